@@ -1,0 +1,43 @@
+import { z } from 'zod';
+
+const variableName = z
+  .string()
+  .regex(
+    /^[A-Za-z_]\w{0,63}$/,
+    'expected the name of an environment variable, such as OPENAI_API_KEY, not a key',
+  );
+
+export const endpointSchema = z.strictObject({
+  base_url: z.url({ protocol: /^https?$/, error: 'expected an http:// or https:// address' }),
+  /** Absent: the server needs no key. */
+  api_key_env: variableName.optional(),
+  concurrency: z.int().min(1).max(1024).default(8),
+  /** A value may hold `${VARIABLE}`, which keeps a secret out of the file. */
+  headers: z.record(z.string(), z.string()).optional(),
+  timeout_seconds: z.number().positive().max(86_400).default(120),
+  requests_per_minute: z.number().positive().optional(),
+  tokens_per_minute: z.number().positive().optional(),
+  max_attempts: z.int().min(1).max(50).default(5),
+  /** The longest that one call waits out rate limits, in all. */
+  max_wait_seconds: z.number().nonnegative().max(86_400).default(900),
+  /** The first backoff; it doubles with each attempt. */
+  backoff_ms: z.number().nonnegative().max(60_000).default(500),
+  /** Azure OpenAI. The deployment defaults to the model's name. */
+  azure: z
+    .strictObject({ api_version: z.string().min(1), deployment: z.string().min(1).optional() })
+    .optional(),
+});
+export type EndpointConfig = z.infer<typeof endpointSchema>;
+
+/** What an app and the judge can both set on their requests. Only what is set is sent. */
+export const samplingShape = {
+  temperature: z.number().min(0).max(2).optional(),
+  max_tokens: z.int().positive().optional(),
+  max_tokens_field: z.enum(['max_tokens', 'max_completion_tokens']).optional(),
+  extra_body: z.record(z.string(), z.json()).optional(),
+};
+export type Sampling = z.infer<z.ZodObject<typeof samplingShape>>;
+
+/** Ways to ask for JSON, in the order in which they are tried when a server rejects one. */
+export const OUTPUT_FORMATS = ['json_schema', 'tools', 'json_object', 'text'] as const;
+export type OutputFormat = (typeof OUTPUT_FORMATS)[number];

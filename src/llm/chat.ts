@@ -1,0 +1,61 @@
+import type { OutputFormat, Sampling } from '../config/endpoint.js';
+
+export interface Message {
+  role: 'system' | 'user' | 'assistant';
+  content: string;
+}
+
+export interface ChatRequest extends Sampling {
+  model: string;
+  messages: Message[];
+  /** Ask for JSON of this schema. Absent: plain text. */
+  output?: { name: string; schema: Record<string, unknown>; format: OutputFormat };
+  /** The config key that these settings come from, such as `apps.basic` or `judge`, for messages. */
+  origin: string;
+}
+
+/** Tokens of every attempt that was billed; null where the server reported none. */
+export interface Usage {
+  prompt_tokens: number | null;
+  completion_tokens: number | null;
+}
+
+interface Billed {
+  usage: Usage;
+  /** Requests sent for this call, with those that failed. */
+  attempts: number;
+}
+
+export interface ChatReply extends Billed {
+  outcome: 'ok';
+  /** The reply, or a tool call's arguments, without `<think>` blocks. It may be empty. */
+  text: string;
+  /** The token cap or the model's context ended the reply. */
+  cutOff: boolean;
+  /** The model that the server says it used. */
+  model: string | null;
+  /** Of the attempt that succeeded, without queueing or backoff. */
+  latencyMs: number | null;
+}
+
+export interface ChatFailure extends Billed {
+  /** `error` is a passing fault that outlasted every attempt; asking again will not mend the others. */
+  outcome: 'refused' | 'content_filter' | 'context_overflow' | 'rejected' | 'error';
+  reason: string;
+}
+
+export type ChatResult = ChatReply | ChatFailure;
+
+export interface CallOptions {
+  /** Once aborted, no further request is sent and waiting calls reject; requests on the wire may finish. */
+  drain?: AbortSignal;
+  /** Once aborted, requests on the wire are dropped too. */
+  abort?: AbortSignal;
+}
+
+/** One endpoint, with its limits and the only retry layer. */
+export interface ChatClient {
+  /** Rejects with a StoppedError when no further call can succeed, or with the reason of a signal. */
+  complete(request: ChatRequest, options?: CallOptions): Promise<ChatResult>;
+  close(): Promise<void>;
+}
