@@ -1,0 +1,38 @@
+import type { Passage } from './passage.js';
+
+const SPELLED = new Map<string, number>([
+  ...`one two three four five six seven eight nine ten eleven twelve thirteen fourteen fifteen sixteen seventeen
+    eighteen nineteen`
+    .split(/\s+/)
+    .map((word, i) => [word, i + 1] as const),
+  ...'twenty thirty forty fifty sixty seventy eighty ninety'
+    .split(' ')
+    .map((word, i) => [word, 20 + 10 * i] as const),
+]);
+
+/** Without separators and outer zeros, so that "6,400,000" and "6.4 million" have the same digits. */
+function significantDigits(word: string): string | undefined {
+  const digits = /^\d[\d.,]{0,30}/.exec(word)?.[0];
+  return digits?.replace(/[.,]/g, '').replace(/^0+|0+$/g, '');
+}
+
+/** The summary's figures that the document does not give in digits or words, even at another scale or rounded. */
+export function inventedFigures(document: Passage, summary: Passage): string[] {
+  const known = new Set<string | undefined>([undefined]);
+  const add = (value: number): unknown => known.add(significantDigits(String(value)));
+  document.words.forEach((word, position) => {
+    const spelled = SPELLED.get(word);
+    if (spelled) {
+      add(spelled);
+      if (spelled >= 20) add(spelled + (SPELLED.get(document.words[position + 1] ?? '') ?? 0));
+    }
+    const digits = significantDigits(word);
+    if (digits === undefined) return;
+    known.add(digits);
+    if (word.includes('.')) add(Math.round(parseFloat(word.replaceAll(',', ''))));
+    // A year is never rounded.
+    if (/^(?:19|20)\d\d$/.test(word)) return;
+    for (const length of [2, 3]) add(Math.round(Number(`0.${digits}`) * 10 ** length));
+  });
+  return [...new Set(summary.words)].filter((word) => !known.has(significantDigits(word)));
+}
