@@ -32,6 +32,8 @@ export interface ChatReply extends Billed {
   text: string;
   /** The token cap or the model's context ended the reply. */
   cutOff: boolean;
+  /** Present, and true, where the server's token count shows that it dropped part of the prompt. */
+  inputCut?: boolean;
   /** The model that the server says it used. */
   model: string | null;
   /** Of the attempt that succeeded, without queueing or backoff. */

@@ -1,0 +1,79 @@
+import type { OutputFormat } from '../config/endpoint.js';
+import type { Usage } from './chat.js';
+import { readCompletion, type Completion } from './completion.js';
+import { sortFault, type FatalCause } from './faults.js';
+import { MAX_RESPONSE_BYTES, type Exchange } from './http.js';
+import type { Redactor } from './secrets.js';
+import { fieldsOf, parseJson } from './values.js';
+
+/** What one request came to. Every text in it is fit to show and to store. */
+export type Attempt = { usage: Usage } & (
+  | { kind: 'reply'; reply: Completion & { outcome: 'ok' } }
+  | { kind: 'row'; reason: string; outcome: 'refused' | 'content_filter' | 'context_overflow' | 'rejected' }
+  | { kind: 'rate_limit' | 'passing' | 'unreachable'; reason: string; retryAfterMs: number | null }
+  | { kind: 'format'; reason: string }
+  | { kind: 'fatal'; reason: string; cause: FatalCause }
+);
+
+export interface Reading {
+  format: OutputFormat | undefined;
+  now: number;
+  redactor: Redactor;
+  timeoutSeconds: number;
+}
+
+export const NO_USAGE: Usage = Object.freeze({ prompt_tokens: null, completion_tokens: null });
+
+export function readAttempt(exchange: Exchange, reading: Reading): Attempt {
+  const retry = { retryAfterMs: null, usage: NO_USAGE };
+  switch (exchange.kind) {
+    case 'response':
+      return readResponse(exchange, reading);
+    case 'timeout':
+      return {
+        ...retry,
+        kind: 'passing',
+        reason: `timed out after ${reading.timeoutSeconds} s (timeout_seconds)`,
+      };
+    case 'too_large':
+      return { ...retry, kind: 'passing', reason: `the response is over ${MAX_RESPONSE_BYTES / 2 ** 20} MB` };
+    case 'broken':
+      return {
+        ...retry,
+        kind: 'passing',
+        reason: `the connection broke: ${reading.redactor.line(exchange.detail)}`,
+      };
+    case 'unreachable':
+      return {
+        ...retry,
+        kind: 'unreachable',
+        reason: `no connection: ${reading.redactor.line(exchange.detail)}`,
+      };
+  }
+}
+
+function readResponse({ status, headers, text }: Exchange & { kind: 'response' }, reading: Reading): Attempt {
+  const { redactor } = reading;
+  const body = parseJson(text.replace(/^\uFEFF/, '')) ?? text;
+  const completion = readCompletion(body);
+  const { usage } = completion;
+  const { error, choices } = fieldsOf(body);
+
+  if (status < 300 && (!error || choices)) {
+    if (completion.outcome === 'ok') {
+      const model = completion.model && redactor.reply(completion.model);
+      return { kind: 'reply', usage, reply: { ...completion, model, text: redactor.reply(completion.text) } };
+    }
+    const reason = redactor.line(completion.reason + (choices || !text ? '' : `: ${text}`));
+    if (completion.outcome === 'error') return { kind: 'passing', reason, retryAfterMs: null, usage };
+    return { kind: 'row', outcome: completion.outcome, reason, usage };
+  }
+
+  // A gateway that has already sent its 200 puts the real status in the error's code.
+  const { code } = fieldsOf(error);
+  const meant = status < 300 && typeof code === 'number' && code >= 400 && code < 600 ? code : status;
+  const { detail, ...fault } = sortFault(meant, headers, body, reading);
+  const target = status >= 300 && status < 400 && headers.location;
+  const said = redactor.line(target ? `to ${String(target).replace(/\?.*/, '')}` : detail);
+  return { ...fault, usage, reason: `HTTP ${status}${said && `: ${said}`}` };
+}

@@ -1,0 +1,72 @@
+import type { EndpointConfig } from '../config/endpoint.js';
+import type { ChatRequest } from './chat.js';
+import { fieldsOf, isRecord, listOf, type Fields } from './values.js';
+
+const OPENAI_HOSTS = /(^|\.)(api\.openai\.com|openai\.azure\.com|cognitiveservices\.azure\.com)$/;
+
+/** The body of a Chat Completions request, exactly as it is sent. It holds only what the user set. */
+export function requestBody(request: ChatRequest, config: EndpointConfig): Record<string, unknown> {
+  const body: Fields = { model: request.model, messages: request.messages };
+  if (request.temperature !== undefined) body.temperature = request.temperature;
+  if (request.max_tokens !== undefined) body[tokenCapField(request, config)] = request.max_tokens;
+  return { ...body, ...formatFields(request.output, config), ...request.extra_body };
+}
+
+/** OpenAI's reasoning models refuse `max_tokens`; Mistral and Ollama know nothing else. */
+function tokenCapField(request: ChatRequest, config: EndpointConfig): string {
+  if (request.max_tokens_field) return request.max_tokens_field;
+  const openai = config.azure !== undefined || OPENAI_HOSTS.test(new URL(config.base_url).hostname);
+  return openai ? 'max_completion_tokens' : 'max_tokens';
+}
+
+function formatFields(output: ChatRequest['output'], config: EndpointConfig): Fields {
+  if (!output || output.format === 'text') return {};
+  if (output.format === 'json_object') return { response_format: { type: 'json_object' } };
+  const { name } = output;
+  const schema = config.azure ? withoutBounds(output.schema) : output.schema;
+  if (output.format === 'json_schema') {
+    return { response_format: { type: 'json_schema', json_schema: { name, strict: true, schema } } };
+  }
+  return {
+    tools: [{ type: 'function', function: { name, parameters: schema } }],
+    tool_choice: { type: 'function', function: { name } },
+  };
+}
+
+/** Azure refuses these keywords. A property of the same name is a schema, not a number, and stays. */
+function withoutBounds(schema: unknown): unknown {
+  if (Array.isArray(schema)) return listOf(schema).map(withoutBounds);
+  if (!isRecord(schema)) return schema;
+  const kept = Object.entries(fieldsOf(schema)).filter(
+    ([key, value]) => !((key === 'minimum' || key === 'maximum') && typeof value === 'number'),
+  );
+  return Object.fromEntries(kept.map(([key, value]) => [key, withoutBounds(value)]));
+}
+
+/** Where a model's requests go. The query of `base_url` is kept, and may hold a secret. */
+export function completionsUrl(model: string, config: EndpointConfig): URL {
+  const url = new URL(config.base_url);
+  let path = url.pathname.replace(/\/(chat\/completions\/?)?$/, '');
+  if (config.azure) {
+    const deployment = encodeURIComponent(config.azure.deployment ?? model);
+    path = `${path.replace(/\/openai(\/v1|\/deployments\/[^/]+)?$/, '')}/openai/deployments/${deployment}`;
+    url.searchParams.set('api-version', config.azure.api_version);
+  }
+  url.pathname = `${path}/chat/completions`;
+  url.username = url.password = url.hash = '';
+  return url;
+}
+
+/** The address for showing: no password, and no value of the query but the API version. */
+export function requestUrl(request: Pick<ChatRequest, 'model'>, config: EndpointConfig): string {
+  const url = completionsUrl(request.model, config);
+  for (const key of new Set(url.searchParams.keys())) {
+    if (key !== 'api-version') url.searchParams.set(key, '***');
+  }
+  return url.href;
+}
+
+/** A rough count with no tokenizer: four bytes of UTF-8 a token, which also suits scripts other than Latin. */
+export function estimateTokens(text: string): number {
+  return Math.ceil(Buffer.byteLength(text) / 4);
+}

@@ -1,0 +1,49 @@
+import { clip } from '../base/text.js';
+
+const MASK = '[redacted]';
+const LINE_LENGTH = 300;
+
+/** Keeps keys out of whatever a server sends back. */
+export interface Redactor {
+  /** A model's reply. A dummy key, such as "test" or "ollama", is an ordinary word here and stays. */
+  reply(text: string): string;
+  /** Text for a message: one short line with no secret and no control character. */
+  line(text: string): string;
+}
+
+/** Too long or too odd to turn up in prose by chance. */
+const isDistinctive = (secret: string): boolean =>
+  secret.length >= 16 || (secret.length >= 8 && /[^A-Za-z ]/.test(secret) && /[A-Za-z]/.test(secret));
+
+const escaped = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
+
+/** A secret as it is, and as JSON and addresses write it. */
+function spellings(secret: string): string[] {
+  const json = JSON.stringify(secret).slice(1, -1);
+  return [...new Set([secret, json, json.replaceAll('/', '\\/'), encodeURIComponent(secret)])].map(escaped);
+}
+
+export function createRedactor(secrets: readonly string[]): Redactor {
+  // The longest first, since one secret may hold another.
+  const sorted = secrets.toSorted((a, b) => b.length - a.length);
+  const anywhere = sorted.filter(isDistinctive).flatMap(spellings);
+  const asWords = sorted
+    .filter((secret) => secret.length >= 3)
+    .map((secret) => `(?<!\\w)${escaped(secret)}(?!\\w)`);
+  const masker = (patterns: string[]): ((text: string) => string) => {
+    const pattern = new RegExp(patterns.join('|'), 'g');
+    return (text) => (patterns.length > 0 ? text.replace(pattern, MASK) : text);
+  };
+  const maskAll = masker([...anywhere, ...asWords]);
+  return {
+    reply: masker(anywhere),
+    // Masking comes first: a key that was cut in two would no longer match.
+    line: (text) =>
+      clip(
+        maskAll(text)
+          .replace(/[\s\p{Cc}\p{Cf}]+/gu, ' ')
+          .trim(),
+        LINE_LENGTH,
+      ),
+  };
+}

@@ -1,0 +1,66 @@
+import { interruptible } from './waiting.js';
+
+/**
+ * A rate limit takes a quarter off the limit, at most once a wave, and each success gives a quarter of a
+ * slot back. So one good wave undoes a cut, and stray 429s cost next to nothing.
+ */
+const CUT = 0.75;
+const RECOVERY = 0.25;
+
+/** Caps the requests on the wire, at a limit that falls with rate limits and recovers with successes. */
+export class Slots {
+  private limit: number;
+  private taken = 0;
+  private cuts = 0;
+  private readonly retries = new Set<() => void>();
+  private readonly fresh = new Set<() => void>();
+
+  constructor(private readonly most: number) {
+    this.limit = most;
+  }
+
+  /** Waits for a slot. Retries go first, so that work that was begun ends before more begins. */
+  take(retry: boolean, signals: readonly AbortSignal[]): Promise<void> {
+    const queue = retry ? this.retries : this.fresh;
+    return interruptible(signals, (done) => {
+      queue.add(done);
+      this.handOut();
+      return () => queue.delete(done);
+    });
+  }
+
+  /** The slot moves on a turn of the event loop later, once the caller has had time to store its result. */
+  release(): void {
+    setImmediate(() => {
+      this.taken--;
+      this.handOut();
+    });
+  }
+
+  /** Note it when a request is sent, for `lower`. */
+  get wave(): number {
+    return this.cuts;
+  }
+
+  /** A request that left before the last cut says nothing about the present limit. */
+  lower(wave: number): void {
+    if (wave !== this.cuts) return;
+    this.cuts++;
+    this.limit = Math.max(1, this.limit * CUT);
+  }
+
+  raise(): void {
+    this.limit = Math.min(this.most, this.limit + RECOVERY);
+  }
+
+  private handOut(): void {
+    while (this.taken + 1 <= this.limit) {
+      const queue = this.retries.size > 0 ? this.retries : this.fresh;
+      const [next] = queue;
+      if (!next) return;
+      queue.delete(next);
+      this.taken++;
+      next();
+    }
+  }
+}

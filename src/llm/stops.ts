@@ -1,0 +1,80 @@
+import { StoppedError } from '../base/errors.js';
+import type { EndpointConfig } from '../config/endpoint.js';
+import type { ChatRequest } from './chat.js';
+import type { FatalCause } from './faults.js';
+import { requestUrl } from './request.js';
+
+export type StopCause = FatalCause | 'long_wait' | 'unreachable' | 'down' | 'all_rejected';
+
+export interface StopContext {
+  name: string;
+  config: EndpointConfig;
+  request: ChatRequest;
+  /** The variable that names a proxy, if one is set. */
+  proxyVariable: string | undefined;
+}
+
+/** Why no further call can succeed, and which setting to change. */
+export function stopError(cause: StopCause, reason: string, context: StopContext): StoppedError {
+  const [problem, remedy] = explain(cause, context);
+  return new StoppedError(`endpoint ${context.name} ${problem} (${reason})`, remedy);
+}
+
+function explain(cause: StopCause, context: StopContext): [problem: string, remedy: string] {
+  const { name, config, request, proxyVariable } = context;
+  const { origin, model } = request;
+  const endpoint = `endpoints.${name}`;
+  const url = requestUrl(request, config);
+  const key = config.api_key_env
+    ? `the key in ${config.api_key_env} (${endpoint}.api_key_env)`
+    : `${endpoint}.api_key_env, which names no key`;
+  const proxy = proxyVariable ? ` A proxy is set: check ${proxyVariable} and NO_PROXY too.` : '';
+  switch (cause) {
+    case 'key':
+      return [config.api_key_env ? 'did not accept the key' : 'wants a key', `Check ${key}.`];
+    case 'permission':
+      return ['denied access', `Check ${key}, and that it may use ${model} (${origin}.model).${proxy}`];
+    case 'not_found': {
+      const azure = config.azure ? `, ${endpoint}.azure` : '';
+      const hint = config.azure ? '' : ', which for most servers ends in /v1';
+      return [
+        `has no model ${model} at ${url}`,
+        `Check ${origin}.model${azure} and ${endpoint}.base_url${hint}.`,
+      ];
+    }
+    case 'quota':
+      return ['says that the quota or credit is used up', `Add credit to the account, or change ${key}.`];
+    case 'parameter':
+      return [
+        `does not accept a parameter of ${origin}`,
+        `Change or remove it: see temperature, max_tokens, max_tokens_field and extra_body under ${origin}.`,
+      ];
+    case 'redirect':
+      return ['redirects the request', `If you trust the new address, put it in ${endpoint}.base_url.`];
+    case 'proxy':
+      return [
+        'is behind a proxy that wants a password',
+        `Put user:password@ in ${proxyVariable ?? 'HTTP_PROXY'}.`,
+      ];
+    case 'long_wait':
+      return [
+        `asks for a wait of more than ${config.max_wait_seconds} s`,
+        `Try later, raise ${endpoint}.max_wait_seconds, or lower its requests_per_minute or tokens_per_minute.`,
+      ];
+    case 'unreachable':
+      return [
+        `cannot be reached at ${url}`,
+        `Check that the server is up, and ${endpoint}.base_url.${proxy}`,
+      ];
+    case 'down':
+      return [
+        `stays down: every call for ${origin} fails`,
+        `Check the server at ${url} (${endpoint}.base_url). If it is only slow, raise ${endpoint}.timeout_seconds.${proxy}`,
+      ];
+    case 'all_rejected':
+      return [
+        `rejects every call for ${origin}`,
+        `Check ${origin}.model and the other settings under ${origin}.`,
+      ];
+  }
+}
