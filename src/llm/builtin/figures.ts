@@ -18,7 +18,9 @@ function significantDigits(word: string): string | undefined {
 
 /** The summary's figures that the document does not give in digits or words, even at another scale or rounded. */
 export function inventedFigures(document: Passage, summary: Passage): string[] {
-  const known = new Set<string | undefined>([undefined]);
+  const figures = [...new Set(summary.words)].filter((word) => /^\d/.test(word));
+  if (figures.length === 0) return [];
+  const known = new Set<string | undefined>();
   const add = (value: number): unknown => known.add(significantDigits(String(value)));
   document.words.forEach((word, position) => {
     const spelled = SPELLED.get(word);
@@ -34,5 +36,5 @@ export function inventedFigures(document: Passage, summary: Passage): string[] {
     if (/^(?:19|20)\d\d$/.test(word)) return;
     for (const length of [2, 3]) add(Math.round(Number(`0.${digits}`) * 10 ** length));
   });
-  return [...new Set(summary.words)].filter((word) => !known.has(significantDigits(word)));
+  return figures.filter((word) => !known.has(significantDigits(word)));
 }

@@ -6,7 +6,7 @@ import { type Passage, refersBack, type Sentence, termWeight } from './passage.j
 const OPENING_BONUS = 0.5;
 const DANGLING_PENALTY = 0.6;
 /** The scale of the noise at temperature 1: close calls go either way, and clear ones stand. */
-const NOISE = 0.04;
+const NOISE = 0.07;
 /** Beyond this many words a sentence pays in full for its length. */
 const LONG_SENTENCE = 40;
 

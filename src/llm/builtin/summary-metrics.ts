@@ -35,7 +35,7 @@ export function summaryMetrics(
       ],
       'Its sentences are whole and connected, and no reference dangles.',
     ),
-    content_relevance: deduct([support, focus, figures], focus[1]),
+    content_relevance: deduct([support[0] > focus[0] ? support : focus, figures], focus[1]),
     bias_assessment: deduct([skew, figures, support, atMost(1, opinion)], skew[1]),
     logical_sequencing: deduct(
       [
@@ -130,7 +130,7 @@ function focusFault(document: Passage, summary: Passage): Fault {
   for (const [term, { length }] of summary.index) product += length * (document.index.get(term)?.length ?? 0);
   const cosine = product && product / (norm(document) * norm(summary));
   return [
-    4 - reached(cosine, [0.15, 0.3, 0.5, 0.7]),
+    4 - reached(cosine, [0.13, 0.3, 0.6, 0.76]),
     `Its terms have a similarity of ${cosine.toFixed(2)} to the document's.`,
   ];
 }
@@ -148,7 +148,7 @@ function coverageFault(document: Passage, summary: Passage): Fault {
   for (const term of summary.index.keys()) covered += termWeight(document, term);
   const share = covered && Math.min(1, covered / possible);
   return [
-    4 - reached(share, [0.2, 0.35, 0.55, 0.75]),
+    4 - reached(share, [0.22, 0.4, 0.65, 0.85]),
     `Covers ${percent(share)} of the weight of the document's key terms.`,
   ];
 }
@@ -157,7 +157,7 @@ function skewFault(document: Passage, summary: Passage): Fault {
   const source = toneOf(document.sentences);
   const own = toneOf(summary.sentences);
   return [
-    reached(Math.abs(own.balance - source.balance), [0.3, 0.55, 0.8, 1.1]),
+    reached(Math.abs(own.balance - source.balance), [0.24, 0.5, 0.75, 1]),
     `Positive to negative words are ${own.positive}:${own.negative}, and ${source.positive}:${source.negative} in the document.`,
   ];
 }
@@ -171,8 +171,11 @@ function opinionFault(document: Passage, summary: Passage): Fault {
 }
 
 function opinionsOf({ words, text }: Passage): string[] {
-  const found = words.flatMap((word, i) =>
-    [word, `${word} ${words[i + 1]}`].filter((item) => OPINIONS.has(item)),
-  );
-  return text.includes('!') ? [...found, '!'] : found;
+  const found = text.includes('!') ? ['!'] : [];
+  words.forEach((word, i) => {
+    const pair = `${word} ${words[i + 1]}`;
+    if (OPINIONS.has(word)) found.push(word);
+    else if (OPINIONS.has(pair)) found.push(pair);
+  });
+  return found;
 }
