@@ -1,14 +1,7 @@
-import { Bool, DataType, Field as ArrowField, Float64, Int32, Int64, List, makeData } from 'apache-arrow';
-import {
-  RecordBatch,
-  Schema,
-  Struct,
-  Table,
-  TimestampMillisecond,
-  Utf8,
-  vectorFromArray,
-} from 'apache-arrow';
+import { DataType, Field as ArrowField, makeData, RecordBatch, Schema, Struct, Table } from 'apache-arrow';
 import type { Data, Vector } from 'apache-arrow';
+import { cellReader, copyNumbers, exactInteger, isNative, toData } from './buffers.js';
+import { isNumeric } from './column.js';
 import type { Cell, ColumnType, Field } from './column.js';
 
 export type { Table };
@@ -17,30 +10,36 @@ export interface ColumnData extends Field {
   values: ArrayLike<Cell>;
 }
 
-const ARROW_TYPES: Record<ColumnType, () => DataType> = {
-  int: () => new Int32(),
-  long: () => new Int64(),
-  float: () => new Float64(),
-  boolean: () => new Bool(),
-  string: () => new Utf8(),
-  timestamp: () => new TimestampMillisecond('UTC'),
-  number_list: () => new List(new ArrowField('item', new Float64(), true)),
-  string_list: () => new List(new ArrowField('item', new Utf8(), true)),
-};
-
 /** A table from columns of equal length. `rows` is needed only where there are no columns. */
 export function buildTable(columns: readonly ColumnData[], rows = columns[0]?.values.length ?? 0): Table {
-  const schema = new Schema(columns.map(({ name, type }) => new ArrowField(name, ARROW_TYPES[type](), true)));
-  const data = makeData({ type: new Struct(schema.fields), length: rows, children: columns.map(toData) });
-  return new Table(schema, new RecordBatch(schema, data));
+  const uneven = columns.find(({ values }) => values.length !== rows);
+  if (uneven) throw new RangeError(`column "${uneven.name}" has ${uneven.values.length} rows, not ${rows}`);
+  return fromChunks(columns, [{ rows, columns: columns.map(({ type, values }) => toData(type, values)) }]);
 }
 
-function toData({ type, values }: ColumnData): Data {
-  const cells = Array.from(values, (value) => {
-    if (typeof value !== 'number') return value;
-    return Number.isNaN(value) ? null : type === 'long' ? BigInt(value) : value;
-  });
-  return vectorFromArray(cells, ARROW_TYPES[type]()).data[0]!;
+/** Some rows of a table, as one Arrow buffer set a field. */
+export interface Chunk {
+  rows: number;
+  columns: Data[];
+}
+
+/** A table that shares the buffers of its chunks. */
+export function fromChunks(fields: readonly Field[], chunks: readonly Chunk[]): Table {
+  const parts =
+    chunks.length > 0 ? chunks : [{ rows: 0, columns: fields.map(({ type }) => toData(type, [])) }];
+  const schema = new Schema(
+    fields.map(({ name }, at) => new ArrowField(name, parts[0]!.columns[at]!.type, true)),
+  );
+  const type = new Struct(schema.fields);
+  const batches = parts.map(
+    ({ rows, columns }) =>
+      new RecordBatch(schema, makeData({ type, length: rows, nullCount: 0, children: columns })),
+  );
+  return new Table(schema, batches);
+}
+
+export function chunksOf(table: Table): Chunk[] {
+  return table.batches.map(({ numRows, data }) => ({ rows: numRows, columns: data.children }));
 }
 
 export function fieldsOf(table: Table): Field[] {
@@ -64,7 +63,15 @@ export function typeOf(table: Table, name: string): ColumnType | undefined {
 
 /** A numeric, boolean (0 or 1) or timestamp column, with NaN for null. */
 export function numbersOf(table: Table, name: string): Float64Array {
-  return Float64Array.from(cellsOf(table, name), (cell) => (cell === null ? NaN : Number(cell)));
+  const { data } = vectorOf(table, name);
+  const type = typeOf(table, name)!;
+  if (!(isNumeric(type) || type === 'boolean' || type === 'timestamp') || !data.every(isNative)) {
+    return Float64Array.from(cellsOf(table, name), (cell) => (cell === null ? NaN : Number(cell)));
+  }
+  const numbers = new Float64Array(table.numRows);
+  let start = 0;
+  for (const chunk of data) copyNumbers(chunk, numbers.subarray(start, (start += chunk.length)));
+  return numbers;
 }
 
 /** Any column as text: a timestamp in ISO 8601, a list as JSON. */
@@ -80,20 +87,60 @@ export function cellText(cell: Cell, type: ColumnType): string | null {
 }
 
 export function cellsOf(table: Table, name: string): Cell[] {
-  return Array.from(vectorOf(table, name), toCell);
+  const vector = vectorOf(table, name);
+  if (!vector.data.every(isNative)) return Array.from(vector, toCell);
+  const cells = new Array<Cell>(vector.length);
+  let at = 0;
+  for (const chunk of vector.data) {
+    const read = cellReader(chunk, true);
+    for (let row = 0; row < chunk.length; row++) cells[at++] = read(row);
+  }
+  return cells;
 }
 
 export function cellAt(table: Table, name: string, row: number): Cell {
-  return toCell(vectorOf(table, name).get(row));
+  return lookupOf(table, name)(row);
 }
 
 /** The given rows, in the given order. */
 export function takeRows(table: Table, rows: ArrayLike<number>): Table {
-  const columns = fieldsOf(table).map((field) => {
-    const vector = vectorOf(table, field.name);
-    return { ...field, values: Array.from(rows, (row) => toCell(vector.get(row))) };
+  const columns = fieldsOf(table).map(({ name, type }) => {
+    const lookup = lookupOf(table, name);
+    const cells = new Array<Cell>(rows.length);
+    for (let at = 0; at < rows.length; at++) cells[at] = lookup(rows[at]!);
+    return toData(type, cells);
   });
-  return buildTable(columns, rows.length);
+  return fromChunks(fieldsOf(table), [{ rows: rows.length, columns }]);
+}
+
+type Lookup = (row: number) => Cell;
+/** Arrow makes a new vector at every `getChild`, which would dominate a loop over `cellAt`. */
+const lookups = new WeakMap<Table, Map<string, Lookup>>();
+
+function lookupOf(table: Table, name: string): Lookup {
+  let byName = lookups.get(table);
+  if (!byName) lookups.set(table, (byName = new Map<string, Lookup>()));
+  let lookup = byName.get(name);
+  if (!lookup) byName.set(name, (lookup = makeLookup(vectorOf(table, name))));
+  return lookup;
+}
+
+function makeLookup(vector: Vector): Lookup {
+  if (!vector.data.every(isNative)) return (row) => toCell(vector.get(row));
+  const readers = vector.data.map((chunk) => cellReader(chunk, false));
+  const starts = [0];
+  for (const chunk of vector.data) starts.push(starts.at(-1)! + chunk.length);
+  const { length } = vector;
+  return (row) => {
+    if (!(row >= 0 && row < length)) return null;
+    let low = 0;
+    for (let high = readers.length; high - low > 1;) {
+      const middle = (low + high) >> 1;
+      if (starts[middle]! <= row) low = middle;
+      else high = middle;
+    }
+    return readers[low]!(row - starts[low]!);
+  };
 }
 
 function vectorOf(table: Table, name: string): Vector {
@@ -103,7 +150,8 @@ function vectorOf(table: Table, name: string): Vector {
 }
 
 function toCell(value: unknown): Cell {
-  if (typeof value === 'bigint') return Number.isSafeInteger(Number(value)) ? Number(value) : value;
-  if (typeof value === 'object' && value !== null) return Array.from(value as Iterable<number | null>);
-  return (value ?? null) as Cell;
+  if (typeof value === 'bigint') return exactInteger(value);
+  if (typeof value === 'object' && value !== null)
+    return Array.from(value as Iterable<unknown>, toCell) as Cell;
+  return Number.isNaN(value) ? null : ((value ?? null) as Cell);
 }

@@ -1,0 +1,13 @@
+/** What the readers refuse. docs/input-files.md lists these. */
+export const MAX_COLUMNS = 10_000;
+/** Of one row of a CSV or JSON file. */
+export const MAX_ROW_CHARACTERS = 32_000_000;
+export const MAX_NESTING = 64;
+/** Of JSON that is not a plain array of rows, and so is parsed whole. */
+export const MAX_WHOLE_JSON_CHARACTERS = 128_000_000;
+/** Of the XML in an xlsx file. */
+export const MAX_WORKBOOK_BYTES = 256 * 2 ** 20;
+/** Of one Parquet column chunk or Arrow buffer, unpacked. */
+export const MAX_UNPACKED_BYTES = 2 ** 30;
+/** Rows times columns of a worksheet or of JSON, where a few bytes can stand for many empty cells. */
+export const MAX_SPARSE_CELLS = 50_000_000;

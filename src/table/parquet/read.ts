@@ -1,0 +1,149 @@
+import fs from 'node:fs';
+import { parquetMetadataAsync, parquetScan, parquetSchema } from 'hyparquet';
+import type { AsyncBuffer, Compressors, FileMetaData, ParquetParsers, SchemaTree } from 'hyparquet';
+import { InputError } from '../../base/errors.js';
+import { grouped } from '../../base/text.js';
+import { MAX_NESTING, MAX_UNPACKED_BYTES } from '../limits.js';
+import { selected } from '../names.js';
+import type { Input } from '../names.js';
+import type { TableSource } from '../options.js';
+import { damaged, typedBatches, typedColumns } from '../typed.js';
+import type { StoredColumn, TypedColumn } from '../typed.js';
+import { toText } from '../values.js';
+
+const MAX_GROUP_ROWS = 2 ** 25;
+
+const PARSERS: Partial<ParquetParsers> = {
+  // The default drops a leading U+FEFF, and replaces bytes that are not UTF-8.
+  stringFromBytes: (bytes) => toText(bytes) ?? undefined,
+  jsonFromBytes: toText,
+};
+
+export async function openParquet(input: Input): Promise<TableSource> {
+  let file: AsyncBuffer, metadata: FileMetaData, columns: TypedColumn[];
+  try {
+    file = fileBuffer(input.path);
+    metadata = await parquetMetadataAsync(file, { initialFetchSize: 2 ** 16, geoparquet: false });
+    const stored = parquetSchema(metadata).children.map((node) => ({
+      key: node.element.name,
+      type: typeOfNode(node),
+    }));
+    columns = typedColumns(input, stored);
+  } catch (error) {
+    throw damaged(input, 'Parquet', error);
+  }
+  return {
+    fields: columns.map(({ name, type }) => ({ name, type })),
+    metadata: Object.fromEntries(
+      (metadata.key_value_metadata ?? []).map(({ key, value }) => [key, value ?? '']),
+    ),
+    placeOf: (row) => `row ${row + 1}`,
+    async *batches(names) {
+      const wanted = selected(columns, names);
+      try {
+        const compressors = await compressorsFor(input, metadata, wanted);
+        const options = { file, metadata, compressors, parsers: PARSERS, useOffsetIndex: false };
+        for (const { rowStart, rowEnd } of (await parquetScan(options)).ranges) {
+          const scan = await parquetScan({ ...options, rowStart, rowEnd });
+          const decode = ({ key }: TypedColumn) => scan.readColumn({ column: key, rowStart, rowEnd });
+          yield* await typedBatches(wanted, rowEnd - rowStart, decode);
+        }
+      } catch (error) {
+        throw damaged(input, 'Parquet', error);
+      }
+    },
+  };
+}
+
+/** Reads ranges with no handle held between them, and no stream set up for each. */
+function fileBuffer(path: string): AsyncBuffer {
+  const byteLength = fs.statSync(path).size;
+  return {
+    byteLength,
+    slice(start, end = byteLength) {
+      if (!(start >= 0 && start <= end && end <= byteLength))
+        throw new Error('an offset lies outside the file');
+      const bytes = new Uint8Array(end - start);
+      const descriptor = fs.openSync(path, 'r');
+      try {
+        if (fs.readSync(descriptor, bytes, 0, bytes.length, start) < bytes.length)
+          throw new Error('it ends early');
+      } finally {
+        fs.closeSync(descriptor);
+      }
+      return bytes.buffer;
+    },
+  };
+}
+
+/** Checks the sizes of what will be read, and loads the codecs other than Snappy only where one is used. */
+async function compressorsFor(
+  { file }: Input,
+  metadata: FileMetaData,
+  wanted: readonly TypedColumn[],
+): Promise<Compressors | undefined> {
+  const keys = new Set(wanted.map(({ key }) => key));
+  const codecs = new Set<string>();
+  for (const group of metadata.row_groups) {
+    const chunks = group.columns.flatMap(({ meta_data: chunk }) =>
+      chunk && keys.has(chunk.path_in_schema[0]!) ? [chunk] : [],
+    );
+    if (
+      group.num_rows > MAX_GROUP_ROWS ||
+      chunks.some(
+        (chunk) =>
+          chunk.total_uncompressed_size > MAX_UNPACKED_BYTES || chunk.num_values > 2 * MAX_GROUP_ROWS,
+      )
+    ) {
+      throw new InputError({
+        file,
+        problem: `a row group is over the limit of ${grouped(MAX_GROUP_ROWS)} rows or ${MAX_UNPACKED_BYTES / 2 ** 30} GB a column`,
+        remedy: 'Write it with smaller row groups (row_group_size in pandas).',
+      });
+    }
+    for (const { codec } of chunks) codecs.add(codec);
+  }
+  if (codecs.has('LZO')) {
+    throw new InputError({
+      file,
+      problem: 'LZO compression cannot be read',
+      remedy: 'Write it with Snappy or Zstandard.',
+    });
+  }
+  const builtIn = [...codecs].every((codec) => codec === 'UNCOMPRESSED' || codec === 'SNAPPY');
+  return builtIn ? undefined : (await import('hyparquet-compressors')).compressors;
+}
+
+function typeOfNode(node: SchemaTree): StoredColumn['type'] {
+  if (!isReadable(node)) return 'unreadable';
+  const item = listItem(node);
+  if (!item) return node.children.length > 0 ? 'nested' : typeOfLeaf(node);
+  const type = item.children.length === 0 && typeOfLeaf(item);
+  if (type === 'string') return 'string_list';
+  return type === 'int' || type === 'long' || type === 'float' ? 'number_list' : 'nested';
+}
+
+function isReadable({ element, children, path }: SchemaTree): boolean {
+  if (path.length > MAX_NESTING || ['BSON', 'INTERVAL'].includes(element.converted_type ?? '')) return false;
+  return children.every(isReadable);
+}
+
+/** The element of a list, in the standard three levels or the older two or one. */
+function listItem(node: SchemaTree): SchemaTree | undefined {
+  const { element, children } = node;
+  if (element.repetition_type === 'REPEATED') return node;
+  if (element.converted_type !== 'LIST' && element.logical_type?.type !== 'LIST') return undefined;
+  return children[0]?.children.length === 1 ? children[0].children[0] : children[0];
+}
+
+function typeOfLeaf({ element }: SchemaTree): StoredColumn['type'] {
+  const { type, converted_type: converted, logical_type: logical } = element;
+  if (converted === 'DECIMAL' || logical?.type === 'FLOAT16') return 'float';
+  if (type === 'INT96' || logical?.type === 'TIMESTAMP' || /^(?:DATE|TIMESTAMP)/.test(converted ?? ''))
+    return 'timestamp';
+  const unsigned = converted?.startsWith('UINT') || (logical?.type === 'INTEGER' && !logical.isSigned);
+  if (type === 'INT32') return unsigned ? 'long' : 'int';
+  if (type === 'INT64') return 'long';
+  if (type === 'BOOLEAN') return 'boolean';
+  return type === 'FLOAT' || type === 'DOUBLE' ? 'float' : 'string';
+}

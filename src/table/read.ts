@@ -1,0 +1,115 @@
+import fs from 'node:fs';
+import { extname } from 'node:path';
+import { explainFileError, InputError } from '../base/errors.js';
+import { shownPath } from '../base/files.js';
+import { formatOf } from './formats.js';
+import type { Format } from './formats.js';
+import { selected } from './names.js';
+import type { Input } from './names.js';
+import type { ReadOptions, TableSource } from './options.js';
+import { chunksOf, fromChunks } from './table.js';
+import type { Chunk, Table } from './table.js';
+import { openUntyped, readUntyped } from './text/untyped.js';
+import type { RawSource } from './text/untyped.js';
+
+const READERS: Record<string, (input: Input) => Promise<TableSource | RawSource>> = {
+  parquet: async (input) => (await import('./parquet/read.js')).openParquet(input),
+
+  csv: async (input) => (await import('./text/csv.js')).delimitedSource(input, ','),
+  tsv: async (input) => (await import('./text/csv.js')).delimitedSource(input, '\t'),
+  json: async (input) => (await import('./text/json.js')).jsonSource(input, 'json'),
+  jsonl: async (input) => (await import('./text/json.js')).jsonSource(input, 'jsonl'),
+  folder: async (input) => (await import('./folder.js')).openFolder(input),
+};
+
+/** Opens a file or a folder of documents and settles its column types, for reading in batches. */
+export async function openTable(path: string, options: ReadOptions = {}): Promise<TableSource> {
+  const input = inputOf(path, options);
+  const source = await READERS[checkedFormat(input)]!(input);
+  return 'fields' in source ? source : openUntyped(input, source);
+}
+
+/** The whole table, with only `options.columns` where that is given. */
+export async function readTable(path: string, options: ReadOptions = {}): Promise<Table> {
+  const input = inputOf(path, options);
+  const source = await READERS[checkedFormat(input)]!(input);
+  return 'fields' in source ? collect(source) : readUntyped(input, source);
+}
+
+/** All rows of an opened file as one table. */
+export async function collect(source: TableSource, columns?: readonly string[]): Promise<Table> {
+  const chunks: Chunk[] = [];
+  for await (const batch of source.batches(columns)) for (const chunk of chunksOf(batch)) chunks.push(chunk);
+  return fromChunks(selected(source.fields, columns), chunks);
+}
+
+function inputOf(path: string, options: ReadOptions): Input {
+  const file = shownPath(path);
+  const told = new Set<string>();
+  const notice = (message: string): void => {
+    if (!told.has(message)) options.notice?.(message);
+    told.add(message);
+  };
+  return { path, file, options: { ...options, notice }, tell: (message) => notice(`${file}: ${message}`) };
+}
+
+const FORMATS =
+  'Parquet (.parquet), CSV (.csv, .tsv), JSON (.json, .jsonl), Arrow (.arrow, .feather) or Excel (.xlsx)';
+
+/** The first bytes, as Latin-1, of what gets handed in under a wrong ending. */
+const SIGNATURES: { start: string; what: string; format?: Format; remedy: string }[] = [
+  { start: 'PAR1\x15', what: 'a Parquet file', format: 'parquet', remedy: 'Give it the ending .parquet.' },
+  { start: 'ARROW1\0', what: 'an Arrow file', format: 'arrow', remedy: 'Give it the ending .arrow.' },
+  {
+    start: 'PK\x03\x04',
+    what: 'a workbook or zip archive',
+    format: 'xlsx',
+    remedy: 'Give a workbook the ending .xlsx; unpack an archive.',
+  },
+  { start: '\x1f\x8b', what: 'compressed with gzip', remedy: 'Unpack it first.' },
+  {
+    start: '\xd0\xcf\x11\xe0',
+    what: 'an .xls workbook, or one with a password',
+    remedy: 'Save it as .xlsx with no password, or as CSV.',
+  },
+  { start: '%PDF-', what: 'a PDF', remedy: 'Save its text as a .txt file in a folder, and name the folder.' },
+  { start: '<!DOCTYPE', what: 'a web page', remedy: 'Download the file itself, not the page that shows it.' },
+  {
+    start: 'version https://git-lfs',
+    what: 'a Git LFS pointer, not the file itself',
+    remedy: 'Run "git lfs pull".',
+  },
+];
+
+function checkedFormat({ path, file }: Input): Format | 'folder' {
+  const fail = (problem: string, remedy: string): never => {
+    throw new InputError({ file, problem, remedy });
+  };
+  const head = Buffer.alloc(32);
+  try {
+    const stats = fs.statSync(path);
+    if (stats.isDirectory()) return 'folder';
+    if (!stats.isFile())
+      fail('this is a pipe or device, which cannot be read twice', 'Save it to a file first.');
+    if (stats.size === 0) fail('the file is empty', 'Check the path, and the step that wrote the file.');
+    const descriptor = fs.openSync(path, 'r');
+    fs.readSync(descriptor, head);
+    fs.closeSync(descriptor);
+  } catch (error) {
+    throw explainFileError(error, file);
+  }
+  const start = head.toString('latin1');
+  const format = formatOf(path);
+  const found = SIGNATURES.find((signature) => start.startsWith(signature.start));
+  if (found && (!found.format || found.format !== format)) fail(`this is ${found.what}`, found.remedy);
+  if ((format === 'parquet' && !start.startsWith('PAR')) || (format === 'xlsx' && !found)) {
+    fail(
+      `the content is not what the ending ${extname(path)} says`,
+      `Give it the ending of its format: ${FORMATS}.`,
+    );
+  }
+  return (
+    format ??
+    fail('the ending names no format that can be read', `Use ${FORMATS}, or a folder of .txt and .md files.`)
+  );
+}

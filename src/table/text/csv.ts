@@ -1,0 +1,75 @@
+import { textChunks } from '../../base/decode.js';
+import { InputError } from '../../base/errors.js';
+import type { Input } from '../names.js';
+import { findHeader, gridSource, sampleOf } from './grid.js';
+import { scanRecords } from './records.js';
+import type { Records } from './records.js';
+import { provenMark } from './scalars.js';
+import type { RawSource } from './untyped.js';
+
+const DELIMITERS = [',', ';', '\t', '|'];
+/** Excel's way to name the delimiter. It pads the line like any other when it saves the file again. */
+const SEP_LINE = /^"?sep=([^\r\n"])"?[,;\t]*(?=[\r\n]|$)/i;
+
+/** `usual` is the delimiter that the file's ending suggests. */
+export function delimitedSource(input: Input, usual: string): RawSource {
+  const { path, file, options } = input;
+  const [head = ''] = textChunks(path, options);
+  if (/^\s*(?:\[\s*)?\{\s*"[^"\n]*"\s*:/.test(head.slice(0, 1000))) {
+    throw new InputError({
+      file,
+      problem: 'this is JSON, not CSV',
+      remedy: 'Give it the ending .json or .jsonl.',
+    });
+  }
+  const sepLine = SEP_LINE.exec(head);
+  function* chunks(): Generator<string> {
+    let skip = sepLine?.[0].length ?? 0;
+    for (const chunk of textChunks(path, options)) {
+      // DOS tools end a file with Ctrl-Z.
+      yield chunk.slice(skip, chunk.endsWith('\n\x1a') ? -1 : undefined);
+      skip = 0;
+    }
+  }
+  const delimiter = sepLine?.[1] ?? sniffDelimiter(input, head, usual);
+  const scan = () => scanRecords(chunks(), delimiter, file);
+  const sample = sampleOf(scan());
+  const values = sample.rows.flat();
+  return gridSource(input, sample, scan, {
+    unit: 'line',
+    dialect: { mark: provenMark(values), semicolons: delimiter === ';' },
+  });
+}
+
+/** The delimiter that finds the most known names, then the most rows as wide as the header, then the most columns. */
+function sniffDelimiter(input: Input, head: string, usual: string): string {
+  const scored = [...new Set([usual, ...DELIMITERS])].map((delimiter) => {
+    const rows = wholeRows(input, head, delimiter);
+    const { index, known } = findHeader(input, rows);
+    const width = rows[index]?.length ?? 0;
+    const table = rows.slice(index);
+    const even = width > 1 ? table.filter((row) => row.length === width).length / rows.length : 0;
+    // A header of one cell is a file of one column, unless a table follows that bears out the title.
+    return {
+      delimiter,
+      known,
+      even: index > 0 && even <= 0.5 && known === 0 && table.length < 2 ? 0 : even,
+      width,
+    };
+  });
+  scored.sort((a, b) => b.known - a.known || b.even - a.even || b.width - a.width);
+  return scored[0]!.delimiter;
+}
+
+/** The rows of the start of a file, as far as they can be read: the start may end inside a quoted cell. */
+function wholeRows({ file }: Input, head: string, delimiter: string): unknown[][] {
+  const sample: Records = { rows: [], places: [] };
+  // Line by line, so that a fault further down does not take the rows above it along.
+  const lines = head.match(/[^\n]*\n|[^\n]+/g) ?? [];
+  try {
+    sampleOf(scanRecords(lines, delimiter, file), sample);
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+  }
+  return sample.rows;
+}

@@ -1,0 +1,201 @@
+/** The type of a column whose file states none, from all of its values. */
+import { InputError } from '../../base/errors.js';
+import { clip } from '../../base/text.js';
+import { exactInteger } from '../buffers.js';
+import type { Cell, ColumnType } from '../column.js';
+import type { Input } from '../names.js';
+import { TO_CELL, toText } from '../values.js';
+import { isMissingText, numberText, parseBoolean, parseList, parseTime } from './scalars.js';
+import type { DecimalMark } from './scalars.js';
+
+export interface Dialect {
+  /** In JSON a number has no quotes, so a column of nothing but `"4"` is text. */
+  quotesMeanText?: boolean;
+  /** The decimal mark that the first rows prove. */
+  mark?: DecimalMark;
+  /** Semicolons suggest a locale in which `1.234` is a whole number. */
+  semicolons?: boolean;
+}
+
+/** How to read a column. */
+export interface Reading {
+  type: ColumnType;
+  mark: DecimalMark;
+}
+
+// The readings that a value allows. A column allows those that all its values do.
+const [POINT, COMMA, BOOLEAN, TIME, NUMBERS, STRINGS] = [1, 2, 4, 8, 16, 32];
+const NUMBER = POINT | COMMA;
+const ANY = 63;
+
+/** From narrow to wide. `digits` is a whole number beyond 64 bits, which only text keeps exactly. */
+const WIDTHS = ['int', 'long', 'float', 'string'] as const;
+const [INT, LONG, FLOAT, DIGITS] = [0, 1, 2, 3];
+
+function widthOf(value: number | bigint): number {
+  if (typeof value === 'bigint') return BigInt.asIntN(64, value) === value ? LONG : DIGITS;
+  return (value | 0) === value ? INT : Number.isSafeInteger(value) ? LONG : FLOAT;
+}
+
+function toNumber(spelled: string): number | bigint {
+  return spelled.length > 15 && /^[+-]?\d+$/.test(spelled) ? exactInteger(BigInt(spelled)) : Number(spelled);
+}
+
+function listReadings(list: readonly unknown[]): number {
+  let allowed = NUMBERS | STRINGS;
+  for (const item of list) {
+    if (item !== null) allowed &= typeof item === 'number' ? NUMBERS : typeof item === 'string' ? STRINGS : 0;
+  }
+  return allowed;
+}
+
+interface Example {
+  text: string;
+  row: number;
+}
+
+export class Profile {
+  private allowed = ANY;
+  private pointWidth = INT;
+  private commaWidth = INT;
+  /** Whether any value was a number, truth value or list with no quotes around it. */
+  private bare = false;
+  private missingWord = false;
+  private nested = false;
+  /** The first value that is another number with each decimal mark, and the first such with a comma. */
+  private twoWays?: Example;
+  private twoWaysWithComma?: Example;
+  /** The value that ended a column of numbers. */
+  private stray?: Example;
+
+  constructor(
+    private readonly input: Input,
+    private readonly name: string,
+    private readonly dialect: Dialect,
+  ) {
+    if (input.options.textColumns?.includes(name)) this.allowed = 0;
+  }
+
+  observe(values: readonly unknown[], firstRow: number): void {
+    for (let at = 0; at < values.length && this.allowed !== 0; at++) {
+      const value = values[at];
+      if (value === null || value === undefined) continue;
+      const allows =
+        typeof value === 'string' ? this.ofText(value.trim(), firstRow + at) : this.ofValue(value);
+      if ((this.allowed & allows) === 0 && this.allowed !== ANY && this.allowed & NUMBER) {
+        this.stray = { text: clip(toText(value) ?? '', 40), row: firstRow + at };
+      }
+      this.allowed &= allows;
+    }
+  }
+
+  private ofValue(value: unknown): number {
+    this.bare = true;
+    if (typeof value === 'number' || typeof value === 'bigint') {
+      const width = Number.isNaN(value) ? INT : widthOf(value);
+      if (width > this.pointWidth) this.pointWidth = width;
+      if (width > this.commaWidth) this.commaWidth = width;
+      return NUMBER;
+    }
+    if (typeof value === 'boolean') return BOOLEAN;
+    if (value instanceof Date) return TIME;
+    const allows = Array.isArray(value) ? listReadings(value) : 0;
+    this.nested ||= allows === 0;
+    return allows;
+  }
+
+  private ofText(text: string, row: number): number {
+    const point = this.allowed & POINT ? numberText(text, '.') : undefined;
+    const comma = this.allowed & COMMA ? numberText(text, ',') : undefined;
+    if (point !== undefined || comma !== undefined) {
+      if (point !== undefined && (this.pointWidth < FLOAT || point.length > 18)) {
+        this.pointWidth = Math.max(this.pointWidth, widthOf(toNumber(point)));
+      }
+      if (comma !== undefined) this.commaWidth = Math.max(this.commaWidth, widthOf(toNumber(comma)));
+      if (point === undefined) return COMMA;
+      if (comma === undefined) return POINT;
+      if (point !== comma) this.twoWays ??= { text, row };
+      if (text.includes(',')) this.twoWaysWithComma ??= { text, row };
+      return NUMBER;
+    }
+    if (isMissingText(text)) {
+      this.missingWord ||= /[a-z]/i.test(text);
+      return ANY;
+    }
+    if (parseBoolean(text) !== undefined) return BOOLEAN;
+    if (parseTime(text) !== undefined) return TIME;
+    const list = parseList(text);
+    return list ? listReadings(list) : 0;
+  }
+
+  /** The best reading of the values so far. */
+  reading(): Reading {
+    const { allowed, dialect } = this;
+    const plain = (type: ColumnType): Reading => ({ type, mark: '.' });
+    if (allowed === ANY) return plain(this.missingWord && !dialect.quotesMeanText ? 'float' : 'string');
+    if (allowed & TIME) return plain('timestamp');
+    if (dialect.quotesMeanText && !this.bare) return plain('string');
+    if (allowed & BOOLEAN) return plain('boolean');
+    if (allowed & (NUMBERS | STRINGS)) return plain(allowed & NUMBERS ? 'number_list' : 'string_list');
+    const mark = this.mark();
+    if (!(allowed & (mark === '.' ? POINT : COMMA))) return plain('string');
+    return { type: WIDTHS[mark === '.' ? this.pointWidth : this.commaWidth]!, mark };
+  }
+
+  private mark(): DecimalMark {
+    const { decimal } = this.input.options;
+    // Where it makes no difference the answer is always the same, so that no batch is read twice for it.
+    if (this.allowed === NUMBER) return this.twoWays ? (decimal ?? this.dialect.mark ?? '.') : '.';
+    if (decimal) return decimal;
+    // Beside numbers with a point, "1,2" is a list of two.
+    return this.allowed === COMMA && this.dialect.mark !== '.' ? ',' : '.';
+  }
+
+  /** The reading once every value has been seen. Refuses to guess at a decimal mark. */
+  settle(placeOf: (row: number) => string): Reading {
+    const { input, name, dialect, stray } = this;
+    const reading = this.reading();
+    const doubt = dialect.semicolons ? this.twoWays : this.twoWaysWithComma;
+    if (
+      doubt &&
+      this.allowed === NUMBER &&
+      reading.type !== 'string' &&
+      !input.options.decimal &&
+      !dialect.mark
+    ) {
+      const [point, comma] = [numberText(doubt.text, '.'), numberText(doubt.text, ',')];
+      throw new InputError({
+        file: input.file,
+        place: placeOf(doubt.row),
+        problem: `"${doubt.text}" in column "${name}" could be ${point} or ${comma}`,
+        remedy: `Name the decimal mark: --decimal . for ${point}, or --decimal , for ${comma}.`,
+      });
+    }
+    if (this.nested) input.tell(`column "${name}" is nested, so it is read as JSON text.`);
+    else if (stray && (this.bare || !dialect.quotesMeanText)) {
+      input.tell(
+        `column "${name}" is read as text, because "${stray.text}" (${placeOf(stray.row)}) is not a number like those above it.`,
+      );
+    }
+    return reading;
+  }
+}
+
+const FROM_TEXT: Partial<Record<ColumnType, (text: string) => unknown>> = {
+  boolean: parseBoolean,
+  timestamp: parseTime,
+  number_list: parseList,
+  string_list: parseList,
+};
+
+export function toCells(values: readonly unknown[], { type, mark }: Reading): Cell[] {
+  if (type === 'string') return values.map(toText);
+  const toCell = TO_CELL[type];
+  const fromText =
+    FROM_TEXT[type] ??
+    ((text: string) => {
+      const spelled = numberText(text, mark);
+      return spelled === undefined ? null : type === 'long' ? toNumber(spelled) : Number(spelled);
+    });
+  return values.map((value) => toCell(typeof value === 'string' ? fromText(value.trim()) : value));
+}

@@ -1,0 +1,95 @@
+/** The ways in which one JSON object can hold a whole table. */
+import { InputError } from '../../base/errors.js';
+import { INDEX_NAME, knownSpelling } from '../names.js';
+import type { Input } from '../names.js';
+
+export type JsonObject = Record<string, unknown>;
+
+const WRAPPERS = ['data', 'rows', 'records', 'documents', 'items', 'results'];
+
+export function isObject(value: unknown): value is JsonObject {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+/** The rows in the only object of a .json file; undefined where the object is itself a row. */
+export function rowsOfObject(input: Input, top: JsonObject): unknown[] | undefined {
+  const spell = knownSpelling(input.options);
+  const isKnown = (key: string) => spell(key) !== undefined;
+  const keys = Object.keys(top);
+  const values = Object.values(top);
+
+  // pandas' orient="split"
+  const { columns, data } = top;
+  if (Array.isArray(columns) && Array.isArray(data) && data.every(Array.isArray)) {
+    const names = columns.map(String);
+    return data.map((row: unknown[], at) => {
+      if (row.length === names.length)
+        return Object.fromEntries(names.map((name, cell) => [name, row[cell]]));
+      throw uneven(input, `row ${at + 1} has ${row.length} values for ${names.length} columns`);
+    });
+  }
+  if (keys.some((key) => isKnown(key) && typeof top[key] !== 'object')) return undefined;
+
+  // {"data": [{...}]}, which is also pandas' orient="table"
+  const lists = keys.filter((key) => {
+    const value = top[key];
+    return Array.isArray(value) && (value.length > 0 ? value.every(isObject) : WRAPPERS.includes(key));
+  });
+  if (lists.length > 0 && !keys.some((key) => isKnown(key) && !lists.includes(key))) {
+    const withKnown = lists.filter((key) => Object.keys((top[key] as JsonObject[])[0] ?? {}).some(isKnown));
+    const named = lists.filter((key) => WRAPPERS.includes(key));
+    const key = [lists, withKnown, named].find((found) => found.length === 1)?.[0];
+    if (key !== undefined) return top[key] as unknown[];
+    throw new InputError({
+      file: input.file,
+      problem: `several keys hold rows: ${lists.slice(0, 10).join(', ')}`,
+      remedy: 'Save the one array that you mean as the whole file.',
+    });
+  }
+
+  // {"id": [...], "text": [...]}
+  if (values.length > 0 && values.every(Array.isArray)) {
+    const rows = values[0]!.length;
+    const odd = keys.find((_, at) => values[at]!.length !== rows);
+    if (odd !== undefined) throw uneven(input, `columns "${keys[0]}" and "${odd}" differ in length`);
+    return values[0]!.map((_, row) => Object.fromEntries(keys.map((key, at) => [key, values[at]![row]])));
+  }
+  return values.length > 0 && values.every(isObject)
+    ? rowsOfObjects(input, top as Record<string, JsonObject>, isKnown)
+    : undefined;
+}
+
+/** pandas' orient="columns" (its default) and orient="index", which mirror each other. */
+function rowsOfObjects(
+  input: Input,
+  top: Record<string, JsonObject>,
+  isKnown: (key: string) => boolean,
+): JsonObject[] {
+  const outer = Object.keys(top);
+  const inner = [...new Set(Object.values(top).flatMap((value) => Object.keys(value)))];
+  const numbered = (keys: string[]) => keys.every((key) => /^(?:0|[1-9]\d*)$/.test(key));
+  const byRow = !outer.some(isKnown) && (inner.some(isKnown) || (numbered(outer) && !numbered(inner)));
+  if (!byRow && !outer.some(isKnown) && !numbered(inner)) {
+    throw new InputError({
+      file: input.file,
+      problem: 'the keys of the outer object could be rows or columns',
+      remedy: 'Save an array of objects, one a row (orient="records" in pandas).',
+    });
+  }
+  const labels = byRow ? outer : inner;
+  const keepLabels =
+    !numbered(labels) && !(byRow ? inner : outer).some((key) => key === 'index' || INDEX_NAME.test(key));
+  if (keepLabels) input.tell('the keys of the rows are read as column "index".');
+  return labels.map((label) => {
+    const row = byRow
+      ? top[label]!
+      : Object.fromEntries(
+          outer.map((key) => [key, Object.hasOwn(top[key]!, label) ? top[key]![label] : null]),
+        );
+    return keepLabels ? { index: label, ...row } : row;
+  });
+}
+
+function uneven({ file }: Input, problem: string): InputError {
+  return new InputError({ file, problem, remedy: 'Give every column one value a row.' });
+}

@@ -1,0 +1,112 @@
+import { textChunks } from '../../base/decode.js';
+import { InputError } from '../../base/errors.js';
+import { MAX_ROW_CHARACTERS, MAX_WHOLE_JSON_CHARACTERS } from '../limits.js';
+import { checkColumnCount, knownSpelling } from '../names.js';
+import type { Input } from '../names.js';
+import { isObject, rowsOfObject } from './json-shapes.js';
+import type { JsonObject } from './json-shapes.js';
+import { splitJson } from './json-split.js';
+import type { Piece } from './json-split.js';
+import { parseJson } from './json-value.js';
+import type { Records } from './records.js';
+import type { RawBatch, RawSource } from './untyped.js';
+
+const BATCH_ROWS = 4096;
+
+type Values = { rows: unknown[]; places: Records['places'] };
+
+/** JSON and JSON Lines, told apart by what the file holds, since each is often saved under the other's ending. */
+export function jsonSource(input: Input, format: 'json' | 'jsonl'): RawSource {
+  const { path, file, options } = input;
+  const [head = ''] = textChunks(path, options);
+  if (head.trim() === '') {
+    throw new InputError({ file, problem: 'the file is empty', remedy: 'It needs one JSON object a row.' });
+  }
+  const mayBeWhole = format === 'json' && !head.trimStart().startsWith('[');
+  const split = () =>
+    splitJson(textChunks(path, options), file, mayBeWhole ? MAX_WHOLE_JSON_CHARACTERS : MAX_ROW_CHARACTERS);
+  const parse = ({ text, line }: Piece) => parseJson(text, file, line);
+
+  const only = mayBeWhole ? onlyPiece(split()) : undefined;
+  const top = only && parse(only);
+  const rows = isObject(top) ? rowsOfObject(input, top) : undefined;
+  if (rows) {
+    return objectSource(input, 'row', function* () {
+      for (let start = 0; start < rows.length; start += BATCH_ROWS) {
+        const part = rows.slice(start, start + BATCH_ROWS);
+        yield { rows: part, places: part.map((_, at) => start + at + 1) };
+      }
+    });
+  }
+  // In an array that is all on one line, a line number would not help.
+  const unit = /^\s*\[[^\n]*\S\s*$/.test(head.slice(0, 4096).trimEnd()) ? 'row' : 'line';
+  return objectSource(input, unit, function* () {
+    let count = 0;
+    for (const pieces of split()) {
+      yield { rows: pieces.map(parse), places: pieces.map(({ line }) => (unit === 'line' ? line : ++count)) };
+    }
+  });
+}
+
+function onlyPiece(lists: Iterable<Piece[]>): Piece | undefined {
+  let only: Piece | undefined;
+  for (const pieces of lists) {
+    for (const piece of pieces) {
+      if (only) return undefined;
+      only = piece;
+    }
+  }
+  return only;
+}
+
+function objectSource(input: Input, unit: RawSource['unit'], scan: () => Iterable<Values>): RawSource {
+  const { file } = input;
+  const spell = knownSpelling(input.options);
+  const seen = new Set<string>();
+  /** The keys of each column: rows may spell a known name in different ways. */
+  const keysOf = new Map<string, string[]>();
+
+  function admit(row: unknown, place: number): JsonObject {
+    if (!isObject(row)) {
+      const remedy = 'Write each row as {"column": value, ...} (orient="records" in pandas).';
+      throw new InputError({
+        file,
+        place: `${unit} ${place}`,
+        problem: 'the row is not a JSON object',
+        remedy,
+      });
+    }
+    for (const key in row) {
+      if (seen.has(key)) continue;
+      checkColumnCount(input, seen.add(key).size, `${unit} ${place}`);
+      const name = spell(key) ?? key;
+      keysOf.set(name, [...(keysOf.get(name) ?? []), key]);
+    }
+    return row;
+  }
+
+  function column(rows: readonly JsonObject[], places: readonly number[], name: string): unknown[] {
+    const keys = keysOf.get(name)!;
+    const [first] = keys as [string];
+    if (keys.length === 1 && !(first in Object.prototype)) return rows.map((row) => row[first]);
+    return rows.map((row, at) => {
+      const [key, second] = keys.filter((candidate) => Object.hasOwn(row, candidate));
+      if (second === undefined) return key === undefined ? null : row[key];
+      const problem = `"${key}" and "${second}" both stand for column "${name}"`;
+      throw new InputError({
+        file,
+        place: `${unit} ${places[at]}`,
+        problem,
+        remedy: 'Rename or remove one.',
+      });
+    });
+  }
+
+  function* batches(): Generator<RawBatch> {
+    for (const { rows, places } of scan()) {
+      const objects = rows.map((row, at) => admit(row, places[at]!));
+      if (objects.length > 0) yield { places, column: (name) => column(objects, places, name) };
+    }
+  }
+  return { unit, dialect: { quotesMeanText: true }, names: () => [...keysOf.keys()], batches };
+}

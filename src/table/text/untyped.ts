@@ -1,0 +1,139 @@
+/** What CSV, JSON and xlsx share: rows whose column types are known only once all have been seen. */
+import { InputError } from '../../base/errors.js';
+import { toData } from '../buffers.js';
+import { selected } from '../names.js';
+import type { Input } from '../names.js';
+import type { TableSource } from '../options.js';
+import { fromChunks } from '../table.js';
+import type { Chunk, Table } from '../table.js';
+import { Profile, toCells } from './infer.js';
+import type { Dialect, Reading } from './infer.js';
+
+export interface RawBatch {
+  /** The line or row number of each row. */
+  places: number[];
+  /** The values of one column, which are undefined or null where a row has none. */
+  column(name: string): unknown[];
+}
+
+export interface RawSource {
+  dialect: Dialect;
+  unit: 'line' | 'row';
+  /** The columns met so far. In JSON a later row can bring a new one. */
+  names(): readonly string[];
+  /** Gives the same batches each time. */
+  batches(): Iterable<RawBatch>;
+}
+
+type Column = Reading & { name: string };
+
+/** Reads the file once for its types. Each call of `batches` reads it again. */
+export function openUntyped(input: Input, source: RawSource): TableSource {
+  const { columns, placeOf, rows } = survey(input, source);
+  return {
+    fields: columns.map(({ name, type }) => ({ name, type })),
+    metadata: {},
+    placeOf,
+    // eslint-disable-next-line @typescript-eslint/require-await
+    async *batches(names) {
+      const wanted = selected(columns, names);
+      let read = 0;
+      for (const batch of source.batches()) {
+        const data = wanted.map((column) => convert(batch.column(column.name), column));
+        read += batch.places.length;
+        yield fromChunks(wanted, [{ rows: batch.places.length, columns: data }]);
+      }
+      if (read !== rows) throw changed(input);
+    },
+  };
+}
+
+/**
+ * Converts each batch by the best reading so far, and so needs one pass and no copy of the text. Only where
+ * a later value changes a column's type are the batches before it read again.
+ */
+export function readUntyped(input: Input, source: RawSource): Table {
+  type Guess = { reading: Reading; data: Chunk['columns'][number] };
+  const parts: { rows: number; guesses: Map<string, Guess> }[] = [];
+  const { columns } = survey(input, source, (rows) => {
+    const guesses = new Map<string, Guess>();
+    parts.push({ rows, guesses });
+    return (name, values, reading) => guesses.set(name, { reading, data: convert(values, reading) });
+  });
+  const wrongIn = ({ guesses }: (typeof parts)[number]) =>
+    columns.filter(({ name, type, mark }) => {
+      const guessed = guesses.get(name)?.reading;
+      return guessed?.type !== type || guessed.mark !== mark;
+    });
+  const redo = parts.slice(0, parts.findLastIndex((part) => wrongIn(part).length > 0) + 1).reverse();
+  for (const batch of redo.length > 0 ? source.batches() : []) {
+    const part = redo.pop()!;
+    if (batch.places.length !== part.rows) throw changed(input);
+    for (const reading of wrongIn(part)) {
+      part.guesses.set(reading.name, { reading, data: convert(batch.column(reading.name), reading) });
+    }
+    if (redo.length === 0) break;
+  }
+  if (redo.length > 0) throw changed(input);
+  const chunks = parts.map(({ rows, guesses }) => ({
+    rows,
+    columns: columns.map(({ name }) => guesses.get(name)!.data),
+  }));
+  return fromChunks(columns, chunks);
+}
+
+function convert(values: readonly unknown[], reading: Reading) {
+  return toData(reading.type, toCells(values, reading));
+}
+
+function changed({ file }: Input): InputError {
+  return new InputError({
+    file,
+    problem: 'the file changed while it was read',
+    remedy: 'Try again once it is complete.',
+  });
+}
+
+type OnColumn = (name: string, values: unknown[], reading: Reading) => void;
+
+function survey(input: Input, source: RawSource, onBatch?: (rows: number) => OnColumn) {
+  const profiles = new Map<string, Profile>();
+  const wanted = () =>
+    selected(
+      source.names().map((name) => ({ name })),
+      input.options.columns,
+    ).map(({ name }) => {
+      if (!profiles.has(name)) profiles.set(name, new Profile(input, name, source.dialect));
+      return { name, profile: profiles.get(name)! };
+    });
+  // A row's place is its number plus a shift, which is recorded only where it changes.
+  const shiftRows: number[] = [];
+  const shifts: number[] = [];
+  let rows = 0;
+  for (const batch of source.batches()) {
+    const onColumn = onBatch?.(batch.places.length);
+    for (const { name, profile } of wanted()) {
+      const values = batch.column(name);
+      profile.observe(values, rows);
+      onColumn?.(name, values, profile.reading());
+    }
+    for (const place of batch.places) {
+      if (place - rows !== shifts[shifts.length - 1]) {
+        shiftRows.push(rows);
+        shifts.push(place - rows);
+      }
+      rows++;
+    }
+  }
+  const placeOf = (row: number): string => {
+    let low = 0;
+    for (let high = shiftRows.length; high - low > 1;) {
+      const middle = (low + high) >> 1;
+      if (shiftRows[middle]! <= row) low = middle;
+      else high = middle;
+    }
+    return `${source.unit} ${row + (shifts[low] ?? 1)}`;
+  };
+  const columns = wanted().map(({ name, profile }): Column => ({ name, ...profile.settle(placeOf) }));
+  return { columns, placeOf, rows };
+}
