@@ -34,7 +34,12 @@ export const samplingShape = {
   temperature: z.number().min(0).max(2).optional(),
   max_tokens: z.int().positive().optional(),
   max_tokens_field: z.enum(['max_tokens', 'max_completion_tokens']).optional(),
-  extra_body: z.record(z.string(), z.json()).optional(),
+  extra_body: z
+    .record(z.string(), z.json())
+    .refine((body) => !('model' in body || 'messages' in body || body.stream), {
+      error: 'expected further fields only: model, messages and stream cannot be set here',
+    })
+    .optional(),
 };
 export type Sampling = z.infer<z.ZodObject<typeof samplingShape>>;
 

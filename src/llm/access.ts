@@ -19,6 +19,7 @@ const MANAGED_HEADERS = [
   'content-length',
   'expect',
   'keep-alive',
+  'proxy-authorization',
   'transfer-encoding',
   'upgrade',
 ];
@@ -96,7 +97,7 @@ function findProxy(url: URL, place: string, env: Environment): Access['proxy'] {
   if (!variable) return undefined;
   const given = env[variable]?.trim() ?? '';
   const address = given.includes('://') ? given : `http://${given}`;
-  if (!/^(https?|socks5?):/i.test(address) || !URL.canParse(address) || /%(?![\da-f]{2})/i.test(address)) {
+  if (!/^(https?|socks5?):/i.test(address) || !URL.canParse(address) || !isDecodable(address)) {
     throw new InputError({
       place,
       problem: `the environment variable ${variable} is not the address of a proxy`,
@@ -110,4 +111,13 @@ function proxySecrets({ username, password }: URL): string[] {
   if (!password) return [];
   const plain = decodeURIComponent(password);
   return [plain, Buffer.from(`${decodeURIComponent(username)}:${plain}`).toString('base64')];
+}
+
+function isDecodable(text: string): boolean {
+  try {
+    decodeURIComponent(text);
+    return true;
+  } catch {
+    return false;
+  }
 }

@@ -12,6 +12,8 @@ export interface ChatRequest extends Sampling {
   output?: { name: string; schema: Record<string, unknown>; format: OutputFormat };
   /** The config key that these settings come from, such as `apps.basic` or `judge`, for messages. */
   origin: string;
+  /** The document's id. Calls that share it count as one when deciding whether the endpoint fails on everything. */
+  document?: string;
 }
 
 /** Tokens of every attempt that was billed; null where the server reported none. */

@@ -173,7 +173,7 @@ class EndpointClient implements ChatClient {
       }
       case 'row':
         if (attempt.outcome !== 'rejected') call.health.answered();
-        else if (call.health.rejected()) this.stop('all_rejected', attempt.reason, call);
+        else if (call.health.rejected(call)) this.stop('all_rejected', attempt.reason, call);
         return failure(call, attempt.outcome, attempt.reason);
       case 'format':
         this.dropFormat(sent, attempt.reason);
@@ -193,7 +193,7 @@ class EndpointClient implements ChatClient {
     const backoff = this.backoff(first, call.rateLimits++);
     const left = this.config.max_wait_seconds * 1000 - call.waitedMs;
     if (left <= 0 || left < (retryAfterMs ?? 0)) {
-      if (call.health.silentSince(call.firstRequest)) this.stop('long_wait', reason, call);
+      if (call.health.silentSince(call)) this.stop('long_wait', reason, call);
       return failure(call, 'error', `still rate limited after max_wait_seconds: ${reason}`);
     }
     const delay = Math.min(left, Math.max(retryAfterMs ?? 0, backoff));
@@ -208,7 +208,7 @@ class EndpointClient implements ChatClient {
     }
     if (this.unreachable >= Math.max(UNREACHABLE_TO_STOP, call.failures))
       this.stop('unreachable', reason, call);
-    if (call.health.failed(call.firstRequest)) this.stop('down', reason, call);
+    if (call.health.failed(call)) this.stop('down', reason, call);
     return failure(call, 'error', reason);
   }
 

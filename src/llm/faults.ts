@@ -33,11 +33,12 @@ const NO_MODEL = anyOf(
 );
 const OVERFLOW = anyOf(
   'context[_ ](length|window|size|limit)',
-  '(prompt|input|request) (is )?too (long|large)',
+  '(prompt|input|request) (\\(\\d+ tokens\\) )?(is )?too (long|large)',
   'maximum model length|max_model_len',
   'too many (input )?tokens',
   'input token count.{0,40}exceeds',
   'string_above_max_length',
+  'max_tokens must be at least 1, got',
 );
 const FILTER = anyOf(
   'content[_ ](filter|policy|management policy)',
@@ -49,8 +50,12 @@ const UNSUPPORTED = anyOf(
   '(unsupported|unknown|unrecognized)[_ ](parameter|value|field|name|argument|request argument)',
   'extra_forbidden|extra inputs are not permitted',
 );
-const SAMPLING = /\b(temperature|top_p|max_tokens|max_completion_tokens)\b/;
-const CAP_TOO_LARGE = /max_(completion_)?tokens is too large/;
+/** A name alone is not enough: an error that quotes the document may speak of a temperature too. */
+const SAMPLING = '\\b(temperature|top_p|max_tokens|max_completion_tokens)\\b';
+const BAD_SAMPLING = anyOf(
+  `${SAMPLING}.{0,40}(must be|should be|supported|range|too large|deprecated|maximum)`,
+  `(invalid|support).{0,24}${SAMPLING}`,
+);
 const NOT_IMPLEMENTED = anyOf('not (supported|implemented)', 'unsupported', 'not support', '--jinja');
 const RESPONSE_FORMAT = ['response[_ ]format', 'json[_ ](schema|object|mode)', 'structured[_ ]output'];
 const NAMES_FORMAT: Record<OutputFormat, RegExp | undefined> = {
@@ -107,7 +112,7 @@ export function sortFault(
   if (status < 300 || BAD_GENERATION.test(said)) return retry('passing');
   if (BAD_KEY.test(said)) return fatal('key');
   if (namesFormat) return { kind: 'format', detail };
-  if (UNSUPPORTED.test(said) || SAMPLING.test(said) || CAP_TOO_LARGE.test(said)) return fatal('parameter');
+  if (UNSUPPORTED.test(said) || BAD_SAMPLING.test(said)) return fatal('parameter');
   return NO_MODEL.test(said) ? fatal('not_found') : row('rejected');
 }
 

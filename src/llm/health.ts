@@ -1,7 +1,13 @@
-/** Calls that must run out of attempts, with no success since they began, before a model counts as down. */
-export const FAILURES_TO_STOP = 8;
-/** Calls that must be rejected, with none ever accepted, before the settings count as wrong. */
-export const REJECTIONS_TO_STOP = 10;
+/** Documents that must run out of attempts, with no success since they began, before a model counts as down. */
+const FAILURES_TO_STOP = 8;
+/** Documents that must be rejected, with none ever accepted, before the settings count as wrong. */
+const REJECTIONS_TO_STOP = 10;
+
+/** A call as its health sees it. Without a document's id, it stands for a document of its own. */
+export interface Witness {
+  firstRequest: number;
+  request: { document?: string };
+}
 
 /**
  * Tells a model that fails on everything from a few documents that always fail. There is one for each app
@@ -12,8 +18,8 @@ export class Health {
   private readonly onWire = new Set<number>();
   /** How many requests had left when the last answer came. */
   private answeredAt = 0;
-  private failures = 0;
-  private rejections = 0;
+  private readonly failures = new Set<string | number>();
+  private readonly rejections = new Set<string | number>();
   private suspectedAt: number | undefined;
 
   /** Gives the request's number. */
@@ -29,23 +35,25 @@ export class Health {
   /** The model dealt with a request, if only by refusing its document. */
   answered(): void {
     this.answeredAt = this.sent;
-    this.failures = this.rejections = 0;
     this.suspectedAt = undefined;
+    this.failures.clear();
   }
 
-  silentSince(request: number): boolean {
-    return this.answeredAt < request;
+  silentSince({ firstRequest }: Witness): boolean {
+    return this.answeredAt < firstRequest;
   }
 
-  /** A call that began with this request ran out of attempts. True if the model is down. */
-  failed(firstRequest: number): boolean {
-    if (this.silentSince(firstRequest)) this.failures++;
-    return this.failures >= FAILURES_TO_STOP && this.confirmed();
+  /** The call ran out of attempts. True if the model is down. */
+  failed(call: Witness): boolean {
+    if (this.silentSince(call)) this.failures.add(call.request.document ?? call.firstRequest);
+    return this.failures.size >= FAILURES_TO_STOP && this.confirmed();
   }
 
-  /** A call was rejected with no explanation. True if every call is. */
-  rejected(): boolean {
-    return this.answeredAt === 0 && ++this.rejections >= REJECTIONS_TO_STOP && this.confirmed();
+  /** The call was rejected with no explanation. True if every call is. */
+  rejected(call: Witness): boolean {
+    if (this.answeredAt > 0) return false;
+    this.rejections.add(call.request.document ?? call.firstRequest);
+    return this.rejections.size >= REJECTIONS_TO_STOP && this.confirmed();
   }
 
   /** Failures come back sooner than replies, so the requests that were out at the time are heard first. */

@@ -3,9 +3,11 @@ import { codeOf } from '../base/errors.js';
 import type { Access } from './access.js';
 import type { ResponseHeaders } from './faults.js';
 
-/** Some forty times the longest reply that a model can write. */
+/** Many times the longest reply that a model can write. */
 export const MAX_RESPONSE_BYTES = 16 * 1024 * 1024;
 const MAX_REDIRECTS = 3;
+/** undici's own limits of 300 s would undercut a longer timeout. */
+const NO_LIMITS = { headersTimeout: 0, bodyTimeout: 0 };
 
 /** How one request ended. `unreachable`: no connection was made, so the document cannot be the cause. */
 export type Exchange =
@@ -22,13 +24,15 @@ export interface Post {
 }
 
 export function createDispatcher(proxy: Access['proxy']): Dispatcher {
-  // undici's own limits of 300 s would undercut a longer timeout.
-  const limits = { headersTimeout: 0, bodyTimeout: 0 };
-  if (!proxy) return new Agent(limits);
+  if (!proxy) return new Agent();
   const { address, except } = proxy;
   // Many proxies open tunnels to port 443 only, so plain HTTP is forwarded.
-  const route = { httpProxy: address, httpsProxy: address, noProxy: except, proxyTunnel: false };
-  return new EnvHttpProxyAgent({ ...limits, ...route });
+  return new EnvHttpProxyAgent({
+    httpProxy: address,
+    httpsProxy: address,
+    noProxy: except,
+    proxyTunnel: false,
+  });
 }
 
 /**
@@ -38,15 +42,17 @@ export function createDispatcher(proxy: Access['proxy']): Dispatcher {
 export function post(dispatcher: Dispatcher, request: Post, done: (exchange: Exchange) => void): () => void {
   let controller: Dispatcher.DispatchController | undefined;
   let dropped = false;
-  const timer = setTimeout(() => giveUp('timeout'), request.timeoutMs);
+  const timer = setTimeout(() => {
+    giveUp(controller ? { kind: 'timeout' } : { kind: 'unreachable', detail: 'timed out' });
+  }, request.timeoutMs);
   const drop = (): void => {
     dropped = true;
     clearTimeout(timer);
     controller?.abort(new Error('dropped'));
   };
-  const giveUp = (kind: 'timeout' | 'too_large'): void => {
+  const giveUp = (exchange: Exchange): void => {
     drop();
-    done({ kind });
+    done(exchange);
   };
   const finish = (exchange: Exchange): void => {
     clearTimeout(timer);
@@ -60,7 +66,7 @@ export function post(dispatcher: Dispatcher, request: Post, done: (exchange: Exc
     let headers: ResponseHeaders = {};
     const target = { origin: url.origin, path: url.pathname + url.search, method: 'POST' };
     dispatcher.dispatch(
-      { ...target, headers: request.headers, body: request.body, headersTimeout: 0, bodyTimeout: 0 },
+      { ...target, headers: request.headers, body: request.body, ...NO_LIMITS },
       {
         onRequestStart(started) {
           controller = started;
@@ -72,7 +78,7 @@ export function post(dispatcher: Dispatcher, request: Post, done: (exchange: Exc
         },
         onResponseData(_, chunk) {
           size += chunk.length;
-          if (size > MAX_RESPONSE_BYTES) giveUp('too_large');
+          if (size > MAX_RESPONSE_BYTES) giveUp({ kind: 'too_large' });
           else chunks.push(chunk);
         },
         onResponseEnd() {
@@ -81,7 +87,10 @@ export function post(dispatcher: Dispatcher, request: Post, done: (exchange: Exc
           else finish({ kind: 'response', status, headers, text: Buffer.concat(chunks).toString() });
         },
         onResponseError(_, error) {
-          finish({ kind: controller ? 'broken' : 'unreachable', detail: describe(error) });
+          // undici turns a proxy's demand for a password into an error.
+          if (/^Proxy.*\(407\)/.test(error.message))
+            finish({ kind: 'response', status: 407, headers: {}, text: '' });
+          else finish({ kind: controller ? 'broken' : 'unreachable', detail: describe(error) });
         },
       },
     );

@@ -1,5 +1,5 @@
 import { stripThinking } from './thinking.js';
-import { isRecord, parseJson } from './values.js';
+import { parseJson } from './values.js';
 
 /** What may stand outside a string in JSON: white space, punctuation, numbers, true, false and null. */
 const BARE = new Set(' \t\r\n[],:0123456789+-.Etruefalsn');
@@ -13,16 +13,19 @@ export function extractJson(reply: string): unknown {
   const whole = text.startsWith('{') ? parseJson(text) : undefined;
   if (whole !== undefined) return whole;
 
-  const candidates: string[] = [];
+  const candidates: { source: string; closed: boolean }[] = [];
   const opening = /\{\s*"/g;
   for (let match = opening.exec(text); match; match = opening.exec(text)) {
     const { end, closed } = scanObject(text, match.index);
-    if (closed) candidates.push(text.slice(match.index, end));
+    candidates.push({ source: text.slice(match.index, end), closed });
     opening.lastIndex = end;
   }
-  for (const candidate of candidates.reverse()) {
-    const value = parseJson(candidate);
-    if (isRecord(value)) return value;
+  let longestBroken = 0;
+  for (const { source, closed } of candidates.reverse()) {
+    const value = closed ? parseJson(source) : undefined;
+    // A longer object that is broken is the answer, and the example before it must not pass for it.
+    if (value !== undefined) return source.length >= longestBroken ? value : undefined;
+    longestBroken = Math.max(longestBroken, source.length);
   }
   return undefined;
 }
@@ -37,11 +40,10 @@ function scanObject(text: string, start: number): { end: number; closed: boolean
       if (--depth === 0) return { end: at + 1, closed: true };
     } else if (character === '"') {
       at = endOfString(text, at);
-      if (text[at] !== '"') return { end: at, closed: false };
-      if (!/[\s,:\]}]/.test(text.charAt(at + 1))) {
-        // A stray quote in prose ran on to the first quote of the real object: step back to its brace.
+      if (text[at] !== '"' || !/[\s,:\]}]/.test(text.charAt(at + 1))) {
+        // A stray quote in prose may have run on into the real object: step back to its brace.
         let before = at - 1;
-        while (text[before] === ' ') before--;
+        while (text[before] === ' ' || text[before] === '\r') before--;
         return { end: text[before] === '{' && before > start ? before : at, closed: false };
       }
     } else if (!BARE.has(character)) return { end: at, closed: false };

@@ -1,6 +1,6 @@
 import type { EndpointConfig } from '../config/endpoint.js';
 import type { ChatRequest } from './chat.js';
-import { fieldsOf, isRecord, listOf, type Fields } from './values.js';
+import { isRecord, type Fields } from './values.js';
 
 const OPENAI_HOSTS = /(^|\.)(api\.openai\.com|openai\.azure\.com|cognitiveservices\.azure\.com)$/;
 
@@ -35,9 +35,9 @@ function formatFields(output: ChatRequest['output'], config: EndpointConfig): Fi
 
 /** Azure refuses these keywords. A property of the same name is a schema, not a number, and stays. */
 function withoutBounds(schema: unknown): unknown {
-  if (Array.isArray(schema)) return listOf(schema).map(withoutBounds);
+  if (Array.isArray(schema)) return schema.map(withoutBounds);
   if (!isRecord(schema)) return schema;
-  const kept = Object.entries(fieldsOf(schema)).filter(
+  const kept = Object.entries(schema).filter(
     ([key, value]) => !((key === 'minimum' || key === 'maximum') && typeof value === 'number'),
   );
   return Object.fromEntries(kept.map(([key, value]) => [key, withoutBounds(value)]));

@@ -13,7 +13,7 @@ export interface Redactor {
 
 /** Too long or too odd to turn up in prose by chance. */
 const isDistinctive = (secret: string): boolean =>
-  secret.length >= 16 || (secret.length >= 8 && /[^A-Za-z ]/.test(secret) && /[A-Za-z]/.test(secret));
+  /^[A-Za-z ]*$/.test(secret) ? secret.length >= 12 && !secret.includes(' ') : secret.length >= 8;
 
 const escaped = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
 

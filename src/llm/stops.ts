@@ -74,7 +74,7 @@ function explain(cause: StopCause, context: StopContext): [problem: string, reme
     case 'all_rejected':
       return [
         `rejects every call for ${origin}`,
-        `Check ${origin}.model and the other settings under ${origin}.`,
+        `Check ${origin}.model${request.output ? `, ${origin}.format` : ''} and the other settings under ${origin}.`,
       ];
   }
 }

@@ -1,4 +1,4 @@
-import { OpenAI } from 'openai/client';
+import { OpenAI, type ClientOptions } from 'openai/client';
 import type { ChatCompletionCreateParamsNonStreaming } from 'openai/resources/chat/completions';
 import type { EndpointConfig } from '../config/endpoint.js';
 import type { Access } from './access.js';
@@ -13,32 +13,58 @@ export interface Transport {
   close(): Promise<void>;
 }
 
-/** The package, sending the configured headers and nothing from OPENAI_* variables. */
-class ConfiguredOpenAI extends OpenAI {
-  constructor(baseURL: string, headers: Access['headers'], fetch: typeof globalThis.fetch) {
-    const unset = { adminAPIKey: null, organization: null, project: null, webhookSecret: null };
-    super({ ...unset, baseURL, fetch, apiKey: 'unused', maxRetries: 0, logLevel: 'off', timeout: NEVER_MS });
-    // Set here, since the constructor merges OPENAI_CUSTOM_HEADERS into the ones that it is given.
-    this._options.defaultHeaders = { 'accept-encoding': 'identity', ...headers };
+/** The package's timeout, set beyond the longest of ours. */
+const NEVER_MS = 2 * 86_400_000;
+
+type BuiltRequest = Awaited<ReturnType<OpenAI['buildRequest']>>;
+
+/** What our fetch is given. `url` and `signals` come through the package's `fetchOptions`. */
+interface Init {
+  /** Names and values in turn. */
+  headerList: string[];
+  body: string;
+  url: URL;
+  signals: readonly AbortSignal[];
+}
+
+class CompletionsClient extends OpenAI {
+  private first: Promise<{ built: BuiltRequest; headerList: string[] }> | undefined;
+
+  /** Only the body differs from call to call, and merging the headers anew is a third of a call's cost. */
+  override async buildRequest(options: Parameters<OpenAI['buildRequest']>[0]): Promise<BuiltRequest> {
+    this.first ??= super
+      .buildRequest(options)
+      .then((built) => ({ built, headerList: [...built.req.headers].flat() }));
+    const { built, headerList } = await this.first;
+    const req = { method: 'post', headerList, body: JSON.stringify(options.body), ...options.fetchOptions };
+    return { ...built, req: req as unknown as BuiltRequest['req'] };
   }
 
+  /** The key, if there is one, is among the configured headers. */
   protected override authHeaders(): Promise<undefined> {
     return Promise.resolve(undefined);
   }
 
-  /** A server may need no key. */
   protected override validateHeaders(): void {}
 }
 
-/** The package's timeout, set beyond the longest of ours, which also covers the body. */
-const NEVER_MS = 2 * 86_400_000;
-
-/** The package hands `fetchOptions` on to fetch. */
-interface Init {
-  headers: Headers;
-  body: string;
-  url: URL;
-  signals: readonly AbortSignal[];
+/** A client that takes nothing from OPENAI_* variables, which may be meant for another server. */
+function isolatedClient(options: ClientOptions): OpenAI {
+  const unset = {
+    apiKey: 'unused',
+    adminAPIKey: null,
+    organization: null,
+    project: null,
+    webhookSecret: null,
+  };
+  // No option turns this one off, and only the constructor reads it.
+  const customHeaders = process.env.OPENAI_CUSTOM_HEADERS;
+  delete process.env.OPENAI_CUSTOM_HEADERS;
+  try {
+    return new CompletionsClient({ ...unset, logLevel: 'off', ...options });
+  } finally {
+    if (customHeaders !== undefined) process.env.OPENAI_CUSTOM_HEADERS = customHeaders;
+  }
 }
 
 const NO_HEADERS = new Map<string, string>();
@@ -48,13 +74,18 @@ export function createTransport(config: EndpointConfig, access: Access): Transpo
   const timeoutMs = config.timeout_seconds * 1000;
 
   // To the package every exchange is a success: its errors would drop bodies that are not in OpenAI's shape.
-  const fetch = async (_: unknown, { url, headers, body, signals }: Init): Promise<object> => {
-    const request = { url, headers: [...headers].flat(), body, timeoutMs };
+  const fetch = async (_: unknown, { url, headerList, body, signals }: Init): Promise<object> => {
+    const request = { url, headers: headerList, body, timeoutMs };
     const exchange = await interruptible<Exchange>(signals, (done) => post(dispatcher, request, done));
     return { ok: true, status: 200, headers: NO_HEADERS, exchange };
   };
-  const { origin } = new URL(config.base_url);
-  const openai = new ConfiguredOpenAI(origin, access.headers, fetch as unknown as typeof globalThis.fetch);
+  const openai = isolatedClient({
+    baseURL: new URL(config.base_url).origin,
+    defaultHeaders: { 'accept-encoding': 'identity', ...access.headers },
+    fetch: fetch as unknown as ClientOptions['fetch'],
+    maxRetries: 0,
+    timeout: NEVER_MS,
+  });
   const urls = new Map<string, URL>();
 
   return {
