@@ -1,3 +1,5 @@
+import http from 'node:http';
+import type { AddressInfo } from 'node:net';
 import { onTestFinished } from 'vitest';
 import { StoppedError } from '../../src/base/errors.js';
 import { endpointSchema } from '../../src/config/endpoint.js';
@@ -88,4 +90,19 @@ export function gate(): { opened: Promise<void>; open: () => void } {
   let open = () => {};
   const opened = new Promise<void>((resolve) => (open = resolve));
   return { opened, open };
+}
+
+/** A server on loopback for what a whole answer cannot do, such as a body that stalls. */
+export async function startRawServer(listener: http.RequestListener) {
+  const server = http.createServer(listener);
+  await new Promise<void>((resolve) => server.listen(0, '127.0.0.1', resolve));
+  onTestFinished(() => void server.close().closeAllConnections());
+  return { server, url: `http://127.0.0.1:${(server.address() as AddressInfo).port}/v1` };
+}
+
+/** The address of a server that has just shut down. */
+export async function unusedUrl(): Promise<string> {
+  const { server, url } = await startRawServer(() => {});
+  await new Promise((resolve) => server.close(resolve));
+  return url;
 }
