@@ -9,5 +9,7 @@ export const MAX_WHOLE_JSON_CHARACTERS = 128_000_000;
 export const MAX_WORKBOOK_BYTES = 256 * 2 ** 20;
 /** Of one Parquet column chunk or Arrow buffer, unpacked. */
 export const MAX_UNPACKED_BYTES = 2 ** 30;
+/** Of one Parquet row group or Arrow record batch. */
+export const MAX_GROUP_ROWS = 25_000_000;
 /** Rows times columns of a worksheet or of JSON, where a few bytes can stand for many empty cells. */
 export const MAX_SPARSE_CELLS = 50_000_000;

@@ -1,7 +1,7 @@
 import { InputError } from '../base/errors.js';
 import { clip, grouped } from '../base/text.js';
 import type { Field } from './column.js';
-import { MAX_COLUMNS } from './limits.js';
+import { MAX_COLUMNS, MAX_SPARSE_CELLS } from './limits.js';
 import type { ReadOptions } from './options.js';
 
 /** The file that a reader works on. */
@@ -57,6 +57,13 @@ export function checkColumnCount({ file }: Input, count: number, place?: string)
   if (count <= MAX_COLUMNS) return;
   const problem = `there are more than ${grouped(MAX_COLUMNS)} columns, which is the limit`;
   throw new InputError({ file, place, problem, remedy: 'Keep one row a document and one column a value.' });
+}
+
+/** Rows that each bring keys of their own make a table that is far larger than its file. */
+export function checkDensity({ file }: Input, cells: number, filled: number): void {
+  if (cells <= Math.max(MAX_SPARSE_CELLS, 100 * filled)) return;
+  const problem = `the rows share few keys, and would make over ${grouped(MAX_SPARSE_CELLS)} cells, nearly all empty`;
+  throw new InputError({ file, problem, remedy: 'Give the rows the same keys.' });
 }
 
 /** Those named in `columns`, in file order; all where there is no list. */

@@ -12,9 +12,10 @@ import type { Chunk, Table } from './table.js';
 import { openUntyped, readUntyped } from './text/untyped.js';
 import type { RawSource } from './text/untyped.js';
 
-const READERS: Record<string, (input: Input) => Promise<TableSource | RawSource>> = {
+const READERS: Record<Format | 'folder', (input: Input) => Promise<TableSource | RawSource>> = {
   parquet: async (input) => (await import('./parquet/read.js')).openParquet(input),
-
+  arrow: async (input) => (await import('./arrow/read.js')).openArrow(input),
+  xlsx: async (input) => (await import('./xlsx/read.js')).workbookSource(input),
   csv: async (input) => (await import('./text/csv.js')).delimitedSource(input, ','),
   tsv: async (input) => (await import('./text/csv.js')).delimitedSource(input, '\t'),
   json: async (input) => (await import('./text/json.js')).jsonSource(input, 'json'),
@@ -25,14 +26,14 @@ const READERS: Record<string, (input: Input) => Promise<TableSource | RawSource>
 /** Opens a file or a folder of documents and settles its column types, for reading in batches. */
 export async function openTable(path: string, options: ReadOptions = {}): Promise<TableSource> {
   const input = inputOf(path, options);
-  const source = await READERS[checkedFormat(input)]!(input);
+  const source = await READERS[checkedFormat(input)](input);
   return 'fields' in source ? source : openUntyped(input, source);
 }
 
 /** The whole table, with only `options.columns` where that is given. */
 export async function readTable(path: string, options: ReadOptions = {}): Promise<Table> {
   const input = inputOf(path, options);
-  const source = await READERS[checkedFormat(input)]!(input);
+  const source = await READERS[checkedFormat(input)](input);
   return 'fields' in source ? collect(source) : readUntyped(input, source);
 }
 

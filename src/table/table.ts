@@ -125,7 +125,7 @@ function lookupOf(table: Table, name: string): Lookup {
   return lookup;
 }
 
-function makeLookup(vector: Vector): Lookup {
+function makeLookup(vector: Vector<DataType>): Lookup {
   if (!vector.data.every(isNative)) return (row) => toCell(vector.get(row));
   const readers = vector.data.map((chunk) => cellReader(chunk, false));
   const starts = [0];
@@ -143,8 +143,8 @@ function makeLookup(vector: Vector): Lookup {
   };
 }
 
-function vectorOf(table: Table, name: string): Vector {
-  const vector = table.getChild(name);
+function vectorOf(table: Table, name: string): Vector<DataType> {
+  const vector = table.getChild(name) as Vector<DataType> | null;
   if (!vector) throw new RangeError(`the table has no column "${name}"`);
   return vector;
 }

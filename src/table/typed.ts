@@ -12,24 +12,35 @@ import { TO_CELL, toText } from './values.js';
 export interface StoredColumn {
   /** Its name in the file. */
   key: string;
-  /** `nested` is read as JSON text; `unreadable` is skipped. */
-  type: ColumnType | 'nested' | 'unreadable';
+  /** `nested` is read as JSON text; `unreadable` is skipped; `unsigned` has 64 bits. */
+  type: ColumnType | 'unsigned' | 'nested' | 'unreadable';
+  /** The value of a row, for a column that the file describes and does not store. */
+  computed?: (row: number) => number;
 }
 
-export interface TypedColumn extends Field {
-  key: string;
+export function listType(item: StoredColumn['type']): StoredColumn['type'] {
+  if (item === 'string') return 'string_list';
+  return ['int', 'long', 'unsigned', 'float'].includes(item) ? 'number_list' : 'nested';
+}
+
+export interface TypedColumn extends Field, Omit<StoredColumn, 'type'> {
   toCell: (value: unknown) => Cell;
 }
 
 /** The columns to offer, under the caller's names and with its text columns as text. */
-export function typedColumns(input: Input, stored: readonly StoredColumn[]): TypedColumn[] {
+export function typedColumns(
+  input: Input,
+  inFile: readonly StoredColumn[],
+  metadata: Record<string, string>,
+): TypedColumn[] {
+  const stored = [...inFile, ...namedRangeIndex(metadata.pandas, inFile)];
   const { options, tell } = input;
   const names = columnNames(
     input,
     stored.map(({ key }) => key),
   );
   const named = stored.map((column, at) => ({ ...column, name: names[at]! }));
-  return selected(named, options.columns).flatMap(({ key, name, type }): TypedColumn[] => {
+  return selected(named, options.columns).flatMap(({ key, name, type, computed }): TypedColumn[] => {
     const isText = options.textColumns?.includes(name);
     if (INDEX_NAME.test(name) && (type === 'int' || type === 'long') && !isText && !options.columns) {
       tell(`skipped "${name}", a row index.`);
@@ -41,9 +52,23 @@ export function typedColumns(input: Input, stored: readonly StoredColumn[]): Typ
     }
     if (type === 'nested') tell(`column "${name}" is nested, so it is read as JSON text.`);
     if (type === 'timestamp' && isText) return [{ key, name, type: 'string', toCell: timeText }];
-    const kept = type === 'nested' || isText ? 'string' : type;
-    return [{ key, name, type: kept, toCell: TO_CELL[kept] }];
+    // A long would wrap round from 2^63 on. As an id, such a column is text and exact.
+    const kept = type === 'nested' || isText ? 'string' : type === 'unsigned' ? 'float' : type;
+    return [{ key, name, type: kept, computed, toCell: TO_CELL[kept] }];
   });
+}
+
+/** pandas keeps an index of evenly spaced numbers in its metadata alone. One with a name is a column to its user. */
+function namedRangeIndex(pandas: string | undefined, stored: readonly StoredColumn[]): StoredColumn[] {
+  let index: Record<string, unknown>;
+  try {
+    index = { ...(JSON.parse(pandas ?? '') as { index_columns: object[] }).index_columns[0] };
+  } catch {
+    return [];
+  }
+  const { kind, name, start, step } = index;
+  if (kind !== 'range' || typeof name !== 'string' || stored.some(({ key }) => key === name)) return [];
+  return [{ key: name, type: 'long', computed: (row) => Number(start) + row * Number(step) }];
 }
 
 function timeText(value: unknown): string | null {
@@ -68,15 +93,19 @@ function toColumnData(
 /** A row group or record batch in batches of bounded size. One column at a time is held as plain values. */
 export async function typedBatches(
   columns: readonly TypedColumn[],
-  rows: number,
+  { rowStart, rowEnd }: { rowStart: number; rowEnd: number },
   decode: (column: TypedColumn) => Promise<ArrayLike<unknown>> | ArrayLike<unknown>,
 ): Promise<Table[]> {
+  const rows = rowEnd - rowStart;
   const chunks: Chunk[] = [];
   for (let start = 0; start < rows; start += BATCH_ROWS) {
     chunks.push({ rows: Math.min(BATCH_ROWS, rows - start), columns: [] });
   }
   for (const column of columns) {
-    const values = await decode(column);
+    const { computed } = column;
+    const values = computed
+      ? Array.from({ length: rows }, (_, row) => computed(rowStart + row))
+      : await decode(column);
     if (values.length !== rows)
       throw new Error(`column "${column.key}" has ${values.length} of ${rows} rows`);
     chunks.forEach((chunk, at) => {

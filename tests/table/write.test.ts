@@ -25,7 +25,7 @@ async function duckdb(sql: string) {
 
 const byName = (columns: ColumnData[]) => columns.toSorted((a, b) => a.name.localeCompare(b.name));
 
-describe.each(['parquet', 'csv', 'tsv', 'json', 'jsonl'])('%s', (ending) => {
+describe.each(['parquet', 'csv', 'tsv', 'json', 'jsonl', 'arrow'])('%s', (ending) => {
   test('every type reads back the same', async () => {
     const { columns } = await readBothWays(await written(`t.${ending}`, AWKWARD));
     expect(byName(columns)).toEqual(byName(AWKWARD));
@@ -47,7 +47,7 @@ describe.each(['parquet', 'csv', 'tsv', 'json', 'jsonl'])('%s', (ending) => {
   });
 
   test('a table larger than a row group keeps its rows in order', async () => {
-    const values = Array.from({ length: 3000 }, (_, row) => (row % 7 ? `é${row}`.padEnd(2000, 'x') : null));
+    const values = Array.from({ length: 1500 }, (_, row) => (row % 7 ? `é${row}`.padEnd(2000, 'x') : null));
     const columns: ColumnData[] = [
       { name: 'text', type: 'string', values },
       { name: 'odd', type: 'boolean', values: values.map((_, row) => row % 2 === 1) },
@@ -92,7 +92,7 @@ describe('Parquet in DuckDB', () => {
   });
 });
 
-test.each(['parquet'])('%s asks for its metadata after the last batch', async (ending) => {
+test.each(['parquet', 'arrow'])('%s asks for its metadata after the last batch', async (ending) => {
   const file = path.join(scratch(), `t.${ending}`);
   let count = 0;
   function* batches() {

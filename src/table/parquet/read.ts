@@ -3,15 +3,13 @@ import { parquetMetadataAsync, parquetScan, parquetSchema } from 'hyparquet';
 import type { AsyncBuffer, Compressors, FileMetaData, ParquetParsers, SchemaTree } from 'hyparquet';
 import { InputError } from '../../base/errors.js';
 import { grouped } from '../../base/text.js';
-import { MAX_NESTING, MAX_UNPACKED_BYTES } from '../limits.js';
+import { MAX_GROUP_ROWS, MAX_NESTING, MAX_UNPACKED_BYTES } from '../limits.js';
 import { selected } from '../names.js';
 import type { Input } from '../names.js';
 import type { TableSource } from '../options.js';
-import { damaged, typedBatches, typedColumns } from '../typed.js';
+import { damaged, listType, typedBatches, typedColumns } from '../typed.js';
 import type { StoredColumn, TypedColumn } from '../typed.js';
 import { toText } from '../values.js';
-
-const MAX_GROUP_ROWS = 2 ** 25;
 
 const PARSERS: Partial<ParquetParsers> = {
   // The default drops a leading U+FEFF, and replaces bytes that are not UTF-8.
@@ -20,7 +18,8 @@ const PARSERS: Partial<ParquetParsers> = {
 };
 
 export async function openParquet(input: Input): Promise<TableSource> {
-  let file: AsyncBuffer, metadata: FileMetaData, columns: TypedColumn[];
+  let file: AsyncBuffer, metadata: FileMetaData, columns: TypedColumn[], pairs: Record<string, string>;
+  let wholeDecimals: Set<string>;
   try {
     file = fileBuffer(input.path);
     metadata = await parquetMetadataAsync(file, { initialFetchSize: 2 ** 16, geoparquet: false });
@@ -28,31 +27,58 @@ export async function openParquet(input: Input): Promise<TableSource> {
       key: node.element.name,
       type: typeOfNode(node),
     }));
-    columns = typedColumns(input, stored);
+    pairs = Object.fromEntries(
+      (metadata.key_value_metadata ?? []).map(({ key, value }) => [key, value ?? '']),
+    );
+    columns = typedColumns(input, stored, pairs);
+    wholeDecimals = keepWholeDecimals(metadata);
   } catch (error) {
     throw damaged(input, 'Parquet', error);
   }
   return {
     fields: columns.map(({ name, type }) => ({ name, type })),
-    metadata: Object.fromEntries(
-      (metadata.key_value_metadata ?? []).map(({ key, value }) => [key, value ?? '']),
-    ),
+    metadata: pairs,
     placeOf: (row) => `row ${row + 1}`,
     async *batches(names) {
       const wanted = selected(columns, names);
       try {
         const compressors = await compressorsFor(input, metadata, wanted);
         const options = { file, metadata, compressors, parsers: PARSERS, useOffsetIndex: false };
-        for (const { rowStart, rowEnd } of (await parquetScan(options)).ranges) {
-          const scan = await parquetScan({ ...options, rowStart, rowEnd });
-          const decode = ({ key }: TypedColumn) => scan.readColumn({ column: key, rowStart, rowEnd });
-          yield* await typedBatches(wanted, rowEnd - rowStart, decode);
+        for (const range of (await parquetScan(options)).ranges) {
+          const decode = async ({ key }: TypedColumn) => {
+            // A scan of its own for each column, since a scan keeps all that it has read.
+            const scan = await parquetScan({ ...options, ...range, columns: [key] });
+            const values = await scan.readColumn({ column: key, ...range });
+            return wholeDecimals.has(key) ? Array.from(values, unscaled) : values;
+          };
+          yield* await typedBatches(wanted, range, decode);
         }
       } catch (error) {
         throw damaged(input, 'Parquet', error);
       }
     },
   };
+}
+
+/**
+ * Warehouses store ids as DECIMAL(38, 0), which the library would round to a double. This takes the
+ * annotation off such columns, so that they come back as stored, and returns their names.
+ */
+function keepWholeDecimals(metadata: FileMetaData): Set<string> {
+  const names = new Set<string>();
+  for (const { element } of parquetSchema(metadata).children) {
+    const { converted_type: converted, scale, type, repetition_type: repetition } = element;
+    if (converted !== 'DECIMAL' || scale || type === 'BYTE_ARRAY' || repetition === 'REPEATED') continue;
+    element.converted_type = element.logical_type = undefined;
+    names.add(element.name);
+  }
+  return names;
+}
+
+/** Big-endian two's complement. */
+function unscaled(value: unknown): unknown {
+  if (!(value instanceof Uint8Array)) return value;
+  return BigInt.asIntN(8 * value.length, BigInt(`0x0${Buffer.from(value).toString('hex')}`));
 }
 
 /** Reads ranges with no handle held between them, and no stream set up for each. */
@@ -118,9 +144,7 @@ function typeOfNode(node: SchemaTree): StoredColumn['type'] {
   if (!isReadable(node)) return 'unreadable';
   const item = listItem(node);
   if (!item) return node.children.length > 0 ? 'nested' : typeOfLeaf(node);
-  const type = item.children.length === 0 && typeOfLeaf(item);
-  if (type === 'string') return 'string_list';
-  return type === 'int' || type === 'long' || type === 'float' ? 'number_list' : 'nested';
+  return item.children.length === 0 ? listType(typeOfLeaf(item)) : 'nested';
 }
 
 function isReadable({ element, children, path }: SchemaTree): boolean {
@@ -143,7 +167,7 @@ function typeOfLeaf({ element }: SchemaTree): StoredColumn['type'] {
     return 'timestamp';
   const unsigned = converted?.startsWith('UINT') || (logical?.type === 'INTEGER' && !logical.isSigned);
   if (type === 'INT32') return unsigned ? 'long' : 'int';
-  if (type === 'INT64') return 'long';
+  if (type === 'INT64') return unsigned ? 'unsigned' : 'long';
   if (type === 'BOOLEAN') return 'boolean';
   return type === 'FLOAT' || type === 'DOUBLE' ? 'float' : 'string';
 }

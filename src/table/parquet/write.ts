@@ -3,14 +3,31 @@
  * is left aside: it keys columns by name in plain objects, and copies a row group once for each column.
  * No statistics are written, so no reader can skip rows on the strength of a wrong order of strings.
  */
-// eslint-disable-next-line @typescript-eslint/triple-slash-reference
-/// <reference path="./parquetjs-lite.d.ts" />
-import thrift from 'parquetjs-lite/gen-nodejs/parquet_types.js';
-import compression from 'parquetjs-lite/lib/compression.js';
-import util from 'parquetjs-lite/lib/util.js';
+import nodeModule from 'node:module';
 import type { ColumnType, Field } from '../column.js';
 import type { Encoder } from '../encoder.js';
 import { encodePage } from './pages.js';
+
+type Struct =
+  | 'ColumnChunk'
+  | 'ColumnMetaData'
+  | 'DataPageHeader'
+  | 'FileMetaData'
+  | 'KeyValue'
+  | 'PageHeader'
+  | 'RowGroup'
+  | 'SchemaElement';
+type Enum = 'CompressionCodec' | 'ConvertedType' | 'Encoding' | 'FieldRepetitionType' | 'PageType' | 'Type';
+type Thrift = Record<Struct, new (fields: object) => object> & Record<Enum, Record<string, number>>;
+
+// Loaded at run time, out of a bundler's sight: its Thrift code assigns to undeclared names, which throws
+// once it is inlined in an ES module.
+const load = nodeModule.createRequire(import.meta.url);
+const thrift = load('parquetjs-lite/gen-nodejs/parquet_types.js') as Thrift;
+const util = load('parquetjs-lite/lib/util.js') as { serializeThrift(struct: object): Buffer };
+const compression = load('parquetjs-lite/lib/compression.js') as {
+  deflate(codec: string, bytes: Buffer): Buffer;
+};
 
 const { CompressionCodec, ConvertedType, Encoding, FieldRepetitionType, PageType, Type } = thrift;
 const MAGIC = Buffer.from('PAR1');

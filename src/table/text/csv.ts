@@ -47,17 +47,12 @@ function sniffDelimiter(input: Input, head: string, usual: string): string {
     const rows = wholeRows(input, head, delimiter);
     const { index, known } = findHeader(input, rows);
     const width = rows[index]?.length ?? 0;
-    const table = rows.slice(index);
-    const even = width > 1 ? table.filter((row) => row.length === width).length / rows.length : 0;
-    // A header of one cell is a file of one column, unless a table follows that bears out the title.
-    return {
-      delimiter,
-      known,
-      even: index > 0 && even <= 0.5 && known === 0 && table.length < 2 ? 0 : even,
-      width,
-    };
+    const even = rows.slice(index).filter((row) => row.length === width).length / Math.max(1, rows.length);
+    // Any delimiter that the file does not use reads it as one even column, so that is the last resort.
+    const unsplit = width <= 1 && (width === 0 || String(rows[index]![0]).includes(usual));
+    return { delimiter, known, fit: width > 1 ? 1 + even : unsplit ? 0 : even, width };
   });
-  scored.sort((a, b) => b.known - a.known || b.even - a.even || b.width - a.width);
+  scored.sort((a, b) => b.known - a.known || b.fit - a.fit || (a.fit > 0 ? b.width - a.width : 0));
   return scored[0]!.delimiter;
 }
 

@@ -68,9 +68,8 @@ export function gridSource(
   if (index > 0) tell(`took ${unit} ${headerPlace} as the header, and skipped the text above it.`);
 
   const header = headerRow.map(headerText);
-  // R's write.table numbers the rows and leaves the header one cell short.
-  const numbered = (row: Row, at: number) =>
-    row.length === header.length + 1 && headerText(row[0]) === `${at + 1}`;
+  // R's write.table numbers the rows, in quotes, and leaves the header one cell short.
+  const numbered = (row: Row, at: number) => row.length === header.length + 1 && row[0] === `${at + 1}`;
   if (body.length > 1 && body.every(numbered) && body.some((row) => !isEmpty(row.at(-1)))) header.unshift('');
 
   const { kept, skipped } = chooseColumns(input, header, body);

@@ -1,11 +1,10 @@
 /** The type of a column whose file states none, from all of its values. */
 import { InputError } from '../../base/errors.js';
 import { clip } from '../../base/text.js';
-import { exactInteger } from '../buffers.js';
 import type { Cell, ColumnType } from '../column.js';
 import type { Input } from '../names.js';
 import { TO_CELL, toText } from '../values.js';
-import { isMissingText, numberText, parseBoolean, parseList, parseTime } from './scalars.js';
+import { isMissingText, numberText, parseBoolean, parseList, parseNumber, parseTime } from './scalars.js';
 import type { DecimalMark } from './scalars.js';
 
 export interface Dialect {
@@ -35,10 +34,6 @@ const [INT, LONG, FLOAT, DIGITS] = [0, 1, 2, 3];
 function widthOf(value: number | bigint): number {
   if (typeof value === 'bigint') return BigInt.asIntN(64, value) === value ? LONG : DIGITS;
   return (value | 0) === value ? INT : Number.isSafeInteger(value) ? LONG : FLOAT;
-}
-
-function toNumber(spelled: string): number | bigint {
-  return spelled.length > 15 && /^[+-]?\d+$/.test(spelled) ? exactInteger(BigInt(spelled)) : Number(spelled);
 }
 
 function listReadings(list: readonly unknown[]): number {
@@ -109,9 +104,9 @@ export class Profile {
     const comma = this.allowed & COMMA ? numberText(text, ',') : undefined;
     if (point !== undefined || comma !== undefined) {
       if (point !== undefined && (this.pointWidth < FLOAT || point.length > 18)) {
-        this.pointWidth = Math.max(this.pointWidth, widthOf(toNumber(point)));
+        this.pointWidth = Math.max(this.pointWidth, widthOf(parseNumber(point)));
       }
-      if (comma !== undefined) this.commaWidth = Math.max(this.commaWidth, widthOf(toNumber(comma)));
+      if (comma !== undefined) this.commaWidth = Math.max(this.commaWidth, widthOf(parseNumber(comma)));
       if (point === undefined) return COMMA;
       if (comma === undefined) return POINT;
       if (point !== comma) this.twoWays ??= { text, row };
@@ -195,7 +190,7 @@ export function toCells(values: readonly unknown[], { type, mark }: Reading): Ce
     FROM_TEXT[type] ??
     ((text: string) => {
       const spelled = numberText(text, mark);
-      return spelled === undefined ? null : type === 'long' ? toNumber(spelled) : Number(spelled);
+      return spelled === undefined ? null : type === 'long' ? parseNumber(spelled) : Number(spelled);
     });
   return values.map((value) => toCell(typeof value === 'string' ? fromText(value.trim()) : value));
 }

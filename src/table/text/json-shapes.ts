@@ -1,6 +1,6 @@
 /** The ways in which one JSON object can hold a whole table. */
 import { InputError } from '../../base/errors.js';
-import { INDEX_NAME, knownSpelling } from '../names.js';
+import { checkDensity, INDEX_NAME, knownSpelling } from '../names.js';
 import type { Input } from '../names.js';
 
 export type JsonObject = Record<string, unknown>;
@@ -76,6 +76,8 @@ function rowsOfObjects(
       remedy: 'Save an array of objects, one a row (orient="records" in pandas).',
     });
   }
+  if (!byRow)
+    checkDensity(input, outer.length * inner.length, Object.values(top).flatMap(Object.keys).length);
   const labels = byRow ? outer : inner;
   const keepLabels =
     !numbered(labels) && !(byRow ? inner : outer).some((key) => key === 'index' || INDEX_NAME.test(key));

@@ -1,7 +1,7 @@
 import { countLines } from '../../base/decode.js';
 import { InputError } from '../../base/errors.js';
 import { clip } from '../../base/text.js';
-import { exactInteger } from '../buffers.js';
+import { parseNumber } from './scalars.js';
 
 /** Cheap to test for, and true of all JSON that holds a whole number beyond 2^53. */
 const LONG_DIGITS = /[:,[]\s{0,200}-?\d{16}/;
@@ -25,8 +25,7 @@ export function parseJson(text: string, file: string, line: number): unknown {
   try {
     return JSON.parse(strict, (_, value: unknown) => {
       if (typeof value !== 'string' || !value.startsWith(NUMBER_MARK)) return value;
-      const spelled = value.slice(NUMBER_MARK.length);
-      return /^-?\d{1,400}$/.test(spelled) ? exactInteger(BigInt(spelled)) : Number(spelled);
+      return parseNumber(value.slice(NUMBER_MARK.length));
     });
   } catch (error) {
     if (!(error instanceof SyntaxError)) throw error;

@@ -1,7 +1,7 @@
 import { textChunks } from '../../base/decode.js';
 import { InputError } from '../../base/errors.js';
 import { MAX_ROW_CHARACTERS, MAX_WHOLE_JSON_CHARACTERS } from '../limits.js';
-import { checkColumnCount, knownSpelling } from '../names.js';
+import { checkColumnCount, checkDensity, knownSpelling } from '../names.js';
 import type { Input } from '../names.js';
 import { isObject, rowsOfObject } from './json-shapes.js';
 import type { JsonObject } from './json-shapes.js';
@@ -63,6 +63,7 @@ function objectSource(input: Input, unit: RawSource['unit'], scan: () => Iterabl
   const { file } = input;
   const spell = knownSpelling(input.options);
   const seen = new Set<string>();
+  let filled = 0;
   /** The keys of each column: rows may spell a known name in different ways. */
   const keysOf = new Map<string, string[]>();
 
@@ -77,6 +78,7 @@ function objectSource(input: Input, unit: RawSource['unit'], scan: () => Iterabl
       });
     }
     for (const key in row) {
+      filled++;
       if (seen.has(key)) continue;
       checkColumnCount(input, seen.add(key).size, `${unit} ${place}`);
       const name = spell(key) ?? key;
@@ -103,8 +105,11 @@ function objectSource(input: Input, unit: RawSource['unit'], scan: () => Iterabl
   }
 
   function* batches(): Generator<RawBatch> {
+    let count = (filled = 0);
     for (const { rows, places } of scan()) {
       const objects = rows.map((row, at) => admit(row, places[at]!));
+      count += rows.length;
+      checkDensity(input, count * seen.size, filled);
       if (objects.length > 0) yield { places, column: (name) => column(objects, places, name) };
     }
   }

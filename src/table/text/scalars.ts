@@ -1,5 +1,7 @@
 /** How numbers, truth values, times and missing values are spelled in text. */
 
+import { exactInteger } from '../buffers.js';
+
 export type DecimalMark = '.' | ',';
 
 const MISSING = new Set([
@@ -53,6 +55,13 @@ export function numberText(text: string, mark: DecimalMark): string | undefined 
   if (separator) return text.replaceAll(separator, '').replace(',', '.');
   if (INFINITE.test(text)) return text.startsWith('-') ? '-Infinity' : 'Infinity';
   return undefined;
+}
+
+/** The value of a number in JavaScript's spelling. A long whole one keeps its digits as a bigint. */
+export function parseNumber(spelled: string): number | bigint {
+  return spelled.length > 15 && /^[+-]?\d{1,400}$/.test(spelled)
+    ? exactInteger(BigInt(spelled))
+    : Number(spelled);
 }
 
 /** The decimal mark that some of these cells prove and none contradicts. */
