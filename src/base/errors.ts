@@ -58,3 +58,15 @@ export function explainFileError(error: unknown, file: string): unknown {
   const fault = FILE_FAULTS[code];
   return fault ? new InputError({ file, problem: fault[0], remedy: fault[1] }) : error;
 }
+
+/** A signal stopped the job: exit 130 or 143. */
+export class InterruptedError extends Error {
+  override readonly name = 'InterruptedError';
+
+  constructor(
+    readonly signal: 'SIGINT' | 'SIGTERM',
+    remedy?: string,
+  ) {
+    super(`interrupted by ${signal}${remedy ? `\n${remedy}` : ''}`);
+  }
+}

@@ -1,0 +1,15 @@
+/** The columns of a run that have a fixed meaning. */
+export const ID_COLUMN = 'raw_document_id';
+export const DOCUMENT_COLUMN = 'raw_document';
+export const SUMMARY_COLUMN = 'summary_text';
+export const STATUS_COLUMN = 'status';
+export const STATUS_REASON_COLUMN = 'status_reason';
+export const TOTAL_COLUMN = 'summary_total_score';
+
+/** Row statuses that mean the app gave no summary of its own accord, as against a fault on the way. */
+export const DECLINED_STATUSES: readonly string[] = ['refused', 'content_filter', 'empty'];
+
+/** The column that holds the judge's reason for a score column. */
+export function reasonColumn(scoreColumn: string): string {
+  return `${scoreColumn.replace(/_(score|label)$/, '')}_reason`;
+}

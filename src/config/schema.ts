@@ -1,0 +1,63 @@
+import { z } from 'zod';
+import { endpointSchema, OUTPUT_FORMATS, samplingShape } from './endpoint.js';
+
+const text = z.string().min(1);
+
+const documentsSchema = z.strictObject({
+  path: text,
+  id_column: text.optional(),
+  text_column: text.optional(),
+  encoding: text.optional(),
+  decimal: z.enum(['.', ',']).optional(),
+  sheet: text.optional(),
+});
+export type DocumentsConfig = z.infer<typeof documentsSchema>;
+
+const appSchema = z.strictObject({
+  description: z.string().optional(),
+  endpoint: text.optional(),
+  model: text.optional(),
+  system_prompt: z.string().optional(),
+  system_prompt_file: text.optional(),
+  prompt: z.string().optional(),
+  prompt_file: text.optional(),
+  ...samplingShape,
+});
+export type AppConfig = z.infer<typeof appSchema>;
+
+const judgeSchema = z.strictObject({
+  endpoint: text.optional(),
+  model: text.optional(),
+  ...samplingShape,
+  format: z.enum(OUTPUT_FORMATS).default('json_schema'),
+  /** One call for each metric, in place of one for all. */
+  per_metric: z.boolean().default(false),
+  samples: z.int().min(1).max(25).default(1),
+  aggregate: z.enum(['median', 'mean']).default('median'),
+});
+export type JudgeConfig = z.infer<typeof judgeSchema>;
+
+/** Money for a million tokens, in any one currency. */
+const priceSchema = z.strictObject({
+  input_per_million: z.number().nonnegative(),
+  output_per_million: z.number().nonnegative(),
+});
+export type Price = z.infer<typeof priceSchema>;
+
+/** `sumdrift.json`. */
+export const configSchema = z.strictObject({
+  $schema: z.string().optional(),
+  documents: z.union([text, documentsSchema]),
+  endpoints: z.record(text, endpointSchema).default({}),
+  apps: z.record(text, appSchema),
+  judge: judgeSchema.optional(),
+  /** By model name. */
+  prices: z.record(text, priceSchema).default({}),
+  run_config: text.optional(),
+  tests: text.optional(),
+  store: text.optional(),
+  max_unscored_share: z.number().min(0).max(1).optional(),
+});
+export type Config = z.infer<typeof configSchema>;
+
+export const DEFAULT_JUDGE: JudgeConfig = judgeSchema.parse({ endpoint: 'builtin' });
