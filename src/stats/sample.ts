@@ -1,0 +1,122 @@
+import { mean, quantileSorted, sampleStandardDeviation, sum } from 'simple-statistics';
+
+/** The data cannot give this statistic. It is a result to report, with its reason, and never NaN. */
+export class CannotTell extends Error {
+  override readonly name = 'CannotTell';
+}
+
+export type Level = number | string;
+
+/** The values of one column or expression. Nulls are left out and counted. */
+export class Sample {
+  readonly values: Float64Array | string[];
+  readonly nulls: number;
+  #sorted: Float64Array | undefined;
+  #counts: Map<Level, number> | undefined;
+
+  /** `parts` are the runs that a pooled sample was made of. */
+  constructor(
+    all: Float64Array | readonly (string | null)[],
+    readonly parts: readonly Sample[] = [],
+  ) {
+    this.values = all instanceof Float64Array ? withoutNaN(all) : all.filter((value) => value !== null);
+    this.nulls = all.length - this.values.length;
+  }
+
+  static pool(parts: readonly (Float64Array | readonly (string | null)[])[]): Sample {
+    if (parts.length === 1) return new Sample(parts[0]!);
+    const samples = parts.map((part) => new Sample(part));
+    if (!(parts[0] instanceof Float64Array))
+      return new Sample((parts as (string | null)[][]).flat(), samples);
+    const all = new Float64Array(parts.reduce((length, part) => length + part.length, 0));
+    let offset = 0;
+    for (const part of parts as Float64Array[]) {
+      all.set(part, offset);
+      offset += part.length;
+    }
+    return new Sample(all, samples);
+  }
+
+  get size(): number {
+    return this.values.length;
+  }
+
+  get numeric(): boolean {
+    return this.values instanceof Float64Array;
+  }
+
+  /** Every sum goes over these, so that not even the last bit depends on the order of rows. */
+  get sorted(): Float64Array {
+    if (!(this.values instanceof Float64Array)) throw new CannotTell('the values are text, not numbers');
+    return (this.#sorted ??= this.values.slice().sort());
+  }
+
+  /** How often each value occurs, in ascending order of value. */
+  get counts(): ReadonlyMap<Level, number> {
+    if (this.#counts) return this.#counts;
+    const counts = new Map<Level, number>();
+    for (const value of this.numeric ? this.sorted : this.values)
+      counts.set(value, (counts.get(value) ?? 0) + 1);
+    return (this.#counts = this.numeric
+      ? counts
+      : new Map([...counts].sort(([a], [b]) => compareLevels(a, b))));
+  }
+
+  /** The number of different values, without building `counts` for a continuous column. */
+  get distinct(): number {
+    if (!this.numeric) return this.counts.size;
+    return this.sorted.reduce((count, value, i, sorted) => count + Number(value !== sorted[i - 1]), 0);
+  }
+
+  sum(): number {
+    return sum(this.#numbers(1));
+  }
+
+  mean(): number {
+    return mean(this.#numbers(1));
+  }
+
+  /** With n - 1. */
+  std(): number {
+    return sampleStandardDeviation(this.#numbers(2));
+  }
+
+  /** Linear interpolation between order statistics, as NumPy's default. */
+  quantile(p: number): number {
+    return quantileSorted(this.#numbers(1), p);
+  }
+
+  /** The most frequent value; the smallest of them on a tie. */
+  mode(): Level {
+    this.require(1);
+    return [...this.counts].reduce((best, entry) => (entry[1] > best[1] ? entry : best))[0];
+  }
+
+  require(least: number): void {
+    if (this.size >= least) return;
+    if (this.size > 0) throw new CannotTell(`needs at least ${least} values, and has ${this.size}`);
+    throw new CannotTell(
+      this.nulls > 0 ? `no values: all ${this.nulls} are null` : 'no values: no row is left',
+    );
+  }
+
+  #numbers(least: number): number[] {
+    this.require(least);
+    // simple-statistics only indexes its input, so a typed array serves.
+    return this.sorted as unknown as number[];
+  }
+}
+
+export function compareLevels(a: Level, b: Level): number {
+  return a < b ? -1 : a > b ? 1 : 0;
+}
+
+function withoutNaN(values: Float64Array): Float64Array {
+  let missing = 0;
+  for (let i = 0; i < values.length; i++) if (Number.isNaN(values[i])) missing++;
+  if (missing === 0) return values;
+  const present = new Float64Array(values.length - missing);
+  for (let i = 0, next = 0; i < values.length; i++)
+    if (!Number.isNaN(values[i])) present[next++] = values[i]!;
+  return present;
+}
