@@ -1,0 +1,138 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { InputError } from '../base/errors.js';
+import { shownPath } from '../base/files.js';
+import { suggest } from '../base/suggest.js';
+import { plural } from '../base/text.js';
+import { type BaselineMember, currentBaseline, movingMember } from './baseline.js';
+import type { RunMeta } from './run-meta.js';
+import { listRuns, runFile } from './runs.js';
+import type { Store } from './store.js';
+
+/** A run in the store, or a file of any table format. */
+export interface RunLocation {
+  name: string;
+  file: string;
+  stored?: RunMeta;
+}
+
+const MIN_ID_PREFIX = 3;
+
+/** The runs of a store at one moment, and the ways of naming them. */
+export class Catalog {
+  private constructor(
+    readonly store: Store,
+    /** Oldest first. */
+    readonly runs: readonly RunMeta[],
+    private readonly cwd: string,
+  ) {}
+
+  static async read(store: Store, cwd: string): Promise<Catalog> {
+    return new Catalog(store, await listRuns(store), cwd);
+  }
+
+  locate(stored: RunMeta): RunLocation {
+    return { name: stored.name, file: runFile(this.store, stored.id), stored };
+  }
+
+  /** A name, an id prefix, `latest`, `latest~N`, `baseline`, or a path. */
+  find(reference: string): RunLocation {
+    if (reference === 'baseline') {
+      const newest = this.baselines(undefined).at(-1);
+      if (newest) return newest;
+      throw this.#error('there is no baseline yet', 'Set one with "sumdrift baseline set RUN".');
+    }
+    const relative = /^(latest|previous)(?:~(\d+))?$/.exec(reference);
+    if (relative) {
+      const run = this.runs.at(-1 - Number(relative[2] ?? 0) - Number(relative[1] === 'previous'));
+      if (run) return this.locate(run);
+      throw this.#error(
+        `there is no run "${reference}": the store has ${plural(this.runs.length, 'run')}`,
+        'Make one with "sumdrift run" or "sumdrift import FILE", or name a file.',
+      );
+    }
+    const named = this.runs.findLast((run) => run.name === reference);
+    if (named) return this.locate(named);
+    const file = path.resolve(this.cwd, reference);
+    if (reference && fs.existsSync(file)) return { name: reference, file };
+    const matches =
+      reference.length < MIN_ID_PREFIX ? [] : this.runs.filter((run) => run.id.startsWith(reference));
+    if (matches.length === 1) return this.locate(matches[0]!);
+    if (matches.length > 1)
+      throw this.#error(
+        `"${reference}" starts the ids ${matches.map((run) => run.id).join(', ')}`,
+        'Give more of the id.',
+      );
+    const names = this.runs.map((run) => run.name).reverse();
+    throw new InputError({
+      problem: `there is no run or file "${reference}"`,
+      remedy:
+        names.length > 0
+          ? suggest(reference, names, 'runs')
+          : `Check the path. The store ${shownPath(this.store.folder)} has no runs.`,
+    });
+  }
+
+  findStored(reference: string): RunMeta {
+    const { stored, name } = this.find(reference);
+    if (stored) return stored;
+    throw new InputError({
+      file: name,
+      problem: 'this is a file, not a run in the store',
+      remedy: `Bring it in first: sumdrift import ${name}`,
+    });
+  }
+
+  /**
+   * The runs that `experiment` is held against: those named, or else the store's baseline. Without a stored
+   * experiment, `previous` is the latest run.
+   */
+  baselines(experiment: RunMeta | undefined, references: readonly string[] = []): RunLocation[] {
+    const setting = (): RunLocation[] =>
+      (currentBaseline(this.store)?.members ?? []).flatMap((member) => this.#resolve(member, experiment));
+    const named = (reference: string): RunLocation[] => {
+      const member = movingMember(reference);
+      if (!member && reference !== 'baseline') return [this.find(reference)];
+      const found = member ? this.#resolve(member, experiment) : setting();
+      if (found.length > 0) return found;
+      throw this.#error(
+        `no run fits --baseline ${reference}`,
+        'See "sumdrift runs" and "sumdrift baseline" for what there is.',
+      );
+    };
+    const found = references.length > 0 ? references.flatMap(named) : setting();
+    // A run counted twice would look like a baseline with no noise.
+    return [...new Map(found.map((run) => [run.file, run])).values()];
+  }
+
+  /** The runs that the next run would be held against. One that is gone is no error here. */
+  baselineIds(): Set<string> {
+    const members = currentBaseline(this.store)?.members ?? [];
+    return new Set(
+      members.flatMap((member) =>
+        member.kind === 'run'
+          ? [member.id]
+          : this.#resolve(member, undefined).map(({ stored }) => stored!.id),
+      ),
+    );
+  }
+
+  #resolve(member: BaselineMember, experiment: RunMeta | undefined): RunLocation[] {
+    if (member.kind === 'run') {
+      const run = this.runs.find(({ id }) => id === member.id);
+      if (run) return [this.locate(run)];
+      throw this.#error(
+        `the baseline run "${member.name}" is no longer in the store`,
+        'Restore it, or set another with "sumdrift baseline set RUN".',
+      );
+    }
+    const end = this.runs.findIndex(({ id }) => id === experiment?.id);
+    const earlier = end < 0 ? this.runs : this.runs.slice(0, end);
+    const run = earlier.at(-1 - member.back);
+    return run ? [this.locate(run)] : [];
+  }
+
+  #error(problem: string, remedy: string): InputError {
+    return new InputError({ file: shownPath(this.store.folder), problem, remedy });
+  }
+}

@@ -1,0 +1,77 @@
+import { z } from 'zod';
+
+/** The key of a run's metadata in its Parquet footer. */
+export const FOOTER_KEY = 'sumdrift';
+
+export const storeId = z.string().regex(/^[\w-]+$/);
+
+const modelShape = {
+  endpoint: z.string(),
+  model: z.string(),
+  temperature: z.number().optional(),
+  max_tokens: z.number().optional(),
+  /** Of everything that can change its output. */
+  fingerprint: z.string(),
+  /** The model names that the endpoint gave in its replies. */
+  reported_models: z.array(z.string()).default([]),
+};
+
+export const appMetaSchema = z.object({
+  name: z.string(),
+  ...modelShape,
+  system_prompt: z.string().optional(),
+  prompt: z.string(),
+});
+export type AppMeta = z.infer<typeof appMetaSchema>;
+
+export const judgeMetaSchema = z.object({
+  ...modelShape,
+  rubric_fingerprint: z.string(),
+  per_metric: z.boolean(),
+  samples: z.int(),
+});
+export type JudgeMeta = z.infer<typeof judgeMetaSchema>;
+
+/** Tokens and cost are null where unknown: no usage was reported, or the model has no price. */
+const spendSchema = z.object({
+  calls: z.int(),
+  /** Replies that came without usage, and so are in neither the tokens nor the cost. */
+  unmetered_calls: z.int(),
+  prompt_tokens: z.number().nullable(),
+  completion_tokens: z.number().nullable(),
+  cost: z.number().nullable(),
+});
+export type Spend = z.infer<typeof spendSchema>;
+
+export const usageSchema = z.object({ app: spendSchema, judge: spendSchema, cost: z.number().nullable() });
+export type RunUsage = z.infer<typeof usageSchema>;
+
+export const runMetaSchema = z.object({
+  format: z.int(),
+  id: storeId,
+  name: z.string(),
+  sumdrift_version: z.string(),
+  origin: z.enum(['pipeline', 'import']),
+  started_at: z.string(),
+  closed_at: z.string(),
+  rows: z.int(),
+  row_id: z.array(z.string()),
+  /** Absent for an import, and where the summaries were made elsewhere. */
+  app: appMetaSchema.optional(),
+  judge: judgeMetaSchema.optional(),
+  documents: z.object({ source: z.string(), fingerprint: z.string() }).optional(),
+  /** Seeds the builtin summarizers. */
+  seed: z.number().optional(),
+  git_commit: z.string().optional(),
+  meta: z.record(z.string(), z.string()),
+  /** How many rows have each status. */
+  statuses: z.record(z.string(), z.int()).optional(),
+  usage: usageSchema.optional(),
+  /** Of each numeric column, so that a listing needs no rows. */
+  means: z.record(z.string(), z.number().nullable()),
+});
+export type RunMeta = z.infer<typeof runMetaSchema>;
+
+export function unscoredRows(meta: RunMeta): number | undefined {
+  return meta.statuses && meta.rows - (meta.statuses.ok ?? 0);
+}

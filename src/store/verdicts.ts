@@ -1,0 +1,36 @@
+import { z } from 'zod';
+import { readJson, type Store } from './store.js';
+import { testStatusSchema, type Verdict, verdictSchema } from './verdict.js';
+
+/** The little of a verdict that listings need. */
+const outlineSchema = verdictSchema
+  .pick({ id: true, created_at: true, status: true, experiment: true, experiment_id: true, baseline: true })
+  .extend({ tests: z.array(z.object({ name: z.string(), status: testStatusSchema })) });
+export type VerdictOutline = z.infer<typeof outlineSchema>;
+
+export function saveVerdict(store: Store, verdict: Verdict): void {
+  store.write('verdicts', verdict.id, verdict);
+  store.index('index/verdicts', verdict.id, outlineSchema.parse(verdict));
+}
+
+export function readVerdict(store: Store, id: string): Verdict {
+  return readJson(store.path('verdicts', `${id}.json`), verdictSchema);
+}
+
+/** Oldest first. */
+export async function listVerdicts(store: Store): Promise<VerdictOutline[]> {
+  const outlines: VerdictOutline[] = [];
+  for (const id of store.list('verdicts', '.json')) {
+    outlines.push(
+      await store.indexed('index/verdicts', id, outlineSchema, () =>
+        outlineSchema.parse(readVerdict(store, id)),
+      ),
+    );
+  }
+  return outlines;
+}
+
+/** The latest verdict on each stored run, by the run's id. */
+export async function verdictsByRun(store: Store): Promise<Map<string | null, VerdictOutline>> {
+  return new Map((await listVerdicts(store)).map((verdict) => [verdict.experiment_id, verdict]));
+}
