@@ -1,0 +1,79 @@
+import { z } from 'zod';
+
+export type Value = number | string;
+
+/** An assertion with its params filled in. */
+export interface Check {
+  holds(value: Value): boolean;
+  /** Such as "> 0.01". */
+  symbols: string;
+  /** Such as "is above 0.01". */
+  words: string;
+  /** The type of value that it can be held against. */
+  takes: 'number' | 'string';
+}
+
+/** 0.1 + 0.2 is 0.3 here: a value this near a threshold counts as on it. */
+const ROUNDING = 1e-12;
+
+function compare(value: Value, threshold: number): number {
+  const gap = Number(value) - threshold;
+  return Math.abs(gap) <= ROUNDING * Math.abs(threshold) ? 0 : gap;
+}
+
+function ordering(symbol: string, words: string, holds: (gap: number) => boolean): z.ZodType<Check> {
+  return z.strictObject({ other: z.number() }).transform(({ other }) => ({
+    holds: (value: Value) => holds(compare(value, other)),
+    symbols: `${symbol} ${other}`,
+    words: `is ${words} ${other}`,
+    takes: 'number' as const,
+  }));
+}
+
+function equality(symbol: string, words: string, wanted: boolean): z.ZodType<Check> {
+  return z.strictObject({ other: z.union([z.number(), z.string(), z.boolean()]) }).transform(({ other }) => ({
+    holds: (value: Value) =>
+      (typeof other === 'string' ? value === other : compare(value, Number(other)) === 0) === wanted,
+    symbols: `${symbol} ${JSON.stringify(other)}`,
+    words: `${words} ${JSON.stringify(other)}`,
+    takes: typeof other === 'string' ? ('string' as const) : ('number' as const),
+  }));
+}
+
+function within(value: Value, lower: number, upper: number): boolean {
+  return compare(value, lower) >= 0 && compare(value, upper) <= 0;
+}
+
+function range(word: string, wanted: boolean): z.ZodType<Check> {
+  return z
+    .strictObject({ lower: z.number(), upper: z.number() })
+    .refine(({ lower, upper }) => lower <= upper, '"lower" is above "upper"')
+    .transform(({ lower, upper }) => ({
+      holds: (value: Value) => within(value, lower, upper) === wanted,
+      symbols: `${word} ${lower} and ${upper}`,
+      words: `is ${word} ${lower} and ${upper}`,
+      takes: 'number' as const,
+    }));
+}
+
+/** Each is the schema of its params, which parses to the check. */
+export const ASSERTIONS = new Map(
+  Object.entries<z.ZodType<Check>>({
+    equal_to: equality('=', 'is', true),
+    not_equal_to: equality('!=', 'is not', false),
+    less_than: ordering('<', 'below', (gap) => gap < 0),
+    less_than_or_equal_to: ordering('<=', 'at most', (gap) => gap <= 0),
+    greater_than: ordering('>', 'above', (gap) => gap > 0),
+    greater_than_or_equal_to: ordering('>=', 'at least', (gap) => gap >= 0),
+    close_to: z
+      .strictObject({ other: z.number(), tolerance: z.number().nonnegative() })
+      .transform(({ other, tolerance }) => ({
+        holds: (value: Value) => within(value, other - tolerance, other + tolerance),
+        symbols: `${other} ± ${tolerance}`,
+        words: `is within ${tolerance} of ${other}`,
+        takes: 'number' as const,
+      })),
+    between: range('between', true),
+    outside: range('outside', false),
+  }),
+);

@@ -1,0 +1,104 @@
+import { type Query, runQuery, type Selection } from '../query/query.js';
+import { CannotTell, Sample } from '../stats/sample.js';
+import type { TestResult } from '../store/verdict.js';
+import type { Value } from './assertions.js';
+import { distributionOf } from './distribution.js';
+import type { PlannedTest, SampleTest } from './plan.js';
+import type { Comparison, Measurement } from './statistic.js';
+
+export interface Evaluation {
+  tests: TestResult[];
+  notes: string[];
+}
+
+export function evaluateSuite(tests: readonly PlannedTest[], comparison: Comparison): Evaluation {
+  const notes = new Set<string>();
+  const results = tests.map((test): TestResult => {
+    const { spec, check } = test;
+    const critical = spec.critical ?? true;
+    const result: TestResult = {
+      name: spec.name,
+      status: 'skipped',
+      value: null,
+      expected: check.symbols,
+      critical,
+      tags: spec.tag_names ?? [],
+      spec,
+      inputs: [],
+    };
+    if (test.needsBaseline && comparison.baselines.length === 0)
+      return { ...result, reason: 'there is no baseline' };
+    try {
+      const { notes: added, ...measured } =
+        'plan' in test ? test.plan.measure(comparison) : measureSamples(test, comparison, result.inputs);
+      added?.forEach((note) => notes.add(note));
+      return {
+        ...result,
+        ...measured,
+        status: check.holds(measured.value) ? 'passed' : critical ? 'failed' : 'warned',
+      };
+    } catch (error) {
+      if (error instanceof CannotTell) return { ...result, status: 'errored', reason: error.message };
+      throw error;
+    }
+  });
+  return { tests: results, notes: [...notes] };
+}
+
+/** One selection for each baseline run that the query reads; they are pooled. */
+export function select(query: Query, { experiment, baselines }: Comparison): Selection[] {
+  if (query.reads === 'experiment') return [runQuery(query, experiment)];
+  return baselines.map((baseline) => runQuery(query, experiment, baseline));
+}
+
+function measureSamples(test: SampleTest, comparison: Comparison, inputs: TestResult['inputs']): Measurement {
+  const selections = test.queries.map((query) => select(query, comparison));
+  const samples = selections.map((parts) => Sample.pool(parts.map(({ values }) => values)));
+  samples.forEach(({ size, nulls }, i) => {
+    const most = (side: 'experiment' | 'baseline'): number =>
+      Math.max(...selections[i]!.map(({ unmatched }) => unmatched![side]));
+    const unmatched =
+      test.queries[i]!.reads === 'both'
+        ? { experiment: most('experiment'), baseline: most('baseline') }
+        : undefined;
+    inputs.push({ values: size, nulls, unmatched });
+  });
+  const value = computeStatistic(
+    test,
+    samples,
+    selections.map((parts) => parts.some(({ turnedDown }) => turnedDown > 0)),
+  );
+  const names = seriesNames(test.queries);
+  const series = samples
+    .map((sample, i) => ({ name: names[i]!, sample }))
+    .sort((a, b) => Number(b.name === 'baseline') - Number(a.name === 'baseline'));
+  const of = [
+    ...new Set(
+      test.queries.map((query) =>
+        query.reads === 'both' ? query.select : query.select.replace(/\{\w+\}\./g, ''),
+      ),
+    ),
+  ];
+  return { value, distribution: distributionOf(of.join(' and '), series) };
+}
+
+/** `filtered` says of each sample whether its filter turned rows down. Throws CannotTell; never gives NaN. */
+export function computeStatistic(
+  { statistic, params }: SampleTest,
+  samples: readonly Sample[],
+  filtered: readonly boolean[],
+): Value {
+  samples.forEach((sample, i) => {
+    const lacks = sample.nulls > 0 ? 'values' : filtered[i] ? 'rows' : undefined;
+    if (!lacks || (statistic.answersWithout !== lacks && statistic.answersWithout !== 'both'))
+      sample.require(1);
+  });
+  const value = statistic.compute(samples, params);
+  if (typeof value === 'string' || Number.isFinite(value)) return value;
+  throw new CannotTell(`${statistic.name} has no finite value on this data`);
+}
+
+function seriesNames(queries: readonly Query[]): string[] {
+  const names = queries.map(({ reads }) => (reads === 'both' ? 'paired rows' : reads));
+  return names[0] === names[1] ? ['first input', 'second input'] : names;
+}

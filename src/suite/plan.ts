@@ -1,0 +1,173 @@
+import { InputError } from '../base/errors.js';
+import { suggest } from '../base/suggest.js';
+import { plural } from '../base/text.js';
+import type { JsonFile, KeyPath } from '../config/json-file.js';
+import type { RunConfig } from '../config/run-config.js';
+import type { SuiteFile, TestSpec } from '../config/suite-file.js';
+import { requireRowId, type Shape } from '../query/frame.js';
+import { checkQuery, type Query } from '../query/query.js';
+import { ASSERTIONS, type Check } from './assertions.js';
+import type { Comparison, RunPlan, SampleStatistic, Statistic } from './statistic.js';
+import { knownStatistics, STATISTICS } from './statistics.js';
+
+/** Include means any of, exclude none of, require all of. */
+export interface TagFilter {
+  includeTags?: readonly string[];
+  excludeTags?: readonly string[];
+  requireTags?: readonly string[];
+}
+
+interface Planned {
+  spec: TestSpec;
+  check: Check;
+  needsBaseline: boolean;
+  /** The columns to read, from each run that has them. */
+  columns: readonly string[];
+}
+
+export interface SampleTest extends Planned {
+  statistic: SampleStatistic;
+  params: unknown;
+  queries: Query[];
+}
+
+export interface RunTest extends Planned {
+  plan: RunPlan;
+}
+
+/** A test that is known to fit the runs. */
+export type PlannedTest = SampleTest | RunTest;
+
+export interface SuiteContext extends Comparison<Shape> {
+  runConfig: RunConfig | undefined;
+  statistics?: readonly Statistic[];
+}
+
+/** Checks every chosen test against the runs' columns. It needs no rows, so it can come before any paid call. */
+export function planSuite(suite: SuiteFile, context: SuiteContext, filter: TagFilter = {}): PlannedTest[] {
+  const chosen = chooser(suite, filter);
+  return suite.tests.flatMap(({ spec, path }) => {
+    const parts = parseTest(spec, suite.file, path, context.statistics);
+    return chosen(spec) ? [planTest(spec, parts, suite.file, path, context)] : [];
+  });
+}
+
+function chooser(
+  suite: SuiteFile,
+  { includeTags = [], excludeTags = [], requireTags = [] }: TagFilter,
+): (spec: TestSpec) => boolean {
+  const known = [...new Set(suite.tests.flatMap(({ spec }) => spec.tag_names ?? []))];
+  // A slip among several included tags would silently leave tests out. With one tag alone, none is evaluated.
+  const unknown = includeTags.find((tag) => !known.includes(tag));
+  if (unknown !== undefined && includeTags.some((tag) => known.includes(tag))) {
+    throw new InputError({
+      file: suite.file.name,
+      place: '--include-tag',
+      problem: `no test has the tag "${unknown}"`,
+      remedy: suggest(unknown, known, 'tags'),
+    });
+  }
+  return (spec) => {
+    const has = (tag: string): boolean => spec.tag_names?.includes(tag) ?? false;
+    return (
+      (includeTags.length === 0 || includeTags.some(has)) && !excludeTags.some(has) && requireTags.every(has)
+    );
+  };
+}
+
+export interface TestParts {
+  statistic: Statistic;
+  params: unknown;
+  check: Check;
+}
+
+/** All that can be checked without knowing the runs. */
+export function parseTest(spec: TestSpec, file: JsonFile, path: KeyPath, statistics = STATISTICS): TestParts {
+  const name = spec.statistic_name;
+  const statistic = statistics.find((candidate) => candidate.name === name);
+  if (!statistic)
+    throw file.error(
+      [...path, 'statistic_name'],
+      `unknown statistic "${name}"`,
+      knownStatistics(name, statistics),
+    );
+  const assertion = ASSERTIONS.get(spec.assertion.name);
+  if (!assertion) {
+    const remedy = suggest(spec.assertion.name, [...ASSERTIONS.keys()], 'assertions');
+    throw file.error([...path, 'assertion', 'name'], `unknown assertion "${spec.assertion.name}"`, remedy);
+  }
+  const given = spec.statistic_inputs?.length ?? 0;
+  if (given !== statistic.inputs) {
+    const wanted = plural(statistic.inputs, 'input');
+    throw file.error(
+      [...path, 'statistic_inputs'],
+      `${name} takes ${wanted}, not ${given}`,
+      `Give it ${wanted}, or choose another statistic.`,
+    );
+  }
+  return {
+    statistic,
+    params: file.parse(statistic.params, spec.statistic_params ?? {}, [...path, 'statistic_params']),
+    check: file.parse(assertion, spec.assertion.params, [...path, 'assertion', 'params']),
+  };
+}
+
+function planTest(
+  spec: TestSpec,
+  { statistic, params, check }: TestParts,
+  file: JsonFile,
+  path: KeyPath,
+  context: SuiteContext,
+): PlannedTest {
+  const { experiment, baselines, runConfig } = context;
+  const requireResult = (type: Check['takes']): void => {
+    if (check.takes === type) return;
+    const [gives, remedy] =
+      type === 'string'
+        ? ['text', 'Use equal_to or not_equal_to, with text in quotes.']
+        : ['a number', 'Write a number, without quotes.'];
+    throw file.error([...path, 'assertion', 'params'], `${statistic.name} gives ${gives} here`, remedy);
+  };
+  if (statistic.inputs === 0) {
+    requireResult('number');
+    const fault = (keys: KeyPath, problem: string, remedy: string): Error =>
+      file.error([...path, 'statistic_params', ...keys], problem, remedy);
+    const plan = statistic.plan(params, { experiment, baselines, runConfig, check, fault });
+    return { spec, check, plan, needsBaseline: plan.needsBaseline, columns: plan.columns };
+  }
+
+  let type: Check['takes'] | undefined = statistic.takes === 'any' ? undefined : statistic.takes;
+  const queries = spec.statistic_inputs!.map(({ select_query_template: text }, i) => {
+    const at = [...path, 'statistic_inputs', i, 'select_query_template'];
+    const query = checkQuery(text, experiment, baselines, (part, problem, remedy) =>
+      file.error([...at, part], problem, remedy),
+    );
+    const found = query.type === 'string' ? 'string' : 'number';
+    if (found !== (type ??= found)) {
+      const problem =
+        found === 'string'
+          ? `${statistic.name} needs numbers here, but this is text`
+          : `${statistic.name} needs text here, but this is a number`;
+      throw file.error(
+        [...at, 'select'],
+        problem,
+        'Select a column of that type. One stray word makes a whole column of a CSV file text.',
+      );
+    }
+    if (query.reads === 'both' && baselines.length > 0)
+      requireRowId([experiment, ...baselines], `the test "${spec.name}"`);
+    return query;
+  });
+  const mismatch = statistic.mismatch?.(params, type!);
+  if (mismatch) throw file.error([...path, 'statistic_params'], mismatch, 'Correct the params.');
+  requireResult(statistic.givesInputType ? type! : 'number');
+  return {
+    spec,
+    check,
+    statistic,
+    params,
+    queries,
+    needsBaseline: queries.some((query) => query.reads !== 'experiment'),
+    columns: queries.flatMap(({ columns }) => [...columns.experiment, ...columns.baseline]),
+  };
+}

@@ -1,0 +1,88 @@
+import { DECLINED_STATUSES, STATUS_COLUMN, STATUS_REASON_COLUMN } from '../base/columns.js';
+import type { RunConfig } from '../config/run-config.js';
+import { type Frame, matchRows, type Shape } from '../query/frame.js';
+import { pick, valueType } from '../query/values.js';
+import type { Comparison } from './statistic.js';
+
+/** A column in which one direction is worse. */
+export interface QualityColumn {
+  name: string;
+  greaterIsBetter: boolean;
+}
+
+/** Not stored, but derived from `status`: 1 where the summary was refused, filtered or empty. */
+export const DECLINED: QualityColumn = { name: 'summary_refused_or_empty', greaterIsBetter: false };
+
+export function hasNumbers(shape: Shape, name: string): boolean {
+  return shape.fields.some((field) => field.name === name && valueType(field.type) !== 'string');
+}
+
+/** Whether its `status` is the pipeline's. Other tables may have a column of that name, but hardly both. */
+export function hasRowStatus(shape: Shape): boolean {
+  return [STATUS_COLUMN, STATUS_REASON_COLUMN].every((name) =>
+    shape.fields.some((field) => field.name === name),
+  );
+}
+
+export function directionOf(name: string, runConfig: RunConfig | undefined): QualityColumn {
+  const declared = runConfig?.columns.find((column) => column.name === name)?.greater_is_better;
+  return { name, greaterIsBetter: declared ?? name !== DECLINED.name };
+}
+
+/** The columns with `greater_is_better` set; where there are none, those named `*_score`, which is `assumed`. */
+export function qualityColumns(
+  shape: Shape,
+  runConfig: RunConfig | undefined,
+): { columns: QualityColumn[]; assumed: boolean } {
+  const declared = (runConfig?.columns ?? []).filter(
+    (column) => typeof column.greater_is_better === 'boolean',
+  );
+  const assumed = declared.length === 0;
+  const names = (assumed ? shape.fields.filter(({ name }) => /_score$/i.test(name)) : declared).map(
+    ({ name }) => name,
+  );
+  return {
+    columns: names.filter((name) => hasNumbers(shape, name)).map((name) => directionOf(name, runConfig)),
+    assumed,
+  };
+}
+
+/** The stored column that a quality column is read from. */
+export function sourceColumn({ name }: QualityColumn): string {
+  return name === DECLINED.name ? STATUS_COLUMN : name;
+}
+
+export function qualityValues(frame: Frame, { name }: QualityColumn): Float64Array {
+  if (name !== DECLINED.name || !frame.has(STATUS_COLUMN)) return frame.numbers(name);
+  return Float64Array.from(frame.column(STATUS_COLUMN) as string[], (status) =>
+    status === 'ok' ? 0 : DECLINED_STATUSES.includes(status) ? 1 : NaN,
+  );
+}
+
+/** The experiment's documents, sorted by id so that row order changes nothing, with their rows in every run. */
+export interface Alignment {
+  /** The experiment first. */
+  frames: Frame[];
+  /** For each frame, each document's row, or -1. */
+  rows: Int32Array[];
+}
+
+export function align({ experiment, baselines }: Comparison): Alignment {
+  const { ids } = experiment;
+  const order = Int32Array.from(ids.keys()).sort((a, b) => (ids[a]! < ids[b]! ? -1 : 1));
+  const partners = baselines.map((baseline) => matchRows(experiment, baseline));
+  return {
+    frames: [experiment, ...baselines],
+    rows: [order, ...partners.map((rows) => order.map((row) => rows[row]!))],
+  };
+}
+
+/** One array a run, each with one value a document. */
+export function alignedValues({ frames, rows }: Alignment, column: QualityColumn): Float64Array[] {
+  return frames.map((frame, run) => pick(qualityValues(frame, column), rows[run]!));
+}
+
+/** The same, with the sign turned where lower is better. */
+export function higherIsBetter(runs: Float64Array[], column: QualityColumn): Float64Array[] {
+  return column.greaterIsBetter ? runs : runs.map((values) => values.map((value) => -value));
+}

@@ -1,0 +1,40 @@
+import { nearest } from '../base/suggest.js';
+import { cramersV } from '../stats/contingency.js';
+import { ksDistance } from '../stats/ecdf.js';
+import { regressionGate } from './gate.js';
+import { NO_PARAMS, sampleStatistic, type Statistic } from './statistic.js';
+import { SUMMARIES } from './summaries.js';
+
+/** Every statistic that a test can name. Validation, help and evaluation all read this one table. */
+export const STATISTICS: readonly Statistic[] = [
+  ...SUMMARIES,
+  sampleStatistic({
+    name: 'scaled_ks_stat',
+    describe: () => 'the Kolmogorov-Smirnov distance',
+    inputs: 2,
+    takes: 'number',
+    params: NO_PARAMS,
+    compute: ([first, second]) => ksDistance(first!.sorted, second!.sorted),
+  }),
+  sampleStatistic({
+    name: 'scaled_chi2_stat',
+    describe: () => "Cramér's V",
+    inputs: 2,
+    takes: 'any',
+    params: NO_PARAMS,
+    compute: ([first, second]) => cramersV(first!, second!),
+  }),
+  regressionGate,
+];
+
+/** A remedy for an unknown name. The `diff_` forms are named once, to keep it readable. */
+export function knownStatistics(name: string, statistics: readonly Statistic[]): string {
+  const names = statistics.map((statistic) => statistic.name);
+  const summaries = names.filter((known) => names.includes(`diff_${known}`));
+  const others = names.filter((known) => !summaries.includes(known.replace(/^(abs_)?diff_/, '')));
+  const guess = nearest(name, names);
+  return (
+    `${guess ? `Did you mean "${guess}"? ` : ''}Known statistics: ${summaries.join(', ')}; ` +
+    `diff_ and abs_diff_ of each of those (diff_mean, abs_diff_median, ...); ${others.join(', ')}.`
+  );
+}
