@@ -1,0 +1,74 @@
+import type { RunMeta } from '../store/run-meta.js';
+import type { JournalHeader } from '../store/journal.js';
+import { saveRun } from '../store/runs.js';
+import type { Store } from '../store/store.js';
+import { buildTable, type Table } from '../table/table.js';
+import { type Outcome, rowStatus, runColumns } from './columns.js';
+import type { Document, Entry, RunJournal } from './document.js';
+import { judgementOf } from './judgement.js';
+import { Ledger, type Prices } from './ledger.js';
+import type { Recipe } from './recipe.js';
+import { summaryOf } from './summary.js';
+
+const BATCH_ROWS = 500;
+const BATCH_CHARACTERS = 4_000_000;
+
+export function outcomeOf(recipe: Recipe, document: Document, entries: readonly Entry[]): Outcome {
+  const summary = summaryOf(document, entries);
+  return { document, summary, judgement: judgementOf(recipe, summary, entries) };
+}
+
+export function tableOf(recipe: Recipe, outcomes: readonly Outcome[]): Table {
+  return buildTable(
+    runColumns(recipe).map((column) => ({
+      ...column,
+      values: outcomes.map((outcome) => column.of(outcome)),
+    })),
+  );
+}
+
+/** Turns a journal into a stored run, in the documents' order and a batch at a time. */
+export async function closeRun(
+  store: Store,
+  journal: RunJournal,
+  header: JournalHeader,
+  recipe: Recipe,
+  prices: Prices,
+): Promise<RunMeta> {
+  const ledger = new Ledger(prices);
+  const statuses: Record<string, number> = {};
+  function* batches(): Iterable<Table> {
+    let outcomes: Outcome[] = [];
+    let characters = 0;
+    for (let i = 0; i < journal.documentCount; i++) {
+      const entries = journal.entries(i);
+      const outcome = outcomeOf(recipe, journal.document(i), entries);
+      for (const entry of entries) ledger.add(entry);
+      statuses[rowStatus(outcome)] = (statuses[rowStatus(outcome)] ?? 0) + 1;
+      outcomes.push(outcome);
+      characters += outcome.document.text.length;
+      if (outcomes.length < BATCH_ROWS && characters < BATCH_CHARACTERS) continue;
+      yield tableOf(recipe, outcomes);
+      [outcomes, characters] = [[], 0];
+    }
+    if (outcomes.length > 0) yield tableOf(recipe, outcomes);
+  }
+  const fields = runColumns(recipe).map(({ name, type }) => ({ name, type }));
+  return saveRun(store, fields, batches(), () => ({
+    ...header,
+    origin: 'pipeline',
+    app: header.app && {
+      ...header.app,
+      reported_models:
+        header.app.reported_models.length > 0 ? header.app.reported_models : [...ledger.models.app].sort(),
+    },
+    judge: { ...header.judge, reported_models: [...ledger.models.judge].sort() },
+    statuses,
+    usage: ledger.usage,
+  }));
+}
+
+/** How many rows failed for a passing reason, so that `--resume` may yet score them. */
+export function retryableRows({ statuses, app }: RunMeta): number {
+  return (app ? (statuses?.error ?? 0) : 0) + (statuses?.judge_error ?? 0);
+}

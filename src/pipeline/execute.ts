@@ -1,0 +1,121 @@
+import { setMaxListeners } from 'node:events';
+import { type Call, nextCalls } from './calls.js';
+import type { Document, Entry, RunJournal } from './document.js';
+import type { Caller } from './endpoints.js';
+import type { Recipe } from './recipe.js';
+
+export interface Progress {
+  done: number;
+  total: number;
+  /** Documents with a call that failed in the end. */
+  failed: number;
+}
+
+export interface ExecuteOptions {
+  /** Stops the run. Calls on the wire are paid for, so they get a few seconds to come back. */
+  signal?: AbortSignal;
+  progress?: (progress: Progress) => void;
+}
+
+const GRACE_MS = 4_000;
+
+/** Documents in work for each slot: one that waits out a backoff must not leave its slot idle. */
+const DOCUMENTS_PER_SLOT = 2;
+
+/** Makes every call that the journal lacks, and journals each result as it arrives. */
+export async function execute(
+  recipe: Recipe,
+  journal: RunJournal,
+  caller: Caller,
+  options: ExecuteOptions,
+): Promise<void> {
+  const execution = new Execution(recipe, journal, caller, options);
+  const all = Array.from({ length: journal.documentCount }, (_, i) => i);
+  const pending = all.filter(
+    (i) => journal.entryCount === 0 || nextCalls(recipe, journal.document(i), journal.entries(i)).length > 0,
+  );
+  const unlucky = await execution.round(pending);
+  // Where other calls got through on a retry, the endpoint is flaky and these rows were merely unlucky.
+  if (unlucky.length > 0 && execution.sawRecovery) await execution.round(unlucky);
+}
+
+class Execution {
+  sawRecovery = false;
+  readonly #drain = new AbortController();
+  readonly #abort = new AbortController();
+
+  constructor(
+    private readonly recipe: Recipe,
+    private readonly journal: RunJournal,
+    private readonly caller: Caller,
+    private readonly options: ExecuteOptions,
+  ) {
+    setMaxListeners(0, this.#drain.signal, this.#abort.signal);
+  }
+
+  /** Works through `documents`, and gives back those with a call that failed for a passing reason. */
+  async round(documents: readonly number[]): Promise<number[]> {
+    const { signal, progress } = this.options;
+    const total = this.journal.documentCount;
+    const unlucky: number[] = [];
+    let done = total - documents.length;
+    let next = 0;
+    const work = async (): Promise<void> => {
+      while (next < documents.length && !this.#drain.signal.aborted) {
+        const index = documents[next++]!;
+        const settled = await this.#settle(index);
+        if (this.#drain.signal.aborted) return;
+        if (!settled) unlucky.push(index);
+        progress?.({ done: ++done, total, failed: unlucky.length });
+      }
+    };
+    let grace: NodeJS.Timeout | undefined;
+    const interrupt = (): void => {
+      this.#drain.abort(signal!.reason);
+      grace = setTimeout(() => this.#abort.abort(signal!.reason), GRACE_MS);
+    };
+    signal?.throwIfAborted();
+    signal?.addEventListener('abort', interrupt);
+    progress?.({ done, total, failed: 0 });
+    const workers = Array.from({ length: this.caller.capacity * DOCUMENTS_PER_SLOT }, () =>
+      work().catch((error) => this.#drain.abort(error)),
+    );
+    await Promise.all(workers);
+    clearTimeout(grace);
+    signal?.removeEventListener('abort', interrupt);
+    this.#drain.signal.throwIfAborted();
+    return unlucky;
+  }
+
+  async #settle(index: number): Promise<boolean> {
+    const document: Document = this.journal.document(index);
+    const entries = this.journal.entries(index);
+    const failed = new Set<string>();
+    while (!this.#drain.signal.aborted) {
+      const calls = nextCalls(this.recipe, document, entries).filter(({ key }) => !failed.has(key));
+      if (calls.length === 0) break;
+      await Promise.all(
+        calls.map(async (call) => {
+          const entry = await this.#make(index, call);
+          if (entry) entries.push(entry);
+          if (entry?.result.outcome === 'error') failed.add(call.key);
+        }),
+      );
+    }
+    return failed.size === 0;
+  }
+
+  /** Never rejects: a fault drains the run, so that the other calls on the wire still reach the journal. */
+  async #make(index: number, call: Call): Promise<Entry | undefined> {
+    try {
+      const result = await this.caller.call(call, { drain: this.#drain.signal, abort: this.#abort.signal });
+      const entry = { key: call.key, result };
+      this.journal.append(index, entry);
+      if (result.outcome === 'ok' && result.attempts > 1) this.sawRecovery = true;
+      return entry;
+    } catch (error) {
+      this.#drain.abort(error);
+      return undefined;
+    }
+  }
+}

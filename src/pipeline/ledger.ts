@@ -1,0 +1,60 @@
+import { BUILTIN } from '../config/project.js';
+import type { Price } from '../config/schema.js';
+import type { RunUsage, Spend } from '../store/run-meta.js';
+import { type Entry, type Role, roleOf } from './document.js';
+import type { Recipe } from './recipe.js';
+import { sumKnown } from './summary.js';
+
+const FREE: Price = { input_per_million: 0, output_per_million: 0 };
+
+/** Each role's price; undefined where the config gives none. */
+export type Prices = Record<Role, Price | undefined>;
+
+export function pricesFor({ app, judge }: Recipe, prices: Record<string, Price>): Prices {
+  const of = (user: { endpoint: string; model: string } | undefined): Price | undefined => {
+    if (!user || user.endpoint === BUILTIN) return FREE;
+    return Object.hasOwn(prices, user.model) ? prices[user.model] : undefined;
+  };
+  return { app: of(app), judge: of(judge) };
+}
+
+export function costOf(price: Price, promptTokens: number, completionTokens: number): number {
+  return (promptTokens * price.input_per_million + completionTokens * price.output_per_million) / 1e6;
+}
+
+/** Adds up what a run's calls used. */
+export class Ledger {
+  readonly models: Record<Role, Set<string>> = { app: new Set(), judge: new Set() };
+  readonly #spend: Record<Role, Omit<Spend, 'cost'>> = { app: nothing(), judge: nothing() };
+
+  constructor(private readonly prices: Prices) {}
+
+  add({ key, result }: Entry): void {
+    const role = roleOf(key);
+    const spend = this.#spend[role];
+    const { prompt_tokens, completion_tokens } = result.usage;
+    if (result.attempts > 0) spend.calls++;
+    spend.prompt_tokens = sumKnown([spend.prompt_tokens, prompt_tokens]);
+    spend.completion_tokens = sumKnown([spend.completion_tokens, completion_tokens]);
+    if (result.outcome !== 'ok') return;
+    if (prompt_tokens === null || completion_tokens === null) spend.unmetered_calls++;
+    if (result.model) this.models[role].add(result.model);
+  }
+
+  get usage(): RunUsage {
+    const [app, judge] = (['app', 'judge'] as const).map((role) => {
+      const spend = this.#spend[role];
+      const price = this.prices[role];
+      const known = price && (spend.unmetered_calls === 0 || spend.prompt_tokens !== null);
+      return {
+        ...spend,
+        cost: known ? costOf(price, spend.prompt_tokens ?? 0, spend.completion_tokens ?? 0) : null,
+      };
+    }) as [Spend, Spend];
+    return { app, judge, cost: app.cost === null || judge.cost === null ? null : app.cost + judge.cost };
+  }
+}
+
+function nothing(): Omit<Spend, 'cost'> {
+  return { calls: 0, unmetered_calls: 0, prompt_tokens: null, completion_tokens: null };
+}

@@ -1,0 +1,81 @@
+import { fingerprint } from '../base/fingerprint.js';
+import { suggest } from '../base/suggest.js';
+import { type App, BUILTIN, type Judge, type Project } from '../config/project.js';
+import { BUILTIN_JUDGE_VERSION } from '../llm/builtin/judge.js';
+import { BUILTIN_MODELS } from '../llm/builtin/summarize.js';
+import type { AppMeta, JudgeMeta } from '../store/run-meta.js';
+import type { Field } from '../table/column.js';
+import { JudgeForm } from './judge-form.js';
+import { type Metric, STANDARD_METRICS } from './rubrics.js';
+
+/** All that decides which calls a document needs, and what its row looks like. */
+export interface Recipe {
+  /** Absent where the summaries were made elsewhere. */
+  app: App | undefined;
+  judge: Judge;
+  metrics: readonly Metric[];
+  /** One for each call of a sample: a single form for all metrics, or one a metric. */
+  forms: readonly JudgeForm[];
+  /** The documents' further columns. */
+  extraFields: readonly Field[];
+  seed: number;
+}
+
+export function makeRecipe(
+  project: Project,
+  app: App | undefined,
+  extraFields: readonly Field[],
+  seed: number,
+): Recipe {
+  if (app?.endpoint === BUILTIN && !(BUILTIN_MODELS as readonly string[]).includes(app.model)) {
+    const remedy = `${suggest(app.model, BUILTIN_MODELS, 'builtin models')} For an LLM, add it under "endpoints".`;
+    throw project.file.error(
+      ['apps', app.name, 'model'],
+      `the builtin endpoint has no model "${app.model}"`,
+      remedy,
+    );
+  }
+  const { judge } = project;
+  const metrics = STANDARD_METRICS;
+  const groups =
+    judge.per_metric && judge.endpoint !== BUILTIN ? metrics.map((metric) => [metric]) : [metrics];
+  return { app, judge, metrics, forms: groups.map((group) => new JudgeForm(group)), extraFields, seed };
+}
+
+// Fingerprints leave out how a model is reached (address, key, limits, the names of fields), so that mending those
+// neither blocks a resume nor makes two runs look different.
+
+export function describeApp(app: App): AppMeta {
+  const { name, endpoint, model, system_prompt, prompt, temperature, max_tokens, extra_body } = app;
+  const settings = { model, system_prompt, prompt, temperature, max_tokens };
+  return {
+    name,
+    endpoint,
+    ...settings,
+    fingerprint: fingerprint({ ...settings, extra_body }),
+    reported_models: [],
+  };
+}
+
+export function describeJudge({ judge, forms }: Recipe): JudgeMeta {
+  const { endpoint, model, temperature, max_tokens, extra_body, per_metric, samples, aggregate } = judge;
+  const builtin = endpoint === BUILTIN;
+  const rubric = fingerprint(
+    builtin
+      ? [BUILTIN_JUDGE_VERSION, forms[0]!.metrics.map(({ name }) => name)]
+      : forms.map((form) => form.instructions),
+  );
+  return {
+    endpoint,
+    model,
+    temperature,
+    max_tokens,
+    per_metric,
+    samples,
+    rubric_fingerprint: rubric,
+    fingerprint: fingerprint(
+      builtin ? { rubric } : { model, temperature, extra_body, samples, aggregate, rubric },
+    ),
+    reported_models: [],
+  };
+}

@@ -1,0 +1,36 @@
+import { type Document, type Entry, type Summary, SUMMARY_KEY } from './document.js';
+
+/** The sum of the values that are known; null if none is. */
+export function sumKnown(values: readonly (number | null)[]): number | null {
+  return values.reduce((sum, value) => (value === null ? sum : (sum ?? 0) + value), null);
+}
+
+/** Tokens of every call that was billed, with those that failed. */
+export function tokensOf(entries: readonly Entry[]): Pick<Summary, 'promptTokens' | 'completionTokens'> {
+  return {
+    promptTokens: sumKnown(entries.map(({ result }) => result.usage.prompt_tokens)),
+    completionTokens: sumKnown(entries.map(({ result }) => result.usage.completion_tokens)),
+  };
+}
+
+/** A document's summary as far as the journal has it. The status `error` means that a call is still worth making. */
+export function summaryOf(document: Document, entries: readonly Entry[]): Summary {
+  if (document.summary) return document.summary;
+  const own = entries.filter(({ key }) => key === SUMMARY_KEY);
+  const result = own.at(-1)?.result;
+  const none = { text: null, truncated: null, latencyMs: null, ...tokensOf(own) };
+  if (!result) return { ...none, status: 'error', reason: 'the app was not called' };
+  if (result.outcome !== 'ok') return { ...none, status: result.outcome, reason: result.reason };
+  const answered = { ...none, truncated: result.cutOff, latencyMs: result.latencyMs };
+  if (result.inputCut) {
+    const reason =
+      "the server dropped part of the document without saying so; raise the model's context length";
+    return { ...answered, status: 'context_overflow', reason };
+  }
+  const text = result.text.trim();
+  if (text) return { ...answered, text, status: 'ok', reason: null };
+  const reason = result.cutOff
+    ? 'the token cap was reached before any summary was written'
+    : 'the app returned an empty summary';
+  return { ...answered, status: 'empty', reason };
+}
