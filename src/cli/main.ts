@@ -1,0 +1,21 @@
+#!/usr/bin/env node
+import { codeOf } from '../base/errors.js';
+import { EXIT, reportFailure } from './exit.js';
+import { createProgram } from './program.js';
+
+const wantsJson = process.argv.includes('--json');
+
+// A reader that has seen enough, such as `head`, must not change the exit code.
+for (const stream of [process.stdout, process.stderr]) {
+  stream.on('error', (error) => {
+    if (codeOf(error) !== 'EPIPE') process.exitCode ||= EXIT.inconclusive;
+  });
+}
+// Node's own exit code for a crash is 1, which would read as a regression.
+process.on('uncaughtException', (error) => process.exit(reportFailure(error, wantsJson)));
+
+try {
+  await createProgram().parseAsync();
+} catch (error) {
+  process.exitCode = reportFailure(error, wantsJson);
+}

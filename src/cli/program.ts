@@ -1,0 +1,47 @@
+import { Command } from 'commander';
+import { packageVersion } from '../base/package.js';
+import { safeLines } from '../report/terminal/style.js';
+import { baselineCommand } from './commands/baseline.js';
+import { demoCommand } from './commands/demo.js';
+import { exportCommand } from './commands/export.js';
+import { importCommand } from './commands/import.js';
+import { initCommand } from './commands/init.js';
+import { runCommand } from './commands/run.js';
+import { runsCommand } from './commands/runs.js';
+import { testCommand } from './commands/test.js';
+
+/** Each adds its command. They import their workflow only when run, which keeps the start quick. */
+const GROUPS: Record<string, ((program: Command) => void)[]> = {
+  'Start:': [initCommand, demoCommand],
+  'Run and test:': [runCommand, testCommand, baselineCommand],
+  'Explore:': [runsCommand],
+  'Move runs:': [importCommand, exportCommand],
+};
+
+const EPILOGUE = `
+A RUN is a name, an id prefix, latest, latest~N, baseline, or the path of a file.
+
+Exit codes: 0 passed, 1 failed, 2 bad usage or input, 3 inconclusive,
+130 or 143 interrupted.`;
+
+export function createProgram(): Command {
+  const program = new Command('sumdrift')
+    .description(
+      'Regression tests for LLM summarization: summarize, judge, store, and test against a baseline.',
+    )
+    .version(packageVersion())
+    .option('--config <file>', 'the project (default: the nearest sumdrift.json)')
+    .option('--store <dir>', 'the store (default: .sumdrift beside the config)')
+    .option('--json', 'print one JSON document on stdout')
+    .option('-q, --quiet', 'print nothing unless there is trouble')
+    .configureHelp({ showGlobalOptions: true })
+    .configureOutput({ outputError: (text, write) => write(safeLines(text.replace(/^error:/, 'sumdrift:'))) })
+    .showHelpAfterError('Add --help to see the usage.')
+    .addHelpText('after', EPILOGUE)
+    .exitOverride();
+  for (const [heading, commands] of Object.entries(GROUPS)) {
+    program.commandsGroup(heading);
+    for (const add of commands) add(program);
+  }
+  return program;
+}

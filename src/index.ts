@@ -1,0 +1,22 @@
+// The library API. Each function is one command of the CLI, and gives back what that prints with --json.
+export { InputError, InterruptedError, StoppedError } from './base/errors.js';
+export type { TestSpec } from './config/suite-file.js';
+export type { Progress } from './pipeline/execute.js';
+export type * from './report/views.js';
+export type { RunMeta, RunUsage } from './store/run-meta.js';
+export type { ColumnChange, TestResult, TestStatus, Verdict, VerdictStatus } from './store/verdict.js';
+export { setBaseline, type SetBaselineOptions, showBaseline } from './workflows/baseline.js';
+export { type DemoOptions, playDemo } from './workflows/demo.js';
+export { estimateRun } from './workflows/dry-run.js';
+export { type Initialized, type InitOptions, initProject } from './workflows/init.js';
+export { run, type RunOptions, type RunResult } from './workflows/run.js';
+export { type ListOptions, listStoredRuns } from './workflows/runs.js';
+export { type TestOptions, testRun } from './workflows/test.js';
+export {
+  type Exported,
+  type ExportOptions,
+  exportRun,
+  type ImportOptions,
+  importRun,
+} from './workflows/transfer.js';
+export type { WorkspaceOptions } from './workflows/workspace.js';

@@ -1,0 +1,60 @@
+import { grouped } from '../base/text.js';
+
+/** Three significant digits, but every digit of a whole part. */
+export function short(value: number | string | null | undefined): string {
+  if (value === null || value === undefined) return '-';
+  if (typeof value === 'string') return value;
+  const size = Math.abs(value);
+  if (size !== 0 && (size < 1e-4 || size >= 1e12)) return value.toExponential(1);
+  return size >= 1000 ? grouped(value) : String(Number(value.toPrecision(3)));
+}
+
+/** As `short`, but with as many more digits as it takes not to look equal to one of `thresholds`. */
+export function apart(value: number | string | null, thresholds: readonly unknown[]): string {
+  if (typeof value !== 'number') return short(value);
+  const clashes = (shown: number): boolean =>
+    thresholds.some(
+      (limit) => typeof limit === 'number' && Math.sign(shown - limit) !== Math.sign(value - limit),
+    );
+  if (!clashes(Number(short(value).replaceAll(',', '')))) return short(value);
+  let digits = 4;
+  while (digits < 12 && clashes(Number(value.toPrecision(digits)))) digits++;
+  return String(Number(value.toPrecision(digits)));
+}
+
+/** With two decimals where it is of the size of a score, so that a column of them lines up. */
+export function fixed(value: number | null | undefined): string {
+  if (value === null || value === undefined) return '-';
+  const size = Math.abs(value);
+  return size >= 1000 || (size > 0 && size < 0.005)
+    ? short(Number(value.toPrecision(size < 1 ? 1 : 12)))
+    : value.toFixed(2);
+}
+
+export function signed(value: number): string {
+  return `${value > 0 ? '+' : ''}${fixed(value)}`;
+}
+
+export function interval(bounds: readonly [number, number] | null): string {
+  return bounds ? `${signed(bounds[0])} to ${signed(bounds[1])}` : '-';
+}
+
+export function percent(share: number): string {
+  return `${share >= 0.1 ? Math.round(share * 100) : Number((share * 100).toPrecision(2))}%`;
+}
+
+/** Prices carry no currency. */
+export function money(cost: number | null | undefined): string {
+  if (cost === null || cost === undefined) return '-';
+  return cost >= 1 ? cost.toFixed(2) : String(Number(cost.toPrecision(3)));
+}
+
+/** "2026-12-20 01:38", in UTC. */
+export function minute(time: string): string {
+  return time.slice(0, 16).replace('T', ' ');
+}
+
+/** Half the width of an interval: "±0.16". */
+export function margin(bounds: readonly [number, number] | null): string {
+  return bounds ? `±${fixed((bounds[1] - bounds[0]) / 2)}` : '-';
+}

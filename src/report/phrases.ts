@@ -1,0 +1,66 @@
+import { grouped } from '../base/text.js';
+import type { RunUsage } from '../store/run-meta.js';
+import type { TestResult, TestStatus, Verdict } from '../store/verdict.js';
+import { apart, money } from './numbers.js';
+
+/** Most in need of attention first. */
+export const STATUS_ORDER: readonly TestStatus[] = ['failed', 'errored', 'warned', 'passed', 'skipped'];
+
+export const STATUS_MARKS: Record<TestStatus, string> = {
+  failed: '✗',
+  errored: '?',
+  warned: '!',
+  passed: '✓',
+  skipped: '-',
+};
+
+export function byUrgency(tests: readonly TestResult[]): TestResult[] {
+  return tests.toSorted((a, b) => STATUS_ORDER.indexOf(a.status) - STATUS_ORDER.indexOf(b.status));
+}
+
+export function isTrouble({ status }: { status: TestStatus }): boolean {
+  return status !== 'passed' && status !== 'skipped';
+}
+
+/** "2 failed, 19 passed". */
+export function tally(tests: readonly { status: TestStatus }[]): string {
+  const counts = STATUS_ORDER.map(
+    (status) => [status, tests.filter((test) => test.status === status).length] as const,
+  );
+  return (
+    counts.flatMap(([status, count]) => (count > 0 ? [`${count} ${status}`] : [])).join(', ') || 'no tests'
+  );
+}
+
+/** "day-07 against day-01". */
+export function matchup({ experiment, baseline }: Pick<Verdict, 'experiment' | 'baseline'>): string {
+  return baseline.length > 0
+    ? `${experiment} against ${baseline.join(', ')}`
+    : `${experiment}, with no baseline`;
+}
+
+export function valueOf({ value, spec }: TestResult): string {
+  return apart(value, Object.values(spec.assertion.params));
+}
+
+/** "800 calls, 512,000 tokens, cost 0.42"; undefined for a run that used only the builtin endpoint. */
+export function spending(usage: RunUsage | undefined): string | undefined {
+  if (!usage || usage.cost === 0) return undefined;
+  const { app, judge, cost } = usage;
+  const tokens = [app, judge].reduce(
+    (sum, spend) => sum + (spend.prompt_tokens ?? 0) + (spend.completion_tokens ?? 0),
+    0,
+  );
+  const unmetered = app.unmetered_calls + judge.unmetered_calls;
+  return [
+    `${grouped(app.calls + judge.calls)} calls`,
+    ...(tokens > 0 ? [`${grouped(tokens)} tokens`] : []),
+    ...(cost === null ? [] : [`cost ${money(cost)}`]),
+    ...(unmetered > 0 ? [`${grouped(unmetered)} calls reported no usage`] : []),
+  ].join(', ');
+}
+
+/** The gate's columns, where the verdict has a gate. */
+export function gateOf({ tests }: Pick<Verdict, 'tests'>): TestResult | undefined {
+  return byUrgency(tests).find((test) => test.columns);
+}

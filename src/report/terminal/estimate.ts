@@ -1,0 +1,54 @@
+import { clip, grouped, plural } from '../../base/text.js';
+import type { Message } from '../../llm/chat.js';
+import { SUMMARY_TOKENS, TOKENS_PER_RATING } from '../../pipeline/estimate.js';
+import { money } from '../numbers.js';
+import type { RunEstimate, ShownRequest } from '../views.js';
+import { hanging, paragraphs, table } from './layout.js';
+import { safe, type Style } from './style.js';
+
+const SHOWN_CHARACTERS = 4_000;
+
+export function renderEstimate(estimate: RunEstimate, style: Style): string {
+  const { app, judge, first_request: request } = estimate;
+  const columns = [
+    { title: '' },
+    ...['calls', 'tokens in', 'tokens out', 'cost'].map((title) => ({ title, right: true })),
+  ];
+  const total = {
+    ...estimate,
+    prompt_tokens: app.prompt_tokens + judge.prompt_tokens,
+    completion_tokens: app.completion_tokens + judge.completion_tokens,
+  };
+  const rows = Object.entries({ app, judge, total }).map(([name, part]) => [
+    name,
+    grouped(part.calls),
+    grouped(part.prompt_tokens),
+    grouped(part.completion_tokens),
+    money(part.cost),
+  ]);
+  const method = `Estimated at four bytes a token, ${SUMMARY_TOKENS} tokens a summary and ${TOKENS_PER_RATING} a rating, with no retries.`;
+  return paragraphs(
+    request ? requestLines(request, style) : [],
+    [
+      `Dry run: ${plural(estimate.documents, 'document')} and ${plural(estimate.tests, 'test')} are in order. No call was made.`,
+    ],
+    table(columns, rows, style),
+    hanging(
+      '',
+      `${method}${estimate.cost === null ? ' For a cost, add each model to "prices" in the config.' : ''}`,
+      style,
+    ),
+  );
+}
+
+function requestLines({ endpoint, url, body }: ShownRequest, style: Style): string[] {
+  const { messages, ...settings } = body;
+  return [
+    `${style.colors.bold('First request:')} ${safe(url ? `POST ${url}` : `the ${endpoint} endpoint`)}`,
+    ...hanging('  ', clip(JSON.stringify(settings), 400), style),
+    ...(messages as Message[]).flatMap(({ role, content }) => [
+      style.colors.dim(`${role}:`),
+      ...hanging('  ', clip(content, SHOWN_CHARACTERS), style),
+    ]),
+  ];
+}

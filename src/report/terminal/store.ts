@@ -1,0 +1,73 @@
+import { TOTAL_COLUMN } from '../../base/columns.js';
+import { grouped, plural } from '../../base/text.js';
+import { type RunMeta, unscoredRows } from '../../store/run-meta.js';
+import { fixed, minute } from '../numbers.js';
+import { spending } from '../phrases.js';
+import type { BaselineView, RunList } from '../views.js';
+import { hanging, paragraphs, table } from './layout.js';
+import { safe, type Style } from './style.js';
+import { paintStatus } from './verdict.js';
+
+export function renderRuns({ runs, total, unfinished }: RunList, style: Style): string {
+  const columns = [
+    { title: '  name', shrinksTo: 20 },
+    { title: 'id' },
+    { title: 'closed (UTC)' },
+    { title: 'rows', right: true },
+    { title: 'total', right: true },
+    { title: 'verdict' },
+  ];
+  const rows = runs.map((run) => [
+    `${run.baseline ? '*' : ' '} ${run.name}`,
+    run.id.slice(0, 6),
+    minute(run.closed_at),
+    grouped(run.rows),
+    fixed(run.means[TOTAL_COLUMN]),
+    run.verdict ? { text: run.verdict, paint: paintStatus(run.verdict, style) } : '-',
+  ]);
+  const legend = [
+    ...(runs.some((run) => run.baseline) ? ['* baseline'] : []),
+    ...(total > runs.length ? [`${grouped(total - runs.length)} older not shown; raise --limit`] : []),
+  ];
+  return paragraphs(
+    runs.length > 0 ? table(columns, rows, style) : ['No runs. Make one with "sumdrift run".'],
+    legend.length > 0 ? [style.colors.dim(legend.join('; '))] : [],
+    unfinished.map(({ name, running }) =>
+      safe(
+        running
+          ? `${name} is running.`
+          : `${name} is unfinished; "sumdrift run --resume" continues the latest such run.`,
+      ),
+    ),
+  );
+}
+
+export function renderBaseline({ baseline, rule, history }: BaselineView, style: Style): string {
+  if (history.length === 0) return 'There is no baseline yet. Set one with "sumdrift baseline set RUN".\n';
+  const now =
+    rule.join() === baseline.join() ? '' : ` (for the next run: ${baseline.join(', ') || 'none yet'})`;
+  const columns = [{ title: 'set (UTC)' }, { title: 'to', shrinksTo: 20 }, { title: 'why', shrinksTo: 20 }];
+  return paragraphs(
+    hanging('Baseline: ', `${rule.join(', ')}${now}`, style, style.colors.bold),
+    table(
+      columns,
+      history.map((setting) => [minute(setting.set_at), setting.rule.join(', '), setting.reason]),
+      style,
+    ),
+  );
+}
+
+export function renderStored(run: RunMeta, style: Style, becameBaseline = false): string {
+  const unscored = unscoredRows(run);
+  const facts = [
+    `${plural(run.rows, 'row')}${unscored ? `, ${grouped(unscored)} unscored` : ''}`,
+    spending(run.usage),
+  ].filter(Boolean);
+  return paragraphs(
+    hanging(
+      '',
+      `Stored ${run.name} (${run.id}): ${facts.join('; ')}.${becameBaseline ? ' It is now the baseline.' : ''}`,
+      style,
+    ),
+  );
+}

@@ -1,0 +1,117 @@
+import { plural } from '../../base/text.js';
+import type { ColumnChange, TestResult, TestStatus, Verdict, VerdictStatus } from '../../store/verdict.js';
+import { margin, short, signed } from '../numbers.js';
+import { byUrgency, gateOf, isTrouble, matchup, spending, STATUS_MARKS, tally, valueOf } from '../phrases.js';
+import { miniHistograms } from '../sparks.js';
+import { hanging, paragraphs, table, type TableCell } from './layout.js';
+import { safe, type Style } from './style.js';
+
+/** So many tests and columns keep a verdict on a screen of 24 lines. */
+const SHOWN_TESTS = 6;
+const SHOWN_COLUMNS = 3;
+
+export function paintStatus(status: TestStatus | VerdictStatus, { colors }: Style): (text: string) => string {
+  return status === 'passed'
+    ? colors.green
+    : status === 'failed'
+      ? colors.red
+      : status === 'skipped'
+        ? colors.dim
+        : colors.yellow;
+}
+
+/** Failures first, then what changed, then what to do. `verbose` shows every test and column. */
+export function renderVerdict(verdict: Verdict, style: Style, verbose = false): string {
+  const { colors } = style;
+  const paint = (text: string): string => colors.bold(paintStatus(verdict.status, style)(text));
+  const facts = [`${tally(verdict.tests)}; ${plural(verdict.rows.total, 'row')}`, spending(verdict.usage)];
+  const lead = `${verdict.status.toUpperCase()}  `;
+  return paragraphs(
+    [
+      ...hanging(lead, matchup(verdict), style, paint),
+      ...hanging(' '.repeat(lead.length), facts.filter(Boolean).join('; '), style),
+      ...verdict.doubts.flatMap((doubt) => hanging('? ', doubt, style, colors.yellow)),
+    ],
+    testLines(verdict.tests, style, verbose),
+    columnLines(verdict, style, verbose),
+    [
+      ...(verdict.became_baseline ? hanging('', `${verdict.experiment} is now the baseline.`, style) : []),
+      ...verdict.notes.flatMap((note) => hanging('Note: ', note, style, colors.dim)),
+      // Not wrapped, so that a command can be copied.
+      ...verdict.advice.map((line, i) => `${i === 0 ? colors.bold('Next: ') : '      '}${safe(line)}`),
+    ],
+  );
+}
+
+function testLines(tests: readonly TestResult[], style: Style, verbose: boolean): string[] {
+  const wanted = byUrgency(tests).filter((test) => verbose || isTrouble(test));
+  const shown = verbose || wanted.length <= SHOWN_TESTS + 1 ? wanted : wanted.slice(0, SHOWN_TESTS);
+  if (shown.length === 0) return [];
+  const measured = shown.filter((test) => test.value !== null);
+  const hasBaseline = measured.some((test) => test.distribution?.series.length === 2);
+  const columns = [
+    { title: '  test', shrinksTo: 24 },
+    { title: 'value', right: true, shrinksTo: 12 },
+    { title: 'must be', shrinksTo: 16 },
+    ...(hasBaseline ? [{ title: 'baseline' }] : []),
+    { title: 'experiment' },
+  ];
+  const [header, ...rows] = table(
+    columns,
+    measured.map((test) => testRow(test, hasBaseline, style)),
+    style,
+  );
+  const lines = shown.flatMap((test) =>
+    test.value === null
+      ? hanging(
+          `${STATUS_MARKS[test.status]} `,
+          `${test.name}: ${test.reason}`,
+          style,
+          paintStatus(test.status, style),
+        )
+      : [rows[measured.indexOf(test)]!],
+  );
+  const hidden = wanted.slice(shown.length);
+  return [
+    ...(measured.length > 0 ? [header!] : []),
+    ...lines,
+    ...(hidden.length > 0 ? [style.colors.dim(`  and ${tally(hidden)}; --verbose shows all`)] : []),
+  ];
+}
+
+function testRow(test: TestResult, hasBaseline: boolean, style: Style): TableCell[] {
+  const series = test.distribution?.series ?? [];
+  const sparks = miniHistograms(series.map(({ counts }) => counts));
+  const pair =
+    sparks.length === 2 ? sparks : series[0]?.name === 'baseline' ? [sparks[0]!, ''] : ['', sparks[0] ?? ''];
+  const name = { text: `${STATUS_MARKS[test.status]} ${test.name}`, paint: paintStatus(test.status, style) };
+  return [name, valueOf(test), test.expected, ...(hasBaseline ? pair : [pair[1] || pair[0]!])];
+}
+
+function columnLines(verdict: Verdict, style: Style, verbose: boolean): string[] {
+  const gate = gateOf(verdict);
+  if (!gate?.columns) return [];
+  if (!verbose && !isTrouble(gate))
+    return hanging(
+      '',
+      `No column got worse beyond noise (p = ${valueOf(gate)}, must be ${gate.expected}).`,
+      style,
+    );
+  return changeTable(verbose ? gate.columns : gate.columns.slice(0, SHOWN_COLUMNS), style);
+}
+
+export function changeTable(changes: readonly ColumnChange[], style: Style): string[] {
+  const columns = [
+    { title: '  column', shrinksTo: 20 },
+    ...['change', '95%', 'worse', 'better', 'p'].map((title) => ({ title, right: true })),
+  ];
+  const rows = changes.map((column) => [
+    `  ${column.name}`,
+    signed(column.change),
+    margin(column.interval),
+    String(column.worse),
+    String(column.better),
+    short(column.adjusted_p),
+  ]);
+  return table(columns, rows, style);
+}

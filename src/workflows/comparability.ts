@@ -1,0 +1,83 @@
+import { DOCUMENT_COLUMN } from '../base/columns.js';
+import { digest } from '../base/fingerprint.js';
+import { grouped, plural } from '../base/text.js';
+import { BUILTIN } from '../config/project.js';
+import { type Frame, matchRows } from '../query/frame.js';
+import type { RunMeta } from '../store/run-meta.js';
+import { textsOf } from '../table/table.js';
+import type { OpenRun } from './open-run.js';
+
+export interface LoadedRun {
+  run: OpenRun;
+  frame: Frame;
+}
+
+/** Every way in which the two sides differ besides the app. No such comparison goes unremarked. */
+export async function comparabilityNotes(
+  experiment: LoadedRun,
+  baselines: readonly LoadedRun[],
+): Promise<string[]> {
+  const notes: string[] = [];
+  const { meta } = experiment.run;
+  if (meta?.judge?.endpoint === BUILTIN)
+    notes.push('The builtin judge is no LLM: it computes its scores from the text.');
+  let texts: string[] | undefined;
+  for (const { run, frame } of baselines) {
+    if (run.file === experiment.run.file || (meta && meta.id === run.meta?.id)) {
+      notes.push(`${run.name} is in its own baseline, so it is compared with itself.`);
+      continue;
+    }
+    notes.push(...modelNotes(meta, run.meta, run.name));
+    if (frame.rowId.length === 0 || experiment.frame.rowId.length === 0) continue;
+    const partners = matchRows(experiment.frame, frame);
+    const paired = partners.filter((row) => row >= 0).length;
+    if (paired < Math.max(partners.length, frame.length)) {
+      notes.push(
+        `Rows left unmatched by id: ${grouped(partners.length - paired)} of the experiment's ${grouped(partners.length)}, ${grouped(frame.length - paired)} of ${run.name}'s ${grouped(frame.length)}.`,
+      );
+    }
+    const same = meta?.documents && meta.documents.fingerprint === run.meta?.documents?.fingerprint;
+    if (same || ![experiment.run, run].every(hasDocuments)) continue;
+    const [ours, theirs] = [(texts ??= await documentDigests(experiment.run)), await documentDigests(run)];
+    const changed = partners.filter((partner, row) => partner >= 0 && ours[row] !== theirs[partner]).length;
+    if (changed > 0)
+      notes.push(`The text of ${plural(changed, 'document')} is not the same as in ${run.name}.`);
+  }
+  return [...new Set(notes)];
+}
+
+function modelNotes(ours: RunMeta | undefined, theirs: RunMeta | undefined, name: string): string[] {
+  const notes: string[] = [];
+  const [now, then] = [ours?.judge, theirs?.judge];
+  if (!now !== !then) notes.push(`It is not known whether the same judge scored ${name} and the experiment.`);
+  if (now && then && now.fingerprint !== then.fingerprint) {
+    const rubric = now.rubric_fingerprint !== then.rubric_fingerprint;
+    const how =
+      now.model !== then.model
+        ? `${then.model}, now ${now.model}`
+        : rubric
+          ? 'the rubric has changed'
+          : 'its settings have changed';
+    notes.push(`A different judge scored ${name}: ${how}.`);
+  }
+  for (const role of ['app', 'judge'] as const) {
+    const [a, b] = [ours?.[role], theirs?.[role]];
+    const [reported, earlier] = [a?.reported_models.join(', '), b?.reported_models.join(', ')];
+    if (reported && earlier && reported !== earlier && a!.endpoint !== BUILTIN)
+      notes.push(`The ${role}'s endpoint reports the model ${reported}; for ${name} it was ${earlier}.`);
+  }
+  return notes;
+}
+
+function hasDocuments(run: OpenRun): boolean {
+  return run.fields.some(({ name }) => name === DOCUMENT_COLUMN);
+}
+
+async function documentDigests(run: OpenRun): Promise<string[]> {
+  const digests: string[] = [];
+  for await (const batch of run.source.batches([DOCUMENT_COLUMN])) {
+    for (const text of textsOf(batch, DOCUMENT_COLUMN))
+      digests.push(digest((text ?? '').replaceAll('\r\n', '\n').trim()));
+  }
+  return digests;
+}

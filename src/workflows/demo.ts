@@ -1,0 +1,65 @@
+import fs from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+import { TOTAL_COLUMN } from '../base/columns.js';
+import { InputError } from '../base/errors.js';
+import { shownPath, writeAtomic } from '../base/files.js';
+import { CONFIG_FILE } from '../config/project.js';
+import type { AppConfig } from '../config/schema.js';
+import type { DemoResult, DemoStep } from '../report/views.js';
+import { STORE_FOLDER } from '../store/store.js';
+import { initProject } from './init.js';
+import { run, type RunOptions } from './run.js';
+
+export interface DemoOptions {
+  /** A new or empty folder. Default: a new one among the temporary files. */
+  folder?: string;
+  step?: (step: DemoStep) => void;
+}
+
+/** The damage of day 7: a token cap that cuts every summary short. */
+const LOW_TOKEN_CAP = 30;
+
+/** Plays a week through the real pipeline, on the builtin endpoint. The seeds are fixed; no result is. */
+export async function playDemo(options: DemoOptions = {}): Promise<DemoResult> {
+  const folder =
+    options.folder === undefined
+      ? fs.mkdtempSync(path.join(os.tmpdir(), 'sumdrift-demo-'))
+      : path.resolve(options.folder);
+  if (fs.statSync(folder, { throwIfNoEntry: false })?.isDirectory() && fs.readdirSync(folder).length > 0) {
+    throw new InputError({
+      file: shownPath(folder),
+      problem: 'the folder is not empty',
+      remedy: 'Name a new one, or none.',
+    });
+  }
+  initProject({ folder });
+  const configFile = path.join(folder, CONFIG_FILE);
+  const original = fs.readFileSync(configFile, 'utf8');
+  const config = JSON.parse(original) as { apps: Record<string, AppConfig> };
+  const place = { cwd: folder, env: {} };
+
+  const trials: { app: string; score: number }[] = [];
+  for (const app of Object.keys(config.apps)) {
+    const { run: trial } = await run({ ...place, app, name: `trial-${app}`, seed: 0, test: false });
+    trials.push({ app, score: trial.means[TOTAL_COLUMN]! });
+  }
+  const [best, second] = trials.sort((a, b) => b.score - a.score).map(({ app }) => app) as [string, string];
+
+  const days: DemoStep[] = [];
+  const night = async (story: string, settings: RunOptions): Promise<void> => {
+    const day = days.length + 1;
+    const { verdict } = await run({ ...place, name: `day-0${day}`, seed: day, ...settings });
+    days.push({ day, story, verdict: verdict! });
+    options.step?.(days.at(-1)!);
+  };
+  await night(`"${best}" scored best of ${trials.length} apps, and goes live.`, { app: best });
+  while (days.length < 6)
+    await night('Nothing has changed, but sampling gives other summaries.', { app: best });
+  config.apps[best]!.max_tokens = LOW_TOKEN_CAP;
+  writeAtomic(configFile, JSON.stringify(config, null, 2));
+  await night(`A cap of ${LOW_TOKEN_CAP} tokens slips into "${best}".`, { app: best });
+  writeAtomic(configFile, original);
+  await night(`The second-best app, "${second}", takes over.`, { app: second, setBaseline: true });
+  return { folder, store: path.join(folder, STORE_FOLDER), days };
+}

@@ -1,0 +1,118 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { InputError } from '../base/errors.js';
+import { shownPath, writeAtomic } from '../base/files.js';
+import { shippedFile } from '../base/package.js';
+import { endpointSchema } from '../config/endpoint.js';
+import { CONFIG_FILE } from '../config/project.js';
+import { RUN_CONFIG_FILE } from '../config/run-config.js';
+import type { AppConfig } from '../config/schema.js';
+import { SUITE_FILE } from '../config/suite-file.js';
+
+export interface InitOptions {
+  /** Default: the working folder. */
+  folder?: string;
+  /** With a model the project calls a real endpoint; without, the builtin one. */
+  model?: string;
+  /** Default: `model`. */
+  judgeModel?: string;
+  /** Default: OpenAI's. */
+  baseUrl?: string;
+  /** Default: OPENAI_API_KEY, but none for a server on this machine. */
+  apiKeyEnv?: string;
+  /** Overwrite files that exist. */
+  force?: boolean;
+}
+
+export interface Initialized {
+  folder: string;
+  written: string[];
+  /** Files that were there already, and are used as they are. */
+  kept: string[];
+  api_key_env: string | null;
+}
+
+const DOCUMENTS = 'fixtures/documents.jsonl';
+const OPENAI_URL = 'https://api.openai.com/v1';
+const LOCAL_HOSTS = ['localhost', '127.0.0.1', '[::1]'];
+
+/** Writes a project that runs as it is. */
+export function initProject(options: InitOptions = {}): Initialized {
+  const folder = path.resolve(options.folder ?? '.');
+  const exists = (name: string): boolean => fs.existsSync(path.join(folder, name));
+  if (exists(CONFIG_FILE) && !options.force) {
+    throw new InputError({
+      file: shownPath(path.join(folder, CONFIG_FILE)),
+      problem: 'there is a project here already',
+      remedy: 'Choose another folder, or overwrite it with --force.',
+    });
+  }
+  const endpoint = endpointOf(options);
+  const shipped = (name: string): string => fs.readFileSync(shippedFile(name), 'utf8');
+  const files = {
+    [CONFIG_FILE]: endpoint ? remoteConfig(shipped(CONFIG_FILE), endpoint, options) : shipped(CONFIG_FILE),
+    [RUN_CONFIG_FILE]: shipped(RUN_CONFIG_FILE),
+    [SUITE_FILE]: shipped(SUITE_FILE),
+    [DOCUMENTS]: shipped(DOCUMENTS),
+    '.gitignore': '.sumdrift/\n.env\n',
+  };
+  const result: Initialized = { folder, written: [], kept: [], api_key_env: endpoint?.api_key_env ?? null };
+  for (const [name, content] of Object.entries(files)) {
+    // Even --force spares the user's documents and ignore rules.
+    const keep = exists(name) && (!options.force || name === DOCUMENTS || name === '.gitignore');
+    if (!keep) writeAtomic(path.join(folder, name), content);
+    (keep ? result.kept : result.written).push(name);
+  }
+  return result;
+}
+
+interface NewEndpoint {
+  base_url: string;
+  api_key_env?: string;
+  concurrency: number;
+}
+
+function endpointOf({ model, judgeModel, baseUrl, apiKeyEnv }: InitOptions): NewEndpoint | undefined {
+  if (!model) {
+    if ((judgeModel ?? baseUrl ?? apiKeyEnv ?? model) === undefined) return undefined;
+    throw new InputError({
+      place: '--model',
+      problem: 'an endpoint needs a model',
+      remedy: 'Add --model NAME.',
+    });
+  }
+  const base_url = baseUrl ?? OPENAI_URL;
+  const local = URL.canParse(base_url) && LOCAL_HOSTS.includes(new URL(base_url).hostname);
+  const endpoint = {
+    base_url,
+    api_key_env: apiKeyEnv ?? (local ? undefined : 'OPENAI_API_KEY'),
+    concurrency: local ? 4 : 16,
+  };
+  const [issue] = endpointSchema.safeParse(endpoint).error?.issues ?? [];
+  if (issue)
+    throw new InputError({
+      place: `--${String(issue.path[0]).replaceAll('_', '-')}`,
+      problem: issue.message,
+      remedy: 'Correct the value.',
+    });
+  return endpoint;
+}
+
+function remoteConfig(
+  shipped: string,
+  endpoint: NewEndpoint,
+  { model, judgeModel = model }: InitOptions,
+): string {
+  const { documents, apps } = JSON.parse(shipped) as { documents: string; apps: Record<string, AppConfig> };
+  // Some models accept only their default temperature, so none is set.
+  const pointed = Object.entries(apps).map(
+    ([name, app]) => [name, { ...app, endpoint: 'main', model, temperature: undefined }] as const,
+  );
+  const config = {
+    documents,
+    endpoints: { main: endpoint },
+    apps: Object.fromEntries(pointed),
+    judge: { endpoint: 'main', model: judgeModel },
+  };
+  return `${JSON.stringify(config, null, 2)}\n`;
+}

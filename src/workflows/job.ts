@@ -1,0 +1,155 @@
+import { execFileSync } from 'node:child_process';
+import { randomInt } from 'node:crypto';
+import path from 'node:path';
+import { ID_COLUMN } from '../base/columns.js';
+import type { App, Project } from '../config/project.js';
+import type { RunConfig } from '../config/run-config.js';
+import { runColumns } from '../pipeline/columns.js';
+import { type Document, fromPlain, type RunJournal } from '../pipeline/document.js';
+import { type DocumentSet, openDocuments, type Scan, scanDocuments } from '../pipeline/documents.js';
+import { openSummaries } from '../pipeline/given-summaries.js';
+import { type Prices, pricesFor } from '../pipeline/ledger.js';
+import { describeApp, describeJudge, makeRecipe, type Recipe } from '../pipeline/recipe.js';
+import type { Shape } from '../query/frame.js';
+import { Journal, type JournalHeader } from '../store/journal.js';
+import { newId, STORE_FORMAT, timestamp } from '../store/store.js';
+import { cellFits, checkColumns, defaultRunConfig, wrongType } from './conformance.js';
+import type { FileOptions } from './open-run.js';
+import type { Workspace } from './workspace.js';
+
+/** What a run is to be made of. */
+export interface JobSpec extends FileOptions {
+  /** Either an app, or the path of summaries made elsewhere. */
+  app?: App;
+  summariesFile?: string;
+  limit?: number;
+  seed?: number;
+}
+
+/** A run that is ready to start: its config is checked, and nothing has been written or called. */
+export interface Job {
+  spec: JobSpec;
+  project: Project;
+  recipe: Recipe;
+  prices: Prices;
+  runConfig: RunConfig;
+  /** The columns that the run will have. */
+  shape: Shape;
+  documents: DocumentSet;
+  /** Reads and checks the documents. */
+  scan(visit?: (document: Document) => void): Promise<Scan>;
+}
+
+export async function planJob(workspace: Workspace, spec: JobSpec): Promise<Job> {
+  const project = workspace.requireProject();
+  const found = workspace.runConfig(spec.runConfig);
+  const bare = makeRecipe(project, spec.app, [], spec.seed ?? randomInt(2 ** 31));
+  const reserved = runColumns(bare).map(({ name }) => name);
+  const declared = (found?.columns ?? []).filter(({ name }) => !reserved.includes(name));
+  const options = {
+    reserved,
+    knownColumns: declared.map(({ name }) => name),
+    textColumns: declared.filter(({ type }) => type === 'string').map(({ name }) => name),
+    notice: workspace.notice,
+  };
+  const { encoding, decimal, sheet } = spec;
+  const given = Object.fromEntries(
+    Object.entries({ encoding, decimal, sheet }).filter(([, value]) => value !== undefined),
+  );
+  const documents = spec.summariesFile
+    ? await openSummaries(spec.summariesFile, given, project.documents, options)
+    : await openDocuments({ ...project.documents, ...given }, options);
+  const recipe = { ...bare, extraFields: documents.extraFields };
+  const shape = {
+    name: 'the run',
+    fields: runColumns(recipe).map(({ name, type }) => ({ name, type })),
+    rowId: [ID_COLUMN],
+  };
+  const runConfig = found ?? defaultRunConfig(shape);
+
+  const doubtful = checkColumns(shape, runConfig).map((column) => {
+    const at = recipe.extraFields.findIndex(({ name }) => name === column.name);
+    if (at >= 0) return { column, at };
+    const { type } = shape.fields.find(({ name }) => name === column.name)!;
+    throw runConfig.file.error(
+      ['columns', runConfig.columns.indexOf(column), 'type'],
+      `in this project's runs "${column.name}" is ${type}, not ${column.type}`,
+      'Correct the type.',
+    );
+  });
+  const scan: Job['scan'] = (visit) =>
+    scanDocuments(documents, spec.limit, (document) => {
+      for (const { column, at } of doubtful) {
+        const cell = fromPlain(document.extra[at]!, recipe.extraFields[at]!.type);
+        if (!cellFits(column.type, cell))
+          throw wrongType(column, runConfig, String(cell), documents.file, `document ${document.id}`);
+      }
+      visit?.(document);
+    });
+  return {
+    spec,
+    project,
+    recipe,
+    prices: pricesFor(recipe, project.config.prices),
+    runConfig,
+    shape,
+    documents,
+    scan,
+  };
+}
+
+export interface Started {
+  journal: RunJournal;
+  header: JournalHeader;
+}
+
+export type HeaderExtras = Partial<Pick<JournalHeader, 'name' | 'meta' | 'set_baseline' | 'no_test' | 'app'>>;
+
+/** Copies the documents into a new journal. From here on the run can be resumed. */
+export async function startJournal(workspace: Workspace, job: Job, extras: HeaderExtras): Promise<Started> {
+  const { recipe, spec } = job;
+  const id = newId();
+  const started = timestamp();
+  workspace.store.create();
+  const journal: RunJournal = new Journal(workspace.store.path('journals', id));
+  try {
+    const { fingerprint } = await job.scan((document) => journal.addDocument(document));
+    const header: JournalHeader = {
+      ...extras,
+      format: STORE_FORMAT,
+      id,
+      name:
+        extras.name ??
+        `${recipe.app?.name ?? 'judged'}-${started.slice(0, 19).replace(/[-:]/g, '').replace('T', '-')}`,
+      started_at: started,
+      row_id: [ID_COLUMN],
+      app: recipe.app ? describeApp(recipe.app) : extras.app,
+      judge: describeJudge(recipe),
+      documents: { source: path.basename(job.documents.file), fingerprint },
+      seed: recipe.seed,
+      git_commit: gitCommit(workspace.root),
+      meta: extras.meta ?? {},
+      extra_fields: [...recipe.extraFields],
+      limit: spec.limit,
+      summaries_file: spec.summariesFile && path.relative(workspace.root, spec.summariesFile),
+    };
+    journal.writeHeader(header);
+    return { journal, header };
+  } catch (error) {
+    journal.remove();
+    throw error;
+  }
+}
+
+function gitCommit(folder: string): string | undefined {
+  try {
+    return execFileSync('git', ['rev-parse', 'HEAD'], {
+      cwd: folder,
+      encoding: 'utf8',
+      stdio: ['ignore', 'pipe', 'ignore'],
+      timeout: 5_000,
+    }).trim();
+  } catch {
+    return undefined;
+  }
+}

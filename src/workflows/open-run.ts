@@ -1,0 +1,109 @@
+import { DOCUMENT_COLUMN, ID_COLUMN, STATUS_COLUMN, SUMMARY_COLUMN } from '../base/columns.js';
+import { InputError } from '../base/errors.js';
+import { DEFAULT_METRICS } from '../base/metrics.js';
+import { suggest } from '../base/suggest.js';
+import type { RunConfig } from '../config/run-config.js';
+import { Frame, type Shape } from '../query/frame.js';
+import type { RunLocation } from '../store/catalog.js';
+import type { RunMeta } from '../store/run-meta.js';
+import { metaOf } from '../store/runs.js';
+import type { ReadOptions, TableSource } from '../table/options.js';
+import { collect, openTable } from '../table/read.js';
+
+/** How to read a run that is a file. */
+export interface FileOptions extends Pick<ReadOptions, 'encoding' | 'decimal' | 'sheet'> {
+  /** The columns that identify a row. Default: the run's own, the run config's, or `raw_document_id`. */
+  rowId?: readonly string[];
+  /** The path of a run config. Default: the project's. */
+  runConfig?: string;
+}
+
+/** A run whose columns are known and whose rows are not yet read. */
+export interface OpenRun extends RunLocation, Shape {
+  /** Of a stored run, or of a Parquet file that sumdrift exported. */
+  meta: RunMeta | undefined;
+  source: TableSource;
+}
+
+export interface OpenContext {
+  options: FileOptions;
+  runConfig: RunConfig | undefined;
+  /** The run that this one will be compared with; its id and spelling of columns are tried first. */
+  like?: Shape;
+  notice: (message: string) => void;
+}
+
+const TEXT_COLUMNS = [ID_COLUMN, DOCUMENT_COLUMN, SUMMARY_COLUMN];
+const USUAL_COLUMNS = [...TEXT_COLUMNS, STATUS_COLUMN, ...DEFAULT_METRICS.map((name) => `${name}_score`)];
+
+export async function openRun(
+  location: RunLocation,
+  { options, runConfig, like, notice }: OpenContext,
+): Promise<OpenRun> {
+  const { encoding, decimal, sheet } = options;
+  const named = options.rowId?.length ? options.rowId : undefined;
+  const candidates = (own: RunMeta | undefined): (readonly string[])[] =>
+    named ? [named] : [like?.rowId ?? [], own?.row_id ?? [], runConfig?.row_id ?? [], [ID_COLUMN]];
+  const declared = runConfig?.columns ?? [];
+  const ids = candidates(location.stored).flat();
+  const source = await openTable(location.file, {
+    encoding,
+    decimal,
+    sheet,
+    notice,
+    textColumns: [
+      ...ids,
+      ...TEXT_COLUMNS,
+      ...declared.filter(({ type }) => type === 'string').map(({ name }) => name),
+    ],
+    knownColumns: [
+      ...ids,
+      ...[...declared, ...(like?.fields ?? [])].map(({ name }) => name),
+      ...USUAL_COLUMNS,
+    ],
+  });
+  const meta = location.stored ?? metaOf(source, location.file);
+  const names = source.fields.map(({ name }) => name);
+  const absent = named?.find((name) => !names.includes(name));
+  if (absent !== undefined) {
+    throw new InputError({
+      file: location.name,
+      place: '--row-id',
+      problem: `there is no column "${absent}"`,
+      remedy: suggest(absent, names, 'columns'),
+    });
+  }
+  const rowId =
+    candidates(meta).find((columns) => columns.length > 0 && columns.every((name) => names.includes(name))) ??
+    [];
+  return { ...location, meta, source, fields: source.fields, rowId };
+}
+
+export async function openRuns(locations: readonly RunLocation[], context: OpenContext): Promise<OpenRun[]> {
+  const runs: OpenRun[] = [];
+  for (const location of locations) runs.push(await openRun(location, context));
+  return runs;
+}
+
+/** Reads the ids and those of `columns` that the run has (default: all), and checks that the ids are unique. */
+export async function loadFrame(run: OpenRun, columns?: Iterable<string>): Promise<Frame> {
+  // With no column at all, a table would not know how many rows it has.
+  const wanted = columns && [
+    ...new Set([
+      ...run.rowId,
+      ...columns,
+      ...(run.rowId.length > 0 ? [] : run.fields.slice(0, 1).map(({ name }) => name)),
+    ]),
+  ];
+  const frame = new Frame(run.name, await collect(run.source, wanted), run.rowId, (row) =>
+    run.source.placeOf(row),
+  );
+  if (frame.length === 0)
+    throw new InputError({
+      file: run.name,
+      problem: 'the table has no rows',
+      remedy: 'Check the step that wrote it.',
+    });
+  if (run.rowId.length > 0 && !run.stored) frame.index();
+  return frame;
+}

@@ -1,0 +1,144 @@
+import { STATUS_COLUMN } from '../base/columns.js';
+import { InputError } from '../base/errors.js';
+import type { RunConfig } from '../config/run-config.js';
+import {
+  gateSpec,
+  loadSuite,
+  shippedSuite,
+  type SuiteFile,
+  suiteOf,
+  type TestSpec,
+} from '../config/suite-file.js';
+import { Frame, type Shape } from '../query/frame.js';
+import type { RunLocation } from '../store/catalog.js';
+import { type PlannedTest, planSuite, type TagFilter } from '../suite/plan.js';
+import { buildTable } from '../table/table.js';
+import type { LoadedRun } from './comparability.js';
+import { type FileOptions, loadFrame, type OpenRun, openRuns } from './open-run.js';
+import type { Workspace } from './workspace.js';
+
+export interface SuiteOptions extends TagFilter, FileOptions {
+  /** The runs to test against. Default: the store's baseline. */
+  baselines?: readonly string[];
+  /** The path of a suite file, or the tests themselves. Default: the project's. */
+  tests?: string | readonly TestSpec[];
+  /** Make the run the baseline if it passes. */
+  setBaseline?: boolean;
+  /** With more rows unscored than this share, a pass is inconclusive. Default: the config's, or 0.05. */
+  maxUnscoredShare?: number;
+}
+
+/** A suite that is known to fit, with its baseline read: nothing is left that could be refused as bad input. */
+export interface Prepared {
+  tests: PlannedTest[];
+  runConfig: RunConfig | undefined;
+  baselines: LoadedRun[];
+  /** What to read of the experiment. */
+  columns: Set<string>;
+}
+
+export interface Subject {
+  shape: Shape;
+  fromPipeline: boolean;
+  /** It is no run of this project, so the project's suite does not apply. */
+  foreign?: boolean;
+  runConfig: RunConfig | undefined;
+  baselines: readonly RunLocation[];
+}
+
+export async function prepareSuite(
+  workspace: Workspace,
+  subject: Subject,
+  options: SuiteOptions,
+): Promise<Prepared> {
+  const { shape, runConfig } = subject;
+  const runs = await openRuns(subject.baselines, {
+    options,
+    runConfig,
+    like: shape,
+    notice: workspace.notice,
+  });
+  const context = {
+    experiment: withScalars(shape, runConfig),
+    baselines: runs.map((run) => withScalars(run, runConfig)),
+    runConfig,
+  };
+  const tests = planSuite(chooseSuite(workspace, subject, options), context, options);
+  const columns = new Set([STATUS_COLUMN, ...tests.flatMap((test) => test.columns)]);
+  const baselines: LoadedRun[] = [];
+  for (const run of runs) baselines.push(await loadRun(run, columns, runConfig));
+  return { tests, runConfig, baselines, columns };
+}
+
+function chooseSuite(
+  workspace: Workspace,
+  { shape, fromPipeline, foreign }: Subject,
+  { tests }: SuiteOptions,
+): SuiteFile {
+  if (typeof tests === 'object') return suiteOf(tests);
+  const file = foreign && tests === undefined ? undefined : workspace.suitePath(tests);
+  if (file !== undefined) return loadSuite(file);
+  if (!fromPipeline) return suiteOf([gateSpec()], 'the default suite');
+  // The shipped tests of a metric that the project has dropped do not apply.
+  const shipped = shippedSuite();
+  const applies = ({
+    select_query_template: { select },
+  }: NonNullable<TestSpec['statistic_inputs']>[number]): boolean =>
+    shape.fields.some(({ name }) => select.endsWith(`.${name}`));
+  return {
+    ...shipped,
+    tests: shipped.tests.filter(({ spec }) => spec.statistic_inputs?.every(applies) ?? true),
+  };
+}
+
+/** A declared scalar that is no column of the run is a column with one value, taken from the run's `--meta`. */
+function scalarFields(
+  shape: Shape,
+  runConfig: RunConfig | undefined,
+): { name: string; type: 'string' | 'float' | 'boolean' }[] {
+  return (runConfig?.scalars ?? [])
+    .filter(({ name }) => !shape.fields.some((field) => field.name === name))
+    .map(({ name, type }) => ({
+      name,
+      type: type === 'boolean' ? type : ['string', 'category', 'list'].includes(type) ? 'string' : 'float',
+    }));
+}
+
+function withScalars(shape: Shape, runConfig: RunConfig | undefined): Shape {
+  return {
+    name: shape.name,
+    rowId: shape.rowId,
+    fields: [...shape.fields, ...scalarFields(shape, runConfig)],
+  };
+}
+
+export async function loadRun(
+  run: OpenRun,
+  columns: ReadonlySet<string>,
+  runConfig: RunConfig | undefined,
+): Promise<LoadedRun> {
+  const frame = await loadFrame(run, columns);
+  const scalars = scalarFields(run, runConfig).filter(({ name }) => columns.has(name));
+  if (scalars.length === 0) return { run, frame };
+  const constants = scalars.map(({ name, type }) => {
+    const text = run.meta?.meta[name];
+    const value =
+      text === undefined
+        ? null
+        : type === 'string'
+          ? text
+          : type === 'boolean'
+            ? { true: true, false: false }[text]
+            : Number(text || NaN);
+    if (value === undefined || Number.isNaN(value)) {
+      throw new InputError({
+        file: run.name,
+        place: `--meta ${name}`,
+        problem: `"${text}" is not of the scalar's declared type`,
+        remedy: 'Correct the value, or the type in the run config.',
+      });
+    }
+    return { name, type, values: new Array<typeof value>(frame.length).fill(value) };
+  });
+  return { run, frame: new Frame(run.name, frame.table.assign(buildTable(constants)), run.rowId) };
+}

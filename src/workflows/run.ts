@@ -1,0 +1,180 @@
+import { InputError } from '../base/errors.js';
+import { plural } from '../base/text.js';
+import { findApp } from '../config/project.js';
+import { retryableRows } from '../pipeline/assemble.js';
+import { fixedMember, recordBaseline } from '../store/baseline.js';
+import type { Catalog } from '../store/catalog.js';
+import type { JournalListing } from '../store/journal.js';
+import { type RunMeta, unscoredRows } from '../store/run-meta.js';
+import { checkRunName } from '../store/runs.js';
+import { newId } from '../store/store.js';
+import type { Verdict } from '../store/verdict.js';
+import { draftVerdict, maxUnscoredShare, settleVerdict } from './decide.js';
+import { type Job, planJob, type Started, startJournal } from './job.js';
+import { openRun } from './open-run.js';
+import { loadRun, type Prepared, prepareSuite, type SuiteOptions } from './prepare.js';
+import { type CallingOptions, connectJob, produceRun, retireJournal } from './produce.js';
+import { findJournal, reopenJournal, reopenRejected, specOf } from './resume.js';
+import { Workspace, type WorkspaceOptions } from './workspace.js';
+
+export interface RunOptions extends WorkspaceOptions, SuiteOptions, CallingOptions {
+  /** Default: the first app of the config. */
+  app?: string;
+  /** Default: the app's name and the time. */
+  name?: string;
+  /** Use only the first so many documents. */
+  limit?: number;
+  meta?: Record<string, string>;
+  /** False stores the run without testing it. */
+  test?: boolean;
+  /** A run or file whose summaries are judged, in place of calling an app. */
+  summaries?: string;
+  /** Continue the latest unfinished run, or the one of this name or id. */
+  resume?: boolean | string;
+  /** Seeds the builtin summarizers. Default: a new one each run. */
+  seed?: number;
+}
+
+export interface RunResult {
+  run: RunMeta;
+  /** Absent where the run was not tested. */
+  verdict?: Verdict;
+  /** The verdict's status. An untested run is `stored`, or `inconclusive` where too many rows are unscored. */
+  status: Verdict['status'] | 'stored';
+  became_baseline: boolean;
+}
+
+/** A run with all checked that can be checked for free. */
+export interface Planned {
+  workspace: Workspace;
+  catalog: Catalog;
+  options: RunOptions;
+  job: Job;
+  resumed: JournalListing | undefined;
+  /** Undefined where the run is not to be tested. */
+  prepared: Prepared | undefined;
+}
+
+export async function planRun(given: RunOptions): Promise<Planned> {
+  const workspace = new Workspace(given);
+  const project = workspace.requireProject();
+  const catalog = await workspace.catalog();
+  const resumed = given.resume
+    ? findJournal(workspace, typeof given.resume === 'string' ? given.resume : given.name, given.app)
+    : undefined;
+  const options = {
+    ...given,
+    setBaseline: given.setBaseline ?? resumed?.header.set_baseline,
+    test: given.test ?? !resumed?.header.no_test,
+  };
+  let job: Job;
+  if (resumed) {
+    const spec = specOf(workspace, resumed.header);
+    if (given.limit !== undefined && given.limit !== spec.limit) {
+      throw new InputError({
+        place: '--limit',
+        problem: `the run "${resumed.header.name}" was started with ${spec.limit ?? 'no limit'}`,
+        remedy: 'Leave --limit out when you resume.',
+      });
+    }
+    job = await planJob(workspace, { ...options, ...spec, app: spec.app });
+  } else {
+    if (options.name !== undefined) await checkRunName(workspace.store, options.name);
+    const summariesFile = options.summaries === undefined ? undefined : catalog.find(options.summaries).file;
+    job = await planJob(workspace, {
+      ...options,
+      summariesFile,
+      app: summariesFile ? undefined : findApp(project, options.app),
+    });
+  }
+  const earlier = catalog.runs.find(({ id }) => id === resumed?.header.id);
+  const prepared = options.test
+    ? await prepareSuite(
+        workspace,
+        {
+          shape: job.shape,
+          fromPipeline: true,
+          runConfig: job.runConfig,
+          baselines: catalog.baselines(earlier, options.baselines),
+        },
+        options,
+      )
+    : undefined;
+  return { workspace, catalog, options, job, resumed, prepared };
+}
+
+/** The main job: summarize, judge, store, test. Bad input is refused before the first call. */
+export async function run(given: RunOptions = {}): Promise<RunResult> {
+  const planned = await planRun(given);
+  const { workspace, options, job } = planned;
+  const caller = await connectJob(workspace, job, options);
+  let started: Started | undefined;
+  try {
+    const begun = await begin(planned);
+    started = begun.started;
+    const stored = begun.stored ?? (await produceRun(workspace, job, started, caller, options));
+    const result = await conclude(planned, stored);
+    retireJournal(workspace, started, stored);
+    return result;
+  } finally {
+    await caller.close();
+    started?.journal.close();
+  }
+}
+
+/** `stored` is set where an earlier process stored the whole run and died before its verdict. */
+async function begin({
+  workspace,
+  catalog,
+  options,
+  job,
+  resumed,
+}: Planned): Promise<{ started: Started; stored?: RunMeta }> {
+  if (!resumed) {
+    const app = options.summaries === undefined ? undefined : catalog.find(options.summaries).stored?.app;
+    const extras = {
+      name: options.name,
+      meta: options.meta,
+      set_baseline: options.setBaseline,
+      no_test: !options.test,
+      app,
+    };
+    return { started: await startJournal(workspace, job, extras) };
+  }
+  const started = await reopenJournal(job, resumed);
+  const { journal, header } = started;
+  const stored = (await workspace.catalog()).runs.find(({ id }) => id === header.id);
+  if (stored && retryableRows(stored) === 0) return { started, stored };
+  // A stored run is never changed: its retried rows make a new one.
+  if (stored) header.id = newId();
+  header.meta = { ...header.meta, ...options.meta };
+  if (resumed.header.stopped !== undefined) reopenRejected(journal);
+  journal.writeHeader(header);
+  workspace.notice(`Resuming ${header.name}: the journal has ${plural(journal.entryCount, 'call')}.`);
+  return { started };
+}
+
+async function conclude(
+  { workspace, catalog, options, job, prepared }: Planned,
+  stored: RunMeta,
+): Promise<RunResult> {
+  if (!prepared) {
+    const whole = unscoredRows(stored)! <= maxUnscoredShare(workspace, options) * stored.rows + 1e-9;
+    const promoted = whole && options.setBaseline === true;
+    if (promoted) recordBaseline(workspace.store, [fixedMember(stored)], 'stored with --set-baseline');
+    return { run: stored, status: whole ? 'stored' : 'inconclusive', became_baseline: promoted };
+  }
+  const opened = await openRun(catalog.locate(stored), {
+    options: {},
+    runConfig: job.runConfig,
+    notice: workspace.notice,
+  });
+  const experiment = await loadRun(opened, prepared.columns, job.runConfig);
+  const verdict = settleVerdict(
+    workspace,
+    await draftVerdict(workspace, prepared, experiment, options),
+    experiment,
+    options,
+  );
+  return { run: stored, verdict, status: verdict.status, became_baseline: verdict.became_baseline };
+}

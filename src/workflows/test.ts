@@ -1,0 +1,49 @@
+import { InputError } from '../base/errors.js';
+import type { Verdict } from '../store/verdict.js';
+import { applicableRunConfig, checkRun } from './conformance.js';
+import { draftVerdict, settleVerdict } from './decide.js';
+import { openRun } from './open-run.js';
+import { loadRun, prepareSuite, type SuiteOptions } from './prepare.js';
+import { Workspace, type WorkspaceOptions } from './workspace.js';
+
+export interface TestOptions extends WorkspaceOptions, SuiteOptions {
+  /** The experiment. Default: `latest`. */
+  run?: string;
+}
+
+/** Evaluates the suite on a stored run or a file. It calls no model. */
+export async function testRun(options: TestOptions = {}): Promise<Verdict> {
+  const workspace = new Workspace(options);
+  const catalog = await workspace.catalog();
+  const location = options.setBaseline
+    ? catalog.locate(catalog.findStored(options.run ?? 'latest'))
+    : catalog.find(options.run ?? 'latest');
+  const found = workspace.runConfig(options.runConfig);
+  const run = await openRun(location, { options, runConfig: found, notice: workspace.notice });
+  if (run.fields.length === 0)
+    throw new InputError({
+      file: run.name,
+      problem: 'the table has no columns',
+      remedy: 'Check the step that wrote it.',
+    });
+  const runConfig = applicableRunConfig(run, found, options.runConfig !== undefined, workspace.notice);
+  if (runConfig) await checkRun(run, runConfig);
+  const prepared = await prepareSuite(
+    workspace,
+    {
+      shape: run,
+      fromPipeline: run.meta?.origin === 'pipeline',
+      foreign: found && !runConfig,
+      runConfig,
+      baselines: catalog.baselines(run.stored, options.baselines),
+    },
+    options,
+  );
+  const experiment = await loadRun(run, prepared.columns, runConfig);
+  return settleVerdict(
+    workspace,
+    await draftVerdict(workspace, prepared, experiment, options),
+    experiment,
+    options,
+  );
+}
