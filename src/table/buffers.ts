@@ -9,13 +9,7 @@ const WORD = 2 ** 32;
 
 export function toData(type: ColumnType, values: ArrayLike<Cell>): Data {
   const { length } = values;
-  const nullBitmap = new Uint8Array((length + 7) >> 3);
-  let nullCount = 0;
-  for (let row = 0; row < length; row++) {
-    if (isMissing(values[row])) nullCount++;
-    else nullBitmap[row >> 3]! |= 1 << (row & 7);
-  }
-  const shape = { length, nullCount, nullBitmap };
+  const shape = values instanceof Float64Array ? shapeOfNumbers(values) : shapeOfCells(values);
   switch (type) {
     case 'int':
       return makeData({ ...shape, type: new Int32(), data: fill(new Int32Array(length), values) });
@@ -43,11 +37,36 @@ export function toData(type: ColumnType, values: ArrayLike<Cell>): Data {
   }
 }
 
+function shapeOfCells(values: ArrayLike<Cell>) {
+  const nullBitmap = new Uint8Array((values.length + 7) >> 3);
+  let nullCount = 0;
+  for (let row = 0; row < values.length; row++) {
+    if (isMissing(values[row])) nullCount++;
+    else nullBitmap[row >> 3]! |= 1 << (row & 7);
+  }
+  return { length: values.length, nullCount, nullBitmap };
+}
+
+/** The same loop apart, so that it only ever sees unboxed doubles. */
+function shapeOfNumbers(values: Float64Array) {
+  const nullBitmap = new Uint8Array((values.length + 7) >> 3);
+  let nullCount = 0;
+  for (let row = 0; row < values.length; row++) {
+    if (Number.isNaN(values[row])) nullCount++;
+    else nullBitmap[row >> 3]! |= 1 << (row & 7);
+  }
+  return { length: values.length, nullCount, nullBitmap };
+}
+
 function isMissing(value: Cell | undefined): boolean {
   return value === null || value === undefined || Number.isNaN(value);
 }
 
 function fill<Numbers extends Int32Array | Float64Array>(numbers: Numbers, values: ArrayLike<Cell>): Numbers {
+  if (values instanceof Float64Array) {
+    numbers.set(values);
+    return numbers;
+  }
   for (let row = 0; row < values.length; row++) {
     const value = values[row];
     numbers[row] = typeof value === 'number' ? value : Number(value);

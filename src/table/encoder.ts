@@ -16,7 +16,7 @@ export type Encoder = (
   metadata: () => Record<string, string>,
 ) => AsyncIterable<string | Uint8Array>;
 
-const GROUP_BYTES = 2 ** 21;
+const GROUP_BYTES = 2 ** 22;
 
 /** Batches of any size, cut and joined into groups of about the same weight. */
 export async function* rowGroups(

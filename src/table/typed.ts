@@ -1,4 +1,5 @@
 /** What Parquet and Arrow share: columns whose types the file states. */
+import { Data } from 'apache-arrow';
 import { explainFileError, InputError, messageOf, StoppedError } from '../base/errors.js';
 import { clip } from '../base/text.js';
 import { toData } from './buffers.js';
@@ -78,13 +79,12 @@ function timeText(value: unknown): string | null {
 
 const BATCH_ROWS = 65_536;
 
+/** Plain values, or Arrow buffers that already have the column's type. */
+type Decoded = ArrayLike<unknown> | Data;
+
 /** Rows `start` to `end` of a decoded column. */
-function toColumnData(
-  column: TypedColumn,
-  values: ArrayLike<unknown>,
-  start: number,
-  end: number,
-): Chunk['columns'][number] {
+function toColumnData(column: TypedColumn, values: Decoded, start: number, end: number): Data {
+  if (values instanceof Data) return values.slice(start, end - start);
   const cells = new Array<Cell>(end - start);
   for (let row = start; row < end; row++) cells[row - start] = column.toCell(values[row]);
   return toData(column.type, cells);
@@ -94,7 +94,7 @@ function toColumnData(
 export async function typedBatches(
   columns: readonly TypedColumn[],
   { rowStart, rowEnd }: { rowStart: number; rowEnd: number },
-  decode: (column: TypedColumn) => Promise<ArrayLike<unknown>> | ArrayLike<unknown>,
+  decode: (column: TypedColumn) => Promise<Decoded> | Decoded,
 ): Promise<Table[]> {
   const rows = rowEnd - rowStart;
   const chunks: Chunk[] = [];

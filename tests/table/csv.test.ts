@@ -93,6 +93,18 @@ test('a title is found with no known names, and one column is not taken for a ti
   expect((await read('t.csv', 'score\n1,5\n2,5\n')).values).toEqual({ score: [1.5, 2.5] });
 });
 
+test('a row of units and a last row of totals are skipped, but not an id "total" further up', async () => {
+  const { values, notices } = await read('t.csv', 'id,n,t\n,-,(ms)\ntotal,1,５\nb,2,−1\nTotal,3,4\n');
+  expect(values).toEqual({ id: ['total', 'b'], n: [1, 2], t: [5, -1] });
+  expect(notices).toMatch(/line 2, which holds units.*line 5, which holds totals/s);
+});
+
+test('an unquoted comma is not taken for a row number', async () => {
+  await expect(read('t.csv', 'id,text\n1,Hello, you\n2,Well, then\n')).rejects.toThrow(
+    /line 2: the row has 3/,
+  );
+});
+
 test('TSV with no quoting keeps its quotes', async () => {
   expect((await read('t.tsv', 'a\tb\n"Risk" means loss\t5" disk\n')).values).toEqual({
     a: ['"Risk" means loss'],

@@ -61,6 +61,10 @@ test('long numbers keep their digits, and quoted ones stay text', async () => {
   });
 });
 
+test('quoted numbers are numbers in a column that the caller knows', async () => {
+  expect((await read('t.jsonl', '{"score":"1.5"}', OPTIONS)).values).toEqual({ score: [1.5] });
+});
+
 test('a key may first appear far down, and may be a name that every object has', async () => {
   const { values, source } = await read('t.jsonl', `${'{"a":1}\n'.repeat(30_000)}\n{"constructor":true}\n`);
   expect([values.a!.at(-1), ...(values['constructor'] as unknown as unknown[]).slice(-2)]).toEqual([

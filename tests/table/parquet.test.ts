@@ -31,6 +31,26 @@ test.each(['uncompressed', 'snappy', 'gzip', 'zstd', 'brotli', 'lz4_raw'])(
   },
 );
 
+test('nulls, NaN and dictionaries in a row group of several batches', async () => {
+  const file = await fromDuckdb(`nullif(range % 5, 0)::INT AS i, nullif(range % 3, 1) - 5000000000 AS l,
+    (CASE range % 4 WHEN 0 THEN 'NaN' WHEN 1 THEN NULL ELSE range / 2 END)::DOUBLE AS f,
+    nullif('é' || range % 7, 'é0') AS t FROM range(70000)`);
+  const table = await readTable(file);
+  const expected = (row: number) => [
+    row % 5 || null,
+    row % 3 === 1 ? null : (row % 3) - 5e9,
+    row % 4 < 2 ? null : row / 2,
+    row % 7 ? `é${row % 7}` : null,
+  ];
+  const columns = columnsOf(table);
+  expect(
+    columns[0]!.values.findIndex((_, row) =>
+      columns.some(({ values }, at) => values[row] !== expected(row)[at]),
+    ),
+  ).toBe(-1);
+  expect([table.numRows, table.getChild('f')!.nullCount]).toEqual([70_000, 35_000]);
+});
+
 test('types from another writer', async () => {
   const file =
     await fromDuckdb(`7.0::DOUBLE AS "Float Id", 123456789012345678901234::DECIMAL(38,0) AS wide_id,

@@ -47,7 +47,7 @@ describe.each(['parquet', 'csv', 'tsv', 'json', 'jsonl', 'arrow'])('%s', (ending
   });
 
   test('a table larger than a row group keeps its rows in order', async () => {
-    const values = Array.from({ length: 1500 }, (_, row) => (row % 7 ? `é${row}`.padEnd(2000, 'x') : null));
+    const values = Array.from({ length: 3000 }, (_, row) => (row % 7 ? `é${row}`.padEnd(2000, 'x') : null));
     const columns: ColumnData[] = [
       { name: 'text', type: 'string', values },
       { name: 'odd', type: 'boolean', values: values.map((_, row) => row % 2 === 1) },

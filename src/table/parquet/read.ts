@@ -10,6 +10,10 @@ import type { TableSource } from '../options.js';
 import { damaged, listType, typedBatches, typedColumns } from '../typed.js';
 import type { StoredColumn, TypedColumn } from '../typed.js';
 import { toText } from '../values.js';
+import { isDirect, readDirect } from './direct.js';
+
+/** From here on, the WebAssembly Snappy of hyparquet-compressors saves more time than it takes to load. */
+const FASTER_SNAPPY_BYTES = 2 ** 23;
 
 const PARSERS: Partial<ParquetParsers> = {
   // The default drops a leading U+FEFF, and replaces bytes that are not UTF-8.
@@ -35,6 +39,7 @@ export async function openParquet(input: Input): Promise<TableSource> {
   } catch (error) {
     throw damaged(input, 'Parquet', error);
   }
+  const elements = new Map(parquetSchema(metadata).children.map(({ element }) => [element.name, element]));
   return {
     fields: columns.map(({ name, type }) => ({ name, type })),
     metadata: pairs,
@@ -44,14 +49,27 @@ export async function openParquet(input: Input): Promise<TableSource> {
       try {
         const compressors = await compressorsFor(input, metadata, wanted);
         const options = { file, metadata, compressors, parsers: PARSERS, useOffsetIndex: false };
-        for (const range of (await parquetScan(options)).ranges) {
-          const decode = async ({ key }: TypedColumn) => {
+        let rowEnd = 0;
+        for (const group of metadata.row_groups) {
+          const rows = Number(group.num_rows);
+          const range = { rowStart: rowEnd, rowEnd: (rowEnd += rows) };
+          const descriptions = new Map(
+            group.columns.map(({ meta_data: chunk }) => [chunk?.path_in_schema[0], chunk]),
+          );
+          const decode = async ({ key, type }: TypedColumn) => {
+            const [element, description] = [elements.get(key)!, descriptions.get(key)];
+            if (description && isDirect(element, type)) {
+              const start = Number(description.dictionary_page_offset || description.data_page_offset);
+              const bytes = await file.slice(start, start + Number(description.total_compressed_size));
+              const data = readDirect({ bytes, description, element, rows }, compressors);
+              if (data) return data;
+            }
             // A scan of its own for each column, since a scan keeps all that it has read.
             const scan = await parquetScan({ ...options, ...range, columns: [key] });
             const values = await scan.readColumn({ column: key, ...range });
             return wholeDecimals.has(key) ? Array.from(values, unscaled) : values;
           };
-          yield* await typedBatches(wanted, range, decode);
+          if (rows !== 0) yield* await typedBatches(wanted, range, decode);
         }
       } catch (error) {
         throw damaged(input, 'Parquet', error);
@@ -102,7 +120,7 @@ function fileBuffer(path: string): AsyncBuffer {
   };
 }
 
-/** Checks the sizes of what will be read, and loads the codecs other than Snappy only where one is used. */
+/** Checks the sizes of what will be read, and loads more codecs only where they are needed. */
 async function compressorsFor(
   { file }: Input,
   metadata: FileMetaData,
@@ -110,6 +128,7 @@ async function compressorsFor(
 ): Promise<Compressors | undefined> {
   const keys = new Set(wanted.map(({ key }) => key));
   const codecs = new Set<string>();
+  let bytes = 0;
   for (const group of metadata.row_groups) {
     const chunks = group.columns.flatMap(({ meta_data: chunk }) =>
       chunk && keys.has(chunk.path_in_schema[0]!) ? [chunk] : [],
@@ -127,7 +146,10 @@ async function compressorsFor(
         remedy: 'Write it with smaller row groups (row_group_size in pandas).',
       });
     }
-    for (const { codec } of chunks) codecs.add(codec);
+    for (const { codec, total_compressed_size: size } of chunks) {
+      codecs.add(codec);
+      bytes += Number(size);
+    }
   }
   if (codecs.has('LZO')) {
     throw new InputError({
@@ -137,7 +159,9 @@ async function compressorsFor(
     });
   }
   const builtIn = [...codecs].every((codec) => codec === 'UNCOMPRESSED' || codec === 'SNAPPY');
-  return builtIn ? undefined : (await import('hyparquet-compressors')).compressors;
+  return builtIn && bytes < FASTER_SNAPPY_BYTES
+    ? undefined
+    : (await import('hyparquet-compressors')).compressors;
 }
 
 function typeOfNode(node: SchemaTree): StoredColumn['type'] {

@@ -20,6 +20,26 @@ const filled = (row: Row): number => row.filter((cell) => !isEmpty(cell)).length
 const headerText = (cell: unknown): string => (toText(cell) ?? '').trim();
 const isNumber = (cell: unknown): boolean => numberText(headerText(cell), '.') !== undefined;
 
+const UNIT = /^(?:-|%|[([][\p{L}%$€£/ -]{1,20}[)\]]|ms|s|sec|seconds|tokens|words|USD|EUR)$/u;
+const TOTAL = /^(?:(?:grand )?totals?|sum|average|mean|summe|gesamt)\s?:?$/i;
+
+/** No id, and nothing but units. */
+function isUnitsRow(row: Row): boolean {
+  return (
+    isEmpty(row[0]) && filled(row) > 1 && row.every((cell) => isEmpty(cell) || UNIT.test(headerText(cell)))
+  );
+}
+
+/** A label such as "Total", then numbers alone. */
+function isTotalRow(row: Row): boolean {
+  const label = row[0] ?? row[1];
+  if (typeof label !== 'string' || !TOTAL.test(label)) return false;
+  const rest = row.filter((cell) => !isEmpty(cell)).slice(1);
+  return (
+    rest.length > 0 && rest.every((cell) => isNumber(cell) || numberText(headerText(cell), ',') !== undefined)
+  );
+}
+
 /** The first rows that are not blank. */
 export function sampleOf(batches: Iterable<Records>, sample: Records = { rows: [], places: [] }): Records {
   for (const { rows, places } of batches) {
@@ -106,24 +126,38 @@ export function gridSource(
     row[least - 1] === headerRow[least - 1] &&
     headerRow.every((cell, at) => headerText(row[at]) === headerText(cell));
 
+  const unitsPlace =
+    body.length > 1 && isUnitsRow(body[0]!) && !isUnitsRow(body[1]!) ? sample.places[index + 1] : undefined;
+  if (unitsPlace) tell(`skipped ${unit} ${unitsPlace}, which holds units and no values.`);
+
   function* batches(): Generator<RawBatch> {
+    // Only the last row can be a total, so one that looks like it waits for the next.
+    let held: { row: Row; place: number } | undefined;
     for (const records of scan()) {
       const rows: Row[] = [];
       const places: number[] = [];
-      records.rows.forEach((row, at) => {
-        const place = records.places[at]!;
-        if (place <= headerPlace || (isEmpty(row[0]) && isBlank(row))) return;
-        if (repeatsHeader(row)) return tell('skipped rows that repeat the header.');
+      const keep = (row: Row, place: number): void => {
         if (row.length !== header.length || unnamed.length > 0) check(row, place);
         rows.push(row);
         places.push(place);
+      };
+      records.rows.forEach((row, at) => {
+        const place = records.places[at]!;
+        if (place <= (unitsPlace ?? headerPlace) || (isEmpty(row[0]) && isBlank(row))) return;
+        if (repeatsHeader(row)) return tell('skipped rows that repeat the header.');
+        if (held) keep(held.row, held.place);
+        held = body.length > 2 && isTotalRow(row) ? { row, place } : undefined;
+        if (!held) keep(row, place);
       });
       const column = (name: string) => {
         const position = positions.get(name)!;
-        return rows.map((row) => row[position]);
+        const values = new Array<unknown>(rows.length);
+        for (let at = 0; at < rows.length; at++) values[at] = rows[at]![position];
+        return values;
       };
       if (rows.length > 0) yield { places, column };
     }
+    if (held) tell(`skipped ${unit} ${held.place}, which holds totals.`);
   }
   return { unit, dialect, names: () => names, batches };
 }

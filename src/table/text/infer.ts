@@ -8,7 +8,7 @@ import { isMissingText, numberText, parseBoolean, parseList, parseNumber, parseT
 import type { DecimalMark } from './scalars.js';
 
 export interface Dialect {
-  /** In JSON a number has no quotes, so a column of nothing but `"4"` is text. */
+  /** In JSON a number has no quotes, so a column of nothing but `"4"` is text unless the caller knows it. */
   quotesMeanText?: boolean;
   /** The decimal mark that the first rows prove. */
   mark?: DecimalMark;
@@ -44,6 +44,19 @@ function listReadings(list: readonly unknown[]): number {
   return allowed;
 }
 
+/** The commonest text in a column of floats, for which this one test is enough. */
+function isFraction(value: unknown): boolean {
+  return typeof value === 'string' && value.length < 30 && /^-?(?:0|[1-9]\d*)\.\d+$/.test(value);
+}
+
+function areNumbers(values: readonly unknown[]): boolean {
+  const filled = values.flatMap((value) => toText(value) ?? []);
+  return (
+    filled.length > 1 &&
+    filled.every((text) => (numberText(text, '.') ?? numberText(text, ',')) !== undefined)
+  );
+}
+
 interface Example {
   text: string;
   row: number;
@@ -53,14 +66,14 @@ export class Profile {
   private allowed = ANY;
   private pointWidth = INT;
   private commaWidth = INT;
-  /** Whether any value was a number, truth value or list with no quotes around it. */
+  /** Whether any value was a number, truth value or list with no quotes around it, or the caller expects one. */
   private bare = false;
   private missingWord = false;
   private nested = false;
   /** The first value that is another number with each decimal mark, and the first such with a comma. */
   private twoWays?: Example;
   private twoWaysWithComma?: Example;
-  /** The value that ended a column of numbers. */
+  /** The first value that is no number, in a column that otherwise looks numeric. */
   private stray?: Example;
 
   constructor(
@@ -69,15 +82,23 @@ export class Profile {
     private readonly dialect: Dialect,
   ) {
     if (input.options.textColumns?.includes(name)) this.allowed = 0;
+    this.bare = input.options.knownColumns?.includes(name) ?? false;
   }
 
   observe(values: readonly unknown[], firstRow: number): void {
     for (let at = 0; at < values.length && this.allowed !== 0; at++) {
       const value = values[at];
       if (value === null || value === undefined) continue;
+      // Once a column is known to hold numbers, a small whole one can change nothing.
+      if (typeof value === 'number' && (value | 0) === value && this.bare && this.allowed <= NUMBER) continue;
+      if (this.allowed === POINT && this.pointWidth === FLOAT && isFraction(value)) continue;
       const allows =
         typeof value === 'string' ? this.ofText(value.trim(), firstRow + at) : this.ofValue(value);
-      if ((this.allowed & allows) === 0 && this.allowed !== ANY && this.allowed & NUMBER) {
+      if (
+        (this.allowed & allows) === 0 &&
+        this.allowed & NUMBER &&
+        (this.allowed !== ANY || areNumbers(values.slice(at + 1, at + 4)))
+      ) {
         this.stray = { text: clip(toText(value) ?? '', 40), row: firstRow + at };
       }
       this.allowed &= allows;
@@ -169,11 +190,24 @@ export class Profile {
     if (this.nested) input.tell(`column "${name}" is nested, so it is read as JSON text.`);
     else if (stray && (this.bare || !dialect.quotesMeanText)) {
       input.tell(
-        `column "${name}" is read as text, because "${stray.text}" (${placeOf(stray.row)}) is not a number like those above it.`,
+        `column "${name}" is read as text, because "${stray.text}" (${placeOf(stray.row)}) is not a number.`,
       );
     }
     return reading;
   }
+}
+
+function toNumbers(values: readonly unknown[], mark: DecimalMark): Float64Array {
+  const numbers = new Float64Array(values.length);
+  for (let row = 0; row < values.length; row++) {
+    const value = values[row];
+    if (typeof value !== 'string') numbers[row] = typeof value === 'number' ? value : Number(value ?? NaN);
+    else {
+      // The profile has vetted the spelling. Zero may be blank text, so it takes the long way, like NaN.
+      numbers[row] = (mark === '.' && Number(value)) || Number(numberText(value.trim(), mark));
+    }
+  }
+  return numbers;
 }
 
 const FROM_TEXT: Partial<Record<ColumnType, (text: string) => unknown>> = {
@@ -183,14 +217,15 @@ const FROM_TEXT: Partial<Record<ColumnType, (text: string) => unknown>> = {
   string_list: parseList,
 };
 
-export function toCells(values: readonly unknown[], { type, mark }: Reading): Cell[] {
+export function toCells(values: readonly unknown[], { type, mark }: Reading): ArrayLike<Cell> {
   if (type === 'string') return values.map(toText);
+  if (type === 'int' || type === 'float') return toNumbers(values, mark);
   const toCell = TO_CELL[type];
   const fromText =
     FROM_TEXT[type] ??
     ((text: string) => {
       const spelled = numberText(text, mark);
-      return spelled === undefined ? null : type === 'long' ? parseNumber(spelled) : Number(spelled);
+      return spelled === undefined ? null : parseNumber(spelled);
     });
   return values.map((value) => toCell(typeof value === 'string' ? fromText(value.trim()) : value));
 }

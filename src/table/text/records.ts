@@ -14,7 +14,12 @@ export interface Records {
   places: number[];
 }
 
-const [LF, CR, SPACE, QUOTE, ZERO] = [10, 13, 32, 34, 48];
+const LF = 10;
+const CR = 13;
+const SPACE = 32;
+const QUOTE = 34;
+const ZERO = 48;
+const MAX_DIGITS = 9;
 
 /**
  * A cell is null where there is nothing, a number where it is a short whole number that prints as it was
@@ -22,19 +27,24 @@ const [LF, CR, SPACE, QUOTE, ZERO] = [10, 13, 32, 34, 48];
  */
 export function* scanRecords(chunks: Iterable<string>, delimiter: string, file: string): Generator<Records> {
   const scanner = new Scanner(delimiter, file);
-  let text = '';
+  // Joined, not added: `+` leaves a rope, in which every character costs a step more.
+  let pending: string[] = [];
+  let length = 0;
   let retryAt = 0;
   for (const chunk of chunks) {
-    text += chunk;
-    if (text.length < retryAt) continue;
+    pending.push(chunk);
+    length += chunk.length;
+    if (length < retryAt) continue;
+    const text = pending.join('');
     const { records, end } = scanner.scan(text, false);
-    text = text.slice(end);
-    if (text.length > MAX_ROW_CHARACTERS) throw rowTooLong(file, scanner.line, MAX_ROW_CHARACTERS);
+    pending = [text.slice(end)];
+    length -= end;
+    if (length > MAX_ROW_CHARACTERS) throw rowTooLong(file, scanner.line, MAX_ROW_CHARACTERS);
     // Waiting until an unfinished row has doubled keeps the time for a long one linear.
-    retryAt = Math.min(2 * text.length, MAX_ROW_CHARACTERS);
+    retryAt = Math.min(2 * length, MAX_ROW_CHARACTERS);
     yield records;
   }
-  yield scanner.scan(text, true).records;
+  yield scanner.scan(pending.join(''), true).records;
 }
 
 export function rowTooLong(file: string, line: number, limit: number): InputError {
@@ -44,6 +54,10 @@ export function rowTooLong(file: string, line: number, limit: number): InputErro
     problem: `the row is over the limit of ${grouped(limit)} characters`,
     remedy: 'Look for a quote or bracket that is never closed, or shorten the row.',
   });
+}
+
+function isVisible(code: number): boolean {
+  return code > SPACE && code < 0x7f;
 }
 
 class Scanner {
@@ -78,14 +92,20 @@ class Scanner {
         } else {
           const start = at;
           let whole = 0;
+          for (; at < length && at < start + MAX_DIGITS; at++) {
+            const digit = text.charCodeAt(at) - ZERO;
+            if (digit < 0 || digit > 9) break;
+            whole = whole * 10 + digit;
+          }
+          const digitsEnd = at;
           for (; at < length; at++) {
             code = text.charCodeAt(at);
             if (code === delimiter || code === LF || code === CR) break;
-            const digit = code - ZERO;
-            whole = whole >= 0 && whole < 1e8 && digit >= 0 && digit <= 9 ? whole * 10 + digit : -1;
           }
           if (at === start) row.push(null);
-          else if (whole >= 0 && (at === start + 1 || text.charCodeAt(start) !== ZERO)) row.push(whole);
+          else if (at === digitsEnd && (at === start + 1 || text.charCodeAt(start) !== ZERO)) row.push(whole);
+          else if (isVisible(text.charCodeAt(start)) && isVisible(text.charCodeAt(at - 1)))
+            row.push(text.slice(start, at));
           else row.push(text.slice(start, at).trim() || null);
         }
         if (row.length > 2 * MAX_COLUMNS) {

@@ -43,6 +43,8 @@ const GROUPED = {
   '.': /^[+-]?[1-9]\d{0,2}([,'’ \u00a0\u202f])\d{3}(?:\1\d{3})*(?:\.\d+)?$/,
   ',': /^[+-]?[1-9]\d{0,2}([.'’ \u00a0\u202f])\d{3}(?:\1\d{3})*(?:,\d+)?$/,
 };
+/** The typographic minus, and the full-width digits of East Asian keyboards. */
+const WIDE = /[−０-９]/;
 const INFINITE = /^[+-]?inf(?:inity)?$/i;
 const MAX_NUMBER_LENGTH = 400;
 
@@ -50,7 +52,7 @@ const MAX_NUMBER_LENGTH = 400;
 export function numberText(text: string, mark: DecimalMark): string | undefined {
   if (text.length > MAX_NUMBER_LENGTH) return undefined;
   if (PLAIN[mark].test(text)) return mark === '.' ? text : text.replace(',', '.');
-  if (text.startsWith('−') && text[1] !== '−') return numberText(`-${text.slice(1)}`, mark);
+  if (WIDE.test(text)) return numberText(text.normalize('NFKC').replaceAll('−', '-'), mark);
   const separator = GROUPED[mark].exec(text)?.[1];
   if (separator) return text.replaceAll(separator, '').replace(',', '.');
   if (INFINITE.test(text)) return text.startsWith('-') ? '-Infinity' : 'Infinity';
