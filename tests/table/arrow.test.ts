@@ -2,7 +2,9 @@ import fs from 'node:fs';
 import * as arrow from 'apache-arrow';
 import { expect, test } from 'vitest';
 import { decodeLz4Frame } from '../../src/table/arrow/lz4.js';
-import { read } from './support.js';
+import { InputError } from '../../src/base/errors.js';
+import { readTable } from '../../src/table/read.js';
+import { fileWith, read } from './support.js';
 
 const { vectorFromArray: vector } = arrow;
 
@@ -69,6 +71,24 @@ test('a frame from liblz4 whose blocks copy from one another', () => {
   expect(Buffer.from(decodeLz4Frame(frame, 1e6)).toString()).toBe(text);
   expect(() => decodeLz4Frame(frame, 1000)).toThrow(/limit/);
 });
+
+test.each(['file', 'stream'] as const)(
+  'a %s with any one byte damaged is read or refused',
+  async (format) => {
+    const bytes = arrow.tableToIPC(TABLE.select(['kind', 'list']), format);
+    const file = fileWith('t.arrow', bytes);
+    let refused = 0;
+    // The high byte of a length does the most harm.
+    for (let at = 3; at < bytes.length; at += 4) {
+      fs.writeFileSync(file, bytes.with(at, 0x7f));
+      await readTable(file).catch((error) => {
+        expect(error).toBeInstanceOf(InputError);
+        refused++;
+      });
+    }
+    expect(refused).toBeGreaterThan(50);
+  },
+);
 
 test('text under the ending of Arrow is refused', async () => {
   await expect(read('t.arrow', 'a,b\n1,2\n')).rejects.toThrow(/not an Arrow IPC/);

@@ -17,6 +17,7 @@ import type { TableSource } from '../options.js';
 import { damaged, listType, typedBatches, typedColumns } from '../typed.js';
 import type { StoredColumn, TypedColumn } from '../typed.js';
 import { decodeLz4Frame } from './lz4.js';
+import { verifyData, verifyMessages } from './verify.js';
 
 /** Arrow IPC, as a file (Feather version 2) or as a stream. */
 export async function openArrow(input: Input): Promise<TableSource> {
@@ -71,6 +72,7 @@ async function openReader({ path, file }: Input) {
         remedy: 'Give it the ending of its format, or write it again with a current version of Arrow.',
       });
     }
+    verifyMessages(handle.fd, head.readInt32LE() !== -1);
     const reader = (await RecordBatchReader.from(handle)) as AsyncRecordBatchStreamReader;
     await reader.open();
     if (!reader.schema) throw new Error('it has no schema');
@@ -116,6 +118,7 @@ function typeOf(type: DataType, depth = 0): StoredColumn['type'] {
 
 function valuesOf(vector: Vector<DataType>): unknown[] {
   const [data] = vector.data as [Data];
+  verifyData(data);
   const values = new Array<unknown>(vector.length);
   const read = isNative(data) ? cellReader(data, true) : (row: number) => plain(vector.get(row), vector.type);
   for (let row = 0; row < values.length; row++) values[row] = read(row);
