@@ -43,5 +43,5 @@ export const AWKWARD: ColumnData[] = [
   { name: 'at', type: 'timestamp', values: [0, -1, null, 1_700_000_000_123, 86_400_000] },
   { name: 'numbers', type: 'number_list', values: [[], null, [1.5, null, 0], [2], []] },
   { name: 'words', type: 'string_list', values: [['é', '', null], [], null, ['a"b'], null] },
-  { name: 'nothing', type: 'string', values: [null, null, null, null, null] },
+  { name: 'nothing', type: 'float', values: [null, null, null, null, null] },
 ];
