@@ -12,13 +12,14 @@ const BUNDLED = [
   'apache-arrow',
   'commander',
   'fastest-levenshtein',
+  'get-east-asian-width',
   'hyparquet',
   'jsonc-parser',
   'jstat',
   'openai',
   'picocolors',
   'simple-statistics',
-  'string-width',
+
   'undici',
   'zod',
 ];
@@ -40,6 +41,9 @@ const { metafile } = await build({
   banner: {
     js: "import { createRequire as makeRequire } from 'node:module'; const require = makeRequire(import.meta.url);",
   },
+  // Names are kept, so that a stack trace can still be read.
+  minifyWhitespace: true,
+  minifySyntax: true,
   metafile: true,
   logLevel: 'warning',
 });

@@ -1,4 +1,3 @@
-import { randomBytes } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
 import { explainFileError } from './errors.js';
@@ -18,7 +17,7 @@ export interface PendingFile {
 
 export function pendingFile(file: string): PendingFile {
   const folder = path.dirname(file);
-  const temporary = path.join(folder, `.${randomBytes(6).toString('hex')}.tmp`);
+  const temporary = path.join(folder, `.${crypto.randomUUID().slice(-12)}.tmp`);
   fs.mkdirSync(folder, { recursive: true });
   return {
     temporary,

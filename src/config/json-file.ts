@@ -6,7 +6,7 @@ import {
   printParseErrorCode,
 } from 'jsonc-parser';
 import type { Node, ParseError } from 'jsonc-parser';
-import type { z } from 'zod';
+import type * as z from 'zod';
 import { readText } from '../base/decode.js';
 import { InputError } from '../base/errors.js';
 import { shownPath } from '../base/files.js';
@@ -42,7 +42,8 @@ export class JsonFile {
 
   /** The value at `at`, validated. */
   parse<T>(schema: z.ZodType<T>, value: unknown = this.value, at: KeyPath = []): T {
-    const result = schema.safeParse(value, { reportInput: true });
+    // Compiling a parser does not pay for a single use.
+    const result = schema.safeParse(value, { reportInput: true, jitless: true });
     if (result.success) return result.data;
     const { path, problem, remedy } = describeIssue(result.error.issues, schema);
     throw this.error([...at, ...path], problem, remedy);

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { shippedFile } from '../base/package.js';
 import { suggest } from '../base/suggest.js';
 import { JsonFile } from './json-file.js';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { endpointSchema, OUTPUT_FORMATS, samplingShape } from './endpoint.js';
 
 const text = z.string().min(1);

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { shippedFile } from '../base/package.js';
 import { JsonFile, type KeyPath } from './json-file.js';
 

@@ -1,4 +1,6 @@
-import { Agent, EnvHttpProxyAgent, type Dispatcher } from 'undici';
+import type { Dispatcher } from 'undici';
+import Agent from 'undici/lib/dispatcher/agent.js';
+import EnvHttpProxyAgent from 'undici/lib/dispatcher/env-http-proxy-agent.js';
 import { codeOf } from '../base/errors.js';
 import type { Access } from './access.js';
 import type { ResponseHeaders } from './faults.js';

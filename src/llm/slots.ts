@@ -29,9 +29,12 @@ export class Slots {
     });
   }
 
-  /** The slot moves on a turn of the event loop later, once the caller has had time to store its result. */
+  /**
+   * The slot moves on once pending promise callbacks have run, so the caller has stored its result by then. Waiting
+   * for the next turn of the event loop would hold it until the whole wave of replies had been read.
+   */
   release(): void {
-    setImmediate(() => {
+    process.nextTick(() => {
       this.taken--;
       this.handOut();
     });

@@ -16,11 +16,11 @@ export interface StopContext {
 
 /** Why no further call can succeed, and which setting to change. */
 export function stopError(cause: StopCause, reason: string, context: StopContext): StoppedError {
-  const [problem, remedy] = explain(cause, context);
+  const [problem, remedy] = explain(cause, reason, context);
   return new StoppedError(`endpoint ${context.name} ${problem} (${reason})`, remedy);
 }
 
-function explain(cause: StopCause, context: StopContext): [problem: string, remedy: string] {
+function explain(cause: StopCause, reason: string, context: StopContext): [problem: string, remedy: string] {
   const { name, config, request, proxyVariable } = context;
   const { origin, model } = request;
   const endpoint = `endpoints.${name}`;
@@ -45,10 +45,7 @@ function explain(cause: StopCause, context: StopContext): [problem: string, reme
     case 'quota':
       return ['says that the quota or credit is used up', `Add credit to the account, or change ${key}.`];
     case 'parameter':
-      return [
-        `does not accept a parameter of ${origin}`,
-        `Change or remove it: see temperature, max_tokens, max_tokens_field and extra_body under ${origin}.`,
-      ];
+      return [`does not accept a parameter of ${origin}`, parameterRemedy(reason, request)];
     case 'redirect':
       return ['redirects the request', `If you trust the new address, put it in ${endpoint}.base_url.`];
     case 'proxy':
@@ -77,4 +74,19 @@ function explain(cause: StopCause, context: StopContext): [problem: string, reme
         `Check ${origin}.model${request.output ? `, ${origin}.format` : ''} and the other settings under ${origin}.`,
       ];
   }
+}
+
+/** Names the setting that the server's message mentions, where it is one that was sent. */
+function parameterRemedy(
+  reason: string,
+  { origin, temperature, max_tokens, extra_body }: ChatRequest,
+): string {
+  const extra = Object.keys(extra_body ?? {}).find((key) => reason.includes(key));
+  if (extra) return `Change or remove ${origin}.extra_body.${extra}.`;
+  if (temperature !== undefined && reason.includes('temperature'))
+    return `Change or remove ${origin}.temperature.`;
+  if (max_tokens !== undefined && /max_(completion_)?tokens/.test(reason)) {
+    return `Set ${origin}.max_tokens_field to the name that the server wants, or change ${origin}.max_tokens.`;
+  }
+  return `Change or remove it: see temperature, max_tokens, max_tokens_field and extra_body under ${origin}.`;
 }

@@ -43,7 +43,7 @@ function summaryCall(recipe: Recipe, app: App, document: Document): Call {
   const render = (template: string): string => fill(template, (name) => columnText(recipe, document, name));
   const messages: Message[] = [{ role: 'user', content: render(app.prompt) }];
   if (app.system_prompt) messages.unshift({ role: 'system', content: render(app.system_prompt) });
-  const request = { ...sampling(app), messages, origin: `apps.${app.name}`, document: document.id };
+  const request = requestOf(app, `apps.${app.name}`, document, messages);
   const compute = (): ChatResult =>
     computed(request, () =>
       summarize(document.text, {
@@ -73,13 +73,9 @@ export function judgeCalls(
     .flat()
     .filter((exchange) => exchange.state === 'open');
   return open.map(({ key, form, corrections }) => {
-    const request = {
-      ...sampling(judge),
-      messages: [...form.messages(document.text, summary), ...corrections],
-      output: { name: 'summary_scores', schema: form.jsonSchema, format: judge.format },
-      origin: 'judge',
-      document: document.id,
-    };
+    const messages = [...form.messages(document.text, summary), ...corrections];
+    const output = { name: 'summary_scores', schema: form.jsonSchema, format: judge.format };
+    const request = requestOf(judge, 'judge', document, messages, output);
     const compute = (): ChatResult =>
       computed(request, () => ({
         text: JSON.stringify(builtinJudge(document.text, summary)),
@@ -94,14 +90,25 @@ export function judgeCalls(
   });
 }
 
-function sampling({
-  model,
-  temperature,
-  max_tokens,
-  max_tokens_field,
-  extra_body,
-}: Sampling & { model: string }): Sampling & { model: string } {
-  return { model, temperature, max_tokens, max_tokens_field, extra_body };
+function requestOf(
+  user: Sampling & { model: string },
+  origin: string,
+  { id }: Document,
+  messages: Message[],
+  output?: ChatRequest['output'],
+): ChatRequest {
+  const { model, temperature, max_tokens, max_tokens_field, extra_body } = user;
+  return {
+    model,
+    temperature,
+    max_tokens,
+    max_tokens_field,
+    extra_body,
+    messages,
+    output,
+    origin,
+    document: id,
+  };
 }
 
 export function promptTokens({ messages }: ChatRequest): number {

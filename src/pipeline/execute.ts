@@ -39,6 +39,11 @@ export async function execute(
   if (unlucky.length > 0 && execution.sawRecovery) await execution.round(unlucky);
 }
 
+/** The documents are shared out evenly, since a few left over at the end would have the endpoint to themselves. */
+function workerCount(documents: number, capacity: number): number {
+  return Math.ceil(documents / Math.max(1, Math.floor(documents / (capacity * DOCUMENTS_PER_SLOT))));
+}
+
 class Execution {
   sawRecovery = false;
   readonly #drain = new AbortController();
@@ -77,7 +82,7 @@ class Execution {
     signal?.throwIfAborted();
     signal?.addEventListener('abort', interrupt);
     progress?.({ done, total, failed: 0 });
-    const workers = Array.from({ length: this.caller.capacity * DOCUMENTS_PER_SLOT }, () =>
+    const workers = Array.from({ length: workerCount(documents.length, this.caller.capacity) }, () =>
       work().catch((error) => this.#drain.abort(error)),
     );
     await Promise.all(workers);

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { clip } from '../base/text.js';
 import type { Message } from '../llm/chat.js';
 import { extractJson } from '../llm/json.js';

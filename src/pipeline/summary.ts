@@ -1,3 +1,4 @@
+import type { ChatResult } from '../llm/chat.js';
 import { type Document, type Entry, type Summary, SUMMARY_KEY } from './document.js';
 
 /** The sum of the values that are known; null if none is. */
@@ -18,19 +19,35 @@ export function summaryOf(document: Document, entries: readonly Entry[]): Summar
   if (document.summary) return document.summary;
   const own = entries.filter(({ key }) => key === SUMMARY_KEY);
   const result = own.at(-1)?.result;
-  const none = { text: null, truncated: null, latencyMs: null, ...tokensOf(own) };
-  if (!result) return { ...none, status: 'error', reason: 'the app was not called' };
-  if (result.outcome !== 'ok') return { ...none, status: result.outcome, reason: result.reason };
-  const answered = { ...none, truncated: result.cutOff, latencyMs: result.latencyMs };
+  const { promptTokens, completionTokens } = tokensOf(own);
+  const reply = result?.outcome === 'ok' ? result : undefined;
+  const [status, reason] = statusOf(result);
+  const text = status === 'ok' ? reply!.text.trim() : null;
+  return {
+    text,
+    status,
+    reason,
+    truncated: reply?.cutOff ?? null,
+    promptTokens,
+    completionTokens,
+    latencyMs: reply?.latencyMs ?? null,
+  };
+}
+
+function statusOf(result: ChatResult | undefined): [status: string, reason: string | null] {
+  if (!result) return ['error', 'the app was not called'];
+  if (result.outcome !== 'ok') return [result.outcome, result.reason];
   if (result.inputCut) {
-    const reason =
-      "the server dropped part of the document without saying so; raise the model's context length";
-    return { ...answered, status: 'context_overflow', reason };
+    return [
+      'context_overflow',
+      "the server dropped part of the document without saying so; raise the model's context length",
+    ];
   }
-  const text = result.text.trim();
-  if (text) return { ...answered, text, status: 'ok', reason: null };
-  const reason = result.cutOff
-    ? 'the token cap was reached before any summary was written'
-    : 'the app returned an empty summary';
-  return { ...answered, status: 'empty', reason };
+  if (result.text.trim()) return ['ok', null];
+  return [
+    'empty',
+    result.cutOff
+      ? 'the token cap was reached before any summary was written'
+      : 'the app returned an empty summary',
+  ];
 }

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { RunMeta } from './run-meta.js';
 import { readJson, type Store, timedId, timestamp } from './store.js';
 

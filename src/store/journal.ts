@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod';
 import { explainFileError, StoppedError } from '../base/errors.js';
 import { shownPath, writeAtomic } from '../base/files.js';
 import { COLUMN_TYPES } from '../table/column.js';

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { z } from 'zod';
+import * as z from 'zod';
 import { codeOf, explainFileError, StoppedError } from '../base/errors.js';
 import { shownPath } from '../base/files.js';
 

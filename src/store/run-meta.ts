@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 
 /** The key of a run's metadata in its Parquet footer. */
 export const FOOTER_KEY = 'sumdrift';

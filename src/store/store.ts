@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
-import { z } from 'zod';
+import * as z from 'zod';
 import { codeOf, explainFileError, InputError, messageOf } from '../base/errors.js';
 import { shownPath, writeAtomic } from '../base/files.js';
 
@@ -112,7 +112,7 @@ export function readJson<T>(file: string, schema: z.ZodType<T>): T {
 
 export function parseStored<T>(text: string, schema: z.ZodType<T>, file: string): T {
   try {
-    return schema.parse(JSON.parse(text));
+    return schema.parse(JSON.parse(text), { jitless: true });
   } catch (error) {
     const issue = error instanceof z.ZodError ? error.issues[0] : undefined;
     throw new InputError({

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { testSpecSchema } from '../config/suite-file.js';
 import { storeId, usageSchema } from './run-meta.js';
 

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { readJson, type Store } from './store.js';
 import { testStatusSchema, type Verdict, verdictSchema } from './verdict.js';
 

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { suggest } from '../base/suggest.js';
 import { plural } from '../base/text.js';
 import { GATE_STATISTIC } from '../config/suite-file.js';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { KeyPath } from '../config/json-file.js';
 import type { RunConfig } from '../config/run-config.js';
 import type { Frame, Shape } from '../query/frame.js';

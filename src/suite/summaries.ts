@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { CannotTell, type Sample } from '../stats/sample.js';
 import type { Value } from './assertions.js';
 import { NO_PARAMS, type SampleStatistic, sampleStatistic } from './statistic.js';

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { InterruptedError, StoppedError } from '../base/errors.js';
 import { withDotEnv } from '../config/env.js';
 import type { Price } from '../config/schema.js';
@@ -51,7 +52,7 @@ export async function produceRun(
       maxCost === undefined
         ? caller
         : withBudget(caller, maxCost, job.prices as Record<Role, Price>, journal);
-    await execute(job.recipe, journal, budgeted, options);
+    await Promise.all([execute(job.recipe, journal, budgeted, options), loadWriter()]);
     return await closeRun(workspace.store, journal, header, job.recipe, job.prices);
   } catch (error) {
     const resume = `What was paid for is kept. Go on with: ${workspace.command('run', '--resume', header.name)}`;
@@ -76,4 +77,10 @@ export function retireJournal(workspace: Workspace, { journal }: Started, run: R
       removeJournal(other.folder);
   }
   if (retryableRows(run) === 0) journal.remove();
+}
+
+/** Loads the Parquet writer while the first calls are on the wire, and the process would be idle. */
+async function loadWriter(): Promise<void> {
+  await sleep(100);
+  await Promise.all([import('../table/write.js'), import('../table/parquet/write.js')]);
 }

@@ -1,11 +1,15 @@
-import stringWidth from 'string-width';
+import { eastAsianWidth } from 'get-east-asian-width';
 import { safe, safeLines, type Style } from './style.js';
 
 /** Every character here is one column wide, which spares the slow general measure. */
 const NARROW = /^[\x20-\x7e\xa0-\xac\xae-\xff…·→−✓✗▁-█]*$/;
 
 export function widthOf(text: string): number {
-  return NARROW.test(text) ? text.length : stringWidth(text);
+  if (NARROW.test(text)) return text.length;
+  let width = 0;
+  for (const character of text.replace(/[\p{Mn}\p{Me}\p{Cf}]/gu, ''))
+    width += eastAsianWidth(character.codePointAt(0)!);
+  return width;
 }
 
 /** The longest start of `text` that fits `width` columns; at least one character. */

@@ -148,7 +148,8 @@ export class Profile {
   reading(): Reading {
     const { allowed, dialect } = this;
     const plain = (type: ColumnType): Reading => ({ type, mark: '.' });
-    if (allowed === ANY) return plain(this.missingWord && !dialect.quotesMeanText ? 'float' : 'string');
+    // With no value at all it is numeric, so that a test of a score that is wholly missing is errored, not refused.
+    if (allowed === ANY) return plain(this.missingWord && dialect.quotesMeanText ? 'string' : 'float');
     if (allowed & TIME) return plain('timestamp');
     if (dialect.quotesMeanText && !this.bare) return plain('string');
     if (allowed & BOOLEAN) return plain('boolean');

@@ -1,0 +1,99 @@
+import type { Random } from '../base/random.js';
+import type { Residuals } from './residuals.js';
+
+/**
+ * So many documents, those that weigh most, are permuted; the sum over the rest is drawn from its normal limit.
+ * A column with only a few changes in a large run thus keeps its exact null, where the limit would be wrong.
+ */
+const PERMUTED_DOCUMENTS = 2000;
+
+/** Documents are picked a block at a time, from a table of the sums of all its choices. */
+const BLOCK_CHOICES = 100;
+const DRAWS_AT_ONCE = 2048;
+
+/** The column sums that come of picking each document's experiment at random, `draws` times. */
+export function* nullDraws(residuals: Residuals, draws: number, random: Random): Iterable<Float64Array> {
+  const { width } = residuals;
+  const moving = byWeight(residuals);
+  const blocks = blocksOf(residuals, moving.slice(0, PERMUTED_DOCUMENTS).sort());
+  const rest = moving.subarray(PERMUTED_DOCUMENTS);
+  const root = rest.length > 0 ? cholesky(covariance(residuals, rest), width) : undefined;
+  for (let done = 0; done < draws; done += DRAWS_AT_ONCE) {
+    const sums = new Float64Array(Math.min(DRAWS_AT_ONCE, draws - done) * width);
+    for (const block of blocks) addPicks(sums, block, width, random);
+    for (let at = 0; at < sums.length; at += width) {
+      for (let j = 0; root && j < width; j++) {
+        const normal = random.normal();
+        for (let c = j; c < width; c++) sums[at + c]! += root[c * width + j]! * normal;
+      }
+      yield sums.subarray(at, at + width);
+    }
+  }
+}
+
+function addPicks(sums: Float64Array, block: Float64Array, width: number, random: Random): void {
+  const choices = block.length / width;
+  for (let at = 0; at < sums.length; at += width) {
+    const picked = random.below(choices) * width;
+    for (let c = 0; c < width; c++) sums[at + c]! += block[picked + c]!;
+  }
+}
+
+function blocksOf({ width, starts, values }: Residuals, documents: Int32Array): Float64Array[] {
+  const blocks: Float64Array[] = [];
+  for (const d of documents) {
+    const own = values.subarray(starts[d]! * width, starts[d + 1]! * width);
+    const last = blocks.at(-1);
+    if (!last || (last.length / width) * (own.length / width) > BLOCK_CHOICES) {
+      blocks.push(own);
+      continue;
+    }
+    const grown = new Float64Array((last.length * own.length) / width);
+    for (let a = 0, at = 0; a < last.length; a += width) {
+      for (let b = 0; b < own.length; b += width)
+        for (let c = 0; c < width; c++) grown[at++] = last[a + c]! + own[b + c]!;
+    }
+    blocks[blocks.length - 1] = grown;
+  }
+  return blocks;
+}
+
+/** The documents in which anything differs, largest residual first. */
+function byWeight({ documents, width, starts, values }: Residuals): Int32Array {
+  const weights = new Float64Array(documents);
+  for (let d = 0; d < documents; d++) {
+    for (let at = starts[d]! * width; at < starts[d + 1]! * width; at++)
+      weights[d] = Math.max(weights[d]!, Math.abs(values[at]!));
+  }
+  return Int32Array.from(weights.keys())
+    .filter((d) => weights[d]! > 0)
+    .sort((a, b) => weights[b]! - weights[a]! || a - b);
+}
+
+/** The lower triangle of the null covariance of the column sums over `documents`. */
+function covariance({ width, starts, values }: Residuals, documents: Int32Array): Float64Array {
+  const matrix = new Float64Array(width * width);
+  for (const d of documents) {
+    const count = starts[d + 1]! - starts[d]!;
+    for (let at = starts[d]! * width; at < starts[d + 1]! * width; at += width) {
+      for (let i = 0; i < width; i++) {
+        const weighted = values[at + i]! / count;
+        if (weighted !== 0) for (let j = 0; j <= i; j++) matrix[i * width + j]! += weighted * values[at + j]!;
+      }
+    }
+  }
+  return matrix;
+}
+
+/** In place. The matrix is singular, since a composite is a sum of other columns: a zero pivot is skipped. */
+function cholesky(matrix: Float64Array, size: number): Float64Array {
+  for (let j = 0; j < size; j++) {
+    for (let i = j; i < size; i++) {
+      for (let k = 0; k < j; k++) matrix[i * size + j]! -= matrix[i * size + k]! * matrix[j * size + k]!;
+    }
+    const pivot = matrix[j * size + j]!;
+    for (let i = j; i < size; i++)
+      matrix[i * size + j] = pivot > 1e-10 ? matrix[i * size + j]! / Math.sqrt(pivot) : 0;
+  }
+  return matrix;
+}
