@@ -1,0 +1,14 @@
+// `npm run bench` runs every benchmark, and `npm run bench -- NAME...` some of them.
+import os from 'node:os';
+import { pipeline } from './pipeline.js';
+
+const BENCHMARKS: Record<string, () => Promise<void> | void> = { pipeline };
+
+const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);
+console.log(`${os.availableParallelism()} cores of ${os.cpus()[0]?.model}, Node ${process.version}`);
+for (const name of names) {
+  const benchmark = BENCHMARKS[name];
+  if (!benchmark)
+    throw new Error(`unknown benchmark "${name}"; there are: ${Object.keys(BENCHMARKS).join(', ')}`);
+  await benchmark();
+}

@@ -1,0 +1,3 @@
+process.on('exit', () =>
+  require('node:fs').appendFileSync(process.env.PEAK_FILE, `${process.resourceUsage().maxRSS}\n`),
+);
