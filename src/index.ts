@@ -20,3 +20,14 @@ export {
   importRun,
 } from './workflows/transfer.js';
 export type { WorkspaceOptions } from './workflows/workspace.js';
+export { auditJudge, type AuditOptions } from './workflows/audit.js';
+export { type GenerateOptions, generateSuite } from './workflows/generate.js';
+export { checkJudge, type JudgeCheckOptions } from './workflows/judge-check.js';
+export { estimatePower, type PowerOptions } from './workflows/power.js';
+export {
+  addTest,
+  type AddTestOptions,
+  listSuite,
+  type RecalibrateOptions,
+  recalibrateSuite,
+} from './workflows/suite.js';

@@ -13,6 +13,7 @@ export const count = numeric(
   (value) => Number.isSafeInteger(value) && value > 0,
 );
 export const integer = numeric('a whole number', Number.isSafeInteger);
+export const anyNumber = numeric('a number', () => true);
 export const amount = numeric('a number of 0 or more', (value) => value >= 0);
 export const share = numeric('a number from 0 to 1', (value) => value >= 0 && value <= 1);
 

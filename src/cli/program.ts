@@ -6,8 +6,11 @@ import { demoCommand } from './commands/demo.js';
 import { exportCommand } from './commands/export.js';
 import { importCommand } from './commands/import.js';
 import { initCommand } from './commands/init.js';
+import { judgeCommand } from './commands/judge.js';
+import { powerCommand } from './commands/power.js';
 import { runCommand } from './commands/run.js';
 import { runsCommand } from './commands/runs.js';
+import { suiteCommand } from './commands/suite.js';
 import { testCommand } from './commands/test.js';
 
 /** Each adds its command. They import their workflow only when run, which keeps the start quick. */
@@ -15,6 +18,7 @@ const GROUPS: Record<string, ((program: Command) => void)[]> = {
   'Start:': [initCommand, demoCommand],
   'Run and test:': [runCommand, testCommand, baselineCommand],
   'Explore:': [runsCommand],
+  'Design tests:': [suiteCommand, powerCommand, judgeCommand],
   'Move runs:': [importCommand, exportCommand],
 };
 

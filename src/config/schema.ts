@@ -57,6 +57,7 @@ export const configSchema = z.strictObject({
   tests: text.optional(),
   store: text.optional(),
   max_unscored_share: z.number().min(0).max(1).optional(),
+  judge_check: z.enum(['on_failure', 'always', 'never']).optional(),
 });
 export type Config = z.infer<typeof configSchema>;
 

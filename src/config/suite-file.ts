@@ -72,7 +72,9 @@ export function shippedSuite(): SuiteFile {
 
 export const GATE_STATISTIC = 'regression_p_value';
 
-export function gateSpec(alpha = 0.01): TestSpec {
+export const DEFAULT_ALPHA = 0.01;
+
+export function gateSpec(alpha = DEFAULT_ALPHA): TestSpec {
   return {
     name: 'no_quality_regression',
     tag_names: ['Gate'],

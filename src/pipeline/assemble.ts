@@ -3,6 +3,7 @@ import type { JournalHeader } from '../store/journal.js';
 import { saveRun } from '../store/runs.js';
 import type { Store } from '../store/store.js';
 import { buildTable, type Table } from '../table/table.js';
+import { nextCalls } from './calls.js';
 import { type Outcome, rowStatus, runColumns } from './columns.js';
 import type { Document, Entry, RunJournal } from './document.js';
 import { judgementOf } from './judgement.js';
@@ -34,6 +35,7 @@ export async function closeRun(
   header: JournalHeader,
   recipe: Recipe,
   prices: Prices,
+  cutShort?: RunMeta['cut_short'],
 ): Promise<RunMeta> {
   const ledger = new Ledger(prices);
   const statuses: Record<string, number> = {};
@@ -42,8 +44,10 @@ export async function closeRun(
     let characters = 0;
     for (let i = 0; i < journal.documentCount; i++) {
       const entries = journal.entries(i);
-      const outcome = outcomeOf(recipe, journal.document(i), entries);
+      const document = journal.document(i);
       for (const entry of entries) ledger.add(entry);
+      if (cutShort && nextCalls(recipe, document, entries).length > 0) continue;
+      const outcome = outcomeOf(recipe, document, entries);
       statuses[rowStatus(outcome)] = (statuses[rowStatus(outcome)] ?? 0) + 1;
       outcomes.push(outcome);
       characters += outcome.document.text.length;
@@ -65,10 +69,15 @@ export async function closeRun(
     judge: { ...header.judge, reported_models: [...ledger.models.judge].sort() },
     statuses,
     usage: ledger.usage,
+    cut_short: cutShort,
   }));
 }
 
-/** How many rows failed for a passing reason, so that `--resume` may yet score them. */
-export function retryableRows({ statuses, app }: RunMeta): number {
-  return (app ? (statuses?.error ?? 0) : 0) + (statuses?.judge_error ?? 0);
+/** How many rows failed for a passing reason or were never reached, so that `--resume` may yet score them. */
+export function retryableRows({ statuses, app, cut_short, rows }: RunMeta): number {
+  return (
+    (app ? (statuses?.error ?? 0) : 0) +
+    (statuses?.judge_error ?? 0) +
+    ((cut_short?.documents ?? rows) - rows)
+  );
 }

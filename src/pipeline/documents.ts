@@ -156,16 +156,24 @@ export interface Scan {
   fingerprint: string;
 }
 
-/** Reads and checks all documents, and hands over the first `limit` of them. */
+export interface Choice {
+  /** Only the first so many. */
+  limit?: number;
+  /** Of those, only the ones whose id this accepts. */
+  accepts?: (id: string) => boolean;
+}
+
+/** Reads and checks all documents, and hands over the chosen ones. */
 export async function scanDocuments(
   documents: DocumentSet,
-  limit: number | undefined,
+  { limit = Infinity, accepts }: Choice,
   visit: (document: Document) => void = () => {},
 ): Promise<Scan> {
   const fingerprint = new SetFingerprint();
   let count = 0;
+  let seen = 0;
   for await (const document of documents.read()) {
-    if (count === limit) continue;
+    if (++seen > limit || accepts?.(document.id) === false) continue;
     count++;
     fingerprint.add(
       digest(JSON.stringify([document.id, document.text, document.extra, document.summary?.text])),

@@ -17,6 +17,16 @@ export interface ExecuteOptions {
   progress?: (progress: Progress) => void;
 }
 
+/** Sees each document once its calls are done, and can end the run early. */
+export interface Watcher {
+  /** The order in which to work on the documents. */
+  order: readonly number[];
+  /** True ends the run. */
+  see(index: number, document: Document, entries: readonly Entry[]): boolean;
+}
+
+const ENOUGH = new Error('the watcher has seen enough');
+
 const GRACE_MS = 4_000;
 
 /** Documents in work for each slot: one that waits out a backoff must not leave its slot idle. */
@@ -28,12 +38,15 @@ export async function execute(
   journal: RunJournal,
   caller: Caller,
   options: ExecuteOptions,
+  watcher?: Watcher,
 ): Promise<void> {
-  const execution = new Execution(recipe, journal, caller, options);
-  const all = Array.from({ length: journal.documentCount }, (_, i) => i);
-  const pending = all.filter(
-    (i) => journal.entryCount === 0 || nextCalls(recipe, journal.document(i), journal.entries(i)).length > 0,
-  );
+  const execution = new Execution(recipe, journal, caller, options, watcher);
+  const pending: number[] = [];
+  for (const i of watcher?.order ?? Array(journal.documentCount).keys()) {
+    const entries = journal.entries(i);
+    if (entries.length === 0 || nextCalls(recipe, journal.document(i), entries).length > 0) pending.push(i);
+    else if (watcher?.see(i, journal.document(i), entries)) return;
+  }
   const unlucky = await execution.round(pending);
   // Where other calls got through on a retry, the endpoint is flaky and these rows were merely unlucky.
   if (unlucky.length > 0 && execution.sawRecovery) await execution.round(unlucky);
@@ -54,6 +67,7 @@ class Execution {
     private readonly journal: RunJournal,
     private readonly caller: Caller,
     private readonly options: ExecuteOptions,
+    private readonly watcher: Watcher | undefined,
   ) {
     setMaxListeners(0, this.#drain.signal, this.#abort.signal);
   }
@@ -88,6 +102,8 @@ class Execution {
     await Promise.all(workers);
     clearTimeout(grace);
     signal?.removeEventListener('abort', interrupt);
+    signal?.throwIfAborted();
+    if (this.#drain.signal.reason === ENOUGH) return [];
     this.#drain.signal.throwIfAborted();
     return unlucky;
   }
@@ -107,6 +123,7 @@ class Execution {
         }),
       );
     }
+    if (!this.#drain.signal.aborted && this.watcher?.see(index, document, entries)) this.#drain.abort(ENOUGH);
     return failed.size === 0;
   }
 

@@ -12,36 +12,79 @@ export interface Shape {
   rowId: readonly string[];
 }
 
-/** A run's table, with the columns and row ids that were decoded so far. */
+/** Where a frame's values come from. */
+export interface FrameData {
+  fields: readonly Field[];
+  length: number;
+  read(name: string): Values;
+  /** Each row's id as text; an id of several columns is a JSON list. */
+  ids(): string[];
+  placeOf(row: number): string;
+}
+
+/** A run's rows, with the columns and row ids that were decoded so far. */
 export class Frame implements Shape {
-  readonly fields: Field[];
+  readonly fields: readonly Field[];
   readonly length: number;
   readonly #columns = new Map<string, Values>();
   #ids: string[] | undefined;
   #rows: Map<string, number> | undefined;
 
+  static of(
+    name: string,
+    table: Table,
+    rowId: readonly string[],
+    placeOf = (row: number): string => `row ${row + 1}`,
+  ): Frame {
+    const read = (column: string): Values =>
+      valueType(typeOf(table, column)!) === 'string' ? textsOf(table, column) : numbersOf(table, column);
+    const ids = (): string[] => {
+      const parts = rowId.map((column) => {
+        const texts = textsOf(table, column);
+        const row = texts.findIndex((id) => !id);
+        if (row < 0) return texts as string[];
+        throw new InputError({
+          file: name,
+          place: placeOf(row),
+          problem: `the row has no ${column}`,
+          remedy: 'Give every row an id.',
+        });
+      });
+      const [first = []] = parts;
+      return parts.length === 1
+        ? first
+        : first.map((_, row) => JSON.stringify(parts.map((part) => part[row])));
+    };
+    return new Frame(name, rowId, { fields: fieldsOf(table), length: table.numRows, read, ids, placeOf });
+  }
+
   constructor(
     readonly name: string,
-    readonly table: Table,
     readonly rowId: readonly string[],
-    private readonly placeOf: (row: number) => string = (row) => `row ${row + 1}`,
+    private readonly data: FrameData,
   ) {
-    this.fields = fieldsOf(table);
-    this.length = table.numRows;
+    this.fields = data.fields;
+    this.length = data.length;
+  }
+
+  /** A frame like this one, with parts of its data replaced. */
+  derive(changes: Partial<FrameData>): Frame {
+    return new Frame(this.name, this.rowId, {
+      ...this.data,
+      read: (name) => this.column(name),
+      ids: () => this.ids,
+      ...changes,
+    });
   }
 
   has(name: string): boolean {
-    return typeOf(this.table, name) !== undefined;
+    return this.fields.some((field) => field.name === name);
   }
 
   /** Shared between callers: do not change it. */
   column(name: string): Values {
     let values = this.#columns.get(name);
-    if (!values) {
-      const textual = valueType(typeOf(this.table, name)!) === 'string';
-      values = textual ? textsOf(this.table, name) : numbersOf(this.table, name);
-      this.#columns.set(name, values);
-    }
+    if (!values) this.#columns.set(name, (values = this.data.read(name)));
     return values;
   }
 
@@ -51,17 +94,8 @@ export class Frame implements Shape {
     return values instanceof Float64Array ? values : new Float64Array(this.length).fill(NaN);
   }
 
-  /** Each row's id as text; an id of several columns is a JSON list. */
   get ids(): string[] {
-    if (this.#ids) return this.#ids;
-    const parts = this.rowId.map((name) => textsOf(this.table, name));
-    parts.forEach((part, i) => {
-      const row = part.findIndex((id) => !id);
-      if (row >= 0) throw this.#error(row, `the row has no ${this.rowId[i]}`, 'Give every row an id.');
-    });
-    const [first = []] = parts as string[][];
-    return (this.#ids =
-      parts.length === 1 ? first : first.map((_, row) => JSON.stringify(parts.map((part) => part[row]))));
+    return (this.#ids ??= this.data.ids());
   }
 
   /** Each id's row. Throws where an id is missing or repeated. */
@@ -71,7 +105,7 @@ export class Frame implements Shape {
     this.ids.forEach((id, row) => {
       const first = rows.get(id);
       if (first !== undefined) {
-        const problem = `duplicate row id "${clip(id, 80)}", first at ${this.placeOf(first)}`;
+        const problem = `duplicate row id "${clip(id, 80)}", first at ${this.data.placeOf(first)}`;
         throw this.#error(
           row,
           problem,
@@ -84,14 +118,15 @@ export class Frame implements Shape {
   }
 
   #error(row: number, problem: string, remedy: string): InputError {
-    return new InputError({ file: this.name, place: this.placeOf(row), problem, remedy });
+    return new InputError({ file: this.name, place: this.data.placeOf(row), problem, remedy });
   }
 }
 
 /** For each row of `from`, the row of `to` with the same id, or -1. */
 export function matchRows(from: Frame, to: Frame): Int32Array {
+  if (from.ids === to.ids) return new Int32Array(from.length).map((_, row) => row);
   const rows = to.index();
-  return Int32Array.from(from.index().keys(), (id) => rows.get(id) ?? -1);
+  return new Int32Array(from.length).map((_, row) => rows.get(from.ids[row]!) ?? -1);
 }
 
 export function requireRowId(shapes: readonly Shape[], purpose: string): void {

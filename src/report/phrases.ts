@@ -1,7 +1,9 @@
+import { TOTAL_COLUMN } from '../base/columns.js';
 import { grouped } from '../base/text.js';
 import type { RunUsage } from '../store/run-meta.js';
-import type { TestResult, TestStatus, Verdict } from '../store/verdict.js';
-import { apart, money } from './numbers.js';
+import type { JudgeCheck, TestResult, TestStatus, Verdict } from '../store/verdict.js';
+import { DECLINED } from '../suite/quality.js';
+import { apart, fixed, money, short, signed } from './numbers.js';
 
 /** Most in need of attention first. */
 export const STATUS_ORDER: readonly TestStatus[] = ['failed', 'errored', 'warned', 'passed', 'skipped'];
@@ -63,4 +65,34 @@ export function spending(usage: RunUsage | undefined): string | undefined {
 /** The gate's columns, where the verdict has a gate. */
 export function gateOf({ tests }: Pick<Verdict, 'tests'>): TestResult | undefined {
   return byUrgency(tests).find((test) => test.columns);
+}
+
+/** Which way the judge went, and how far in the column that shows it best. */
+export function judgeShift({ judge_columns: [top], judge_p }: JudgeCheck): string {
+  const way = top!.worse > top!.better ? 'harsher' : 'more lenient';
+  return `the judge is ${way} on the baseline's own summaries (${top!.name} ${signed(top!.change)}, p = ${short(judge_p)})`;
+}
+
+/** The outcome of the judge check, in a sentence or two. */
+export function causeSentence({ cause, judge_check: check }: Verdict): string | undefined {
+  if (!check) return undefined;
+  const steady = `scores the baseline's summaries as before (p = ${short(check.judge_p)})`;
+  const app = `(p = ${short(check.app_p)})`;
+  if (cause === 'judge')
+    return `Cause: ${judgeShift(check)}. Against the new scores the app is no worse ${app}.`;
+  if (cause === 'both')
+    return `Cause: both. The app fails against today's scores too ${app}, and ${judgeShift(check)}.`;
+  if (cause === undefined) return `The judge ${steady}.`;
+  return `Cause: the app. The judge ${steady}.${check.app_moved ? '' : ` But against the new scores the run passes ${app}, so this may be chance.`}`;
+}
+
+/** For a gate that passed: what it could have missed. */
+export function blindSpot(gate: TestResult): string | undefined {
+  const scores = (gate.columns ?? []).filter(({ name }) => name !== TOTAL_COLUMN && name !== DECLINED.name);
+  const drops = (scores.length > 0 ? scores : (gate.columns ?? [])).flatMap(({ detectable_drop: drop }) =>
+    typeof drop === 'number' ? [drop] : [],
+  );
+  if (drops.length === 0) return undefined;
+  const range = [...new Set([Math.min(...drops), Math.max(...drops)].map(fixed))].join(' to ');
+  return `It could have missed a drop of less than ${range} in the mean of one score.`;
 }

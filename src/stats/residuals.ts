@@ -19,7 +19,10 @@ export interface Residuals {
   scales: Float64Array;
 }
 
-const COMPOSITES = 1;
+const COMPOSITES = 2;
+
+/** In standard deviations of a document's composite: where it starts to count as broken, and where it counts fully. */
+const BROKEN = { from: 1.5, to: 3.5 };
 
 export function residualsOf(panel: Panel): Residuals {
   const { starts, runOf } = observations(panel);
@@ -42,7 +45,31 @@ export function residualsOf(panel: Panel): Residuals {
     for (let column = 0; column < composite; column++) values[at + composite]! += values[at + column]!;
   }
   normalize(residuals, composite);
+  addBrokenColumn(residuals, composite);
   return residuals;
+}
+
+/**
+ * A regression usually ruins a few documents and leaves the rest alone, and in a plain sum the noise of the rest
+ * drowns those few. This column counts only the observations that are far worse than their document's others. It
+ * treats a document's observations alike, so the permutation test stays exact.
+ */
+function addBrokenColumn(residuals: Residuals, composite: number): void {
+  const { documents, width, starts, values } = residuals;
+  const broken = composite + 1;
+  let compared = 0;
+  for (let d = 0; d < documents; d++) if (starts[d + 1]! - starts[d]! > 1) compared++;
+  for (let d = 0; d < documents; d++) {
+    let sum = 0;
+    for (let o = starts[d]!; o < starts[d + 1]!; o++) {
+      const deviations = values[o * width + composite]! * Math.sqrt(compared);
+      sum += values[o * width + broken] =
+        Math.min(BROKEN.to, Math.max(BROKEN.from, deviations)) - BROKEN.from;
+    }
+    for (let o = starts[d]!; o < starts[d + 1]!; o++)
+      values[o * width + broken]! -= sum / (starts[d + 1]! - starts[d]!);
+  }
+  normalize(residuals, broken);
 }
 
 /**

@@ -6,6 +6,8 @@ const memberSchema = z.discriminatedUnion('kind', [
   z.object({ kind: z.literal('run'), id: z.string(), name: z.string() }),
   /** `previous` is 0 back, `previous~1` is 1 back. */
   z.object({ kind: z.literal('previous'), back: z.int() }),
+  /** The last `count` runs that passed. With `from`, they are counted from those runs on, and no earlier one is used. */
+  z.object({ kind: z.literal('passed'), count: z.int(), from: z.array(z.string()).optional() }),
 ]);
 export type BaselineMember = z.infer<typeof memberSchema>;
 
@@ -44,11 +46,14 @@ export function fixedMember({ id, name }: RunMeta): BaselineMember {
 
 /** The member that a word such as `previous~1` stands for, if it is one that moves with each new run. */
 export function movingMember(reference: string): BaselineMember | undefined {
+  const passed = /^passed:([1-9]\d{0,2})$/.exec(reference);
+  if (passed) return { kind: 'passed', count: Number(passed[1]) };
   const previous = /^previous(?:~(\d{1,9}))?$/.exec(reference);
   return previous ? { kind: 'previous', back: Number(previous[1] ?? 0) } : undefined;
 }
 
 export function memberName(member: BaselineMember): string {
   if (member.kind === 'run') return member.name;
+  if (member.kind === 'passed') return `passed:${member.count}`;
   return member.back === 0 ? 'previous' : `previous~${member.back}`;
 }

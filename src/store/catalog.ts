@@ -5,9 +5,10 @@ import { shownPath } from '../base/files.js';
 import { suggest } from '../base/suggest.js';
 import { plural } from '../base/text.js';
 import { type BaselineMember, currentBaseline, movingMember } from './baseline.js';
-import type { RunMeta } from './run-meta.js';
+import { isNight, type RunMeta, unfitAsBaseline } from './run-meta.js';
 import { listRuns, runFile } from './runs.js';
 import type { Store } from './store.js';
+import { verdictsByRun } from './verdicts.js';
 
 /** A run in the store, or a file of any table format. */
 export interface RunLocation {
@@ -25,10 +26,19 @@ export class Catalog {
     /** Oldest first. */
     readonly runs: readonly RunMeta[],
     private readonly cwd: string,
+    private readonly passed: ReadonlySet<string | null>,
   ) {}
 
-  static async read(store: Store, cwd: string): Promise<Catalog> {
-    return new Catalog(store, await listRuns(store), cwd);
+  /** `references` are the baselines that will be asked for, since verdicts are read only where one needs them. */
+  static async read(store: Store, cwd: string, references: readonly string[] = []): Promise<Catalog> {
+    const members = [...(currentBaseline(store)?.members ?? []), ...references.map(movingMember)];
+    const verdicts = members.some((member) => member?.kind === 'passed')
+      ? [...(await verdictsByRun(store))]
+      : [];
+    const passed = verdicts
+      .filter(([, { status, ad_hoc }]) => status === 'passed' && !ad_hoc)
+      .map(([id]) => id);
+    return new Catalog(store, await listRuns(store), cwd, new Set(passed));
   }
 
   locate(stored: RunMeta): RunLocation {
@@ -44,10 +54,11 @@ export class Catalog {
     }
     const relative = /^(latest|previous)(?:~(\d+))?$/.exec(reference);
     if (relative) {
-      const run = this.runs.at(-1 - Number(relative[2] ?? 0) - Number(relative[1] === 'previous'));
+      const nights = this.runs.filter(isNight);
+      const run = nights.at(-1 - Number(relative[2] ?? 0) - Number(relative[1] === 'previous'));
       if (run) return this.locate(run);
       throw this.#error(
-        `there is no run "${reference}": the store has ${plural(this.runs.length, 'run')}`,
+        `there is no run "${reference}": the store has ${plural(nights.length, 'run')}`,
         'Make one with "sumdrift run" or "sumdrift import FILE", or name a file.',
       );
     }
@@ -127,9 +138,15 @@ export class Catalog {
       );
     }
     const end = this.runs.findIndex(({ id }) => id === experiment?.id);
-    const earlier = end < 0 ? this.runs : this.runs.slice(0, end);
-    const run = earlier.at(-1 - member.back);
-    return run ? [this.locate(run)] : [];
+    const earlier = (end < 0 ? this.runs : this.runs.slice(0, end)).filter((run) => !unfitAsBaseline(run));
+    if (member.kind === 'previous') {
+      const run = earlier.filter(isNight).at(-1 - member.back);
+      return run ? [this.locate(run)] : [];
+    }
+    const from = this.runs.filter(({ id }) => member.from?.includes(id));
+    const since = from.at(-1)?.closed_at ?? '';
+    const passed = earlier.filter((run) => isNight(run) && this.passed.has(run.id) && run.closed_at > since);
+    return [...from, ...passed].slice(-member.count).map((run) => this.locate(run));
   }
 
   #error(problem: string, remedy: string): InputError {

@@ -67,6 +67,10 @@ export const runMetaSchema = z.object({
   /** How many rows have each status. */
   statuses: z.record(z.string(), z.int()).optional(),
   usage: usageSchema.optional(),
+  /** Set where `--fail-fast` ended the run: of how many documents, the evidence (1 / p) by then, and the baseline. */
+  cut_short: z.object({ documents: z.int(), evidence: z.number(), against: z.array(z.string()) }).optional(),
+  /** Set where a judge check scored the summaries of the run `of` again, for the experiment `for`. */
+  rejudged: z.object({ of: z.string(), for: z.string().optional() }).optional(),
   /** Of each numeric column, so that a listing needs no rows. */
   means: z.record(z.string(), z.number().nullable()),
 });
@@ -74,4 +78,14 @@ export type RunMeta = z.infer<typeof runMetaSchema>;
 
 export function unscoredRows(meta: RunMeta): number | undefined {
   return meta.statuses && meta.rows - (meta.statuses.ok ?? 0);
+}
+
+/** Whether a run is a night of its own, as `latest` and `previous` count them, and no by-product of a check. */
+export function isNight(meta: RunMeta): boolean {
+  return !meta.rejudged;
+}
+
+/** Why a run cannot be a baseline, if it cannot. */
+export function unfitAsBaseline(meta: RunMeta | undefined): string | undefined {
+  return meta?.cut_short ? 'it was cut short by --fail-fast' : undefined;
 }

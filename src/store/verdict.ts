@@ -27,11 +27,61 @@ const columnChangeSchema = z.object({
   change: z.number(),
   interval: z.tuple([z.number(), z.number()]).nullable(),
   adjusted_p: z.number(),
+  /** About the smallest drop in this column alone that would be caught 80% of the time. */
+  detectable_drop: z.number().nullable().optional(),
   better: z.int(),
   worse: z.int(),
   distribution: distributionSchema,
 });
 export type ColumnChange = z.infer<typeof columnChangeSchema>;
+
+const cellSchema = z.union([z.number(), z.string()]).nullable();
+
+const rowSideSchema = z.object({
+  run: z.string(),
+  summary: z.string().nullable(),
+  status: z.string().nullable(),
+});
+
+/** One document in the experiment and in a baseline run. Long texts are clipped. */
+const notableRowSchema = z.object({
+  id: z.string(),
+  document: z.string().nullable(),
+  experiment: rowSideSchema,
+  /** The latest baseline run that has the document. */
+  baseline: rowSideSchema.nullable(),
+  values: z.array(
+    z.object({
+      column: z.string(),
+      experiment: cellSchema,
+      baseline: cellSchema,
+      experiment_reason: z.string().nullable(),
+      baseline_reason: z.string().nullable(),
+    }),
+  ),
+});
+export type NotableRow = z.infer<typeof notableRowSchema>;
+
+export const causeSchema = z.enum(['app', 'judge', 'both']);
+export type Cause = z.infer<typeof causeSchema>;
+
+const judgeCheckSchema = z.object({
+  /** The stored runs that hold today's scores of the baseline's summaries. */
+  rejudged: z.array(z.string()),
+  /** They have all of the baseline's rows, and so can take its place. */
+  whole: z.boolean(),
+  judge_moved: z.boolean(),
+  /** Two-sided, of old against new scores of the same summaries. */
+  judge_p: z.number(),
+  /** Here the experiment is the new scores. */
+  judge_columns: z.array(columnChangeSchema),
+  /** Of the experiment against the new scores; absent where the judge alone was checked. */
+  app_moved: z.boolean().optional(),
+  app_p: z.number().optional(),
+  app_columns: z.array(columnChangeSchema).optional(),
+  usage: z.array(usageSchema),
+});
+export type JudgeCheck = z.infer<typeof judgeCheckSchema>;
 
 const testResultSchema = z.object({
   name: z.string(),
@@ -54,6 +104,10 @@ const testResultSchema = z.object({
   distribution: distributionSchema.optional(),
   /** The gate's columns, the most suspect first. */
   columns: z.array(columnChangeSchema).optional(),
+  /** For a test that did not hold: the rows that drive it. */
+  notable_rows: z.array(notableRowSchema).optional(),
+  /** For a two-run test that did not hold: how often it would fail if nothing had changed. */
+  noise: z.object({ rate: z.number(), draws: z.int() }).optional(),
 });
 export type TestResult = z.infer<typeof testResultSchema>;
 
@@ -62,6 +116,8 @@ export const verdictSchema = z.object({
   id: storeId,
   created_at: z.string(),
   status: verdictStatusSchema,
+  /** Absent where no judge check ran, or where it found that nothing had moved. */
+  cause: causeSchema.optional(),
   experiment: z.string(),
   baseline: z.array(z.string()),
   /** Null for a file that is not in the store. */
@@ -76,6 +132,9 @@ export const verdictSchema = z.object({
   became_baseline: z.boolean(),
   rows: z.object({ total: z.int(), unscored: z.int() }),
   usage: usageSchema.optional(),
+  judge_check: judgeCheckSchema.optional(),
+  /** A second look with another baseline, suite or tags. It does not replace the run's own verdict. */
+  ad_hoc: z.boolean().optional(),
   tests: z.array(testResultSchema),
 });
 export type Verdict = z.infer<typeof verdictSchema>;

@@ -4,7 +4,16 @@ import { testStatusSchema, type Verdict, verdictSchema } from './verdict.js';
 
 /** The little of a verdict that listings need. */
 const outlineSchema = verdictSchema
-  .pick({ id: true, created_at: true, status: true, experiment: true, experiment_id: true, baseline: true })
+  .pick({
+    id: true,
+    created_at: true,
+    status: true,
+    cause: true,
+    ad_hoc: true,
+    experiment: true,
+    experiment_id: true,
+    baseline: true,
+  })
   .extend({ tests: z.array(z.object({ name: z.string(), status: testStatusSchema })) });
 export type VerdictOutline = z.infer<typeof outlineSchema>;
 
@@ -30,7 +39,12 @@ export async function listVerdicts(store: Store): Promise<VerdictOutline[]> {
   return outlines;
 }
 
-/** The latest verdict on each stored run, by the run's id. */
+/** The verdict on each stored run, by the run's id: the latest, but an ad hoc one only if there is no other. */
 export async function verdictsByRun(store: Store): Promise<Map<string | null, VerdictOutline>> {
-  return new Map((await listVerdicts(store)).map((verdict) => [verdict.experiment_id, verdict]));
+  const byRun = new Map<string | null, VerdictOutline>();
+  for (const verdict of await listVerdicts(store)) {
+    const earlier = byRun.get(verdict.experiment_id);
+    if (!earlier || earlier.ad_hoc || !verdict.ad_hoc) byRun.set(verdict.experiment_id, verdict);
+  }
+  return byRun;
 }

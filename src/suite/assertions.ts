@@ -11,6 +11,8 @@ export interface Check {
   words: string;
   /** The type of value that it can be held against. */
   takes: 'number' | 'string';
+  /** The lowest and the highest value that it has an interest in; infinite on a side that it leaves open. */
+  bounds: [number, number];
 }
 
 /** 0.1 + 0.2 is 0.3 here: a value this near a threshold counts as on it. */
@@ -26,6 +28,7 @@ function ordering(symbol: string, words: string, holds: (gap: number) => boolean
     holds: (value: Value) => holds(compare(value, other)),
     symbols: `${symbol} ${other}`,
     words: `is ${words} ${other}`,
+    bounds: holds(1) ? [other, Infinity] : [-Infinity, other],
     takes: 'number' as const,
   }));
 }
@@ -36,6 +39,7 @@ function equality(symbol: string, words: string, wanted: boolean): z.ZodType<Che
       (typeof other === 'string' ? value === other : compare(value, Number(other)) === 0) === wanted,
     symbols: `${symbol} ${JSON.stringify(other)}`,
     words: `${words} ${JSON.stringify(other)}`,
+    bounds: [Number(other), Number(other)] as Check['bounds'],
     takes: typeof other === 'string' ? ('string' as const) : ('number' as const),
   }));
 }
@@ -52,6 +56,7 @@ function range(word: string, wanted: boolean): z.ZodType<Check> {
       holds: (value: Value) => within(value, lower, upper) === wanted,
       symbols: `${word} ${lower} and ${upper}`,
       words: `is ${word} ${lower} and ${upper}`,
+      bounds: [lower, upper] as Check['bounds'],
       takes: 'number' as const,
     }));
 }
@@ -71,6 +76,7 @@ export const ASSERTIONS = new Map(
         holds: (value: Value) => within(value, other - tolerance, other + tolerance),
         symbols: `${other} ± ${tolerance}`,
         words: `is within ${tolerance} of ${other}`,
+        bounds: [other - tolerance, other + tolerance] as Check['bounds'],
         takes: 'number' as const,
       })),
     between: range('between', true),

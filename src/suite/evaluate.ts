@@ -51,9 +51,30 @@ export function select(query: Query, { experiment, baselines }: Comparison): Sel
   return baselines.map((baseline) => runQuery(query, experiment, baseline));
 }
 
+/** The test's value alone. Throws CannotTell. */
+export function valueOn(test: PlannedTest, comparison: Comparison): Value {
+  if ('plan' in test) return test.plan.measure(comparison).value;
+  const selections = test.queries.map((query) => select(query, comparison));
+  return computeStatistic(test, selections.map(pooled), selections);
+}
+
+/** Whether the test fails on this data. One that cannot be evaluated does not. */
+export function failsOn(test: PlannedTest, comparison: Comparison): boolean {
+  try {
+    return !test.check.holds(valueOn(test, comparison));
+  } catch (error) {
+    if (error instanceof CannotTell) return false;
+    throw error;
+  }
+}
+
+function pooled(parts: readonly Selection[]): Sample {
+  return Sample.pool(parts.map(({ values }) => values));
+}
+
 function measureSamples(test: SampleTest, comparison: Comparison, inputs: TestResult['inputs']): Measurement {
   const selections = test.queries.map((query) => select(query, comparison));
-  const samples = selections.map((parts) => Sample.pool(parts.map(({ values }) => values)));
+  const samples = selections.map(pooled);
   samples.forEach(({ size, nulls }, i) => {
     const most = (side: 'experiment' | 'baseline'): number =>
       Math.max(...selections[i]!.map(({ unmatched }) => unmatched![side]));
@@ -63,11 +84,7 @@ function measureSamples(test: SampleTest, comparison: Comparison, inputs: TestRe
         : undefined;
     inputs.push({ values: size, nulls, unmatched });
   });
-  const value = computeStatistic(
-    test,
-    samples,
-    selections.map((parts) => parts.some(({ turnedDown }) => turnedDown > 0)),
-  );
+  const value = computeStatistic(test, samples, selections);
   const names = seriesNames(test.queries);
   const series = samples
     .map((sample, i) => ({ name: names[i]!, sample }))
@@ -82,14 +99,15 @@ function measureSamples(test: SampleTest, comparison: Comparison, inputs: TestRe
   return { value, distribution: distributionOf(of.join(' and '), series) };
 }
 
-/** `filtered` says of each sample whether its filter turned rows down. Throws CannotTell; never gives NaN. */
-export function computeStatistic(
+/** Throws CannotTell; never gives NaN. */
+function computeStatistic(
   { statistic, params }: SampleTest,
   samples: readonly Sample[],
-  filtered: readonly boolean[],
+  selections: readonly Selection[][],
 ): Value {
   samples.forEach((sample, i) => {
-    const lacks = sample.nulls > 0 ? 'values' : filtered[i] ? 'rows' : undefined;
+    const filtered = selections[i]!.some(({ turnedDown }) => turnedDown > 0);
+    const lacks = sample.nulls > 0 ? 'values' : filtered ? 'rows' : undefined;
     if (!lacks || (statistic.answersWithout !== lacks && statistic.answersWithout !== 'both'))
       sample.require(1);
   });

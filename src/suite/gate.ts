@@ -1,27 +1,22 @@
 import * as z from 'zod';
 import { suggest } from '../base/suggest.js';
 import { plural } from '../base/text.js';
-import { GATE_STATISTIC } from '../config/suite-file.js';
+import { DEFAULT_ALPHA, GATE_STATISTIC } from '../config/suite-file.js';
 import { requireRowId } from '../query/frame.js';
-import { regressionTest } from '../stats/gate.js';
-import { meanAcross, pairedChange } from '../stats/paired.js';
-import { CannotTell, Sample } from '../stats/sample.js';
+import { CannotTell } from '../stats/sample.js';
 import type { ColumnChange } from '../store/verdict.js';
 import type { Check } from './assertions.js';
-import { distributionOf } from './distribution.js';
+import { columnChanges, dropOf, NO_PAIRS } from './changes.js';
 import {
-  align,
-  alignedValues,
   DECLINED,
   directionOf,
   hasNumbers,
   hasRowStatus,
-  higherIsBetter,
   type QualityColumn,
   qualityColumns,
   sourceColumn,
 } from './quality.js';
-import { type Comparison, type Measurement, type PlanContext, runStatistic } from './statistic.js';
+import { type Comparison, type Gate, type Measurement, type PlanContext, runStatistic } from './statistic.js';
 
 const effect = z.number().nonnegative();
 
@@ -32,7 +27,7 @@ const gateParamsSchema = z.strictObject({
   permutations: z.int().min(19).max(1_000_000).default(1999),
   seed: z.int().default(0),
 });
-export type GateParams = z.infer<typeof gateParamsSchema>;
+type GateParams = z.infer<typeof gateParamsSchema>;
 
 export const regressionGate = runStatistic({
   name: GATE_STATISTIC,
@@ -48,12 +43,15 @@ export const regressionGate = runStatistic({
       const problem = `with ${params.permutations} permutations p is never below ${smallest.toPrecision(2)}, so this test could not fail`;
       throw context.fault(['permutations'], problem, 'Raise "permutations".');
     }
+    const alpha = check.bounds[0] > 0 && check.bounds[0] < 1 ? check.bounds[0] : DEFAULT_ALPHA;
+    const gate: Gate = { ...params, columns, alpha, minEffect: (name) => minEffect(params, name) };
     return {
+      gate,
       columns: columns.map(sourceColumn),
       needsBaseline: true,
       measure(comparison) {
-        const measurement = measureGate(comparison, columns, params, check);
-        return { ...measurement, notes: [...notes, ...(measurement.notes ?? [])] };
+        const measurement = measureGate(comparison, gate, check);
+        return { ...measurement, notes: [...notes, ...measurement.notes] };
       },
     };
   },
@@ -118,90 +116,45 @@ function minEffect({ min_effect }: GateParams, name: string): number {
   return name === DECLINED.name ? 0 : min_effect;
 }
 
-export function measureGate(
-  comparison: Comparison,
-  columns: readonly QualityColumn[],
-  params: GateParams,
-  check: Check,
-): Measurement & { value: number } {
-  const alignment = align(comparison);
-  const all = columns.map((column) => {
-    const runs = alignedValues(alignment, column);
-    return { column, runs, paired: pairedChange(runs[0]!, meanAcross(runs.slice(1))) };
-  });
-  const tested = all.filter(({ paired }) => paired);
-  if (tested.length === 0)
-    throw new CannotTell('no document has a score in both the experiment and the baseline');
-  const { adjusted, composite } = regressionTest(
-    tested.map(({ runs, column }) => higherIsBetter(runs, column)),
-    { draws: params.permutations, seed: params.seed },
-  );
-  const changes = tested.map(({ column, runs, paired }, i): ColumnChange => {
-    const { higher, lower, ...change } = paired!;
-    return {
-      name: column.name,
-      greater_is_better: column.greaterIsBetter,
-      ...change,
-      adjusted_p: adjusted[i]!,
-      better: column.greaterIsBetter ? higher : lower,
-      worse: column.greaterIsBetter ? lower : higher,
-      distribution: distributionOf(column.name, [
-        { name: 'baseline', sample: Sample.pool(runs.slice(1)) },
-        { name: 'experiment', sample: new Sample(runs[0]!) },
-      ]),
-    };
-  });
-  changes.sort(
-    (a, b) => a.adjusted_p - b.adjusted_p || (b.worse - b.better) / b.pairs - (a.worse - a.better) / a.pairs,
-  );
-
+function measureGate(comparison: Comparison, gate: Gate, check: Check): Required<Measurement> {
+  const { changes, composite, untested } = columnChanges(comparison, gate);
   const notes: string[] = [];
-  const smallest = (candidates: ColumnChange[]): number =>
-    Math.min(composite, ...candidates.map((change) => change.adjusted_p));
-  const hasMinimum = changes.some(({ name }) => minEffect(params, name) > 0);
-  const large = changes.filter(
-    (change) => dropOf(change) > 0 && dropOf(change) >= minEffect(params, change.name) - 1e-12,
-  );
-  const value = !hasMinimum
-    ? smallest(changes)
-    : large.length === 0
-      ? 1
-      : withMinimum(large, changes, composite, params);
-  if (check.holds(value) && !check.holds(smallest(changes)))
+  const found = Math.min(composite, ...changes.map((change) => change.adjusted_p));
+  const value = changes.some(({ name }) => gate.minEffect(name) > 0)
+    ? beyondMinimum(changes, composite, gate)
+    : found;
+  if (check.holds(value) && !check.holds(found))
     notes.push('The gate found a real drop, but one smaller than min_effect.');
 
-  const untested = all.filter(({ paired, column }) => !paired && column !== DECLINED);
-  const lost = untested.filter(({ runs }) => runs.slice(1).some((values) => values.some(Number.isFinite)));
-  const names = (list: typeof all): string => list.map(({ column }) => column.name).join(', ');
-  if (check.holds(value) && lost.length > 0)
+  const lost = untested
+    .filter(({ inBaseline, name }) => inBaseline && name !== DECLINED.name)
+    .map(({ name }) => name);
+  if (check.holds(value) && changes.every(({ name }) => name === DECLINED.name))
+    throw new CannotTell(NO_PAIRS);
+  if (check.holds(value) && lost.length > 0) {
     throw new CannotTell(
-      `the baseline has values of ${names(lost)}, and the experiment has none to pair with them`,
+      `the baseline has values of ${lost.join(', ')}, and the experiment has none to pair with them`,
     );
-  if (check.holds(value) && tested.every(({ column }) => column === DECLINED))
-    throw new CannotTell('no document has a score in both the experiment and the baseline');
-  if (untested.length > 0)
-    notes.push(`The gate left out ${names(untested)}: no document has a value on both sides.`);
+  }
+  if (untested.length > 0) {
+    notes.push(
+      `The gate left out ${untested.map(({ name }) => name).join(', ')}: no document has a value on both sides.`,
+    );
+  }
   const pairs = Math.max(...changes.map((change) => change.pairs));
-  if (check.holds(alignment.frames.length ** -pairs))
+  if (check.holds((comparison.baselines.length + 1) ** -pairs)) {
     notes.push(
       `With ${plural(pairs, 'paired row')} the gate cannot fail, however bad they are. Use more documents.`,
     );
+  }
   return { value, columns: changes, distribution: changes[0]!.distribution, notes };
 }
 
 /** The columns together count only if one that has a minimum reaches it; else any small drop would come in by them. */
-function withMinimum(
-  large: ColumnChange[],
-  changes: ColumnChange[],
-  composite: number,
-  params: GateParams,
-): number {
-  const guarded = changes.filter(({ name }) => minEffect(params, name) > 0);
-  const together = guarded.some((change) => large.includes(change)) ? composite : 1;
+function beyondMinimum(changes: ColumnChange[], composite: number, gate: Gate): number {
+  const large = changes.filter(
+    (change) => dropOf(change) > 0 && dropOf(change) >= gate.minEffect(change.name) - 1e-12,
+  );
+  const together = large.some(({ name }) => gate.minEffect(name) > 0) ? composite : 1;
   return Math.min(together, ...large.map((change) => change.adjusted_p));
-}
-
-/** How much worse a column got; negative where it got better. */
-export function dropOf({ change, greater_is_better }: ColumnChange): number {
-  return greater_is_better ? -change : change;
 }

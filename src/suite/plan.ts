@@ -3,11 +3,11 @@ import { suggest } from '../base/suggest.js';
 import { plural } from '../base/text.js';
 import type { JsonFile, KeyPath } from '../config/json-file.js';
 import type { RunConfig } from '../config/run-config.js';
-import type { SuiteFile, TestSpec } from '../config/suite-file.js';
+import { gateSpec, type SuiteFile, suiteOf, type TestSpec } from '../config/suite-file.js';
 import { requireRowId, type Shape } from '../query/frame.js';
 import { checkQuery, type Query } from '../query/query.js';
 import { ASSERTIONS, type Check } from './assertions.js';
-import type { Comparison, RunPlan, SampleStatistic, Statistic } from './statistic.js';
+import type { Comparison, Gate, RunPlan, SampleStatistic, Statistic } from './statistic.js';
 import { knownStatistics, STATISTICS } from './statistics.js';
 
 /** Include means any of, exclude none of, require all of. */
@@ -52,7 +52,7 @@ export function planSuite(suite: SuiteFile, context: SuiteContext, filter: TagFi
   });
 }
 
-function chooser(
+export function chooser(
   suite: SuiteFile,
   { includeTags = [], excludeTags = [], requireTags = [] }: TagFilter,
 ): (spec: TestSpec) => boolean {
@@ -170,4 +170,17 @@ function planTest(
     needsBaseline: queries.some((query) => query.reads !== 'experiment'),
     columns: queries.flatMap(({ columns }) => [...columns.experiment, ...columns.baseline]),
   };
+}
+
+/** The suite's gate, if it has one; a critical one before others. */
+export function findGate(tests: readonly PlannedTest[]): { test: RunTest; gate: Gate } | undefined {
+  const gates = tests.flatMap((test) =>
+    'plan' in test && test.plan.gate ? [{ test, gate: test.plan.gate }] : [],
+  );
+  return gates.find(({ test }) => test.spec.critical !== false) ?? gates[0];
+}
+
+/** The suite's gate, or else the default one. */
+export function gateFor(tests: readonly PlannedTest[], context: SuiteContext): { test: RunTest; gate: Gate } {
+  return findGate(tests) ?? findGate(planSuite(suiteOf([gateSpec()], 'the default gate'), context))!;
 }

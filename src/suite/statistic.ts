@@ -5,6 +5,7 @@ import type { Frame, Shape } from '../query/frame.js';
 import type { Sample } from '../stats/sample.js';
 import type { TestResult } from '../store/verdict.js';
 import type { Check, Value } from './assertions.js';
+import type { QualityColumn } from './quality.js';
 
 /** The experiment and the runs that it is held against. */
 export interface Comparison<Run extends Shape = Frame> {
@@ -27,6 +28,10 @@ export interface SampleStatistic<Params = unknown> {
   givesInputType?: boolean;
   /** Set where nulls alone, or a filter that turns every row down, still give an answer. */
   answersWithout?: 'values' | 'rows' | 'both';
+  /** The largest value that it can have, where there is one. */
+  most?: number;
+  /** Set where it resamples by itself, and so is too slow to be resampled. */
+  slow?: boolean;
   /** Checks the params against the type of the input. */
   mismatch?(params: Params, type: 'number' | 'string'): string | undefined;
   /** Throws CannotTell where the data cannot give a value. */
@@ -42,11 +47,23 @@ export interface PlanContext extends Comparison<Shape> {
 
 export type Measurement = Pick<TestResult, 'distribution' | 'columns'> & { value: Value; notes?: string[] };
 
+/** A gate with its columns chosen. */
+export interface Gate {
+  columns: readonly QualityColumn[];
+  /** The p at or below which it fails. */
+  alpha: number;
+  permutations: number;
+  seed: number;
+  minEffect(column: string): number;
+}
+
 export interface RunPlan {
   /** The columns to read, from each run that has them. */
   columns: readonly string[];
   needsBaseline: boolean;
   measure(comparison: Comparison): Measurement;
+  /** Set by the gate, for what builds on it. */
+  gate?: Gate;
 }
 
 /** A statistic of whole runs. It takes no inputs, and chooses its columns by its params. */

@@ -102,6 +102,7 @@ export const SUMMARIES: SampleStatistic[] = [
   }),
   plain('null_share', 'the share of nulls', ({ nulls, size }) => nulls / (nulls + size), {
     takes: 'any',
+    most: 1,
     answersWithout: 'values',
   }),
   plain('distinct_count', 'the number of distinct values', (sample) => sample.distinct, {
@@ -118,6 +119,7 @@ export const SUMMARIES: SampleStatistic[] = [
   family({
     ...category,
     name: 'category_share',
+    most: 1,
     describe: (params) => `the share of ${JSON.stringify(params.category)}`,
     of: (sample, params) => categoryCount(sample, params) / sample.size,
   }),

@@ -1,3 +1,4 @@
+import { InputError } from '../base/errors.js';
 import { plural } from '../base/text.js';
 import type { BaselineView } from '../report/views.js';
 import {
@@ -10,6 +11,7 @@ import {
 } from '../store/baseline.js';
 import type { RunLocation } from '../store/catalog.js';
 import { unscoredRows } from '../store/run-meta.js';
+import { requireFitBaseline } from './prepare.js';
 import { importRun } from './transfer.js';
 import type { FileOptions } from './open-run.js';
 import { Workspace, type WorkspaceOptions } from './workspace.js';
@@ -30,8 +32,10 @@ export async function showBaseline(options: WorkspaceOptions = {}): Promise<Base
 }
 
 export interface SetBaselineOptions extends WorkspaceOptions, FileOptions {
-  /** Runs, or words that move with each new run: `previous`, `previous~N`. A file is imported first. */
+  /** Runs, or words that move with each new run: `previous`, `previous~N`, `passed:K`. A file is imported first. */
   runs: readonly string[];
+  /** For `passed:K`: start afresh from these runs. */
+  from?: readonly string[];
   /** Kept in the history. */
   reason?: string;
 }
@@ -48,13 +52,24 @@ export async function setBaseline(options: SetBaselineOptions): Promise<Baseline
         ? catalog.baselines(undefined, [reference])
         : [catalog.find(reference)];
   });
+  const from = (options.from ?? []).map((reference) => catalog.findStored(reference));
+  from.forEach((meta) => requireFitBaseline({ name: meta.name, meta }));
+  if (from.length > 0 && !found.some((item) => 'kind' in item && item.kind === 'passed')) {
+    throw new InputError({
+      place: '--from',
+      problem: 'it applies only to passed:K',
+      remedy: 'Leave it out, or set passed:K.',
+    });
+  }
   const members = new Map<string, BaselineMember>();
   for (const item of found) {
     let member: BaselineMember;
-    if ('kind' in item) member = item;
+    if ('kind' in item)
+      member = item.kind === 'passed' && from.length > 0 ? { ...item, from: from.map(({ id }) => id) } : item;
     else {
       const run = item.stored ?? (await importRun({ ...options, file: item.name }));
       if (!item.stored) workspace.notice(`Imported ${item.name} as ${run.name}.`);
+      requireFitBaseline({ name: run.name, meta: run });
       const unscored = unscoredRows(run);
       if (unscored) workspace.notice(`${run.name} has ${plural(unscored, 'unscored row')} of ${run.rows}.`);
       member = fixedMember(run);

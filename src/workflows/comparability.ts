@@ -31,7 +31,7 @@ export async function comparabilityNotes(
     if (frame.rowId.length === 0 || experiment.frame.rowId.length === 0) continue;
     const partners = matchRows(experiment.frame, frame);
     const paired = partners.filter((row) => row >= 0).length;
-    if (paired < Math.max(partners.length, frame.length)) {
+    if (paired < Math.max(partners.length, meta?.cut_short ? 0 : frame.length)) {
       notes.push(
         `Rows left unmatched by id: ${grouped(partners.length - paired)} of the experiment's ${grouped(partners.length)}, ${grouped(frame.length - paired)} of ${run.name}'s ${grouped(frame.length)}.`,
       );

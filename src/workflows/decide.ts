@@ -2,13 +2,16 @@ import { STATUS_COLUMN } from '../base/columns.js';
 import { grouped, plural } from '../base/text.js';
 import { isCi } from '../config/env.js';
 import { currentBaseline, fixedMember, recordBaseline } from '../store/baseline.js';
+import { unfitAsBaseline } from '../store/run-meta.js';
 import { timedId, timestamp } from '../store/store.js';
 import { type Verdict, VERDICT_FORMAT } from '../store/verdict.js';
 import { saveVerdict } from '../store/verdicts.js';
+import { evaluateCutShort } from '../suite/cut-short.js';
 import { evaluateSuite } from '../suite/evaluate.js';
 import { hasRowStatus, qualityColumns } from '../suite/quality.js';
 import { advise } from './advice.js';
 import { comparabilityNotes, type LoadedRun } from './comparability.js';
+import { explainFailures } from './explain.js';
 import type { Prepared, SuiteOptions } from './prepare.js';
 import type { Workspace } from './workspace.js';
 
@@ -23,10 +26,12 @@ export async function draftVerdict(
 ): Promise<Verdict> {
   const { baselines } = prepared;
   const { run, frame } = experiment;
-  const { tests, notes } = evaluateSuite(prepared.tests, {
-    experiment: frame,
-    baselines: baselines.map((baseline) => baseline.frame),
-  });
+  const comparison = { experiment: frame, baselines: baselines.map((baseline) => baseline.frame) };
+  const cutShort = run.meta?.cut_short;
+  const { tests, notes } = cutShort
+    ? evaluateCutShort(prepared.tests, comparison, cutShort)
+    : evaluateSuite(prepared.tests, comparison);
+  await explainFailures(prepared.tests, tests, experiment, baselines);
   const unscored = unscoredDoubts(workspace, prepared, experiment, options);
   const errored = tests.filter(({ status }) => status === 'errored').length;
   const doubts = [
@@ -34,6 +39,8 @@ export async function draftVerdict(
     ...(errored > 0 ? [`${plural(errored, 'test')} could not be evaluated.`] : []),
   ];
   if (tests.length === 0) doubts.push('No test was evaluated: the suite is empty, or the tags select none.');
+  if (cutShort && !tests.some(({ status }) => status === 'failed'))
+    doubts.push(`${run.name} was cut short, so it cannot pass.`);
   const created = timestamp();
   return {
     format: VERDICT_FORMAT,
@@ -78,7 +85,11 @@ export function settleVerdict(
   else if (alone && skipped && ci && !options.setBaseline)
     doubt('There is no baseline, and CI is set: a job that loses its store must not pass for ever.');
 
-  if (run.stored && (options.setBaseline || (alone && !ci && !currentBaseline(store)))) {
+  if (
+    run.stored &&
+    !unfitAsBaseline(run.stored) &&
+    (options.setBaseline || (alone && !ci && !currentBaseline(store)))
+  ) {
     if (verdict.status === 'passed') {
       recordBaseline(
         store,

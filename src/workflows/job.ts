@@ -6,7 +6,13 @@ import type { App, Project } from '../config/project.js';
 import type { RunConfig } from '../config/run-config.js';
 import { runColumns } from '../pipeline/columns.js';
 import { type Document, fromPlain, type RunJournal } from '../pipeline/document.js';
-import { type DocumentSet, openDocuments, type Scan, scanDocuments } from '../pipeline/documents.js';
+import {
+  type Choice,
+  type DocumentSet,
+  openDocuments,
+  type Scan,
+  scanDocuments,
+} from '../pipeline/documents.js';
 import { openSummaries } from '../pipeline/given-summaries.js';
 import { type Prices, pricesFor } from '../pipeline/ledger.js';
 import { describeApp, describeJudge, makeRecipe, type Recipe } from '../pipeline/recipe.js';
@@ -18,12 +24,13 @@ import type { FileOptions } from './open-run.js';
 import type { Workspace } from './workspace.js';
 
 /** What a run is to be made of. */
-export interface JobSpec extends FileOptions {
+export interface JobSpec extends FileOptions, Choice {
   /** Either an app, or the path of summaries made elsewhere. */
   app?: App;
   summariesFile?: string;
-  limit?: number;
   seed?: number;
+  /** Leave the project's run config aside, as for an old baseline that may predate it. */
+  unchecked?: boolean;
 }
 
 /** A run that is ready to start: its config is checked, and nothing has been written or called. */
@@ -42,7 +49,7 @@ export interface Job {
 
 export async function planJob(workspace: Workspace, spec: JobSpec): Promise<Job> {
   const project = workspace.requireProject();
-  const found = workspace.runConfig(spec.runConfig);
+  const found = spec.unchecked ? undefined : workspace.runConfig(spec.runConfig);
   const bare = makeRecipe(project, spec.app, [], spec.seed ?? randomInt(2 ** 31));
   const reserved = runColumns(bare).map(({ name }) => name);
   const declared = (found?.columns ?? []).filter(({ name }) => !reserved.includes(name));
@@ -78,7 +85,7 @@ export async function planJob(workspace: Workspace, spec: JobSpec): Promise<Job>
     );
   });
   const scan: Job['scan'] = (visit) =>
-    scanDocuments(documents, spec.limit, (document) => {
+    scanDocuments(documents, spec, (document) => {
       for (const { column, at } of doubtful) {
         const cell = fromPlain(document.extra[at]!, recipe.extraFields[at]!.type);
         if (!cellFits(column.type, cell))
@@ -103,7 +110,9 @@ export interface Started {
   header: JournalHeader;
 }
 
-export type HeaderExtras = Partial<Pick<JournalHeader, 'name' | 'meta' | 'set_baseline' | 'no_test' | 'app'>>;
+export type HeaderExtras = Partial<
+  Pick<JournalHeader, 'name' | 'meta' | 'set_baseline' | 'no_test' | 'app' | 'rejudged'>
+>;
 
 /** Copies the documents into a new journal. From here on the run can be resumed. */
 export async function startJournal(workspace: Workspace, job: Job, extras: HeaderExtras): Promise<Started> {

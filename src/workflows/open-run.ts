@@ -95,7 +95,7 @@ export async function loadFrame(run: OpenRun, columns?: Iterable<string>): Promi
       ...(run.rowId.length > 0 ? [] : run.fields.slice(0, 1).map(({ name }) => name)),
     ]),
   ];
-  const frame = new Frame(run.name, await collect(run.source, wanted), run.rowId, (row) =>
+  const frame = Frame.of(run.name, await collect(run.source, wanted), run.rowId, (row) =>
     run.source.placeOf(row),
   );
   if (frame.length === 0)
@@ -106,4 +106,10 @@ export async function loadFrame(run: OpenRun, columns?: Iterable<string>): Promi
     });
   if (run.rowId.length > 0 && !run.stored) frame.index();
   return frame;
+}
+
+export async function loadFrames(runs: readonly OpenRun[], columns?: readonly string[]): Promise<Frame[]> {
+  const frames: Frame[] = [];
+  for (const run of runs) frames.push(await loadFrame(run, columns));
+  return frames;
 }

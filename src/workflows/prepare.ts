@@ -1,6 +1,7 @@
 import { STATUS_COLUMN } from '../base/columns.js';
 import { InputError } from '../base/errors.js';
 import type { RunConfig } from '../config/run-config.js';
+import type { Config } from '../config/schema.js';
 import {
   gateSpec,
   loadSuite,
@@ -10,8 +11,11 @@ import {
   type TestSpec,
 } from '../config/suite-file.js';
 import { Frame, type Shape } from '../query/frame.js';
+import type { Values } from '../query/values.js';
 import type { RunLocation } from '../store/catalog.js';
+import { type RunMeta, unfitAsBaseline } from '../store/run-meta.js';
 import { type PlannedTest, planSuite, type TagFilter } from '../suite/plan.js';
+import { qualityColumns } from '../suite/quality.js';
 import { buildTable } from '../table/table.js';
 import type { LoadedRun } from './comparability.js';
 import { type FileOptions, loadFrame, type OpenRun, openRuns } from './open-run.js';
@@ -26,6 +30,8 @@ export interface SuiteOptions extends TagFilter, FileOptions {
   setBaseline?: boolean;
   /** With more rows unscored than this share, a pass is inconclusive. Default: the config's, or 0.05. */
   maxUnscoredShare?: number;
+  /** When to score the baseline's summaries again. Default for `run`: the config's, or `on_failure`. */
+  judgeCheck?: Config['judge_check'];
 }
 
 /** A suite that is known to fit, with its baseline read: nothing is left that could be refused as bad input. */
@@ -58,21 +64,30 @@ export async function prepareSuite(
     like: shape,
     notice: workspace.notice,
   });
+  runs.forEach(requireFitBaseline);
   const context = {
     experiment: withScalars(shape, runConfig),
     baselines: runs.map((run) => withScalars(run, runConfig)),
     runConfig,
   };
   const tests = planSuite(chooseSuite(workspace, subject, options), context, options);
-  const columns = new Set([STATUS_COLUMN, ...tests.flatMap((test) => test.columns)]);
+  // A judge check needs the scores, whatever the tests read.
+  const scores = subject.fromPipeline ? qualityColumns(shape, runConfig).columns.map(({ name }) => name) : [];
+  const columns = new Set([STATUS_COLUMN, ...scores, ...tests.flatMap((test) => test.columns)]);
   const baselines: LoadedRun[] = [];
   for (const run of runs) baselines.push(await loadRun(run, columns, runConfig));
   return { tests, runConfig, baselines, columns };
 }
 
-function chooseSuite(
+export function requireFitBaseline({ name, meta }: { name: string; meta: RunMeta | undefined }): void {
+  const why = unfitAsBaseline(meta);
+  if (why)
+    throw new InputError({ problem: `${name} cannot be a baseline: ${why}`, remedy: 'Choose a whole run.' });
+}
+
+export function chooseSuite(
   workspace: Workspace,
-  { shape, fromPipeline, foreign }: Subject,
+  { shape, fromPipeline, foreign }: Pick<Subject, 'shape' | 'fromPipeline' | 'foreign'>,
   { tests }: SuiteOptions,
 ): SuiteFile {
   if (typeof tests === 'object') return suiteOf(tests);
@@ -140,5 +155,7 @@ export async function loadRun(
     }
     return { name, type, values: new Array<typeof value>(frame.length).fill(value) };
   });
-  return { run, frame: new Frame(run.name, frame.table.assign(buildTable(constants)), run.rowId) };
+  const added = Frame.of(run.name, buildTable(constants), []);
+  const read = (name: string): Values => (added.has(name) ? added : frame).column(name);
+  return { run, frame: frame.derive({ fields: [...frame.fields, ...added.fields], read }) };
 }

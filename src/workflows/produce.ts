@@ -9,6 +9,7 @@ import { type Caller, connect, remoteEndpoints } from '../pipeline/endpoints.js'
 import { execute, type ExecuteOptions } from '../pipeline/execute.js';
 import { listJournals, removeJournal } from '../store/journal.js';
 import type { RunMeta } from '../store/run-meta.js';
+import type { FailFast } from './fail-fast.js';
 import type { Job, Started } from './job.js';
 import type { Workspace } from './workspace.js';
 
@@ -45,6 +46,7 @@ export async function produceRun(
   { journal, header }: Started,
   caller: Caller,
   options: CallingOptions,
+  failFast?: FailFast,
 ): Promise<RunMeta> {
   const { maxCost } = options;
   try {
@@ -52,10 +54,10 @@ export async function produceRun(
       maxCost === undefined
         ? caller
         : withBudget(caller, maxCost, job.prices as Record<Role, Price>, journal);
-    await Promise.all([execute(job.recipe, journal, budgeted, options), loadWriter()]);
-    return await closeRun(workspace.store, journal, header, job.recipe, job.prices);
+    await Promise.all([execute(job.recipe, journal, budgeted, options, failFast), loadWriter()]);
+    return await closeRun(workspace.store, journal, header, job.recipe, job.prices, failFast?.cutShort);
   } catch (error) {
-    const resume = `What was paid for is kept. Go on with: ${workspace.command('run', '--resume', header.name)}`;
+    const resume = `What was paid for is kept. Go on with: ${header.rejudged ? workspace.command('judge', 'check') : workspace.command('run', '--resume', header.name)}`;
     if (error instanceof InterruptedError) throw new InterruptedError(error.signal, resume);
     if (!(error instanceof StoppedError)) throw error;
     try {
@@ -73,10 +75,10 @@ export async function produceRun(
  */
 export function retireJournal(workspace: Workspace, { journal }: Started, run: RunMeta): void {
   for (const other of listJournals(workspace.store)) {
-    if (other.closed && !other.running && other.header.app?.name === run.app?.name)
+    if (!run.rejudged && other.closed && !other.running && other.header.app?.name === run.app?.name)
       removeJournal(other.folder);
   }
-  if (retryableRows(run) === 0) journal.remove();
+  if (retryableRows(run) === 0 || run.rejudged) journal.remove();
 }
 
 /** Loads the Parquet writer while the first calls are on the wire, and the process would be idle. */

@@ -9,7 +9,9 @@ import { type RunMeta, unscoredRows } from '../store/run-meta.js';
 import { checkRunName } from '../store/runs.js';
 import { newId } from '../store/store.js';
 import type { Verdict } from '../store/verdict.js';
+import { findCause } from './cause.js';
 import { draftVerdict, maxUnscoredShare, settleVerdict } from './decide.js';
+import { requireGate, watchForRegression } from './fail-fast.js';
 import { type Job, planJob, type Started, startJournal } from './job.js';
 import { openRun } from './open-run.js';
 import { loadRun, type Prepared, prepareSuite, type SuiteOptions } from './prepare.js';
@@ -33,6 +35,8 @@ export interface RunOptions extends WorkspaceOptions, SuiteOptions, CallingOptio
   resume?: boolean | string;
   /** Seeds the builtin summarizers. Default: a new one each run. */
   seed?: number;
+  /** Stop paying once a regression is certain. */
+  failFast?: boolean;
 }
 
 export interface RunResult {
@@ -58,7 +62,7 @@ export interface Planned {
 export async function planRun(given: RunOptions): Promise<Planned> {
   const workspace = new Workspace(given);
   const project = workspace.requireProject();
-  const catalog = await workspace.catalog();
+  const catalog = await workspace.catalog(given.baselines);
   const resumed = given.resume
     ? findJournal(workspace, typeof given.resume === 'string' ? given.resume : given.name, given.app)
     : undefined;
@@ -100,6 +104,7 @@ export async function planRun(given: RunOptions): Promise<Planned> {
         options,
       )
     : undefined;
+  if (options.failFast) requireGate(prepared);
   return { workspace, catalog, options, job, resumed, prepared };
 }
 
@@ -112,7 +117,10 @@ export async function run(given: RunOptions = {}): Promise<RunResult> {
   try {
     const begun = await begin(planned);
     started = begun.started;
-    const stored = begun.stored ?? (await produceRun(workspace, job, started, caller, options));
+    const failFast = options.failFast
+      ? watchForRegression(workspace, planned.prepared!, job, started.journal)
+      : undefined;
+    const stored = begun.stored ?? (await produceRun(workspace, job, started, caller, options, failFast));
     const result = await conclude(planned, stored);
     retireJournal(workspace, started, stored);
     return result;
@@ -170,11 +178,10 @@ async function conclude(
     notice: workspace.notice,
   });
   const experiment = await loadRun(opened, prepared.columns, job.runConfig);
-  const verdict = settleVerdict(
-    workspace,
-    await draftVerdict(workspace, prepared, experiment, options),
-    experiment,
-    options,
-  );
+  const verdict = await draftVerdict(workspace, prepared, experiment, options);
+  const maxCost =
+    options.maxCost === undefined ? undefined : Math.max(0, options.maxCost - (stored.usage?.cost ?? 0));
+  await findCause(workspace, verdict, prepared, experiment, { ...options, maxCost });
+  settleVerdict(workspace, verdict, experiment, options);
   return { run: stored, verdict, status: verdict.status, became_baseline: verdict.became_baseline };
 }

@@ -4,17 +4,18 @@ import { applicableRunConfig, checkRun } from './conformance.js';
 import { draftVerdict, settleVerdict } from './decide.js';
 import { openRun } from './open-run.js';
 import { loadRun, prepareSuite, type SuiteOptions } from './prepare.js';
+import type { CallingOptions } from './produce.js';
 import { Workspace, type WorkspaceOptions } from './workspace.js';
 
-export interface TestOptions extends WorkspaceOptions, SuiteOptions {
+export interface TestOptions extends WorkspaceOptions, SuiteOptions, CallingOptions {
   /** The experiment. Default: `latest`. */
   run?: string;
 }
 
-/** Evaluates the suite on a stored run or a file. It calls no model. */
+/** Evaluates the suite on a stored run or a file. It calls no model, unless `judgeCheck` asks for that. */
 export async function testRun(options: TestOptions = {}): Promise<Verdict> {
   const workspace = new Workspace(options);
-  const catalog = await workspace.catalog();
+  const catalog = await workspace.catalog(options.baselines);
   const location = options.setBaseline
     ? catalog.locate(catalog.findStored(options.run ?? 'latest'))
     : catalog.find(options.run ?? 'latest');
@@ -40,10 +41,19 @@ export async function testRun(options: TestOptions = {}): Promise<Verdict> {
     options,
   );
   const experiment = await loadRun(run, prepared.columns, runConfig);
-  return settleVerdict(
-    workspace,
-    await draftVerdict(workspace, prepared, experiment, options),
-    experiment,
-    options,
-  );
+  const verdict = await draftVerdict(workspace, prepared, experiment, options);
+  const { baselines, tests, includeTags, excludeTags, requireTags } = options;
+  if ([baselines, tests, includeTags, excludeTags, requireTags].some((given) => given?.length))
+    verdict.ad_hoc = true;
+  if (
+    options.judgeCheck ??
+    catalog.runs.some(({ rejudged }) => rejudged?.for !== undefined && rejudged.for === run.stored?.id)
+  ) {
+    const { findCause } = await import('./cause.js');
+    await findCause(workspace, verdict, prepared, experiment, {
+      ...options,
+      storedOnly: !options.judgeCheck,
+    });
+  }
+  return settleVerdict(workspace, verdict, experiment, options);
 }

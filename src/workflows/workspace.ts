@@ -54,8 +54,8 @@ export class Workspace {
     return this.project;
   }
 
-  catalog(): Promise<Catalog> {
-    return Catalog.read(this.store, this.cwd);
+  catalog(baselines?: readonly string[]): Promise<Catalog> {
+    return Catalog.read(this.store, this.cwd, baselines);
   }
 
   /** The run config that was named, or the project's; undefined where there is none. */

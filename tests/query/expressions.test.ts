@@ -7,7 +7,7 @@ import { checkQuery, runQuery } from '../../src/query/query.js';
 import { ExpressionError } from '../../src/query/syntax.js';
 import { buildTable } from '../../src/table/table.js';
 
-const experiment = new Frame(
+const experiment = Frame.of(
   'new',
   buildTable([
     { name: 'id', type: 'string', values: ['a', 'b', 'c'] },
@@ -16,7 +16,7 @@ const experiment = new Frame(
   ]),
   ['id'],
 );
-const baseline = new Frame(
+const baseline = Frame.of(
   'old',
   buildTable([
     { name: 'id', type: 'string', values: ['c', 'z', 'a'] },

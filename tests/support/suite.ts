@@ -15,7 +15,7 @@ export function frameOf(columns: Columns, name = 'run') {
     type: values.some((value) => typeof value === 'string') ? ('string' as const) : ('float' as const),
     values,
   }));
-  return new Frame(name, buildTable(data), ['id']);
+  return Frame.of(name, buildTable(data), ['id']);
 }
 
 export function evaluate(test: object, experiment: Columns, ...baselines: Columns[]) {

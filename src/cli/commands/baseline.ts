@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import type { BaselineView } from '../../report/views.js';
 import type { FileOptions } from '../../workflows/open-run.js';
-import { fileFlags } from '../flags.js';
+import { fileFlags, repeated } from '../flags.js';
 import { Output } from '../output.js';
 
 export function baselineCommand(program: Command): void {
@@ -15,9 +15,13 @@ export function baselineCommand(program: Command): void {
   const set = show
     .command('set')
     .description('set the baseline to one run or several')
-    .argument('<run...>', 'runs; or previous, previous~N, which move with each new run')
+    .argument(
+      '<run...>',
+      'runs; or previous, previous~N or passed:K (the last K that passed), which move with each new run',
+    )
+    .option('--from <run>', 'for passed:K, start afresh from this run; can be repeated', repeated)
     .option('--reason <text>', 'kept in the history');
-  fileFlags(set).action(async (runs: string[], flags: FileOptions & { reason?: string }) => {
+  fileFlags(set).action(async (runs: string[], flags: FileOptions & { reason?: string; from?: string[] }) => {
     const output = new Output(set);
     const { setBaseline } = await import('../../workflows/baseline.js');
     await print(output, await setBaseline({ ...flags, ...output.workspace, runs }));

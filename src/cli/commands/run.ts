@@ -20,6 +20,7 @@ export function runCommand(program: Command): void {
     .option('--resume [run]', 'continue the latest unfinished run, or the named one')
     .option('--dry-run', 'check everything, show the first request and estimate the cost')
     .option('--max-cost <amount>', 'stop, resumably, before the run costs more', amount)
+    .option('--fail-fast', 'stop paying once a regression is certain')
     .option('--seed <number>', 'for the builtin summarizers (default: a new one each run)', integer)
     .option('--no-test', 'store the run without testing it');
   verdictFlags(command).action(async (flags: RunFlags) => {

@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { whileCalling } from '../calling.js';
 import { Output } from '../output.js';
 import { printVerdict, suiteOptions, type VerdictFlags, verdictFlags } from '../verdict.js';
 
@@ -10,6 +11,10 @@ export function testCommand(program: Command): void {
   verdictFlags(command).action(async (run: string, flags: VerdictFlags) => {
     const output = new Output(command);
     const { testRun } = await import('../../workflows/test.js');
-    await printVerdict(output, await testRun({ ...suiteOptions(flags), ...output.workspace, run }), flags);
+    const options = { ...suiteOptions(flags), ...output.workspace, run };
+    const verdict = await (flags.judgeCheck
+      ? whileCalling(output, (calling) => testRun({ ...options, ...calling }))
+      : testRun(options));
+    await printVerdict(output, verdict, flags);
   });
 }

@@ -1,13 +1,24 @@
 import { plural } from '../../base/text.js';
 import type { ColumnChange, TestResult, TestStatus, Verdict, VerdictStatus } from '../../store/verdict.js';
-import { margin, short, signed } from '../numbers.js';
-import { byUrgency, gateOf, isTrouble, matchup, spending, STATUS_MARKS, tally, valueOf } from '../phrases.js';
+import { margin, percent, short, signed } from '../numbers.js';
+import {
+  blindSpot,
+  byUrgency,
+  causeSentence,
+  gateOf,
+  isTrouble,
+  matchup,
+  spending,
+  STATUS_MARKS,
+  tally,
+  valueOf,
+} from '../phrases.js';
 import { miniHistograms } from '../sparks.js';
 import { hanging, paragraphs, table, type TableCell } from './layout.js';
 import { safe, type Style } from './style.js';
 
 /** So many tests and columns keep a verdict on a screen of 24 lines. */
-const SHOWN_TESTS = 6;
+const SHOWN_TESTS = 5;
 const SHOWN_COLUMNS = 3;
 
 export function paintStatus(status: TestStatus | VerdictStatus, { colors }: Style): (text: string) => string {
@@ -25,22 +36,30 @@ export function renderVerdict(verdict: Verdict, style: Style, verbose = false): 
   const { colors } = style;
   const paint = (text: string): string => colors.bold(paintStatus(verdict.status, style)(text));
   const facts = [`${tally(verdict.tests)}; ${plural(verdict.rows.total, 'row')}`, spending(verdict.usage)];
+  const cause = causeSentence(verdict);
   const lead = `${verdict.status.toUpperCase()}  `;
   return paragraphs(
     [
       ...hanging(lead, matchup(verdict), style, paint),
       ...hanging(' '.repeat(lead.length), facts.filter(Boolean).join('; '), style),
+      ...(cause ? hanging('', cause, style) : []),
       ...verdict.doubts.flatMap((doubt) => hanging('? ', doubt, style, colors.yellow)),
     ],
     testLines(verdict.tests, style, verbose),
     columnLines(verdict, style, verbose),
     [
       ...(verdict.became_baseline ? hanging('', `${verdict.experiment} is now the baseline.`, style) : []),
-      ...verdict.notes.flatMap((note) => hanging('Note: ', note, style, colors.dim)),
-      // Not wrapped, so that a command can be copied.
-      ...verdict.advice.map((line, i) => `${i === 0 ? colors.bold('Next: ') : '      '}${safe(line)}`),
+      ...closingLines(verdict, style),
     ],
   );
+}
+
+export function closingLines({ notes, advice }: Pick<Verdict, 'notes' | 'advice'>, style: Style): string[] {
+  return [
+    ...notes.flatMap((note) => hanging('Note: ', note, style, style.colors.dim)),
+    // Not wrapped, so that a command can be copied.
+    ...advice.map((line, i) => `${i === 0 ? style.colors.bold('Next: ') : '      '}${safe(line)}`),
+  ];
 }
 
 function testLines(tests: readonly TestResult[], style: Style, verbose: boolean): string[] {
@@ -49,12 +68,14 @@ function testLines(tests: readonly TestResult[], style: Style, verbose: boolean)
   if (shown.length === 0) return [];
   const measured = shown.filter((test) => test.value !== null);
   const hasBaseline = measured.some((test) => test.distribution?.series.length === 2);
+  const hasNoise = measured.some((test) => test.noise);
   const columns = [
     { title: '  test', shrinksTo: 24 },
     { title: 'value', right: true, shrinksTo: 12 },
     { title: 'must be', shrinksTo: 16 },
     ...(hasBaseline ? [{ title: 'baseline' }] : []),
     { title: 'experiment' },
+    ...(hasNoise ? [{ title: 'noise', right: true }] : []),
   ];
   const [header, ...rows] = table(
     columns,
@@ -85,19 +106,29 @@ function testRow(test: TestResult, hasBaseline: boolean, style: Style): TableCel
   const pair =
     sparks.length === 2 ? sparks : series[0]?.name === 'baseline' ? [sparks[0]!, ''] : ['', sparks[0] ?? ''];
   const name = { text: `${STATUS_MARKS[test.status]} ${test.name}`, paint: paintStatus(test.status, style) };
-  return [name, valueOf(test), test.expected, ...(hasBaseline ? pair : [pair[1] || pair[0]!])];
+  return [
+    name,
+    valueOf(test),
+    test.expected,
+    ...(hasBaseline ? pair : [pair[1] || pair[0]!]),
+    ...(test.noise ? [percent(test.noise.rate)] : []),
+  ];
 }
 
 function columnLines(verdict: Verdict, style: Style, verbose: boolean): string[] {
   const gate = gateOf(verdict);
   if (!gate?.columns) return [];
-  if (!verbose && !isTrouble(gate))
-    return hanging(
-      '',
-      `No column got worse beyond noise (p = ${valueOf(gate)}, must be ${gate.expected}).`,
-      style,
-    );
-  return changeTable(verbose ? gate.columns : gate.columns.slice(0, SHOWN_COLUMNS), style);
+  // Where the judge moved too, the app's own share is what the new scores show.
+  const changes = (verdict.cause === 'both' && verdict.judge_check?.app_columns) || gate.columns;
+  if (isTrouble(gate)) return changeTable(verbose ? changes : changes.slice(0, SHOWN_COLUMNS), style);
+  const clear = [
+    `No column got worse beyond noise (p = ${valueOf(gate)}, must be ${gate.expected}).`,
+    blindSpot(gate),
+  ];
+  return [
+    ...(verbose ? [...changeTable(changes, style), ''] : []),
+    ...clear.flatMap((line) => (line ? hanging('', line, style) : [])),
+  ];
 }
 
 export function changeTable(changes: readonly ColumnChange[], style: Style): string[] {

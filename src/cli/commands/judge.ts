@@ -1,0 +1,45 @@
+import type { Command } from 'commander';
+import type { AuditOptions } from '../../workflows/audit.js';
+import type { JudgeCheckOptions } from '../../workflows/judge-check.js';
+import { whileCalling } from '../calling.js';
+import { EXIT } from '../exit.js';
+import { amount, count, fileFlags, pairs } from '../flags.js';
+import { Output } from '../output.js';
+
+export function judgeCommand(program: Command): void {
+  const judge = program.command('judge').description('check whether the judge has moved, or audit it');
+
+  const check = judge
+    .command('check')
+    .description("score the baseline's summaries again; exit 3 if the judge has moved")
+    .argument('[run...]', 'default: the baseline')
+    .option('--refresh', 'make the new scores the baseline')
+    .option('--max-cost <amount>', 'stop, resumably, before it costs more', amount);
+  fileFlags(check).action(async (runs: string[], flags: JudgeCheckOptions) => {
+    const output = new Output(check);
+    const { checkJudge } = await import('../../workflows/judge-check.js');
+    const { renderJudgeCheck } = await import('../../report/terminal/judge.js');
+    const result = await whileCalling(output, (calling) =>
+      checkJudge({ ...flags, ...output.workspace, ...calling, runs }),
+    );
+    output.result(result, (style) => renderJudgeCheck(result, style), EXIT[result.status]);
+  });
+
+  const audit = judge
+    .command('audit')
+    .description("the judge's agreement with people's ratings, and with itself")
+    .argument('[run]', "the judge's scores", 'latest')
+    .requiredOption('--labels <file>', "people's ratings of the same summaries")
+    .option('--where <expression>', 'only these rows of the run')
+    .option('--labels-where <expression>', 'only these rows of the labels')
+    .option('--map <label=metric>', 'where the labels name a metric otherwise; can be repeated', pairs)
+    .option('--repeat <run>', 'a second scoring of the same summaries')
+    .option('--limit <count>', 'how many disagreements to list (default: 5)', count);
+  fileFlags(audit).action(async (run: string, flags: AuditOptions) => {
+    const output = new Output(audit);
+    const { auditJudge } = await import('../../workflows/audit.js');
+    const { renderAudit } = await import('../../report/terminal/judge.js');
+    const result = await auditJudge({ ...flags, ...output.workspace, run });
+    output.result(result, (style) => renderAudit(result, style));
+  });
+}

@@ -1,0 +1,25 @@
+import { type Command, Option } from 'commander';
+import type { PowerOptions } from '../../workflows/power.js';
+import { amount, count, fileFlags, share } from '../flags.js';
+import { Output } from '../output.js';
+
+export function powerCommand(program: Command): void {
+  const command = program
+    .command('power')
+    .description('how small a drop the gate catches, and what more would take')
+    .argument('[run...]', 'two or more runs between which nothing changed (default: the latest such)')
+    .option('--drop <size>', 'ask about a drop of this size in the mean', amount)
+    .option('--column <name>', 'in this column alone (default: every score at once)')
+    .addOption(new Option('--like <run>', 'ask about documents scoring as in this run').conflicts('drop'))
+    .option('--share <share>', 'of the documents, for --like (default: 1)', share)
+    .option('--documents <count>', 'default: as many as the runs have', count)
+    .option('--baseline-runs <count>', 'default: as many as the baseline has', count)
+    .option('--tests <file>', "the suite whose gate is meant (default: the project's)");
+  fileFlags(command).action(async (runs: string[], flags: PowerOptions) => {
+    const output = new Output(command);
+    const { estimatePower } = await import('../../workflows/power.js');
+    const { renderPower } = await import('../../report/terminal/power.js');
+    const result = await estimatePower({ ...flags, ...output.workspace, runs });
+    output.result(result, (style) => renderPower(result, style));
+  });
+}

@@ -1,0 +1,172 @@
+import { Argument, type Command, InvalidArgumentError, Option } from 'commander';
+import { InputError } from '../../base/errors.js';
+import type { SuiteChange } from '../../report/views.js';
+import type { GenerateOptions } from '../../workflows/generate.js';
+import type { AddTestOptions, RecalibrateOptions } from '../../workflows/suite.js';
+import { anyNumber, fileFlags, integer, list, repeated, share } from '../flags.js';
+import { Output } from '../output.js';
+import { type TagFlags, tagFlags, tagOptions } from '../verdict.js';
+
+export function suiteCommand(program: Command): void {
+  const suite = program.command('suite').description('list, add, generate and recalibrate tests');
+  for (const add of [listCommand, addCommand, generateCommand, recalibrateCommand]) add(suite);
+}
+
+function editing(suite: Command, name: string): Command {
+  return suite
+    .command(name)
+    .option('--tests <file>', "the suite (default: the project's test_payloads.json)")
+    .option('--dry-run', 'show the change without writing it');
+}
+
+async function print(output: Output, change: SuiteChange, showDiff = false): Promise<void> {
+  const { renderSuiteChange } = await import('../../report/terminal/suite.js');
+  output.result(change, (style) => renderSuiteChange(change, style, showDiff));
+}
+
+function listCommand(suite: Command): void {
+  const command = suite
+    .command('list')
+    .description('say each test in plain words')
+    .option('--tests <file>', "the suite (default: the project's)");
+  tagFlags(command).action(async (flags: TagFlags & { tests?: string }) => {
+    const output = new Output(command);
+    const { listSuite } = await import('../../workflows/suite.js');
+    const { renderSuite } = await import('../../report/terminal/suite.js');
+    const listing = listSuite({ ...flags, ...tagOptions(flags), ...output.workspace });
+    output.result(listing, (style) => renderSuite(listing, style));
+  });
+}
+
+const TEMPLATE_HELP = `
+Templates:
+  statistic              a statistic of one run
+  similar-statistics     the absolute difference of a statistic between the runs
+  similar-distributions  the distance between the two distributions
+  similar-rows           the mean absolute change of each document
+  signed-difference      the experiment's statistic minus the baseline's
+
+Example:
+  sumdrift suite add statistic --column summary_latency_ms \\
+    --statistic percentile --percentage 0.95 --below 4000`;
+
+const THRESHOLDS = {
+  above: 'greater_than',
+  atLeast: 'greater_than_or_equal_to',
+  below: 'less_than',
+  atMost: 'less_than_or_equal_to',
+  equals: 'equal_to',
+} as const;
+
+type AddFlags = AddTestOptions &
+  Partial<Record<keyof typeof THRESHOLDS | 'tolerance' | 'percentage', number>> & {
+    between?: [number, number];
+    category?: string;
+    tag?: string[];
+    warn?: boolean;
+  };
+
+function addCommand(suite: Command): void {
+  const templates: AddTestOptions['template'][] = [
+    'statistic',
+    'similar-statistics',
+    'similar-distributions',
+    'similar-rows',
+    'signed-difference',
+  ];
+  const command = editing(suite, 'add')
+    .description('add a test from a template')
+    .addArgument(new Argument('<template>').choices(templates))
+    .requiredOption('--column <name>', 'the column to test')
+    .option('--statistic <name>', 'such as median or percentile (default: mean)')
+    .option('--percentage <share>', 'for percentile', share)
+    .option('--category <value>', 'for category_count and category_share')
+    .option('--filter <expression>', 'only rows for which this is true')
+    .option('--name <name>', 'default: the column and the statistic')
+    .option('--tag <tag>', 'can be repeated', repeated)
+    .option('--warn', 'only warn when it does not hold')
+    .option('--run <run>', 'check the column against this run')
+    .optionsGroup('The threshold, one of:')
+    .addHelpText('after', TEMPLATE_HELP);
+  for (const flag of ['above', 'at-least', 'below', 'at-most', 'equals'])
+    command.option(`--${flag} <number>`, '', anyNumber);
+  command
+    .option('--tolerance <number>', 'around --equals (default: around 0)', anyNumber)
+    .option('--between <low,high>', '', bounds);
+  fileFlags(command).action(async (template: AddTestOptions['template'], flags: AddFlags) => {
+    const output = new Output(command);
+    const { addTest } = await import('../../workflows/suite.js');
+    const params = Object.fromEntries(
+      Object.entries({ percentage: flags.percentage, category: flags.category }).filter(
+        ([, value]) => value !== undefined,
+      ),
+    );
+    await print(
+      output,
+      await addTest({
+        ...flags,
+        ...output.workspace,
+        template,
+        params,
+        assertion: assertionOf(flags),
+        tags: flags.tag,
+        critical: !flags.warn,
+      }),
+    );
+  });
+}
+
+function bounds(text: string): number[] {
+  const parts = text.split(',').map(anyNumber);
+  if (parts.length !== 2) throw new InvalidArgumentError('Write two numbers, as in 1,5.');
+  return parts;
+}
+
+function assertionOf(flags: AddFlags): AddTestOptions['assertion'] {
+  const { between, tolerance, equals } = flags;
+  const given: AddTestOptions['assertion'][] = Object.entries(THRESHOLDS).flatMap(([flag, name]) => {
+    const other = flags[flag as keyof typeof THRESHOLDS];
+    return other === undefined || (flag === 'equals' && tolerance !== undefined)
+      ? []
+      : [{ name, params: { other } }];
+  });
+  if (tolerance !== undefined) given.push({ name: 'close_to', params: { other: equals ?? 0, tolerance } });
+  if (between) given.push({ name: 'between', params: { lower: between[0], upper: between[1] } });
+  if (given.length === 1) return given[0]!;
+  throw new InputError({
+    problem: 'a test needs exactly one threshold',
+    remedy: 'Give one of --above, --at-least, --below, --at-most, --equals, --tolerance or --between.',
+  });
+}
+
+function generateCommand(suite: Command): void {
+  const command = editing(suite, 'generate')
+    .description('write tests with thresholds for a stated false-alarm rate')
+    .argument('[run...]', 'runs between which nothing changed (default: the latest such)')
+    .option('--columns <names>', 'separated by commas (default: the quality columns)', list)
+    .option('--false-alarm-rate <share>', 'of all generated tests together (default: 0.01)', share)
+    .option('-o, --output <file>', 'the same as --tests')
+    .option('--seed <number>', 'of the resampling', integer);
+  fileFlags(command).action(async (runs: string[], flags: GenerateOptions & { output?: string }) => {
+    const output = new Output(command);
+    const { generateSuite } = await import('../../workflows/generate.js');
+    await print(
+      output,
+      await generateSuite({ ...flags, ...output.workspace, runs, tests: flags.output ?? flags.tests }),
+    );
+  });
+}
+
+function recalibrateCommand(suite: Command): void {
+  const command = editing(suite, 'recalibrate')
+    .description('move thresholds so that a verdict would have passed, or failed')
+    .argument('[test...]', 'default: all tests of the verdict')
+    .addOption(new Option('--should <outcome>').choices(['pass', 'fail']).makeOptionMandatory())
+    .option('--verdict <run>', "a run, or a verdict's id (default: the latest verdict)")
+    .option('--margin <share>', 'how far past the value (default: 0.05 of it)', share);
+  command.action(async (names: string[], flags: RecalibrateOptions) => {
+    const output = new Output(command);
+    const { recalibrateSuite } = await import('../../workflows/suite.js');
+    await print(output, await recalibrateSuite({ ...flags, ...output.workspace, names }), true);
+  });
+}

@@ -1,0 +1,107 @@
+import type { TestSpec } from '../config/suite-file.js';
+import type { TestResult } from '../store/verdict.js';
+import { ASSERTIONS } from './assertions.js';
+import { dropOf } from './changes.js';
+import { roundUp } from './generate.js';
+import { STATISTICS } from './statistics.js';
+
+export type Outcome = 'pass' | 'fail';
+
+/** New values at key paths of a test's spec; or why there can be none. */
+export type Recalibration =
+  { edits: [keys: string[], value: unknown][]; note?: string } | { refusal: string };
+
+type Assertion = TestSpec['assertion'];
+
+export function holds({ name, params }: Assertion, value: number | string): boolean {
+  return ASSERTIONS.get(name)!.parse(params).holds(value);
+}
+
+/** Moves a test's threshold just past the value that it had, by `margin` of that value. */
+export function recalibrate(
+  spec: TestSpec,
+  result: TestResult,
+  should: Outcome,
+  wanted: number,
+): Recalibration {
+  const { value, columns } = result;
+  if (typeof value !== 'number')
+    return {
+      refusal:
+        value === null ? `it has no value: ${result.reason}` : 'its value is text, which has no threshold',
+    };
+  const statistic = STATISTICS.find(({ name }) => name === spec.statistic_name);
+  const most = (columns ? 1 : statistic?.inputs && statistic.most) || Infinity;
+  // At most halfway to the statistic's largest value, so that the test can still go either way.
+  const margin = value > 0 && value < most ? Math.min(wanted, (most - value) / value / 2) : wanted;
+  if (columns && should === 'pass') {
+    // A lower threshold on p would only make the gate unable to fail.
+    const earlier = spec.statistic_params?.min_effect;
+    const floor = (name: string): number =>
+      Number(
+        (typeof earlier === 'object' ? (earlier as Record<string, number> | null)?.[name] : earlier) ?? 0,
+      );
+    const effects = columns.map(
+      (column) =>
+        [column.name, Math.max(floor(column.name), roundUp(dropOf(column) * (1 + margin) + 1e-9))] as const,
+    );
+    const kept = effects.filter(
+      ([name, effect], i) => effect > 0 && (dropOf(columns[i]!) > 0 || floor(name) > 0),
+    );
+    return {
+      edits: [[['statistic_params', 'min_effect'], Object.fromEntries(kept)]],
+      note: 'drops of this size are now accepted; the false-alarm rate is unchanged',
+    };
+  }
+  const moved = move(spec.assertion, value, should, margin);
+  if (!moved || holds(moved, value) !== (should === 'pass') || (columns && Number(moved.params.other) >= 1)) {
+    return { refusal: `no threshold of this kind makes ${value} ${should} and leaves a test` };
+  }
+  const pointless = value >= most && should === 'pass' && moved.name.startsWith('less_than');
+  const note = columns
+    ? `up to ${Math.round(Number(moved.params.other) * 100)}% of quiet nights will now fail`
+    : pointless
+      ? 'it can no longer fail, so consider removing it'
+      : undefined;
+  if (moved.name !== spec.assertion.name) return { edits: [[['assertion'], moved]], note };
+  const changed = Object.entries(moved.params).filter(([key, param]) => param !== spec.assertion.params[key]);
+  return { edits: changed.map(([key, param]) => [['assertion', 'params', key], param]), note };
+}
+
+function move(
+  { name, params }: Assertion,
+  value: number,
+  should: Outcome,
+  margin: number,
+): Assertion | undefined {
+  const { other = 0, lower = 0, upper = 0 } = params as Record<string, number | undefined>;
+  const passing = should === 'pass';
+  /** A round number a little above (1) or below (-1) the value. */
+  const past = (side: number, from = value): number => {
+    const gap = Math.max(margin, 1e-6) * (Math.abs(from) || Math.abs(other) || Math.abs(upper - lower) || 1);
+    const unit = 10 ** Math.floor(Math.log10(gap));
+    return Number((side * Math.ceil((side * from + gap) / unit - 1e-9) * unit).toPrecision(12));
+  };
+  const withParams = (changes: Record<string, number>): Assertion => ({
+    name,
+    params: { ...params, ...changes },
+  });
+  const distance = Math.abs(value - other);
+  if (name.startsWith('less_than')) return withParams({ other: past(passing ? 1 : -1) });
+  if (name.startsWith('greater_than')) return withParams({ other: past(passing ? -1 : 1) });
+  if (name === 'equal_to')
+    return passing
+      ? { name: 'close_to', params: { other: Number(other), tolerance: past(1, distance) } }
+      : undefined;
+  if (name === 'close_to')
+    return passing || distance > 0
+      ? withParams({ tolerance: Math.max(0, past(passing ? 1 : -1, distance)) })
+      : undefined;
+  if (name === 'not_equal_to') return undefined;
+  const wantedInside = (name === 'between') === passing;
+  const nearUpper = Math.abs(value - upper) < Math.abs(value - lower) || value > upper;
+  const moved = nearUpper
+    ? { lower, upper: past(wantedInside ? 1 : -1) }
+    : { lower: past(wantedInside ? -1 : 1), upper };
+  return moved.lower <= moved.upper ? withParams(moved) : undefined;
+}
