@@ -12,10 +12,12 @@ export function histogram(samples: readonly Sample[]): Histogram {
   const filled = samples.filter((sample) => sample.size > 0);
   if (filled.length === 0 || filled.some((sample) => !sample.numeric))
     return ofLevels(samples, commonest(filled));
-  const finite = filled.map((sample) => sample.sorted.filter(Number.isFinite));
+  const finite = filled.map(({ sorted }) =>
+    sorted.subarray(sorted.findIndex(Number.isFinite), sorted.findLastIndex(Number.isFinite) + 1),
+  );
   const low = Math.min(...finite.map((sorted) => sorted[0] ?? Infinity));
   const high = Math.max(...finite.map((sorted) => sorted.at(-1) ?? -Infinity));
-  const whole = finite.every((sorted) => sorted.every(Number.isInteger));
+  const whole = filled.every((sample) => sample.whole);
   if (whole && high >= low && high - low < MAX_BINS) {
     // Scores are always shown on their full scale, so that two histograms can be compared by eye.
     const [from, to] = low >= 1 && high <= 5 ? [1, 5] : [low, high];

@@ -14,9 +14,8 @@ const DRAWS_AT_ONCE = 2048;
 /** The column sums that come of picking each document's experiment at random, `draws` times. */
 export function* nullDraws(residuals: Residuals, draws: number, random: Random): Iterable<Float64Array> {
   const { width } = residuals;
-  const moving = byWeight(residuals);
-  const blocks = blocksOf(residuals, moving.slice(0, PERMUTED_DOCUMENTS).sort());
-  const rest = moving.subarray(PERMUTED_DOCUMENTS);
+  const [permuted, rest] = byWeight(residuals);
+  const blocks = blocksOf(residuals, permuted);
   const root = rest.length > 0 ? cholesky(covariance(residuals, rest), width) : undefined;
   for (let done = 0; done < draws; done += DRAWS_AT_ONCE) {
     const sums = new Float64Array(Math.min(DRAWS_AT_ONCE, draws - done) * width);
@@ -39,7 +38,7 @@ function addPicks(sums: Float64Array, block: Float64Array, width: number, random
   }
 }
 
-function blocksOf({ width, starts, values }: Residuals, documents: Int32Array): Float64Array[] {
+function blocksOf({ width, starts, values }: Residuals, documents: readonly number[]): Float64Array[] {
   const blocks: Float64Array[] = [];
   for (const d of documents) {
     const own = values.subarray(starts[d]! * width, starts[d + 1]! * width);
@@ -58,20 +57,26 @@ function blocksOf({ width, starts, values }: Residuals, documents: Int32Array): 
   return blocks;
 }
 
-/** The documents in which anything differs, largest residual first. */
-function byWeight({ documents, width, starts, values }: Residuals): Int32Array {
+/** The documents in which anything differs: those with the largest residuals, and the rest. */
+function byWeight({ documents, width, starts, values }: Residuals): [permuted: number[], rest: number[]] {
   const weights = new Float64Array(documents);
   for (let d = 0; d < documents; d++) {
+    let weight = 0;
     for (let at = starts[d]! * width; at < starts[d + 1]! * width; at++)
-      weights[d] = Math.max(weights[d]!, Math.abs(values[at]!));
+      weight = Math.max(weight, Math.abs(values[at]!));
+    weights[d] = weight;
   }
-  return Int32Array.from(weights.keys())
-    .filter((d) => weights[d]! > 0)
-    .sort((a, b) => weights[b]! - weights[a]! || a - b);
+  const least = documents > PERMUTED_DOCUMENTS ? weights.toSorted()[documents - PERMUTED_DOCUMENTS]! : 0;
+  let ties = PERMUTED_DOCUMENTS - weights.filter((weight) => weight > least).length;
+  const [permuted, rest]: [number[], number[]] = [[], []];
+  weights.forEach((weight, d) => {
+    if (weight > 0) (weight > least || (weight === least && ties-- > 0) ? permuted : rest).push(d);
+  });
+  return [permuted, rest];
 }
 
 /** The lower triangle of the null covariance of the column sums over `documents`. */
-function covariance({ width, starts, values }: Residuals, documents: Int32Array): Float64Array {
+function covariance({ width, starts, values }: Residuals, documents: readonly number[]): Float64Array {
   const matrix = new Float64Array(width * width);
   for (const d of documents) {
     const count = starts[d + 1]! - starts[d]!;

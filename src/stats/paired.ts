@@ -19,16 +19,17 @@ const ROUNDING = 1e-12;
 
 /** Each document's mean over the runs that have a value for it; NaN where none has. */
 export function meanAcross(runs: readonly Float64Array[]): Float64Array {
-  return runs[0]!.map((_, row) => {
-    let sum = 0;
-    let count = 0;
-    for (const run of runs) {
+  const sums = new Float64Array(runs[0]!.length);
+  const counts = new Int32Array(sums.length);
+  for (const run of runs) {
+    for (let row = 0; row < sums.length; row++) {
       if (!Number.isFinite(run[row])) continue;
-      sum += run[row]!;
-      count++;
+      sums[row]! += run[row]!;
+      counts[row]!++;
     }
-    return sum / count;
-  });
+  }
+  for (let row = 0; row < sums.length; row++) sums[row]! /= counts[row]!;
+  return sums;
 }
 
 export function difference(a: number, b: number): number {
@@ -37,24 +38,39 @@ export function difference(a: number, b: number): number {
 
 /** Of aligned columns with NaN for null. Undefined where no document has both values. */
 export function pairedChange(experiment: Float64Array, baseline: Float64Array): PairedChange | undefined {
-  const differences = experiment.map((value, row) =>
-    Number.isFinite(value - baseline[row]!) ? difference(value, baseline[row]!) : NaN,
-  );
-  const sample = new Sample(differences);
-  const pairs = sample.size;
+  const differences = new Float64Array(experiment.length);
+  const tally = { pairs: 0, experiment: 0, baseline: 0, higher: 0, lower: 0 };
+  for (let row = 0; row < experiment.length; row++) {
+    if (!Number.isFinite(experiment[row]! - baseline[row]!)) continue;
+    const gap = (differences[tally.pairs++] = difference(experiment[row]!, baseline[row]!));
+    tally.experiment += experiment[row]!;
+    tally.baseline += baseline[row]!;
+    if (gap > 0) tally.higher++;
+    if (gap < 0) tally.lower++;
+  }
+  const { pairs, higher, lower } = tally;
   if (pairs === 0) return undefined;
-  const meanOf = (values: Float64Array): number =>
-    values.reduce((sum, value, row) => (Number.isNaN(differences[row]) ? sum : sum + value), 0) / pairs;
+  const sample = new Sample(differences.subarray(0, pairs));
   const change = sample.mean();
   const margin =
     pairs > 1 ? (jStat.studentt.inv(0.975, pairs - 1) * sample.std()) / Math.sqrt(pairs) : undefined;
   return {
     pairs,
-    baseline_mean: meanOf(baseline),
-    experiment_mean: meanOf(experiment),
+    baseline_mean: tally.baseline / pairs,
+    experiment_mean: tally.experiment / pairs,
     change,
     interval: margin === undefined ? null : [change - margin, change + margin],
-    higher: differences.reduce((count, value) => count + Number(value > 0), 0),
-    lower: differences.reduce((count, value) => count + Number(value < 0), 0),
+    higher,
+    lower,
   };
+}
+
+/** The 95% interval of the difference of two independent means, by Welch's t; null with too few values. */
+export function welchInterval(first: Sample, second: Sample): [number, number] | null {
+  if (first.size < 2 || second.size < 2) return null;
+  const [a, b] = [first, second].map((sample) => sample.std() ** 2 / sample.size) as [number, number];
+  const freedom = (a + b) ** 2 / (a ** 2 / (first.size - 1) + b ** 2 / (second.size - 1));
+  const margin = a + b > 0 ? jStat.studentt.inv(0.975, freedom) * Math.sqrt(a + b) : 0;
+  const change = first.mean() - second.mean();
+  return [change - margin, change + margin];
 }

@@ -31,13 +31,7 @@ export function residualsOf(panel: Panel): Residuals {
   const values = new Float64Array(runOf.length * width);
   const residuals = { documents, width, starts, values, scales: new Float64Array(width) };
   panel.forEach((runs, column) => {
-    const means = meanAcross(runs);
-    for (let d = 0; d < documents; d++) {
-      for (let o = starts[d]!; o < starts[d + 1]!; o++) {
-        const value = runs[runOf[o]!]![d]!;
-        if (Number.isFinite(value)) values[o * width + column] = difference(means[d]!, value);
-      }
-    }
+    fillColumn(residuals, column, runs, runOf);
     normalize(residuals, column);
   });
   const composite = panel.length;
@@ -47,6 +41,21 @@ export function residualsOf(panel: Panel): Residuals {
   normalize(residuals, composite);
   addBrokenColumn(residuals, composite);
   return residuals;
+}
+
+function fillColumn(
+  { documents, width, starts, values }: Residuals,
+  column: number,
+  runs: readonly Float64Array[],
+  runOf: readonly number[],
+): void {
+  const means = meanAcross(runs);
+  for (let d = 0; d < documents; d++) {
+    for (let o = starts[d]!; o < starts[d + 1]!; o++) {
+      const value = runs[runOf[o]!]![d]!;
+      if (Number.isFinite(value)) values[o * width + column] = difference(means[d]!, value);
+    }
+  }
 }
 
 /**
@@ -94,7 +103,8 @@ function normalize({ documents, width, starts, values, scales }: Residuals, colu
   let variance = 0;
   for (let d = 0; d < documents; d++) {
     const count = starts[d + 1]! - starts[d]!;
-    for (let o = starts[d]!; o < starts[d + 1]!; o++) variance += values[o * width + column]! ** 2 / count;
+    for (let o = starts[d]!; o < starts[d + 1]!; o++)
+      variance += (values[o * width + column]! * values[o * width + column]!) / count;
   }
   const scale = (scales[column] = Math.sqrt(variance));
   if (scale > 0) for (let at = column; at < values.length; at += width) values[at]! /= scale;

@@ -48,24 +48,38 @@ export class Sample {
   /** Every sum goes over these, so that not even the last bit depends on the order of rows. */
   get sorted(): Float64Array {
     if (!(this.values instanceof Float64Array)) throw new CannotTell('the values are text, not numbers');
-    return (this.#sorted ??= this.values.slice().sort());
+    return (this.#sorted ??= sortedCopy(this.values));
   }
 
   /** How often each value occurs, in ascending order of value. */
   get counts(): ReadonlyMap<Level, number> {
     if (this.#counts) return this.#counts;
     const counts = new Map<Level, number>();
-    for (const value of this.numeric ? this.sorted : this.values)
-      counts.set(value, (counts.get(value) ?? 0) + 1);
-    return (this.#counts = this.numeric
-      ? counts
-      : new Map([...counts].sort(([a], [b]) => compareLevels(a, b))));
+    if (!this.numeric) {
+      for (const value of this.values) counts.set(value, (counts.get(value) ?? 0) + 1);
+      return (this.#counts = new Map([...counts].sort(([a], [b]) => compareLevels(a, b))));
+    }
+    const { sorted } = this;
+    for (let start = 0, end = 0; start < sorted.length; start = end) {
+      while (sorted[end] === sorted[start]) end++;
+      counts.set(sorted[start]!, end - start);
+    }
+    return (this.#counts = counts);
   }
 
   /** The number of different values, without building `counts` for a continuous column. */
   get distinct(): number {
     if (!this.numeric) return this.counts.size;
-    return this.sorted.reduce((count, value, i, sorted) => count + Number(value !== sorted[i - 1]), 0);
+    const { sorted } = this;
+    let count = Math.min(1, sorted.length);
+    for (let i = 1; i < sorted.length; i++) if (sorted[i] !== sorted[i - 1]) count++;
+    return count;
+  }
+
+  get whole(): boolean {
+    const { sorted } = this;
+    for (let i = 0; i < sorted.length; i++) if (!Number.isInteger(sorted[i])) return false;
+    return true;
   }
 
   sum(): number {
@@ -109,6 +123,22 @@ export class Sample {
 
 export function compareLevels(a: Level, b: Level): number {
   return a < b ? -1 : a > b ? 1 : 0;
+}
+
+const SMALL = 64;
+
+/** Scores and their differences are small whole numbers, and those are sorted by counting, in linear time. */
+function sortedCopy(values: Float64Array): Float64Array {
+  const counts = new Int32Array(2 * SMALL);
+  for (let i = 0; i < values.length; i++) {
+    const value = values[i]!;
+    if ((value | 0) !== value || value < -SMALL || value >= SMALL) return values.slice().sort();
+    counts[value + SMALL]!++;
+  }
+  const sorted = new Float64Array(values.length);
+  for (let slot = 0, at = 0; at < values.length; at += counts[slot++]!)
+    if (counts[slot]! > 0) sorted.fill(slot - SMALL, at, at + counts[slot]!);
+  return sorted;
 }
 
 function withoutNaN(values: Float64Array): Float64Array {

@@ -116,7 +116,7 @@ function draftsFor(
     ];
   }
   const sample = Sample.pool(frames.map((frame) => frame.numbers(column)));
-  const step = sample.sorted.every(Number.isInteger) ? 1 : sample.size > 1 ? sample.std() : 0;
+  const step = sample.whole ? 1 : sample.size > 1 ? sample.std() : 0;
   const mean =
     greaterIsBetter === undefined
       ? TEMPLATES['similar-statistics']({ column })

@@ -69,7 +69,7 @@ export interface Alignment {
 
 export function align({ experiment, baselines }: Comparison): Alignment {
   const { ids } = experiment;
-  const order = Int32Array.from(ids.keys()).sort((a, b) => (ids[a]! < ids[b]! ? -1 : 1));
+  const order = Int32Array.from([...ids.keys()].sort((a, b) => (ids[a]! < ids[b]! ? -1 : 1)));
   const partners = baselines.map((baseline) => matchRows(experiment, baseline));
   return {
     frames: [experiment, ...baselines],
