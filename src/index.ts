@@ -31,3 +31,8 @@ export {
   type RecalibrateOptions,
   recalibrateSuite,
 } from './workflows/suite.js';
+export { type CompareOptions, compareRuns } from './workflows/compare.js';
+export { type HistoryOptions, readHistory } from './workflows/history.js';
+export { listRows, type RowOptions, type RowsOptions, showRow } from './workflows/rows.js';
+export { type ShowOptions, showRun } from './workflows/show.js';
+export { runTournament, type TournamentOptions } from './workflows/tournament.js';

@@ -2,22 +2,27 @@ import { Command } from 'commander';
 import { packageVersion } from '../base/package.js';
 import { safeLines } from '../report/terminal/style.js';
 import { baselineCommand } from './commands/baseline.js';
+import { compareCommand } from './commands/compare.js';
 import { demoCommand } from './commands/demo.js';
 import { exportCommand } from './commands/export.js';
+import { historyCommand } from './commands/history.js';
 import { importCommand } from './commands/import.js';
 import { initCommand } from './commands/init.js';
 import { judgeCommand } from './commands/judge.js';
 import { powerCommand } from './commands/power.js';
+import { rowsCommand } from './commands/rows.js';
 import { runCommand } from './commands/run.js';
 import { runsCommand } from './commands/runs.js';
+import { showCommand } from './commands/show.js';
 import { suiteCommand } from './commands/suite.js';
 import { testCommand } from './commands/test.js';
+import { tournamentCommand } from './commands/tournament.js';
 
 /** Each adds its command. They import their workflow only when run, which keeps the start quick. */
 const GROUPS: Record<string, ((program: Command) => void)[]> = {
   'Start:': [initCommand, demoCommand],
-  'Run and test:': [runCommand, testCommand, baselineCommand],
-  'Explore:': [runsCommand],
+  'Run and test:': [runCommand, testCommand, baselineCommand, tournamentCommand],
+  'Explore:': [runsCommand, historyCommand, showCommand, compareCommand, rowsCommand],
   'Design tests:': [suiteCommand, powerCommand, judgeCommand],
   'Move runs:': [importCommand, exportCommand],
 };

@@ -44,6 +44,13 @@ const priceSchema = z.strictObject({
 });
 export type Price = z.infer<typeof priceSchema>;
 
+const tournamentSchema = z.strictObject({
+  models: z.array(text).optional(),
+  objective: text.optional(),
+  minimize: z.boolean().optional(),
+  constraints: z.array(text).optional(),
+});
+
 /** `sumdrift.json`. */
 export const configSchema = z.strictObject({
   $schema: z.string().optional(),
@@ -58,6 +65,7 @@ export const configSchema = z.strictObject({
   store: text.optional(),
   max_unscored_share: z.number().min(0).max(1).optional(),
   judge_check: z.enum(['on_failure', 'always', 'never']).optional(),
+  tournament: tournamentSchema.optional(),
 });
 export type Config = z.infer<typeof configSchema>;
 

@@ -11,3 +11,16 @@ export function miniHistograms(series: readonly (readonly number[])[]): string[]
     row.map((share) => (share === 0 ? '·' : BLOCKS[Math.ceil((share / top) * 8) - 1]!)).join(''),
   );
 }
+
+/** A line of one character a value, on a scale of at least `span`, so that a steady series looks flat. */
+export function sparkline(values: readonly (number | null)[], span = 0): string {
+  const known = values.filter((value) => value !== null);
+  const [low, high] = [Math.min(...known), Math.max(...known)];
+  const range = Math.max(high - low, span) || 1;
+  const floor = (low + high - range) / 2;
+  return values
+    .map((value) =>
+      value === null ? ' ' : BLOCKS[Math.max(0, Math.min(7, Math.floor(((value - floor) / range) * 8)))]!,
+    )
+    .join('');
+}

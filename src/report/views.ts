@@ -3,7 +3,16 @@ import type { TestSpec } from '../config/suite-file.js';
 import type { RoleEstimate } from '../pipeline/estimate.js';
 import type { Agreement } from '../stats/agreement.js';
 import type { RunMeta } from '../store/run-meta.js';
-import type { JudgeCheck, Verdict, VerdictStatus } from '../store/verdict.js';
+import type {
+  Cause,
+  Distribution,
+  JudgeCheck,
+  NotableRow,
+  TestStatus,
+  Verdict,
+  VerdictStatus,
+} from '../store/verdict.js';
+import type { Cell, ColumnType } from '../table/column.js';
 
 export interface ShownRequest {
   endpoint: string;
@@ -50,6 +59,7 @@ export interface DemoStep {
 export interface DemoResult {
   folder: string;
   store: string;
+  tournament: TournamentResult;
   days: DemoStep[];
 }
 
@@ -133,4 +143,136 @@ export interface AuditResult {
     reason: string | null;
   }[];
   notes: string[];
+}
+
+export interface Night {
+  id: string;
+  name: string;
+  closed_at: string;
+  app: string | null;
+  meta: Record<string, string>;
+  rows: number;
+  cost: number | null;
+  /** It is in today's baseline. */
+  baseline: boolean;
+  /** Null for a run that was never tested. */
+  verdict: { id: string; status: VerdictStatus; cause?: Cause } | null;
+  /** By the test's name. */
+  tests: Record<string, TestStatus>;
+  /** By the column's name, for every numeric column. */
+  means: Record<string, number | null>;
+}
+
+export interface History {
+  /** Oldest first. */
+  nights: Night[];
+  /** With those beyond the limit. */
+  total: number;
+  /** Every test and every metric that one of the nights has. */
+  tests: string[];
+  metrics: string[];
+}
+
+export interface ColumnProfile {
+  name: string;
+  type: ColumnType;
+  count: number;
+  nulls: number;
+  /** Of a numeric or boolean column; of text, its lengths in words. Absent where there is no value. */
+  statistics?: { mean: number; std: number | null; min: number; median: number; max: number };
+  /** Of text with few values. */
+  levels?: { value: string; count: number }[];
+  histogram?: { labels: string[]; counts: number[] };
+}
+
+export interface RunProfile {
+  name: string;
+  rows: number;
+  /** Null for a file that sumdrift did not write. */
+  metadata: RunMeta | null;
+  columns: ColumnProfile[];
+}
+
+export interface ColumnComparison {
+  name: string;
+  /** Null where neither direction is better. */
+  greater_is_better: boolean | null;
+  /** For text with few values: the value whose share moved most. The means are then its shares. */
+  level?: string;
+  baseline_mean: number;
+  experiment_mean: number;
+  change: number;
+  /** 95%, not adjusted for the number of columns. */
+  interval: [number, number] | null;
+  /** The change in standard deviations. */
+  effect: number;
+  /** Documents that went up and down, where rows are paired. */
+  higher?: number;
+  lower?: number;
+  distribution: Distribution;
+}
+
+export interface RunComparison {
+  experiment: string;
+  baseline: string;
+  rows: { experiment: number; baseline: number; paired: boolean };
+  /** The biggest changes first. */
+  columns: ColumnComparison[];
+  /** The changes that stand out from noise, in plain words. */
+  findings: string[];
+  notes: string[];
+}
+
+export interface RowList {
+  run: string;
+  /** Rows that pass the filter, with those beyond the limit. */
+  total: number;
+  /** The columns for a table of them. Unless some were asked for, each row has all. */
+  columns: string[];
+  rows: Record<string, Cell>[];
+}
+
+export type RowDetail = NotableRow;
+
+export interface Contender {
+  name: string;
+  run: string;
+  model: string | null;
+  /** The mean of the objective; null where it has no value. */
+  score: number | null;
+  /** Of the app's calls alone: the judge costs much the same for all. */
+  cost: number | null;
+  latency_ms: number | null;
+  viable: boolean;
+  /** Each constraint that it broke, with the value. */
+  excluded_by: { constraint: string; value: number | null }[];
+}
+
+export interface Bout {
+  challenger: string;
+  /** Null while no app holds the hill. */
+  holder: string | null;
+  outcome: 'excluded' | 'takes_hill' | 'loses';
+  /** Challenger minus holder, document by document, with its 95% interval. */
+  difference: number | null;
+  interval: [number, number] | null;
+  within_noise: boolean;
+}
+
+export interface TournamentResult {
+  /** Failed where no app is viable; inconclusive where that is only for want of scores. */
+  status: VerdictStatus;
+  winner: string | null;
+  runner_up: string | null;
+  /** Whether the winner's lead over the runner-up could be chance. */
+  within_noise: boolean;
+  promoted: boolean;
+  objective: string;
+  minimize: boolean;
+  constraints: string[];
+  bouts: Bout[];
+  /** The best first, and the excluded last. */
+  contenders: Contender[];
+  notes: string[];
+  advice: string[];
 }

@@ -54,7 +54,7 @@ export class Catalog {
     }
     const relative = /^(latest|previous)(?:~(\d+))?$/.exec(reference);
     if (relative) {
-      const nights = this.runs.filter(isNight);
+      const nights = this.runs.filter((run) => (relative[1] === 'latest' ? !run.rejudged : isNight(run)));
       const run = nights.at(-1 - Number(relative[2] ?? 0) - Number(relative[1] === 'previous'));
       if (run) return this.locate(run);
       throw this.#error(

@@ -22,6 +22,7 @@ const headerSchema = runMetaSchema
     app: true,
     git_commit: true,
     rejudged: true,
+    tournament: true,
     meta: true,
   })
   .extend({

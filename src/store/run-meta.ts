@@ -71,6 +71,8 @@ export const runMetaSchema = z.object({
   cut_short: z.object({ documents: z.int(), evidence: z.number(), against: z.array(z.string()) }).optional(),
   /** Set where a judge check scored the summaries of the run `of` again, for the experiment `for`. */
   rejudged: z.object({ of: z.string(), for: z.string().optional() }).optional(),
+  /** The id of the tournament that it was made for. */
+  tournament: z.string().optional(),
   /** Of each numeric column, so that a listing needs no rows. */
   means: z.record(z.string(), z.number().nullable()),
 });
@@ -80,9 +82,9 @@ export function unscoredRows(meta: RunMeta): number | undefined {
   return meta.statuses && meta.rows - (meta.statuses.ok ?? 0);
 }
 
-/** Whether a run is a night of its own, as `latest` and `previous` count them, and no by-product of a check. */
+/** Whether a run is a night of its own, as `previous` and the history count them, and no by-product. */
 export function isNight(meta: RunMeta): boolean {
-  return !meta.rejudged;
+  return !meta.rejudged && !meta.tournament;
 }
 
 /** Why a run cannot be a baseline, if it cannot. */

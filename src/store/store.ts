@@ -11,7 +11,8 @@ export const STORE_FORMAT = 1;
 const MARKER = 'store.json';
 const markerSchema = z.object({ format: z.int() });
 
-export type Area = 'runs' | 'verdicts' | 'baselines' | 'journals' | 'locks' | 'index/runs' | 'index/verdicts';
+export type Area =
+  'runs' | 'verdicts' | 'baselines' | 'tournaments' | 'journals' | 'locks' | 'index/runs' | 'index/verdicts';
 
 /** A folder of plain files. Nothing in it is changed once written, but for journals and the disposable index. */
 export class Store {

@@ -17,7 +17,9 @@ export function advise(workspace: Workspace, verdict: Verdict, run: OpenRun): st
   if (statuses.error || statuses.judge_error) add('Retry the rows that failed', 'run', '--resume');
   if (verdict.status === 'failed') {
     const [row] = failed.flatMap((test) => test.notable_rows ?? []);
-    if (row) add('Read the summaries', 'export', run.name, '-o', 'rows.csv');
+    const against =
+      row?.baseline && row.baseline.run !== standing(workspace) ? ['--baseline', row.baseline.run] : [];
+    if (row && run.rowId.length > 0) add('See the worst row', 'rows', run.name, '--id', row.id, ...against);
     const noisy = failed.length > 0 && failed.every(({ noise }) => noise && noise.rate >= NOISY);
     if (noisy && run.stored)
       add('Noise alone often fails this; loosen it', 'suite', 'recalibrate', '--should', 'pass');
@@ -36,6 +38,12 @@ export function advise(workspace: Workspace, verdict: Verdict, run: OpenRun): st
       ...(check.whole ? refreshWords(workspace, check.rejudged) : ['judge', 'check', '--refresh']),
     );
   return advice;
+}
+
+/** The baseline's name, where it is one fixed run and a command therefore need not name it. */
+function standing({ store }: Workspace): string | undefined {
+  const [first, ...others] = currentBaseline(store)?.members ?? [];
+  return first?.kind === 'run' && others.length === 0 ? first.name : undefined;
 }
 
 /** The command that puts rejudged runs in the baseline's place. A baseline of the last runs that passed stays one. */

@@ -1,19 +1,20 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { TOTAL_COLUMN } from '../base/columns.js';
 import { InputError } from '../base/errors.js';
 import { shownPath, writeAtomic } from '../base/files.js';
 import { CONFIG_FILE } from '../config/project.js';
 import type { AppConfig } from '../config/schema.js';
-import type { DemoResult, DemoStep } from '../report/views.js';
+import type { DemoResult, DemoStep, TournamentResult } from '../report/views.js';
 import { STORE_FOLDER } from '../store/store.js';
 import { initProject } from './init.js';
 import { run, type RunOptions } from './run.js';
+import { runTournament } from './tournament.js';
 
 export interface DemoOptions {
   /** A new or empty folder. Default: a new one among the temporary files. */
   folder?: string;
+  opening?: (tournament: TournamentResult) => void;
   step?: (step: DemoStep) => void;
 }
 
@@ -39,12 +40,9 @@ export async function playDemo(options: DemoOptions = {}): Promise<DemoResult> {
   const config = JSON.parse(original) as { apps: Record<string, AppConfig> };
   const place = { cwd: folder, env: {} };
 
-  const trials: { app: string; score: number }[] = [];
-  for (const app of Object.keys(config.apps)) {
-    const { run: trial } = await run({ ...place, app, name: `trial-${app}`, seed: 0, test: false });
-    trials.push({ app, score: trial.means[TOTAL_COLUMN]! });
-  }
-  const [best, second] = trials.sort((a, b) => b.score - a.score).map(({ app }) => app) as [string, string];
+  const tournament = await runTournament({ ...place, seed: 0 });
+  options.opening?.({ ...tournament, notes: [], advice: [] });
+  const [best, second] = [tournament.winner!, tournament.runner_up!];
 
   const days: DemoStep[] = [];
   const night = async (story: string, settings: RunOptions): Promise<void> => {
@@ -53,7 +51,7 @@ export async function playDemo(options: DemoOptions = {}): Promise<DemoResult> {
     days.push({ day, story, verdict: verdict! });
     options.step?.(days.at(-1)!);
   };
-  await night(`"${best}" scored best of ${trials.length} apps, and goes live.`, { app: best });
+  await night(`"${best}" won the tournament, and goes live.`, { app: best });
   while (days.length < 6)
     await night('Nothing has changed, but sampling gives other summaries.', { app: best });
   config.apps[best]!.max_tokens = LOW_TOKEN_CAP;
@@ -61,5 +59,5 @@ export async function playDemo(options: DemoOptions = {}): Promise<DemoResult> {
   await night(`A cap of ${LOW_TOKEN_CAP} tokens slips into "${best}".`, { app: best });
   writeAtomic(configFile, original);
   await night(`The second-best app, "${second}", takes over.`, { app: second, setBaseline: true });
-  return { folder, store: path.join(folder, STORE_FOLDER), days };
+  return { folder, store: path.join(folder, STORE_FOLDER), tournament, days };
 }

@@ -1,12 +1,11 @@
 import { InputError } from '../base/errors.js';
-import { suggest } from '../base/suggest.js';
 import { grouped, plural } from '../base/text.js';
 import { DEFAULT_ALPHA } from '../config/suite-file.js';
 import type { SuiteChange } from '../report/views.js';
 import { CannotTell } from '../stats/sample.js';
 import { type Generated, generateTests } from '../suite/generate.js';
 import { qualityColumns } from '../suite/quality.js';
-import { type FileOptions, loadFrames } from './open-run.js';
+import { type FileOptions, loadFrames, requireColumns } from './open-run.js';
 import { quietRuns, unlikeRuns } from './quiet-runs.js';
 import { type EditOptions, editSuite } from './suite-file.js';
 import { Workspace } from './workspace.js';
@@ -42,16 +41,7 @@ export async function generateSuite(options: GenerateOptions = {}): Promise<Suit
       problem: 'it has no quality column',
       remedy: 'Choose columns with --columns.',
     });
-  for (const run of runs) {
-    const known = run.fields.map(({ name }) => name);
-    const absent = names.find((name) => !known.includes(name));
-    if (absent !== undefined)
-      throw new InputError({
-        file: run.name,
-        problem: `there is no column "${absent}"`,
-        remedy: suggest(absent, known, 'columns'),
-      });
-  }
+  for (const run of runs) requireColumns(run, names, '--columns');
   const columns = names.map((name) => ({
     name,
     greaterIsBetter: quality.find((column) => column.name === name)?.greaterIsBetter,

@@ -111,7 +111,7 @@ export interface Started {
 }
 
 export type HeaderExtras = Partial<
-  Pick<JournalHeader, 'name' | 'meta' | 'set_baseline' | 'no_test' | 'app' | 'rejudged'>
+  Pick<JournalHeader, 'name' | 'meta' | 'set_baseline' | 'no_test' | 'app' | 'tournament'>
 >;
 
 /** Copies the documents into a new journal. From here on the run can be resumed. */

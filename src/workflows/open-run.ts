@@ -64,15 +64,7 @@ export async function openRun(
   });
   const meta = location.stored ?? metaOf(source, location.file);
   const names = source.fields.map(({ name }) => name);
-  const absent = named?.find((name) => !names.includes(name));
-  if (absent !== undefined) {
-    throw new InputError({
-      file: location.name,
-      place: '--row-id',
-      problem: `there is no column "${absent}"`,
-      remedy: suggest(absent, names, 'columns'),
-    });
-  }
+  requireColumns({ name: location.name, fields: source.fields, rowId: [] }, named ?? [], '--row-id');
   const rowId =
     candidates(meta).find((columns) => columns.length > 0 && columns.every((name) => names.includes(name))) ??
     [];
@@ -112,4 +104,16 @@ export async function loadFrames(runs: readonly OpenRun[], columns?: readonly st
   const frames: Frame[] = [];
   for (const run of runs) frames.push(await loadFrame(run, columns));
   return frames;
+}
+
+export function requireColumns(run: Shape, columns: readonly string[], flag: string): void {
+  const known = run.fields.map(({ name }) => name);
+  const absent = columns.find((name) => !known.includes(name));
+  if (absent === undefined) return;
+  throw new InputError({
+    file: run.name,
+    place: flag,
+    problem: `there is no column "${absent}"`,
+    remedy: suggest(absent, known, 'columns'),
+  });
 }

@@ -14,7 +14,7 @@ export function findJournal(
   reference: string | undefined,
   app: string | undefined,
 ): JournalListing {
-  const all = listJournals(workspace.store).filter(({ header }) => !header.rejudged);
+  const all = listJournals(workspace.store).filter(({ header }) => !header.rejudged && !header.tournament);
   const fitting = all.filter(({ header }) =>
     reference === undefined
       ? app === undefined || header.app?.name === app

@@ -1,3 +1,4 @@
+import { InputError } from '../base/errors.js';
 import type { RunConfig } from '../config/run-config.js';
 import { applicableRunConfig } from './conformance.js';
 import { type FileOptions, type OpenRun, openRun, openRuns } from './open-run.js';
@@ -23,4 +24,37 @@ export async function openNamed(
     runs: [like, ...(await openRuns(rest, { ...context, like }))],
     runConfig: applicableRunConfig(like, found, options.runConfig !== undefined, workspace.notice),
   };
+}
+
+export interface OpenedRun {
+  run: OpenRun;
+  runConfig: RunConfig | undefined;
+  /** Opens the named runs, or else the store's baseline, to be held against this one. */
+  against: (references?: readonly string[]) => Promise<OpenRun[]>;
+}
+
+export async function openOne(
+  workspace: Workspace,
+  reference: string | undefined,
+  options: FileOptions,
+): Promise<OpenedRun> {
+  const found = workspace.runConfig(options.runConfig);
+  const context = { options, runConfig: found, notice: workspace.notice };
+  const run = await openRun((await workspace.catalog()).find(reference ?? 'latest'), context);
+  return {
+    run,
+    runConfig: applicableRunConfig(run, found, options.runConfig !== undefined, workspace.notice),
+    against: async (references) =>
+      openRuns((await workspace.catalog(references)).baselines(run.stored, references), {
+        ...context,
+        like: run,
+      }),
+  };
+}
+
+export function noBaseline(run: OpenRun): InputError {
+  return new InputError({
+    problem: `there is no baseline to hold ${run.name} against`,
+    remedy: 'Name one with --baseline.',
+  });
 }

@@ -10,9 +10,11 @@ export function demoCommand(program: Command): void {
     const output = new Output(command);
     const { playDemo } = await import('../../workflows/demo.js');
     const { DEMO_INTRO, renderDemoEnd, renderDemoStep } = await import('../../report/terminal/demo.js');
+    const { renderTournament } = await import('../../report/terminal/tournament.js');
     output.text(DEMO_INTRO);
     const result = await playDemo({
       folder,
+      opening: (tournament) => output.text(`${renderTournament(tournament, output.style)}\n`),
       step: (step) => output.text(renderDemoStep(step, output.style)),
     });
     output.result(result, () => renderDemoEnd(result));

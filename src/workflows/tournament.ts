@@ -1,0 +1,249 @@
+import { STATUS_COLUMN, TOTAL_COLUMN } from '../base/columns.js';
+import { InputError } from '../base/errors.js';
+import { TEXT_METRICS } from '../base/metrics.js';
+import type { Shape } from '../query/frame.js';
+import type { Query } from '../query/query.js';
+import { isNull } from '../query/values.js';
+import type { Bout, Contender, TournamentResult } from '../report/views.js';
+import { timedId, timestamp } from '../store/store.js';
+import { latestTournament, saveTournament, type TournamentRecord } from '../store/tournaments.js';
+import { lead, planConstraint, type Standing, standingOf, withinNoise } from '../suite/bouts.js';
+import { evaluateSuite } from '../suite/evaluate.js';
+import type { PlannedTest } from '../suite/plan.js';
+import { setBaseline } from './baseline.js';
+import { comparabilityNotes, type LoadedRun } from './comparability.js';
+import { lineUp, runContenders } from './contenders.js';
+import { maxUnscoredShare } from './decide.js';
+import { type Job, planJob } from './job.js';
+import { type FileOptions, loadFrame, type OpenRun } from './open-run.js';
+import type { CallingOptions } from './produce.js';
+import { openNamed } from './subject.js';
+import { flagQuery } from './where.js';
+import { Workspace, type WorkspaceOptions } from './workspace.js';
+
+type Settings = TournamentRecord['settings'];
+
+export interface TournamentOptions extends WorkspaceOptions, FileOptions, CallingOptions, Settings {
+  /** Stored runs or files, in place of calling apps. */
+  runs?: readonly string[];
+  /** Use the runs and settings of the latest tournament, however old. One that is unfinished and recent is used anyway. */
+  resume?: boolean;
+  /** Use nothing of an earlier tournament. */
+  fresh?: boolean;
+  seed?: number;
+}
+
+const RECENT_MS = 24 * 3600 * 1000;
+
+interface Rules {
+  objective: Query;
+  minimize: boolean;
+  constraints: PlannedTest[];
+}
+
+/** King of the hill: the first viable app holds it, and a viable challenger with a better mean takes it. */
+export async function runTournament(options: TournamentOptions = {}): Promise<TournamentResult> {
+  const workspace = new Workspace(options);
+  const earlier = options.fresh || options.runs?.length ? undefined : latestTournament(workspace.store);
+  if (options.resume && !earlier)
+    throw new InputError({ problem: 'there is no tournament to resume', remedy: 'Leave --resume out.' });
+  const { apps, prompts, models, limit, objective, minimize, constraints, promote } = options;
+  const given = Object.entries({
+    apps,
+    prompts,
+    models,
+    limit,
+    objective,
+    minimize,
+    constraints,
+    promote,
+  }).filter(([, value]) => value !== undefined);
+  const settings: Settings = {
+    ...workspace.project?.config.tournament,
+    ...(options.resume && earlier?.settings),
+    ...Object.fromEntries(given),
+  };
+  if (options.runs?.length)
+    return conclude(
+      workspace,
+      (await openNamed(workspace, options.runs, options)).runs,
+      settings,
+      options,
+      false,
+    );
+
+  const jobs: Job[] = [];
+  for (const app of lineUp(workspace, settings))
+    jobs.push(await planJob(workspace, { ...options, limit: settings.limit, app }));
+  rulesFor(jobs[0]!.shape, settings);
+  const now = timestamp();
+  const goesOn =
+    earlier &&
+    (options.resume || (!earlier.finished && Date.parse(now) - Date.parse(earlier.started_at) < RECENT_MS));
+  const record = { ...(goesOn ? earlier : { id: timedId(now), started_at: now }), finished: false, settings };
+  const stored = await runContenders(
+    workspace,
+    jobs,
+    record.id,
+    () => saveTournament(workspace.store, record),
+    options,
+  );
+  const { runs } = await openNamed(
+    workspace,
+    stored.map(({ name }) => name),
+    {},
+  );
+  const result = await conclude(workspace, runs, settings, options, true);
+  saveTournament(workspace.store, {
+    ...record,
+    finished: true,
+    settings: { ...settings, promote: undefined },
+  });
+  return result;
+}
+
+function rulesFor(
+  shape: Shape,
+  { objective = TOTAL_COLUMN, minimize = false, constraints }: Settings,
+): Rules {
+  const query = flagQuery('--objective', { select: objective }, shape);
+  if (query.type === 'string')
+    throw new InputError({
+      place: '--objective',
+      problem: `${objective} is text, which has no mean`,
+      remedy: 'Name a numeric column or expression.',
+    });
+  const floors = TEXT_METRICS.map((metric) => `${metric}_score`).filter((column) =>
+    shape.fields.some(({ name }) => name === column),
+  );
+  return {
+    objective: query,
+    minimize,
+    constraints: (constraints ?? floors.map((column) => `p10(${column}) > 1`)).map((text) =>
+      planConstraint(text, shape),
+    ),
+  };
+}
+
+interface Entrant extends LoadedRun {
+  standing: Standing;
+  contender: Contender;
+}
+
+async function conclude(
+  workspace: Workspace,
+  runs: readonly OpenRun[],
+  settings: Settings,
+  options: TournamentOptions,
+  byApp: boolean,
+): Promise<TournamentResult> {
+  const rules = rulesFor(runs[0]!, settings);
+  const constraints = rules.constraints.map(({ spec }) => spec.name);
+  const unscoredLimit = maxUnscoredShare(workspace, {});
+  const entrants: Entrant[] = [];
+  for (const run of runs)
+    entrants.push(
+      await enter(
+        run,
+        byApp ? run.meta!.app!.name : run.name,
+        rulesFor(run, { ...settings, constraints }),
+        unscoredLimit,
+      ),
+    );
+
+  const sign = rules.minimize ? -1 : 1;
+  const merit = ({ standing }: Entrant): number => sign * (standing.mean ?? -sign * Infinity);
+  let holder: Entrant | undefined;
+  const bouts = entrants.map((entrant): Bout => {
+    const change = holder && lead(entrant.standing, holder.standing);
+    const outcome = !entrant.contender.viable
+      ? 'excluded'
+      : !holder || merit(entrant) > merit(holder)
+        ? 'takes_hill'
+        : 'loses';
+    const bout = {
+      challenger: entrant.contender.name,
+      holder: holder?.contender.name ?? null,
+      outcome,
+      difference: change?.change ?? null,
+      interval: change?.interval ?? null,
+      within_noise: holder !== undefined && withinNoise(change),
+    } as const;
+    if (outcome === 'takes_hill') holder = entrant;
+    return bout;
+  });
+  const ranked = entrants.toSorted(
+    (a, b) => Number(b.contender.viable) - Number(a.contender.viable) || merit(b) - merit(a) || 0,
+  );
+  const [winner, second] = ranked.filter(({ contender }) => contender.viable);
+  if (winner && settings.promote)
+    await setBaseline({ ...options, runs: [winner.run.name], reason: 'won a tournament' });
+
+  const notes = (await comparabilityNotes(entrants[0]!, entrants.slice(1))).filter(
+    (note) => !note.startsWith("The app's endpoint"),
+  );
+  if (winner && byApp && winner.contender.name !== workspace.project!.apps[0]!.name) {
+    notes.push(`"sumdrift run" uses the first app of the config, which is not ${winner.contender.name}.`);
+  }
+  const unknown = entrants.some(({ contender }) =>
+    contender.excluded_by.every(
+      ({ constraint, value }) => value === null || !constraints.includes(constraint),
+    ),
+  );
+  return {
+    status: winner ? 'passed' : unknown ? 'inconclusive' : 'failed',
+    winner: winner?.contender.name ?? null,
+    runner_up: second?.contender.name ?? null,
+    within_noise: second !== undefined && withinNoise(lead(winner!.standing, second.standing)),
+    promoted: winner !== undefined && settings.promote === true,
+    objective: rules.objective.select,
+    minimize: rules.minimize,
+    constraints,
+    bouts,
+    contenders: ranked.map(({ contender }) => contender),
+    notes,
+    advice:
+      winner && !settings.promote
+        ? [`Make it the baseline: ${workspace.command('baseline', 'set', winner.run.name)}`]
+        : [],
+  };
+}
+
+async function enter(run: OpenRun, name: string, rules: Rules, unscoredLimit: number): Promise<Entrant> {
+  const frame = await loadFrame(run, [
+    STATUS_COLUMN,
+    ...rules.objective.columns.experiment,
+    ...rules.constraints.flatMap((test) => test.columns),
+  ]);
+  const standing = standingOf(frame, rules.objective);
+  const broken = evaluateSuite(rules.constraints, { experiment: frame, baselines: [] }).tests.filter(
+    ({ status }) => status !== 'passed',
+  );
+  const excluded_by = broken.map((test) => ({
+    constraint: test.name,
+    value: typeof test.value === 'number' ? test.value : null,
+  }));
+  // Else an app could win by refusing the hard documents.
+  const unscored = standing.values.filter(isNull).length / frame.length;
+  if (unscored > unscoredLimit + 1e-9 || standing.mean === null)
+    excluded_by.push({ constraint: `unscored share <= ${unscoredLimit}`, value: unscored });
+  const { meta } = run;
+  const facts = {
+    model: meta?.app?.model ?? null,
+    cost: meta?.usage?.app.cost ?? null,
+    latency_ms: meta?.means.summary_latency_ms ?? null,
+  };
+  return {
+    run,
+    frame,
+    standing,
+    contender: {
+      name,
+      run: run.name,
+      score: standing.mean,
+      ...facts,
+      viable: excluded_by.length === 0,
+      excluded_by,
+    },
+  };
+}
