@@ -1,0 +1,21 @@
+import { writeAtomic } from '../base/files.js';
+import { renderVerdictPage } from '../report/html/verdict-page.js';
+import type { Verdict } from '../store/verdict.js';
+import { findVerdict } from './verdicts.js';
+import { Workspace, type WorkspaceOptions } from './workspace.js';
+
+export interface ReportOptions extends WorkspaceOptions {
+  /** A verdict, or the name of a run, or the id of a verdict. Default: the latest verdict. */
+  verdict?: Verdict | string;
+  output: string;
+}
+
+/** Writes a verdict as one HTML file that needs nothing else. */
+export async function writeReport(options: ReportOptions): Promise<{ file: string }> {
+  const workspace = new Workspace(options);
+  const verdict =
+    typeof options.verdict === 'object' ? options.verdict : await findVerdict(workspace, options.verdict);
+  const file = workspace.resolve(options.output);
+  writeAtomic(file, renderVerdictPage(verdict));
+  return { file };
+}
