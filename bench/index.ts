@@ -1,9 +1,10 @@
 // `npm run bench` runs every benchmark, and `npm run bench -- NAME...` some of them.
 import os from 'node:os';
+import { history } from './history.js';
 import { pipeline } from './pipeline.js';
 import { verdicts } from './verdicts.js';
 
-const BENCHMARKS: Record<string, () => Promise<void> | void> = { pipeline, verdicts };
+const BENCHMARKS: Record<string, () => Promise<void> | void> = { pipeline, verdicts, history };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);
 console.log(`${os.availableParallelism()} cores of ${os.cpus()[0]?.model}, Node ${process.version}`);
