@@ -21,7 +21,7 @@ import {
 import { type Night, Nights, SAMPLES } from './support/nights.js';
 
 const ALPHA = 0.01;
-const QUIET = 2000;
+const QUIET = 1500;
 const OTHER = 400;
 
 const percent = (share: number): string => `${(share * 100).toFixed(1)}%`;
@@ -43,7 +43,13 @@ export async function verdicts(): Promise<void> {
   power(nights);
 }
 
-function alarmRate(nights: Nights, baselines: number, count: number, damage: Damage): number {
+function alarmRate(
+  nights: Nights,
+  baselines: number,
+  count: number,
+  damage: Damage,
+  how: 'draw' | 'mix' = 'draw',
+): number {
   const random = seededRandom(`gate ${baselines}`);
   const tests = planSuite(suiteOf([gateSpec()]), {
     experiment: nights.frame(nights.draw(1, random)[0]!),
@@ -52,7 +58,7 @@ function alarmRate(nights: Nights, baselines: number, count: number, damage: Dam
   });
   let alarms = 0;
   for (let i = 0; i < count; i++) {
-    const [experiment, ...rest] = nights.draw(baselines + 1, random);
+    const [experiment, ...rest] = nights[how](baselines + 1, random);
     if (
       failsOn(tests[0]!, {
         experiment: nights.frame(damage(experiment!, random)),
@@ -67,7 +73,8 @@ function alarmRate(nights: Nights, baselines: number, count: number, damage: Dam
 function gate(nights: Nights): void {
   const row = startTable(
     'baseline runs',
-    'false alarms',
+    'false alarms, whole samples',
+    'false alarms, mixed',
     '5% degraded',
     '10% degraded',
     '30% degraded in one column',
@@ -77,18 +84,20 @@ function gate(nights: Nights): void {
     [1, 0.75],
     [3, 0.95],
   ] as const) {
-    const quiet = alarmRate(nights, baselines, QUIET, (night) => night);
+    const [quiet, mixed] = (['draw', 'mix'] as const).map((how) =>
+      alarmRate(nights, baselines, QUIET, (night) => night, how),
+    ) as [number, number];
     const [five, ten] = [0.05, 0.1].map((share) =>
       alarmRate(nights, baselines, OTHER, (night, random) => nights.degrade(night, share, random)),
     );
     const single = alarmRate(nights, baselines, OTHER, (night, random) =>
       nights.degrade(night, 0.3, random, random.below(night.length)),
     );
-    const cells = [quiet, five!, ten!, single].map(percent);
+    const cells = [quiet, mixed, five!, ten!, single].map(percent);
     row(
       String(baselines),
       ...cells,
-      `${target('1%', holds(quiet, ALPHA, QUIET))}; ${target(`${least * 100}% of 10%`, ten! >= least)}`,
+      `${target('1%', holds(Math.max(quiet, mixed), ALPHA, QUIET))}; ${target(`${least * 100}% of 10%`, ten! >= least)}`,
     );
   }
 }
@@ -97,7 +106,7 @@ function gate(nights: Nights): void {
 function stops(nights: Nights, baselines: number, count: number, share: number): number[] {
   const random = seededRandom('fail fast');
   return Array.from({ length: count }, () => {
-    const runs = nights.draw(baselines + 1, random);
+    const runs = nights.mix(baselines + 1, random);
     runs[0] = nights.degrade(runs[0]!, share, random);
     const test = new SequentialTest();
     const at = shuffle([...nights.ids.keys()], random).findIndex((item) => {
@@ -136,7 +145,7 @@ function generated(nights: Nights): void {
     'target',
   );
   const columns = nights.columns.map((name) => ({ name, greaterIsBetter: true }));
-  const [suites, each] = [10, 120];
+  const [suites, each] = [12, 100];
   for (const [seen, stated] of [
     [1, 0.05],
     [2, 0.05],
@@ -147,7 +156,7 @@ function generated(nights: Nights): void {
     const random = seededRandom(`generate ${seen} ${stated}`);
     const alarms = [0, 0];
     for (let s = 0; s < suites; s++) {
-      const all = nights.draw(SAMPLES, random);
+      const all = nights.mix(SAMPLES, random);
       const frames = all.map((night) => nights.frame(night));
       const tests = planSuite(suiteOf(generateTests(frames.slice(0, seen), columns, stated, s).tests), {
         experiment: frames[0]!,

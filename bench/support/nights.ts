@@ -54,6 +54,17 @@ export class Nights {
     return shuffle([...this.samples], random).slice(0, count);
   }
 
+  /**
+   * The same, but each item deals out its samples anew. Whole samples give only 20 nights, whose luck is repeated in
+   * every draw; these are independent.
+   */
+  mix(count: number, random: Random): Night[] {
+    const orders = this.ids.map(() => shuffle([...this.samples], random));
+    return Array.from({ length: count }, (_, n) =>
+      this.columns.map((_, c) => Float64Array.from(orders, (order, item) => order[n]![c]![item]!)),
+    );
+  }
+
   /** A share of the items get the scores of their context's worst system, in one column or all. */
   degrade(night: Night, share: number, random: Random, only?: number): Night {
     const hit = new Set(shuffle([...this.ids.keys()], random).slice(0, Math.round(share * this.ids.length)));

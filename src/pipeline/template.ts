@@ -7,3 +7,7 @@ const PLACEHOLDER = /\{([^{}\n]{1,200})\}/g;
 export function fill(template: string, lookup: (name: string) => string | undefined): string {
   return template.replace(PLACEHOLDER, (whole, name: string) => lookup(name) ?? whole);
 }
+
+export function placeholdersIn(template: string): string[] {
+  return Array.from(template.matchAll(PLACEHOLDER), ([, name]) => name!);
+}

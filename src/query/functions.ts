@@ -12,7 +12,7 @@ export interface QueryFunction {
 
 type Scalar = number | string;
 
-/** Row by row, null if any argument is null. An infinite result, as from a division by zero, is null too. */
+/** Row by row, null if any argument is null. */
 function strict<T extends Scalar>(
   takes: QueryFunction['takes'],
   gives: 'number' | 'boolean',
@@ -26,8 +26,7 @@ function strict<T extends Scalar>(
       for (let i = 0; i < result.length; i++) {
         const a = first![i];
         const b = second![i];
-        const value = isNull(a) || isNull(b) ? NaN : Number(compute(a as T, b as T));
-        result[i] = Number.isFinite(value) ? value : NaN;
+        result[i] = isNull(a) || isNull(b) ? NaN : Number(compute(a as T, b as T));
       }
       return result;
     },
@@ -78,7 +77,7 @@ export const FUNCTIONS = new Map(
     add: arithmetic((a, b) => a + b),
     subtract: arithmetic((a, b) => a - b),
     multiply: arithmetic((a, b) => a * b),
-    divide: arithmetic((a, b) => a / b),
+    divide: arithmetic((a, b) => (b === 0 ? NaN : a / b)),
     matched_abs_diff: arithmetic((a, b) => Math.abs(a - b)),
     negate: strict<number>(['number'], 'number', (a) => 0 - a),
     abs: strict<number>(['number'], 'number', Math.abs),

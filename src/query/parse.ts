@@ -131,3 +131,14 @@ function unexpected(token: Token, wanted: string): ExpressionError {
   const problem = token.kind === 'end' ? 'the expression ends too soon' : `unexpected ${token.text}`;
   return new ExpressionError(token.at, problem, `Write ${wanted} here.`);
 }
+
+/** The columns that an expression names; none where it does not parse. */
+export function columnsNamed(source: string): string[] {
+  const walk = (part: Expression): string[] =>
+    part.kind === 'column' ? [part.name] : part.kind === 'call' ? part.args.flatMap(walk) : [];
+  try {
+    return walk(parseExpression(source));
+  } catch {
+    return [];
+  }
+}

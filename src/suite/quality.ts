@@ -38,7 +38,7 @@ export function qualityColumns(
     (column) => typeof column.greater_is_better === 'boolean',
   );
   const assumed = declared.length === 0;
-  const names = (assumed ? shape.fields.filter(({ name }) => /_score$/i.test(name)) : declared).map(
+  const names = (assumed ? shape.fields.filter(({ name }) => /[_ ]score$/i.test(name)) : declared).map(
     ({ name }) => name,
   );
   return {

@@ -16,6 +16,7 @@ import {
 import { openSummaries } from '../pipeline/given-summaries.js';
 import { type Prices, pricesFor } from '../pipeline/ledger.js';
 import { describeApp, describeJudge, makeRecipe, type Recipe } from '../pipeline/recipe.js';
+import { placeholdersIn } from '../pipeline/template.js';
 import type { Shape } from '../query/frame.js';
 import { Journal, type JournalHeader } from '../store/journal.js';
 import { newId, STORE_FORMAT, timestamp } from '../store/store.js';
@@ -55,7 +56,10 @@ export async function planJob(workspace: Workspace, spec: JobSpec): Promise<Job>
   const declared = (found?.columns ?? []).filter(({ name }) => !reserved.includes(name));
   const options = {
     reserved,
-    knownColumns: declared.map(({ name }) => name),
+    knownColumns: [
+      ...declared.map(({ name }) => name),
+      ...placeholdersIn(`${spec.app?.system_prompt}${spec.app?.prompt}`),
+    ],
     textColumns: declared.filter(({ type }) => type === 'string').map(({ name }) => name),
     notice: workspace.notice,
   };

@@ -30,6 +30,8 @@ export interface OpenContext {
   runConfig: RunConfig | undefined;
   /** The run that this one will be compared with; its id and spelling of columns are tried first. */
   like?: Shape;
+  /** Further columns that will be asked for, whose spelling a file's headers should take. */
+  expected?: readonly string[];
   notice: (message: string) => void;
 }
 
@@ -38,7 +40,7 @@ const USUAL_COLUMNS = [...TEXT_COLUMNS, STATUS_COLUMN, ...DEFAULT_METRICS.map((n
 
 export async function openRun(
   location: RunLocation,
-  { options, runConfig, like, notice }: OpenContext,
+  { options, runConfig, like, expected = [], notice }: OpenContext,
 ): Promise<OpenRun> {
   const { encoding, decimal, sheet } = options;
   const named = options.rowId?.length ? options.rowId : undefined;
@@ -60,6 +62,7 @@ export async function openRun(
       ...ids,
       ...[...declared, ...(like?.fields ?? [])].map(({ name }) => name),
       ...USUAL_COLUMNS,
+      ...expected,
     ],
   });
   const meta = location.stored ?? metaOf(source, location.file);

@@ -11,6 +11,7 @@ import {
   type TestSpec,
 } from '../config/suite-file.js';
 import { Frame, type Shape } from '../query/frame.js';
+import { columnsNamed } from '../query/parse.js';
 import type { Values } from '../query/values.js';
 import type { RunLocation } from '../store/catalog.js';
 import { type RunMeta, unfitAsBaseline } from '../store/run-meta.js';
@@ -158,4 +159,21 @@ export async function loadRun(
   const added = Frame.of(run.name, buildTable(constants), []);
   const read = (name: string): Values => (added.has(name) ? added : frame).column(name);
   return { run, frame: frame.derive({ fields: [...frame.fields, ...added.fields], read }) };
+}
+
+/** The columns that the user's suite names. */
+export function suiteColumns(workspace: Workspace, { tests }: SuiteOptions): string[] {
+  const file = typeof tests === 'object' ? undefined : workspace.suitePath(tests);
+  const specs =
+    typeof tests === 'object'
+      ? tests
+      : file === undefined
+        ? []
+        : loadSuite(file).tests.map(({ spec }) => spec);
+  return specs.flatMap(({ statistic_inputs: inputs, statistic_params: params }) => [
+    ...(inputs ?? []).flatMap(({ select_query_template: { select, filter } }) =>
+      [select, filter ?? ''].flatMap(columnsNamed),
+    ),
+    ...(Array.isArray(params?.columns) ? params.columns.map(String) : []),
+  ]);
 }
