@@ -1,9 +1,11 @@
 import { type Command, Option } from 'commander';
-import type { Verdict } from '../store/verdict.js';
+import { messageOf } from '../base/errors.js';
+import { safeJson } from '../report/terminal/style.js';
 import type { TagFilter } from '../suite/plan.js';
 import type { FileOptions } from '../workflows/open-run.js';
 import type { SuiteOptions } from '../workflows/prepare.js';
-import { EXIT } from './exit.js';
+import type { Published, PublishedVerdict, PublishOptions } from '../workflows/publish.js';
+import { EXIT, reportFailure } from './exit.js';
 import { fileFlags, repeated, share } from './flags.js';
 import type { Output } from './output.js';
 
@@ -29,6 +31,7 @@ export interface VerdictFlags
   extends
     FileOptions,
     TagFlags,
+    Pick<PublishOptions, 'junit' | 'markdown' | 'html' | 'alerts'>,
     Pick<SuiteOptions, 'tests' | 'setBaseline' | 'maxUnscoredShare' | 'judgeCheck'> {
   baseline?: string[];
   verbose?: boolean;
@@ -48,7 +51,12 @@ export function verdictFlags(command: Command): Command {
         "score the baseline's summaries again, to name the cause (default for run: on_failure)",
       ).choices(['on_failure', 'always', 'never']),
     )
-    .option('-v, --verbose', 'show every test and column');
+    .option('-v, --verbose', 'show every test and column')
+    .optionsGroup('Reporting:')
+    .option('--junit <file>', 'write the verdict as JUnit XML')
+    .option('--markdown <file>', 'write it as Markdown, sized for a pull-request comment')
+    .option('--html <file>', 'write it as one page that works offline')
+    .option('--no-alerts', "send none of the config's alerts");
   return fileFlags(command);
 }
 
@@ -60,7 +68,33 @@ export function suiteOptions(flags: VerdictFlags): SuiteOptions {
   };
 }
 
-export async function printVerdict(output: Output, verdict: Verdict, flags: VerdictFlags): Promise<void> {
+export function publishOptions(output: Output): PublishOptions {
+  return {
+    warn: (message) => output.warn(message),
+    github(commands, passed) {
+      // The runner reads commands from both streams.
+      if (!(passed && output.quiet)) (output.json ? process.stderr : process.stdout).write(commands);
+    },
+  };
+}
+
+export async function printVerdict(
+  output: Output,
+  verdict: PublishedVerdict,
+  flags: VerdictFlags,
+): Promise<void> {
   const { renderVerdict } = await import('../report/terminal/verdict.js');
-  output.result(verdict, (style) => renderVerdict(verdict, style, flags.verbose), EXIT[verdict.status]);
+  // A pass whose report is missing must not look like a job well done.
+  const code =
+    EXIT[verdict.status] || (verdict.reports?.some(({ written }) => !written) ? EXIT.inconclusive : 0);
+  output.result(verdict, (style) => renderVerdict(verdict, style, flags.verbose), code);
+}
+
+/** The JSON of a run that stopped says what became of its alerts. Any other error is passed on. */
+export function printStop(output: Output, error: unknown): undefined {
+  const { alerts, reports } = error as Published;
+  if (!output.json || !alerts) throw error;
+  process.exitCode = reportFailure(error, false);
+  const view = { format: 1, status: 'inconclusive', error: { message: messageOf(error) }, alerts, reports };
+  process.stdout.write(`${safeJson(view)}\n`);
 }

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { alertSchema } from './alerts.js';
 import { endpointSchema, OUTPUT_FORMATS, samplingShape } from './endpoint.js';
 
 const text = z.string().min(1);
@@ -66,6 +67,7 @@ export const configSchema = z.strictObject({
   max_unscored_share: z.number().min(0).max(1).optional(),
   judge_check: z.enum(['on_failure', 'always', 'never']).optional(),
   tournament: tournamentSchema.optional(),
+  alerts: z.array(alertSchema).max(20).optional(),
 });
 export type Config = z.infer<typeof configSchema>;
 

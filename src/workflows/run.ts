@@ -1,7 +1,8 @@
 import { InputError } from '../base/errors.js';
-import { plural } from '../base/text.js';
+import { grouped, plural } from '../base/text.js';
 import { findApp } from '../config/project.js';
 import { retryableRows } from '../pipeline/assemble.js';
+import type { Stop } from '../report/outcome.js';
 import { fixedMember, recordBaseline } from '../store/baseline.js';
 import type { Catalog } from '../store/catalog.js';
 import type { JournalListing } from '../store/journal.js';
@@ -16,10 +17,17 @@ import { type Job, planJob, type Started, startJournal } from './job.js';
 import { openRun } from './open-run.js';
 import { loadRun, type Prepared, prepareSuite, type SuiteOptions } from './prepare.js';
 import { type CallingOptions, connectJob, produceRun, retireJournal } from './produce.js';
+import {
+  type Published,
+  type PublishedVerdict,
+  publishing,
+  type PublishOptions,
+  type Scene,
+} from './publish.js';
 import { findJournal, reopenJournal, reopenRejected, specOf } from './resume.js';
 import { Workspace, type WorkspaceOptions } from './workspace.js';
 
-export interface RunOptions extends WorkspaceOptions, SuiteOptions, CallingOptions {
+export interface RunOptions extends WorkspaceOptions, SuiteOptions, CallingOptions, PublishOptions {
   /** Default: the first app of the config. */
   app?: string;
   /** Default: the app's name and the time. */
@@ -39,10 +47,10 @@ export interface RunOptions extends WorkspaceOptions, SuiteOptions, CallingOptio
   failFast?: boolean;
 }
 
-export interface RunResult {
+export interface RunResult extends Published {
   run: RunMeta;
   /** Absent where the run was not tested. */
-  verdict?: Verdict;
+  verdict?: PublishedVerdict;
   /** The verdict's status. An untested run is `stored`, or `inconclusive` where too many rows are unscored. */
   status: Verdict['status'] | 'stored';
   became_baseline: boolean;
@@ -91,6 +99,13 @@ export async function planRun(given: RunOptions): Promise<Planned> {
       app: summariesFile ? undefined : findApp(project, options.app),
     });
   }
+  if (!options.test && (options.junit ?? options.markdown ?? options.html) !== undefined) {
+    throw new InputError({
+      place: '--no-test',
+      problem: 'a run that is not tested has no verdict to report',
+      remedy: 'Give the report flags to "sumdrift test" instead.',
+    });
+  }
   const earlier = catalog.runs.find(({ id }) => id === resumed?.header.id);
   const prepared = options.test
     ? await prepareSuite(
@@ -108,15 +123,35 @@ export async function planRun(given: RunOptions): Promise<Planned> {
   return { workspace, catalog, options, job, resumed, prepared };
 }
 
-/** The main job: summarize, judge, store, test. Bad input is refused before the first call. */
+/** The main job: summarize, judge, store, test, report. Bad input is refused before the first call. */
 export async function run(given: RunOptions = {}): Promise<RunResult> {
-  const planned = await planRun(given);
+  const [result, published] = await publishing(given, async (scene) => {
+    const result = await carryOut(await planRun(given), scene);
+    return { result, outcome: result.verdict ?? untested(result) };
+  });
+  return { ...result, ...published, ...(result.verdict && { verdict: { ...result.verdict, ...published } }) };
+}
+
+function untested({ run: stored, status }: RunResult): Stop | undefined {
+  if (status === 'stored') return undefined;
+  const problem = `${grouped(unscoredRows(stored)!)} of ${plural(stored.rows, 'row')} are unscored`;
+  return {
+    status: 'stopped',
+    problem,
+    gist: problem,
+    remedy: 'Look at the status_reason column of the run.',
+  };
+}
+
+async function carryOut(planned: Planned, scene: Scene): Promise<RunResult> {
   const { workspace, options, job } = planned;
+  scene.workspace = workspace;
   const caller = await connectJob(workspace, job, options);
   let started: Started | undefined;
   try {
     const begun = await begin(planned);
     started = begun.started;
+    scene.underWay = { name: started.header.name, app: started.header.app?.name };
     const failFast = options.failFast
       ? watchForRegression(workspace, planned.prepared!, job, started.journal)
       : undefined;

@@ -5,16 +5,25 @@ import { draftVerdict, settleVerdict } from './decide.js';
 import { openRun } from './open-run.js';
 import { loadRun, prepareSuite, type SuiteOptions } from './prepare.js';
 import type { CallingOptions } from './produce.js';
+import { type PublishedVerdict, publishing, type PublishOptions } from './publish.js';
 import { Workspace, type WorkspaceOptions } from './workspace.js';
 
-export interface TestOptions extends WorkspaceOptions, SuiteOptions, CallingOptions {
+export interface TestOptions extends WorkspaceOptions, SuiteOptions, CallingOptions, PublishOptions {
   /** The experiment. Default: `latest`. */
   run?: string;
 }
 
 /** Evaluates the suite on a stored run or a file. It calls no model, unless `judgeCheck` asks for that. */
-export async function testRun(options: TestOptions = {}): Promise<Verdict> {
-  const workspace = new Workspace(options);
+export async function testRun(options: TestOptions = {}): Promise<PublishedVerdict> {
+  const [verdict, published] = await publishing(options, async (scene) => {
+    scene.workspace = new Workspace(options);
+    const result = await evaluate(scene.workspace, options);
+    return { result, outcome: result };
+  });
+  return { ...verdict, ...published };
+}
+
+async function evaluate(workspace: Workspace, options: TestOptions): Promise<Verdict> {
   const catalog = await workspace.catalog(options.baselines);
   const location = options.setBaseline
     ? catalog.locate(catalog.findStored(options.run ?? 'latest'))

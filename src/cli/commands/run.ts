@@ -4,7 +4,14 @@ import { whileCalling } from '../calling.js';
 import { EXIT } from '../exit.js';
 import { amount, count, integer, pairs } from '../flags.js';
 import { Output } from '../output.js';
-import { printVerdict, suiteOptions, type VerdictFlags, verdictFlags } from '../verdict.js';
+import {
+  printStop,
+  printVerdict,
+  publishOptions,
+  suiteOptions,
+  type VerdictFlags,
+  verdictFlags,
+} from '../verdict.js';
 
 type RunFlags = VerdictFlags & RunOptions & { dryRun?: boolean };
 
@@ -30,12 +37,14 @@ export function runCommand(program: Command): void {
       ...flags,
       ...suiteOptions(flags),
       ...output.workspace,
+      ...publishOptions(output),
       test: flags.test ? undefined : false,
     };
     if (flags.dryRun) return dryRun(output, options);
     const result = await whileCalling(output, async (calling) =>
       (await import('../../workflows/run.js')).run({ ...options, ...calling }),
-    );
+    ).catch((error: unknown) => printStop(output, error));
+    if (!result) return;
     if (result.verdict) return printVerdict(output, result.verdict, flags);
     const { renderStored } = await import('../../report/terminal/store.js');
     const view = { format: 1, experiment: result.run.name, ...result };

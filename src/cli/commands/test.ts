@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { whileCalling } from '../calling.js';
 import { Output } from '../output.js';
-import { printVerdict, suiteOptions, type VerdictFlags, verdictFlags } from '../verdict.js';
+import { printVerdict, publishOptions, suiteOptions, type VerdictFlags, verdictFlags } from '../verdict.js';
 
 export function testCommand(program: Command): void {
   const command = program
@@ -11,7 +11,7 @@ export function testCommand(program: Command): void {
   verdictFlags(command).action(async (run: string, flags: VerdictFlags) => {
     const output = new Output(command);
     const { testRun } = await import('../../workflows/test.js');
-    const options = { ...suiteOptions(flags), ...output.workspace, run };
+    const options = { ...suiteOptions(flags), ...output.workspace, ...publishOptions(output), run };
     const verdict = await (flags.judgeCheck
       ? whileCalling(output, (calling) => testRun({ ...options, ...calling }))
       : testRun(options));

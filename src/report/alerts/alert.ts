@@ -1,0 +1,105 @@
+import { clip, grouped, plural } from '../../base/text.js';
+import type { Cause, ColumnChange, TestResult, TestStatus, Verdict } from '../../store/verdict.js';
+import { changeLine, facts, leadingChanges, measured, type Outcome, rowParts } from '../outcome.js';
+import { byUrgency, causeSentence, isTrouble, matchup } from '../phrases.js';
+import { safe } from '../terminal/style.js';
+
+/** What a webhook receives. Slack messages and mail are made from it, so this file alone decides what leaves. */
+export interface Alert {
+  format: 1;
+  /** The same in each attempt, so that a receiver can drop a repeat. The verdict's id, where there is one. */
+  id: string;
+  status: Outcome['status'];
+  previous_status: Outcome['status'] | null;
+  cause?: Cause;
+  experiment: string;
+  baseline: string[];
+  title: string;
+  /** The message for people, in plain lines. */
+  lines: string[];
+  rows?: Verdict['rows'];
+  /** Those that failed, errored or warned. */
+  tests: { name: string; status: TestStatus; value: number | string | null; expected: string | null }[];
+  columns: Pick<ColumnChange, 'name' | 'change' | 'interval'>[];
+  link?: string;
+}
+
+export interface AlertContext {
+  id: string;
+  experiment: string;
+  previous: Outcome['status'] | undefined;
+  includeText: boolean;
+  link: string | undefined;
+}
+
+const MOST = { testLines: 8, tests: 100, rows: 3, lineLength: 400 };
+
+export function composeAlert(outcome: Outcome, context: AlertContext): Alert {
+  const { id, experiment, previous, includeText, link } = context;
+  const { status } = outcome;
+  const word = status === 'passed' && previous && previous !== 'passed' ? 'passed again' : status;
+  const base = { format: 1, id, status, previous_status: previous ?? null, experiment, link } as const;
+  const words = (subject: string, lines: string[]): Pick<Alert, 'title' | 'lines'> => ({
+    title: clip(safe(`sumdrift ${word}: ${subject}`), 150),
+    lines: lines.map((line) => clip(safe(line), MOST.lineLength)),
+  });
+  if (outcome.status === 'stopped') {
+    const lines = [
+      `No verdict: ${includeText ? outcome.problem : outcome.gist}`,
+      ...outcome.remedy.split('\n'),
+    ];
+    return { ...base, ...words(experiment, lines), baseline: [], tests: [], columns: [] };
+  }
+  const trouble = byUrgency(outcome.tests).filter(isTrouble);
+  const hidden = (test: TestResult): boolean => !includeText && typeof test.value !== 'number';
+  const columns = leadingChanges(outcome).map(({ name, change, interval }) => ({ name, change, interval }));
+  const more = trouble.length - MOST.testLines;
+  const lines = [
+    facts(outcome),
+    causeSentence(outcome) ?? [],
+    outcome.doubts.map((doubt) => (includeText ? doubt : withoutQuotes(doubt, outcome))),
+    trouble
+      .slice(0, MOST.testLines)
+      .map((test) => `${clip(test.name, 120)} ${test.status}${hidden(test) ? '' : `: ${measured(test)}`}`),
+    more > 0 ? `And ${plural(more, 'more test')}.` : [],
+    columns.map(changeLine),
+    includeText ? rowLines(trouble) : [],
+  ].flat();
+  return {
+    ...base,
+    ...words(matchup(outcome), lines),
+    cause: outcome.cause,
+    baseline: outcome.baseline,
+    rows: outcome.rows,
+    tests: trouble.slice(0, MOST.tests).map((test) => ({
+      name: test.name,
+      status: test.status,
+      value: hidden(test)
+        ? null
+        : typeof test.value === 'string'
+          ? clip(test.value, MOST.lineLength)
+          : test.value,
+      expected: hidden(test) ? null : test.expected,
+    })),
+    columns,
+  };
+}
+
+/** Doubts that are known to quote nothing. Any other is reworded, so that a new kind cannot leak. */
+const OWN_WORDS = /^(There is no baseline|No test was evaluated|[\d,]+ tests? could not be evaluated\.$)/;
+
+function withoutQuotes(doubt: string, { rows, experiment }: Verdict): string {
+  if (OWN_WORDS.test(doubt) || doubt.startsWith(`${experiment} was cut short`)) return doubt;
+  if (doubt.startsWith('The judge check')) return 'The judge check could not be made.';
+  const unscored = `${grouped(rows.unscored)} of ${plural(rows.total, 'row')}`;
+  return doubt.startsWith(unscored)
+    ? `Too many are unscored: ${unscored}.`
+    : 'The verdict names a further doubt.';
+}
+
+function rowLines(tests: readonly TestResult[]): string[] {
+  const rows = tests.find((test) => test.notable_rows?.length)?.notable_rows ?? [];
+  return rows
+    .slice(0, MOST.rows)
+    .flatMap((row) => [`Row ${row.id}`, ...rowParts(row).map(([label, text]) => `  ${label}: ${text}`)]);
+}

@@ -1,0 +1,68 @@
+import { plural } from '../base/text.js';
+import type { ColumnChange, NotableRow, TestResult, Verdict } from '../store/verdict.js';
+import { interval, percent, short, signed } from './numbers.js';
+import { gateOf, isTrouble, spending, tally, valueOf } from './phrases.js';
+
+/** Why a job has no verdict. */
+export interface Stop {
+  status: 'stopped';
+  problem: string;
+  /** The problem, less whatever a provider or a file said. */
+  gist: string;
+  remedy: string;
+}
+
+/** How `run` or `test` ended. */
+export type Outcome = Verdict | Stop;
+
+/** "2 failed, 19 passed; 400 rows; 800 calls". */
+export function facts(verdict: Verdict): string {
+  return [tally(verdict.tests), plural(verdict.rows.total, 'row'), spending(verdict.usage)]
+    .filter(Boolean)
+    .join('; ');
+}
+
+/** "0.0005, must be > 0.01", or why there is no value. */
+export function measured(test: TestResult): string {
+  if (test.value === null) return test.reason ?? 'no value';
+  const noise = test.noise ? `; noise alone fails it ${percent(test.noise.rate)} of the time` : '';
+  return `${valueOf(test)}, must be ${test.expected}${noise}`;
+}
+
+/** The gate's columns, the most suspect first. Where the judge moved too, the app's own share. */
+export function changesOf(verdict: Verdict): ColumnChange[] {
+  return (verdict.cause === 'both' && verdict.judge_check?.app_columns) || gateOf(verdict)?.columns || [];
+}
+
+/** The columns to name where there is room for a few: none unless the gate objects. */
+export function leadingChanges(verdict: Verdict): ColumnChange[] {
+  const gate = gateOf(verdict);
+  return gate && isTrouble(gate) ? changesOf(verdict).slice(0, 3) : [];
+}
+
+export function changeLine(column: Pick<ColumnChange, 'name' | 'change' | 'interval'>): string {
+  return `${column.name} ${signed(column.change)}${column.interval ? ` (95%: ${interval(column.interval)})` : ''}`;
+}
+
+/** A row as labelled texts, each of them the user's. */
+export function rowParts({ experiment, baseline, values }: NotableRow): [label: string, text: string][] {
+  const moves = values.slice(0, 4).map((value) => {
+    const from = value.baseline === null ? '' : `${short(value.baseline)} to `;
+    return `${value.column} ${from}${short(value.experiment)}`;
+  });
+  const parts: [string, string | null | undefined][] = [
+    ['values', moves.join(', ')],
+    ['baseline', baseline?.summary],
+    ['experiment', experiment.summary],
+    ['judge', values.find((value) => value.experiment_reason)?.experiment_reason],
+  ];
+  return parts.filter((part): part is [string, string] => Boolean(part[1]));
+}
+
+/** Where the judge alone moved, a failed test says nothing about the app: it counts as one that could not tell. */
+export function blamedOnJudge(test: TestResult, { cause }: Verdict): boolean {
+  return test.status === 'failed' && cause === 'judge';
+}
+
+/** A test's place in the suite file, by its name. */
+export type TestPlaces = ReadonlyMap<string, { file: string; line: number }>;

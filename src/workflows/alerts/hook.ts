@@ -1,0 +1,64 @@
+import { request } from 'undici';
+import { codeOf, InputError } from '../../base/errors.js';
+import type { HookConfig } from '../../config/alerts.js';
+import { endpointSchema } from '../../config/endpoint.js';
+import type { Environment } from '../../config/env.js';
+import { type Access, resolveAccess } from '../../llm/access.js';
+import { createDispatcher } from '../../llm/http.js';
+import { isLoopback, Undelivered, variable } from './channel.js';
+
+/** Where to post, and with what. Nothing is sent yet. */
+export function resolveHook(config: HookConfig, env: Environment): Access & { url: URL } {
+  const address = config.url ?? variable(config.url_env!, env).trim();
+  const headers = config.type === 'webhook' ? config.headers : undefined;
+  const endpoint = endpointSchema.safeParse({ base_url: address, headers });
+  if (!endpoint.success) throw new Undelivered(`${config.url_env} holds no http:// or https:// address`);
+  const url = new URL(address);
+  const local = isLoopback(url.hostname);
+  // Slack's address is its key, and one that is kept in a variable is taken for a secret too.
+  const secret =
+    config.type === 'slack' || config.url_env || url.search || Object.keys(headers ?? {}).length > 0;
+  if (secret && url.protocol === 'http:' && !local)
+    throw new Undelivered('credentials are not sent without TLS: use an https:// address');
+  try {
+    const access = resolveAccess('alert', endpoint.data, env);
+    return { ...access, url, proxy: local ? undefined : access.proxy };
+  } catch (error) {
+    throw error instanceof InputError ? new Undelivered(error.detail.problem) : error;
+  }
+}
+
+/** One POST. No redirect is followed, and the answer's body is not read. */
+export async function postHook(config: HookConfig, env: Environment, body: object): Promise<void> {
+  const { url, headers, proxy } = resolveHook(config, env);
+  const dispatcher = createDispatcher(proxy);
+  const signal = AbortSignal.timeout(Math.ceil(config.timeout_seconds * 1000));
+  // A signal alone does not end an attempt that is still connecting.
+  signal.addEventListener('abort', () => void dispatcher.destroy());
+  try {
+    const response = await request(url, {
+      dispatcher,
+      signal,
+      method: 'POST',
+      headers: { 'content-type': 'application/json', 'user-agent': 'sumdrift', ...headers },
+      body: JSON.stringify(body),
+    }).catch((error: unknown) => {
+      const code = codeOf(error) ?? 'no answer';
+      if (signal.aborted) throw new Undelivered(`no answer within ${config.timeout_seconds} s`, true);
+      throw new Undelivered(`the connection failed (${code})`, !/CERT|TLS|SSL|VERIFY/.test(code));
+    });
+    response.body.on('error', () => {}).destroy();
+    const status = response.statusCode;
+    if (status < 300) return;
+    if (status < 400) throw new Undelivered(`the server redirects (HTTP ${status}), which is not followed`);
+    const passing = status >= 500 || status === 408 || status === 429;
+    const seconds = Number(response.headers['retry-after']);
+    throw new Undelivered(
+      `the server answered HTTP ${status}`,
+      passing,
+      seconds >= 0 ? seconds * 1000 : undefined,
+    );
+  } finally {
+    await dispatcher.destroy();
+  }
+}
