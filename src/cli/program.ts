@@ -10,9 +10,11 @@ import { importCommand } from './commands/import.js';
 import { initCommand } from './commands/init.js';
 import { judgeCommand } from './commands/judge.js';
 import { powerCommand } from './commands/power.js';
+import { reportCommand } from './commands/report.js';
 import { rowsCommand } from './commands/rows.js';
 import { runCommand } from './commands/run.js';
 import { runsCommand } from './commands/runs.js';
+import { serveCommand } from './commands/serve.js';
 import { showCommand } from './commands/show.js';
 import { suiteCommand } from './commands/suite.js';
 import { testCommand } from './commands/test.js';
@@ -22,7 +24,15 @@ import { tournamentCommand } from './commands/tournament.js';
 const GROUPS: Record<string, ((program: Command) => void)[]> = {
   'Start:': [initCommand, demoCommand],
   'Run and test:': [runCommand, testCommand, baselineCommand, tournamentCommand],
-  'Explore:': [runsCommand, historyCommand, showCommand, compareCommand, rowsCommand],
+  'Explore:': [
+    runsCommand,
+    historyCommand,
+    showCommand,
+    compareCommand,
+    rowsCommand,
+    reportCommand,
+    serveCommand,
+  ],
   'Design tests:': [suiteCommand, powerCommand, judgeCommand],
   'Move runs:': [importCommand, exportCommand],
 };

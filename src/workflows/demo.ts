@@ -8,6 +8,7 @@ import type { AppConfig } from '../config/schema.js';
 import type { DemoResult, DemoStep, TournamentResult } from '../report/views.js';
 import { STORE_FOLDER } from '../store/store.js';
 import { initProject } from './init.js';
+import { writeReport } from './report.js';
 import { run, type RunOptions } from './run.js';
 import { runTournament } from './tournament.js';
 
@@ -18,11 +19,16 @@ export interface DemoOptions {
   step?: (step: DemoStep) => void;
 }
 
+export interface PlayedDemo extends DemoResult {
+  /** The HTML report of the day of the damage. */
+  report: string;
+}
+
 /** The damage of day 7: a token cap that cuts every summary short. */
 const LOW_TOKEN_CAP = 30;
 
 /** Plays a week through the real pipeline, on the builtin endpoint. The seeds are fixed; no result is. */
-export async function playDemo(options: DemoOptions = {}): Promise<DemoResult> {
+export async function playDemo(options: DemoOptions = {}): Promise<PlayedDemo> {
   const folder =
     options.folder === undefined
       ? fs.mkdtempSync(path.join(os.tmpdir(), 'sumdrift-demo-'))
@@ -57,7 +63,12 @@ export async function playDemo(options: DemoOptions = {}): Promise<DemoResult> {
   config.apps[best]!.max_tokens = LOW_TOKEN_CAP;
   writeAtomic(configFile, JSON.stringify(config, null, 2));
   await night(`A cap of ${LOW_TOKEN_CAP} tokens slips into "${best}".`, { app: best });
+  const { file: report } = await writeReport({
+    ...place,
+    verdict: days.at(-1)!.verdict,
+    output: 'report.html',
+  });
   writeAtomic(configFile, original);
   await night(`The second-best app, "${second}", takes over.`, { app: second, setBaseline: true });
-  return { folder, store: path.join(folder, STORE_FOLDER), tournament, days };
+  return { folder, store: path.join(folder, STORE_FOLDER), tournament, days, report };
 }

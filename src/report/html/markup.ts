@@ -26,7 +26,7 @@ function render(content: Content): string {
 
 /** A template whose values stay text, in an element or in a quoted attribute. Its own indentation is dropped. */
 export function html(parts: TemplateStringsArray, ...values: Content[]): Html {
-  return new Html(parts.map((part, at) => part.replace(/\n\s*/g, '\n') + render(values[at])).join(''));
+  return new Html(parts.map((part, at) => part.replace(/\n\s*/g, ' ') + render(values[at])).join(''));
 }
 
 /** For the project's own styles and script. Never for what a user wrote. */

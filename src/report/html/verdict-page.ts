@@ -1,24 +1,52 @@
 import type { Verdict } from '../../store/verdict.js';
-import { byUrgency, causeSentence, matchup, tally, valueOf } from '../phrases.js';
+import { byUrgency, matchup } from '../phrases.js';
+import type { History } from '../views.js';
+import { answer } from './answer.js';
+import { changesSection, distributionsSection } from './changes.js';
+import { historySection } from './history.js';
 import { html } from './markup.js';
+import { name } from './parts.js';
+import { sideBySide } from './rows.js';
+import { renderPage, type Section } from './shell.js';
+import { testsSection } from './tests.js';
 
-export function renderVerdictPage(verdict: Verdict): string {
-  return html`<!doctype html>
-    <html lang="en">
-      <meta charset="utf-8" />
-      <title>${verdict.status}: ${matchup(verdict)}</title>
-      <h1>${verdict.status}: ${matchup(verdict)}</h1>
-      <p>${tally(verdict.tests)}. ${causeSentence(verdict)}</p>
-      <table>
-        ${byUrgency(verdict.tests).map(
-          (test) =>
-            html`<tr>
-              <td>${test.status}</td>
-              <td>${test.name}</td>
-              <td>${valueOf(test)}</td>
-              <td>${test.expected}</td>
-            </tr>`,
-        )}
-      </table>
-    </html>`.source;
+/** A page shows fewer notable rows a test until it is smaller than this. */
+const MAX_BYTES = 1_000_000;
+const ROWS_A_TEST = [Infinity, 3, 2, 1, 0];
+
+export interface PageSetting {
+  history?: History;
+  /** On the dashboard: its first page, and the list of runs. */
+  home?: string;
+  runs?: Section;
+}
+
+export function renderVerdictPage(verdict: Verdict, { history, home, runs }: PageSetting = {}): string {
+  const before = [changesSection(verdict), worstRowSection(verdict), distributionsSection(verdict)];
+  const after = [historySection(history), runs];
+  let page = '';
+  for (const maxRows of ROWS_A_TEST) {
+    page = renderPage({
+      title: `${verdict.status.toUpperCase()} ${matchup(verdict)}`,
+      lead: answer(verdict),
+      sections: [...before, testsSection(verdict.tests, maxRows), ...after],
+      footer: `Verdict ${verdict.id}.`,
+      home,
+    });
+    if (Buffer.byteLength(page) < MAX_BYTES) break;
+  }
+  return page;
+}
+
+function worstRowSection({ tests, status }: Verdict): Section | undefined {
+  const test = byUrgency(tests).find(({ notable_rows }) => notable_rows?.length);
+  const row = test?.notable_rows?.[0];
+  if (!row || status !== 'failed' || test.status !== 'failed') return undefined;
+  return {
+    id: 'worst-row',
+    title: 'The worst row',
+    label: 'Worst row',
+    intro: html`<b>${name(row.id)}</b> weighs most in ${name(test.name)}. Open a test below for more rows.`,
+    body: sideBySide(row),
+  };
 }

@@ -15,6 +15,6 @@ export function renderDemoStep({ day, story, verdict }: DemoStep, style: Style):
   return paragraphs([...heading, ...hanging('       PASSED  ', facts, style, paintStatus('passed', style))]);
 }
 
-export function renderDemoEnd({ folder, store }: DemoResult): string {
-  return `\nThe store is ${safe(store)}\nLook around: cd ${safe(folder)} && sumdrift runs\n`;
+export function renderDemoEnd({ folder, store, report }: DemoResult & { report: string }): string {
+  return `\nThe store is ${safe(store)}\nLook around: cd ${safe(folder)} && sumdrift runs\nOpen the report of day 7: ${safe(report)}\n`;
 }

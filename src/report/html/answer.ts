@@ -1,0 +1,76 @@
+import { grouped, plural } from '../../base/text.js';
+import type { Verdict } from '../../store/verdict.js';
+import { minute } from '../numbers.js';
+import { causeSentence, gateOf, spending, tally } from '../phrases.js';
+import { type Html, html } from './markup.js';
+import { lead, name } from './parts.js';
+
+/** The verdict, its cause and what to do. */
+export function answer(verdict: Verdict): Html {
+  const { rows, baseline, doubts, advice } = verdict;
+  const cause = causeSentence(verdict)?.replaceAll('(p = ', '(p\u00a0=\u00a0');
+  const facts = [
+    tally(verdict.tests),
+    `${plural(rows.total, 'row')}${rows.unscored > 0 ? `, ${grouped(rows.unscored)} unscored` : ''}`,
+    spending(verdict.usage),
+    `${minute(verdict.created_at)} UTC`,
+  ];
+  const notes = [
+    ...(verdict.became_baseline ? [`${verdict.experiment} is now the baseline.`] : []),
+    ...(verdict.ad_hoc && verdict.experiment_id !== null
+      ? [
+          "This is a second look, with another baseline, suite or tags. It does not replace the run's own verdict.",
+        ]
+      : []),
+    ...verdict.notes,
+  ];
+  return lead({
+    status: verdict.status,
+    subject: html`<b>${name(verdict.experiment)}</b
+      >${baseline.length > 0 ? html` against ${name(baseline.join(', '))}` : ', with no baseline'}`,
+    headline: headline(verdict),
+    body: html`${cause && html`<p class="cause">${cause}</p>`}
+      ${
+        doubts.length > 0 &&
+        html`<ul class="doubts">
+          ${doubts.map((doubt) => html`<li>${doubt}</li>`)}
+        </ul>`
+      }
+      <p class="tally">${facts.map((fact) => fact && html`<span>${fact}</span> `)}</p>
+      ${notes.map((note) => html`<p class="note">${note}</p>`)}`,
+    aside:
+      advice.length > 0 &&
+      html`<div class="next">
+        <h2>What to do</h2>
+        <ul>
+          ${advice.map(step)}
+        </ul>
+      </div>`,
+  });
+}
+
+/** It claims no more than the verdict shows: only a failed gate says that summaries are worse. */
+function headline(verdict: Verdict): string {
+  const { status, cause, tests } = verdict;
+  const count = (wanted: string): number => tests.filter((test) => test.status === wanted).length;
+  const gate = gateOf(verdict)?.status;
+  if (status === 'inconclusive')
+    return cause === 'judge' ? 'The judge moved, not the app' : 'This run gives no clear answer';
+  if (status === 'passed') {
+    if (count('warned') > 0) return `Passed, with ${plural(count('warned'), 'warning')}`;
+    return gate === 'passed' ? 'No regression found' : `${plural(count('passed'), 'test')} passed`;
+  }
+  if (gate !== 'failed') return `${plural(count('failed'), 'test')} failed`;
+  if (cause === 'both') return 'The app got worse, and the judge moved';
+  return cause === 'app' && verdict.judge_check?.app_moved ? 'The app got worse' : 'The scores got worse';
+}
+
+/** Advice reads "why: command". */
+function step(advice: string): Html {
+  const at = advice.indexOf(': sumdrift ');
+  if (at < 0) return html`<li>${advice}</li>`;
+  return html`<li>
+    ${advice.slice(0, at)}
+    <div class="command"><code>${advice.slice(at + 2)}</code></div>
+  </li>`;
+}

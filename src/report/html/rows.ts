@@ -1,0 +1,54 @@
+import type { NotableRow } from '../../store/verdict.js';
+import { short } from '../numbers.js';
+import { type Html, html } from './markup.js';
+import { disclosure, name } from './parts.js';
+
+/** One document: the baseline's summary beside the experiment's, and each score with the judge's reason. */
+export function sideBySide(row: NotableRow): Html {
+  return html`<div class="pair">
+    <div class="sides">${side(row, 'baseline')}${side(row, 'experiment')}</div>
+    ${row.document !== null && disclosure('How the document starts', html`<p class="text" dir="auto">${row.document}</p>`)}
+  </div>`;
+}
+
+/** Each opens to `sideBySide`. */
+export function rowList(rows: readonly NotableRow[]): Html {
+  return html`${rows.map(
+    (row) =>
+      html`<details class="row">
+        <summary><b>${name(row.id)}</b> <span>${gist(row)}</span></summary>
+        ${sideBySide(row)}
+      </details>`,
+  )}`;
+}
+
+function gist({ values: [first], baseline }: NotableRow): Html | undefined {
+  if (!first) return undefined;
+  return html`${name(first.column)} ${baseline && html`<bdi>${short(first.baseline)}</bdi> → `}<bdi
+      >${short(first.experiment)}</bdi
+    >`;
+}
+
+function side(row: NotableRow, role: 'baseline' | 'experiment'): Html | undefined {
+  const run = row[role];
+  if (!run) return undefined;
+  const values = row.values.map((value) => {
+    const reason = value[`${role}_reason`];
+    return html`<div>
+      <dt>${name(value.column)}</dt>
+      <dd class="${typeof value[role] === 'string' ? 'text' : 'score'}" dir="auto">${short(value[role])}</dd>
+      ${reason && html`<dd class="reason" dir="auto">${reason}</dd>`}
+    </div>`;
+  });
+  return html`<div class="side ${role}">
+    <p class="role">
+      <b>${role}</b> ${name(run.run)} ${run.status !== null && run.status !== 'ok' && badgeOf(run.status)}
+    </p>
+    ${run.summary ? html`<p class="text" dir="auto">${run.summary}</p>` : html`<p class="quiet">No summary.</p>`}
+    <dl>${values}</dl>
+  </div>`;
+}
+
+function badgeOf(status: string): Html {
+  return html`<span class="tag">${status}</span>`;
+}
