@@ -23,7 +23,7 @@ function twoFiles(tests: object[], text: string) {
       Array.from({ length: 20 }, (_, i) => ({
         raw_document_id: `${i}${text}`,
         raw_document: text,
-        summary: text,
+        summary_text: text,
         quality_score: score,
         label: `${score}${text}`,
       })),

@@ -1,9 +1,9 @@
 import { grouped } from '../../base/text.js';
-import type { ColumnChange, TestResult, Verdict } from '../../store/verdict.js';
+import type { ColumnChange, JudgeCheck, TestResult, Verdict } from '../../store/verdict.js';
 import { fixed, interval, percent, short, signed } from '../numbers.js';
 import { blindSpot, gateOf, isTrouble, valueOf } from '../phrases.js';
 import { distributionFigure, distributionLegend } from './distribution.js';
-import { type Html, html } from './markup.js';
+import { type Content, type Html, html } from './markup.js';
 import { disclosure, name } from './parts.js';
 import type { Section } from './shell.js';
 
@@ -24,18 +24,10 @@ export function changesSection(verdict: Verdict): Section | undefined {
   const all = [...columns, ...(check?.judge_columns ?? []), ...(check?.app_columns ?? [])];
   if (all.length === 0) return undefined;
   const scale = { reach: reachOf(all), alpha: alphaOf(gate) };
-  const shares =
-    check &&
-    html`${
-        check.app_columns &&
-        html`<h3>The app's share</h3>
-          <p class="intro">This run against the baseline's summaries, both as the judge scores today.</p>
-          ${changeTable(check.app_columns, scale)}`
-      }
-      <h3>The judge's share</h3>
-      <p class="intro">The baseline's own summaries: their old scores, and today's.</p>
-      ${changeTable(check.judge_columns, scale, ['harsher', 'more lenient'])}
-      ${columns.length > 0 && disclosure('Both together, as the gate saw them', changeTable(columns, scale))}`;
+  const shares = check && [
+    sharesOf(check, scale),
+    columns.length > 0 && disclosure('Both together, as the gate saw them', changeTable(columns, scale)),
+  ];
   return {
     id: 'changes',
     title: 'What changed',
@@ -50,6 +42,19 @@ export function changesSection(verdict: Verdict): Section | undefined {
         adjusted for the number of columns, is at most ${short(scale.alpha)}.
       </p>`,
   };
+}
+
+/** The app's comes first where it moved. */
+function sharesOf(check: JudgeCheck, scale: Scale): Content {
+  const app =
+    check.app_columns &&
+    html`<h3>The app's share</h3>
+      <p class="intro">This run against the baseline's summaries, both as the judge scores today.</p>
+      ${changeTable(check.app_columns, scale)}`;
+  const judge = html`<h3>The judge's share</h3>
+    <p class="intro">The baseline's own summaries: their old scores, and today's.</p>
+    ${changeTable(check.judge_columns, scale, ['harsher', 'more lenient'])}`;
+  return check.app_moved ? [app, judge] : [judge, app];
 }
 
 export function distributionsSection(verdict: Verdict): Section | undefined {
