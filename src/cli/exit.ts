@@ -1,6 +1,7 @@
 import { CommanderError } from 'commander';
 import { InputError, InterruptedError, messageOf, StoppedError } from '../base/errors.js';
 import { safeJson, safeLines } from '../report/terminal/style.js';
+import type { Published } from '../workflows/publish.js';
 
 export const EXIT = {
   passed: 0,
@@ -29,9 +30,10 @@ export function reportFailure(error: unknown, json: boolean): number {
   if (!(error instanceof CommanderError)) process.stderr.write(`sumdrift: ${safeLines(message)}\n`);
   if (process.env.SUMDRIFT_DEBUG && error instanceof Error) process.stderr.write(`${error.stack}\n`);
   if (json) {
+    const { alerts, reports } = error instanceof Error ? (error as Published) : {};
     const detail = error instanceof InputError ? error.detail : {};
     process.stdout.write(
-      `${safeJson({ format: 1, status: bad ? 'error' : 'inconclusive', error: { message, ...detail } })}\n`,
+      `${safeJson({ format: 1, status: bad ? 'error' : 'inconclusive', error: { message, ...detail }, alerts, reports })}\n`,
     );
   }
   return code;

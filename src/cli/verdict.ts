@@ -1,11 +1,9 @@
 import { type Command, Option } from 'commander';
-import { messageOf } from '../base/errors.js';
-import { safeJson } from '../report/terminal/style.js';
 import type { TagFilter } from '../suite/plan.js';
 import type { FileOptions } from '../workflows/open-run.js';
 import type { SuiteOptions } from '../workflows/prepare.js';
-import type { Published, PublishedVerdict, PublishOptions } from '../workflows/publish.js';
-import { EXIT, reportFailure } from './exit.js';
+import type { PublishedVerdict, PublishOptions } from '../workflows/publish.js';
+import { EXIT } from './exit.js';
 import { fileFlags, repeated, share } from './flags.js';
 import type { Output } from './output.js';
 
@@ -88,13 +86,4 @@ export async function printVerdict(
   const code =
     EXIT[verdict.status] || (verdict.reports?.some(({ written }) => !written) ? EXIT.inconclusive : 0);
   output.result(verdict, (style) => renderVerdict(verdict, style, flags.verbose), code);
-}
-
-/** The JSON of a run that stopped says what became of its alerts. Any other error is passed on. */
-export function printStop(output: Output, error: unknown): undefined {
-  const { alerts, reports } = error as Published;
-  if (!output.json || !alerts) throw error;
-  process.exitCode = reportFailure(error, false);
-  const view = { format: 1, status: 'inconclusive', error: { message: messageOf(error) }, alerts, reports };
-  process.stdout.write(`${safeJson(view)}\n`);
 }

@@ -4,6 +4,7 @@ import {
   STATUS_COLUMN,
   STATUS_REASON_COLUMN,
   SUMMARY_COLUMN,
+  TOTAL_COLUMN,
 } from '../base/columns.js';
 import { InputError } from '../base/errors.js';
 import { shownPath } from '../base/files.js';
@@ -52,8 +53,14 @@ export async function openSummaries(
   }
   if (!names.includes(DOCUMENT_COLUMN)) return joined(source, file, await openDocuments(project, options));
   // What an earlier judge said is left behind: the new run is today's judgement alone.
-  const judged = (name: string): boolean =>
-    names.includes('judge_raw_reply') && /_(score|label|reason|samples)$/.test(name);
+  const judged = (name: string): boolean => {
+    const metric = /^(.+)_(?:score|label|reason|samples)$/.exec(name)?.[1];
+    const has = (part: string): boolean => names.includes(`${metric}_${part}`);
+    return (
+      names.includes('judge_raw_reply') &&
+      (name === TOTAL_COLUMN || (has('reason') && (has('score') || has('label'))))
+    );
+  };
   const extraFields = source.fields.filter(({ name }) => !options.reserved.includes(name) && !judged(name));
   const columns = { id: names.includes(ID_COLUMN) ? ID_COLUMN : undefined, text: DOCUMENT_COLUMN };
   return {

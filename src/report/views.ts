@@ -47,7 +47,7 @@ export interface RunList {
   /** With those beyond the limit. */
   total: number;
   runs: (RunMeta & { verdict: VerdictStatus | null; baseline: boolean })[];
-  unfinished: { id: string; name: string; started_at: string; running: boolean }[];
+  unfinished: { id: string; name: string; started_at: string; running: boolean; advice: string }[];
 }
 
 export interface DemoStep {

@@ -5,7 +5,7 @@ import { shownPath } from '../base/files.js';
 import { suggest } from '../base/suggest.js';
 import { plural } from '../base/text.js';
 import { type BaselineMember, currentBaseline, movingMember } from './baseline.js';
-import { isNight, type RunMeta, unfitAsBaseline } from './run-meta.js';
+import { nightsOf, type RunMeta, unfitAsBaseline } from './run-meta.js';
 import { listRuns, runFile } from './runs.js';
 import type { Store } from './store.js';
 import { verdictsByRun } from './verdicts.js';
@@ -36,7 +36,7 @@ export class Catalog {
       ? [...(await verdictsByRun(store))]
       : [];
     const passed = verdicts
-      .filter(([, { status, ad_hoc }]) => status === 'passed' && !ad_hoc)
+      .filter(([, { status, ad_hoc, gate_left_out }]) => status === 'passed' && !ad_hoc && !gate_left_out)
       .map(([id]) => id);
     return new Catalog(store, await listRuns(store), cwd, new Set(passed));
   }
@@ -54,7 +54,8 @@ export class Catalog {
     }
     const relative = /^(latest|previous)(?:~(\d+))?$/.exec(reference);
     if (relative) {
-      const nights = this.runs.filter((run) => (relative[1] === 'latest' ? !run.rejudged : isNight(run)));
+      const nights =
+        relative[1] === 'latest' ? this.runs.filter((run) => !run.rejudged) : nightsOf(this.runs);
       const run = nights.at(-1 - Number(relative[2] ?? 0) - Number(relative[1] === 'previous'));
       if (run) return this.locate(run);
       throw this.#error(
@@ -138,14 +139,17 @@ export class Catalog {
       );
     }
     const end = this.runs.findIndex(({ id }) => id === experiment?.id);
-    const earlier = (end < 0 ? this.runs : this.runs.slice(0, end)).filter((run) => !unfitAsBaseline(run));
+    const nights = new Set(nightsOf(this.runs));
+    const earlier = (end < 0 ? this.runs : this.runs.slice(0, end)).filter(
+      (run) => nights.has(run) && !unfitAsBaseline(run),
+    );
     if (member.kind === 'previous') {
-      const run = earlier.filter(isNight).at(-1 - member.back);
+      const run = earlier.at(-1 - member.back);
       return run ? [this.locate(run)] : [];
     }
     const from = this.runs.filter(({ id }) => member.from?.includes(id));
     const since = from.at(-1)?.closed_at ?? '';
-    const passed = earlier.filter((run) => isNight(run) && this.passed.has(run.id) && run.closed_at > since);
+    const passed = earlier.filter((run) => this.passed.has(run.id) && run.closed_at > since);
     return [...from, ...passed].slice(-member.count).map((run) => this.locate(run));
   }
 

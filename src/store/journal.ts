@@ -23,6 +23,7 @@ const headerSchema = runMetaSchema
     git_commit: true,
     rejudged: true,
     tournament: true,
+    supersedes: true,
     meta: true,
   })
   .extend({
@@ -37,6 +38,20 @@ const headerSchema = runMetaSchema
     /** What was asked for once the run is closed. */
     set_baseline: z.boolean().optional(),
     no_test: z.boolean().optional(),
+    testing: z
+      .object({
+        baselines: z.array(z.string()).readonly(),
+        tests: z.string(),
+        runConfig: z.string(),
+        includeTags: z.array(z.string()).readonly(),
+        excludeTags: z.array(z.string()).readonly(),
+        requireTags: z.array(z.string()).readonly(),
+        maxUnscoredShare: z.number(),
+        judgeCheck: z.enum(['on_failure', 'always', 'never']),
+        failFast: z.boolean(),
+      })
+      .partial()
+      .optional(),
     /** Why the endpoint stopped the run, if it did. */
     stopped: z.string().optional(),
   });

@@ -71,6 +71,8 @@ export const runMetaSchema = z.object({
   cut_short: z.object({ documents: z.int(), evidence: z.number(), against: z.array(z.string()) }).optional(),
   /** Set where a judge check scored the summaries of the run `of` again, for the experiment `for`. */
   rejudged: z.object({ of: z.string(), for: z.string().optional() }).optional(),
+  /** Stored runs whose journal this one went on with. They share most of its rows, and are no nights of their own. */
+  supersedes: z.array(z.string()).optional(),
   /** The id of the tournament that it was made for. */
   tournament: z.string().optional(),
   /** Of each numeric column, so that a listing needs no rows. */
@@ -82,9 +84,10 @@ export function unscoredRows(meta: RunMeta): number | undefined {
   return meta.statuses && meta.rows - (meta.statuses.ok ?? 0);
 }
 
-/** Whether a run is a night of its own, as `previous` and the history count them, and no by-product. */
-export function isNight(meta: RunMeta): boolean {
-  return !meta.rejudged && !meta.tournament;
+/** The runs that are nights of their own, as `previous` and the history count them, and no by-products. */
+export function nightsOf(runs: readonly RunMeta[]): RunMeta[] {
+  const superseded = new Set(runs.flatMap(({ supersedes = [] }) => supersedes));
+  return runs.filter(({ id, rejudged, tournament }) => !rejudged && !tournament && !superseded.has(id));
 }
 
 /** Why a run cannot be a baseline, if it cannot. */

@@ -135,6 +135,8 @@ export const verdictSchema = z.object({
   judge_check: judgeCheckSchema.optional(),
   /** A second look with another baseline, suite or tags. It does not replace the run's own verdict. */
   ad_hoc: z.boolean().optional(),
+  /** Tags left the suite's gate out, so a pass does not put the run into `passed:K`. */
+  gate_left_out: z.boolean().optional(),
   tests: z.array(testResultSchema),
 });
 export type Verdict = z.infer<typeof verdictSchema>;

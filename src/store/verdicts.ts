@@ -10,6 +10,7 @@ const outlineSchema = verdictSchema
     status: true,
     cause: true,
     ad_hoc: true,
+    gate_left_out: true,
     experiment: true,
     experiment_id: true,
     baseline: true,
@@ -30,11 +31,7 @@ export function readVerdict(store: Store, id: string): Verdict {
 export async function listVerdicts(store: Store): Promise<VerdictOutline[]> {
   const outlines: VerdictOutline[] = [];
   for (const id of store.list('verdicts', '.json')) {
-    outlines.push(
-      await store.indexed('index/verdicts', id, outlineSchema, () =>
-        outlineSchema.parse(readVerdict(store, id)),
-      ),
-    );
+    outlines.push(await outlineOf(store, id));
   }
   return outlines;
 }
@@ -47,4 +44,19 @@ export async function verdictsByRun(store: Store): Promise<Map<string | null, Ve
     if (!earlier || earlier.ad_hoc || !verdict.ad_hoc) byRun.set(verdict.experiment_id, verdict);
   }
   return byRun;
+}
+
+/** The latest verdict on one run that is not ad hoc. It reads backwards, since that run is usually recent. */
+export async function verdictOn(store: Store, run: string): Promise<VerdictOutline | undefined> {
+  for (const id of store.list('verdicts', '.json').reverse()) {
+    const outline = await outlineOf(store, id);
+    if (outline.experiment_id === run && !outline.ad_hoc) return outline;
+  }
+  return undefined;
+}
+
+function outlineOf(store: Store, id: string): Promise<VerdictOutline> {
+  return store.indexed('index/verdicts', id, outlineSchema, () =>
+    outlineSchema.parse(readVerdict(store, id)),
+  );
 }

@@ -12,8 +12,8 @@ export const NO_PAIRS = 'no document has a score in both the experiment and the 
 export interface Changes {
   /** The most suspect first. */
   changes: ColumnChange[];
-  /** The adjusted p of the columns taken together. */
-  composite: number;
+  /** The smallest adjusted p, of a column or of all together. */
+  p: number;
   /** Columns in which no document has a value on both sides. */
   untested: { name: string; inBaseline: boolean }[];
 }
@@ -38,14 +38,13 @@ export function columnChanges(comparison: Comparison, gate: Gate): Changes {
  * The same with two-sided p-values, for pairs of runs that should differ by noise alone. The pairs are stacked, so
  * each document of each counts once.
  */
-export function twoSidedChanges(pairs: readonly Comparison[], gate: Gate): Changes & { p: number } {
+export function twoSidedChanges(pairs: readonly Comparison[], gate: Gate): Changes {
   const alignments = pairs.map(align);
   const aligned = gate.columns.map((column) => {
     const parts = alignments.map((alignment) => alignedValues(alignment, column));
     return { column, runs: [0, 1].map((run) => Float64Array.from(parts.flatMap((runs) => [...runs[run]!]))) };
   });
-  const result = changesOf(aligned, gate, true);
-  return { ...result, p: Math.min(result.composite, ...result.changes.map((change) => change.adjusted_p)) };
+  return changesOf(aligned, gate, true);
 }
 
 function changesOf(aligned: readonly Aligned[], gate: Gate, twoSided: boolean): Changes {
@@ -97,7 +96,7 @@ function changesOf(aligned: readonly Aligned[], gate: Gate, twoSided: boolean): 
     (twoSided ? Math.abs(change.worse - change.better) : change.worse - change.better) / change.pairs;
   return {
     changes: changes.sort((a, b) => a.adjusted_p - b.adjusted_p || net(b) - net(a)),
-    composite: combined(({ composite }) => composite),
+    p: combined(smallestP),
     untested: all
       .filter(({ paired }) => !paired)
       .map(({ column, runs }) => ({

@@ -117,12 +117,10 @@ function minEffect({ min_effect }: GateParams, name: string): number {
 }
 
 function measureGate(comparison: Comparison, gate: Gate, check: Check): Required<Measurement> {
-  const { changes, composite, untested } = columnChanges(comparison, gate);
+  const { changes, p: found, untested } = columnChanges(comparison, gate);
   const notes: string[] = [];
-  const found = Math.min(composite, ...changes.map((change) => change.adjusted_p));
-  const value = changes.some(({ name }) => gate.minEffect(name) > 0)
-    ? beyondMinimum(changes, composite, gate)
-    : found;
+  // Columns that were picked for their drop could give too small a p, so it is never below that of all.
+  const value = Math.max(found, beyondMinimum(comparison, gate, changes));
   if (check.holds(value) && !check.holds(found))
     notes.push('The gate found a real drop, but one smaller than min_effect.');
 
@@ -150,11 +148,15 @@ function measureGate(comparison: Comparison, gate: Gate, check: Check): Required
   return { value, columns: changes, distribution: changes[0]!.distribution, notes };
 }
 
-/** The columns together count only if one that has a minimum reaches it; else any small drop would come in by them. */
-function beyondMinimum(changes: ColumnChange[], composite: number, gate: Gate): number {
-  const large = changes.filter(
-    (change) => dropOf(change) > 0 && dropOf(change) >= gate.minEffect(change.name) - 1e-12,
-  );
-  const together = large.some(({ name }) => gate.minEffect(name) > 0) ? composite : 1;
-  return Math.min(together, ...large.map((change) => change.adjusted_p));
+/** The p of only those columns that have no `min_effect` or reach it. */
+function beyondMinimum(comparison: Comparison, gate: Gate, changes: ColumnChange[]): number {
+  const counts = (change: ColumnChange): boolean =>
+    gate.minEffect(change.name) === 0 || dropOf(change) >= gate.minEffect(change.name) - 1e-12;
+  const names = changes.filter(counts).map(({ name }) => name);
+  if (names.length === changes.length) return 0;
+  if (names.length === 0) return 1;
+  return columnChanges(comparison, {
+    ...gate,
+    columns: gate.columns.filter(({ name }) => names.includes(name)),
+  }).p;
 }

@@ -1,5 +1,6 @@
 import { currentBaseline, memberName } from '../store/baseline.js';
 import type { Verdict } from '../store/verdict.js';
+import { FEW_PAIRS } from './coverage.js';
 import type { OpenRun } from './open-run.js';
 import type { Workspace } from './workspace.js';
 
@@ -31,6 +32,13 @@ export function advise(workspace: Workspace, verdict: Verdict, run: OpenRun): st
     else if (!run.stored) add('Name a baseline', 'test', run.name, '--baseline', 'FILE');
     else if (verdict.status !== 'passed')
       add('Restore the store, or start from this run', 'test', run.name, '--set-baseline');
+  }
+  if (
+    run.stored &&
+    verdict.status === 'inconclusive' &&
+    verdict.doubts.some((doubt) => doubt.startsWith(FEW_PAIRS))
+  ) {
+    add('If the documents have changed', 'baseline', 'set', run.name);
   }
   if (check?.judge_moved)
     add(

@@ -5,6 +5,7 @@ import type { RunMeta } from '../store/run-meta.js';
 import type { JudgeCheck, Verdict } from '../store/verdict.js';
 import { evaluateSuite, failsOn } from '../suite/evaluate.js';
 import { gateFor, type PlannedTest } from '../suite/plan.js';
+import { directionOf } from '../suite/quality.js';
 import type { Comparison } from '../suite/statistic.js';
 import type { LoadedRun } from './comparability.js';
 import { explainFailures } from './explain.js';
@@ -126,9 +127,13 @@ async function attribute(
     runConfig: prepared.runConfig,
   };
   const { test: gateTest, gate } = gateFor(prepared.tests, shapes);
+  // The judge may have moved in a column that the gate leaves out and another test reads.
+  const scores = fresh[0]!.frame.fields
+    .map(({ name }) => name)
+    .filter((name) => name.endsWith('_score') && isJudged(name, experiment));
   const movement = judgeMovement(prepared.baselines, fresh, {
     ...gate,
-    columns: gate.columns.filter(({ name }) => isJudged(name, experiment)),
+    columns: scores.map((name) => directionOf(name, prepared.runConfig)),
   });
   const [again] = evaluateSuite([gateTest], comparison).tests as [Verdict['tests'][number]];
   if (again.value === null) throw new CannotTell(again.reason);

@@ -3,7 +3,7 @@ import { InputError } from '../base/errors.js';
 import { wordCount } from '../base/text.js';
 import { type Frame, matchRows, requireRowId } from '../query/frame.js';
 import { type Query, runQuery } from '../query/query.js';
-import { pick, type Values } from '../query/values.js';
+import { isNull, pick, type Values } from '../query/values.js';
 import { finding, standsOut } from '../report/findings.js';
 import type { ColumnComparison, RunComparison } from '../report/views.js';
 import { contingency } from '../stats/contingency.js';
@@ -59,19 +59,15 @@ export async function compareRuns(options: CompareOptions = {}): Promise<RunComp
   }
 
   const quality = qualityColumns(run, runConfig).columns;
+  const skipped: string[] = [];
   const columns = names
     .filter((name) => theirs.has(name))
     .flatMap((name) => {
       const direction = quality.find((column) => column.name === name)?.greaterIsBetter ?? null;
-      return (
-        compareColumn(
-          name,
-          direction,
-          pick(ours.column(name), ourRows),
-          pick(theirs.column(name), theirRows),
-          paired,
-        ) ?? []
-      );
+      const sides = [pick(ours.column(name), ourRows), pick(theirs.column(name), theirRows)] as const;
+      const column = compareColumn(name, direction, ...sides, paired);
+      if (!column && sides.some((values) => !values.every(isNull))) skipped.push(name);
+      return column ?? [];
     });
   // Latency and tokens move for all sorts of reasons, so scores come first.
   const rank = (column: ColumnComparison): number =>
@@ -86,6 +82,9 @@ export async function compareRuns(options: CompareOptions = {}): Promise<RunComp
     findings: columns.filter(standsOut).map(finding),
     notes: [
       ...(await comparabilityNotes({ run, frame: ours }, [{ run: other, frame: theirs }])),
+      ...(skipped.length > 0
+        ? [`Not compared, for want of values of one type on both sides: ${skipped.join(', ')}.`]
+        : []),
       ...(lacking.length > 0 ? [`${other.name} has no ${lacking.join(', ')}.`] : []),
     ],
   };

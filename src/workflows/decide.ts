@@ -1,7 +1,7 @@
 import { STATUS_COLUMN } from '../base/columns.js';
 import { grouped, plural } from '../base/text.js';
 import { isCi } from '../config/env.js';
-import { currentBaseline, fixedMember, recordBaseline } from '../store/baseline.js';
+import { currentBaseline, fixedMember, memberName, recordBaseline } from '../store/baseline.js';
 import { unfitAsBaseline } from '../store/run-meta.js';
 import { timedId, timestamp } from '../store/store.js';
 import { type Verdict, VERDICT_FORMAT } from '../store/verdict.js';
@@ -11,6 +11,7 @@ import { evaluateSuite } from '../suite/evaluate.js';
 import { hasRowStatus, qualityColumns } from '../suite/quality.js';
 import { advise } from './advice.js';
 import { comparabilityNotes, type LoadedRun } from './comparability.js';
+import { coverageDoubts } from './coverage.js';
 import { explainFailures } from './explain.js';
 import type { Prepared, SuiteOptions } from './prepare.js';
 import type { Workspace } from './workspace.js';
@@ -34,8 +35,13 @@ export async function draftVerdict(
   await explainFailures(prepared.tests, tests, experiment, baselines);
   const unscored = unscoredDoubts(workspace, prepared, experiment, options);
   const errored = tests.filter(({ status }) => status === 'errored').length;
+  const thin =
+    unscored.doubts.length > 0
+      ? []
+      : coverageDoubts(prepared, tests, experiment, maxUnscoredShare(workspace, options));
   const doubts = [
     ...unscored.doubts,
+    ...thin,
     ...(errored > 0 ? [`${plural(errored, 'test')} could not be evaluated.`] : []),
   ];
   if (tests.length === 0) doubts.push('No test was evaluated: the suite is empty, or the tags select none.');
@@ -61,6 +67,7 @@ export async function draftVerdict(
     became_baseline: false,
     rows: { total: frame.length, unscored: unscored.count },
     usage: run.meta?.usage,
+    gate_left_out: prepared.gateLeftOut || undefined,
     tests,
   };
 }
@@ -85,12 +92,15 @@ export function settleVerdict(
   else if (alone && skipped && ci && !options.setBaseline)
     doubt('There is no baseline, and CI is set: a job that loses its store must not pass for ever.');
 
-  if (
-    run.stored &&
-    !unfitAsBaseline(run.stored) &&
-    (options.setBaseline || (alone && !ci && !currentBaseline(store)))
-  ) {
-    if (verdict.status === 'passed') {
+  const rule = currentBaseline(store)?.members.map(memberName).join(', ');
+  const first = store.list('runs', '.parquet').length <= 1;
+  if (alone && skipped && rule && !first && !options.setBaseline && !ci)
+    doubt(`No stored run fits the baseline "${rule}".`);
+
+  if (run.stored && !unfitAsBaseline(run.stored) && (options.setBaseline || (alone && !ci && !rule))) {
+    if (verdict.status === 'passed' && alone && rule) {
+      verdict.notes.push(`The baseline stays "${rule}", and this run is its first.`);
+    } else if (verdict.status === 'passed') {
       recordBaseline(
         store,
         [fixedMember(run.stored)],

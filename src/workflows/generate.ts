@@ -7,7 +7,7 @@ import { type Generated, generateTests } from '../suite/generate.js';
 import { qualityColumns } from '../suite/quality.js';
 import { type FileOptions, loadFrames, requireColumns } from './open-run.js';
 import { quietRuns, unlikeRuns } from './quiet-runs.js';
-import { type EditOptions, editSuite } from './suite-file.js';
+import { type EditOptions, editSuite, standingTests } from './suite-file.js';
 import { Workspace } from './workspace.js';
 
 const LEAST_RATE = 0.001;
@@ -46,6 +46,8 @@ export async function generateSuite(options: GenerateOptions = {}): Promise<Suit
     name,
     greaterIsBetter: quality.find((column) => column.name === name)?.greaterIsBetter,
   }));
+  if ((runs[0].meta?.rows ?? 0) * names.length > 10_000)
+    workspace.notice('Resampling the runs, which can take a minute.');
   let generated: Generated;
   try {
     generated = generateTests(await loadFrames(runs, names), columns, rate, seed);
@@ -58,20 +60,25 @@ export async function generateSuite(options: GenerateOptions = {}): Promise<Suit
       : error;
   }
   const { tests, draws, paired } = generated;
-  return editSuite(workspace, options, [], (editor, notes) => {
-    const description = `Set for a false-alarm rate of ${rate} over ${plural(tests.length, 'generated test')}.`;
-    for (const { name, ...rest } of tests) editor.put({ name, description, ...rest });
-    const others = editor.suite.tests.filter(({ spec }) => spec.critical !== false).length - tests.length;
-    notes.push(
-      `Together these fail at most about ${Number((rate * 100).toPrecision(6))}% of quiet nights, by ${grouped(draws)} resamples of ${runs.map(({ name }) => name).join(', ')}.`,
-      ...unlikeRuns(runs),
-    );
-    if (!paired)
+  return editSuite(
+    workspace,
+    options,
+    standingTests(workspace, runs[0], runs[0].meta?.origin === 'pipeline'),
+    (editor, notes) => {
+      const description = `Set for a false-alarm rate of ${rate} over ${plural(tests.length, 'generated test')}.`;
+      for (const { name, ...rest } of tests) editor.put({ name, description, ...rest });
+      const others = editor.suite.tests.filter(({ spec }) => spec.critical !== false).length - tests.length;
       notes.push(
-        'One run, or runs with no ids, cannot show how alike two nights are, so the thresholds are wide. Two runs give tighter ones.',
+        `Together these fail at most about ${Number((rate * 100).toPrecision(6))}% of quiet nights, by ${grouped(draws)} resamples of ${runs.map(({ name }) => name).join(', ')}.`,
+        ...unlikeRuns(runs),
       );
-    if (others > 0)
-      notes.push(`The false alarms of the file's ${plural(others, 'other critical test')} come on top.`);
-    return tests.map(({ name }) => name);
-  });
+      if (!paired)
+        notes.push(
+          'One run, or runs with no ids, cannot show how alike two nights are, so the thresholds are wide. Two runs give tighter ones.',
+        );
+      if (others > 0)
+        notes.push(`The false alarms of the file's ${plural(others, 'other critical test')} come on top.`);
+      return tests.map(({ name }) => name);
+    },
+  );
 }

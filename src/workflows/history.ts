@@ -1,7 +1,7 @@
 import { InputError } from '../base/errors.js';
 import { suggest } from '../base/suggest.js';
 import type { History, Night } from '../report/views.js';
-import { isNight } from '../store/run-meta.js';
+import { nightsOf } from '../store/run-meta.js';
 import { verdictsByRun } from '../store/verdicts.js';
 import { hasMeta, type ListOptions } from './runs.js';
 import { Workspace } from './workspace.js';
@@ -22,14 +22,9 @@ export async function readHistory(options: HistoryOptions = {}): Promise<History
   const verdicts = await verdictsByRun(workspace.store);
   const baseline = catalog.baselineIds();
   const end = catalog.runs.findIndex(({ id }) => id === options.until) + 1 || Infinity;
-  const runs = catalog.runs
-    .slice(0, end)
-    .filter(
-      (run) =>
-        isNight(run) &&
-        hasMeta(run, options.meta) &&
-        (options.app === undefined || run.app?.name === options.app),
-    );
+  const runs = nightsOf(catalog.runs.slice(0, end)).filter(
+    (run) => hasMeta(run, options.meta) && (options.app === undefined || run.app?.name === options.app),
+  );
   const nights = runs
     .slice(-(options.limit ?? Infinity))
     .map(({ id, name, closed_at, app, meta, rows, usage, means }): Night => {

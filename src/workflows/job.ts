@@ -2,6 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { randomInt } from 'node:crypto';
 import path from 'node:path';
 import { ID_COLUMN } from '../base/columns.js';
+import { defined } from '../base/objects.js';
 import type { App, Project } from '../config/project.js';
 import type { RunConfig } from '../config/run-config.js';
 import { runColumns } from '../pipeline/columns.js';
@@ -64,9 +65,7 @@ export async function planJob(workspace: Workspace, spec: JobSpec): Promise<Job>
     notice: workspace.notice,
   };
   const { encoding, decimal, sheet } = spec;
-  const given = Object.fromEntries(
-    Object.entries({ encoding, decimal, sheet }).filter(([, value]) => value !== undefined),
-  );
+  const given = defined({ encoding, decimal, sheet });
   const documents = spec.summariesFile
     ? await openSummaries(spec.summariesFile, given, project.documents, options)
     : await openDocuments({ ...project.documents, ...given }, options);
@@ -115,7 +114,7 @@ export interface Started {
 }
 
 export type HeaderExtras = Partial<
-  Pick<JournalHeader, 'name' | 'meta' | 'set_baseline' | 'no_test' | 'app' | 'tournament'>
+  Pick<JournalHeader, 'name' | 'meta' | 'set_baseline' | 'no_test' | 'app' | 'tournament' | 'testing'>
 >;
 
 /** Copies the documents into a new journal. From here on the run can be resumed. */

@@ -3,6 +3,7 @@ import { InputError } from '../base/errors.js';
 import type { RunConfig } from '../config/run-config.js';
 import type { Config } from '../config/schema.js';
 import {
+  GATE_STATISTIC,
   gateSpec,
   loadSuite,
   shippedSuite,
@@ -15,7 +16,7 @@ import { columnsNamed } from '../query/parse.js';
 import type { Values } from '../query/values.js';
 import type { RunLocation } from '../store/catalog.js';
 import { type RunMeta, unfitAsBaseline } from '../store/run-meta.js';
-import { type PlannedTest, planSuite, type TagFilter } from '../suite/plan.js';
+import { findGate, type PlannedTest, planSuite, type TagFilter } from '../suite/plan.js';
 import { qualityColumns } from '../suite/quality.js';
 import { buildTable } from '../table/table.js';
 import type { LoadedRun } from './comparability.js';
@@ -38,6 +39,7 @@ export interface SuiteOptions extends TagFilter, FileOptions {
 /** A suite that is known to fit, with its baseline read: nothing is left that could be refused as bad input. */
 export interface Prepared {
   tests: PlannedTest[];
+  gateLeftOut: boolean;
   runConfig: RunConfig | undefined;
   baselines: LoadedRun[];
   /** What to read of the experiment. */
@@ -71,13 +73,16 @@ export async function prepareSuite(
     baselines: runs.map((run) => withScalars(run, runConfig)),
     runConfig,
   };
-  const tests = planSuite(chooseSuite(workspace, subject, options), context, options);
+  const suite = chooseSuite(workspace, subject, options);
+  const tests = planSuite(suite, context, options);
+  const gateLeftOut =
+    !findGate(tests) && suite.tests.some(({ spec }) => spec.statistic_name === GATE_STATISTIC);
   // A judge check needs the scores, whatever the tests read.
   const scores = subject.fromPipeline ? qualityColumns(shape, runConfig).columns.map(({ name }) => name) : [];
   const columns = new Set([STATUS_COLUMN, ...scores, ...tests.flatMap((test) => test.columns)]);
   const baselines: LoadedRun[] = [];
   for (const run of runs) baselines.push(await loadRun(run, columns, runConfig));
-  return { tests, runConfig, baselines, columns };
+  return { tests, gateLeftOut, runConfig, baselines, columns };
 }
 
 export function requireFitBaseline({ name, meta }: { name: string; meta: RunMeta | undefined }): void {

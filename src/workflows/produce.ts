@@ -7,10 +7,11 @@ import { withBudget } from '../pipeline/budget.js';
 import type { Role } from '../pipeline/document.js';
 import { type Caller, connect, remoteEndpoints } from '../pipeline/endpoints.js';
 import { execute, type ExecuteOptions } from '../pipeline/execute.js';
-import { type JournalHeader, listJournals, removeJournal } from '../store/journal.js';
+import { listJournals, removeJournal } from '../store/journal.js';
 import type { RunMeta } from '../store/run-meta.js';
 import type { FailFast } from './fail-fast.js';
 import type { Job, Started } from './job.js';
+import { howToResume } from './runs.js';
 import type { Workspace } from './workspace.js';
 
 export interface CallingOptions extends ExecuteOptions {
@@ -57,7 +58,7 @@ export async function produceRun(
     await Promise.all([execute(job.recipe, journal, budgeted, options, failFast), loadWriter()]);
     return await closeRun(workspace.store, journal, header, job.recipe, job.prices, failFast?.cutShort);
   } catch (error) {
-    const resume = `What was paid for is kept. Go on with: ${workspace.command(...resumeWords(header))}`;
+    const resume = `What was paid for is kept. ${howToResume(workspace, header)}`;
     if (error instanceof InterruptedError) throw new InterruptedError(error.signal, resume);
     if (!(error instanceof StoppedError)) throw error;
     try {
@@ -79,10 +80,6 @@ export function retireJournal(workspace: Workspace, { journal }: Started, run: R
       removeJournal(other.folder);
   }
   if (retryableRows(run) === 0 || run.rejudged) journal.remove();
-}
-
-function resumeWords({ rejudged, tournament, name }: JournalHeader): string[] {
-  return rejudged ? ['judge', 'check'] : tournament ? ['tournament', '--resume'] : ['run', '--resume', name];
 }
 
 /** Loads the Parquet writer while the first calls are on the wire, and the process would be idle. */

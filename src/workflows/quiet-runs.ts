@@ -1,4 +1,4 @@
-import { isNight, type RunMeta, unfitAsBaseline } from '../store/run-meta.js';
+import { nightsOf, type RunMeta, unfitAsBaseline } from '../store/run-meta.js';
 import { verdictsByRun } from '../store/verdicts.js';
 import type { FileOptions, OpenRun } from './open-run.js';
 import { type OpenedRuns, openNamed } from './subject.js';
@@ -18,8 +18,8 @@ export async function quietRuns(
 ): Promise<OpenedRuns> {
   if (named?.length) return openNamed(workspace, named, options);
   const verdicts = await verdictsByRun(workspace.store);
-  const fit = (await workspace.catalog()).runs.filter(
-    (run) => isNight(run) && !unfitAsBaseline(run) && (verdicts.get(run.id)?.status ?? 'passed') === 'passed',
+  const fit = nightsOf((await workspace.catalog()).runs).filter(
+    (run) => !unfitAsBaseline(run) && (verdicts.get(run.id)?.status ?? 'passed') === 'passed',
   );
   const alike = fit.filter((run) => makeOf(run) === makeOf(fit.at(-1)) && run.rows === fit.at(-1)!.rows);
   return openNamed(

@@ -64,7 +64,11 @@ export async function readRatings(run: OpenRun, flag: string, where: string | un
   const ratings: Ratings = new Map();
   for (const column of scores) {
     const values = frame.numbers(column);
-    const samples = frame.has(samplesOf(column)) ? frame.column(samplesOf(column)) : undefined;
+    const samples = frame.fields.some(
+      ({ name, type }) => name === samplesOf(column) && type === 'number_list',
+    )
+      ? frame.column(samplesOf(column))
+      : undefined;
     for (const row of rows) {
       if (!Number.isFinite(values[row])) continue;
       const metric = metricName(long ? String(frame.column(long)[row]) : column);

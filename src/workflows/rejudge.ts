@@ -45,9 +45,11 @@ export async function storedRejudging(
   experiment: OpenRun,
 ): Promise<RunMeta | undefined> {
   const { runs } = await workspace.catalog();
+  const { id, supersedes = [] } = experiment.meta ?? {};
+  const serves = ({ rejudged, rows }: RunMeta): boolean =>
+    rejudged!.for === id || (supersedes.includes(rejudged!.for!) && rows === run.meta?.rows);
   return runs.findLast(
-    ({ rejudged }) =>
-      rejudged?.of === keyOf(run) && rejudged.for !== undefined && rejudged.for === experiment.meta?.id,
+    (made) => made.rejudged?.of === keyOf(run) && made.rejudged.for !== undefined && serves(made),
   );
 }
 
@@ -89,7 +91,7 @@ async function rejudgeOne(workspace: Workspace, run: OpenRun, options: RejudgeOp
     started =
       (await unfinished(workspace, job, rejudged.of)) ??
       (await startJournal(workspace, job, { name, app: run.meta?.app, meta: run.meta?.meta }));
-    started.header.rejudged = rejudged;
+    started.header.rejudged = { ...rejudged, for: rejudged.for ?? started.header.rejudged?.for };
     started.journal.writeHeader(started.header);
     workspace.notice(
       `Judge check: scoring ${plural(started.journal.documentCount, 'summary', 'summaries')} of ${run.name} again.`,

@@ -6,6 +6,7 @@ import { type Role, roleOf, type RunJournal } from '../pipeline/document.js';
 import { describeApp, describeJudge } from '../pipeline/recipe.js';
 import { Journal, type JournalHeader, type JournalListing, listJournals } from '../store/journal.js';
 import { type Job, type JobSpec, type Started } from './job.js';
+import type { SuiteOptions } from './prepare.js';
 import type { Workspace } from './workspace.js';
 
 /** The latest journal that no live process has, or the one that `reference` names. */
@@ -93,4 +94,48 @@ export function reopenRejected(journal: RunJournal): void {
       journal.append(i, { key, result: { outcome: 'error', reason: result.reason, usage, attempts: 0 } });
     }
   }
+}
+
+/** How a run is to be tested, for its journal: a resume must not hold it against another baseline or suite. */
+export function testingOf(
+  workspace: Workspace,
+  options: SuiteOptions & { failFast?: boolean },
+): JournalHeader['testing'] {
+  const {
+    baselines,
+    tests,
+    runConfig,
+    includeTags,
+    excludeTags,
+    requireTags,
+    maxUnscoredShare,
+    judgeCheck,
+    failFast,
+  } = options;
+  const resolved = (file: unknown): string | undefined =>
+    typeof file === 'string' ? workspace.resolve(file) : undefined;
+  return {
+    baselines,
+    tests: resolved(tests),
+    runConfig: resolved(runConfig),
+    includeTags,
+    excludeTags,
+    requireTags,
+    maxUnscoredShare,
+    judgeCheck,
+    failFast,
+  };
+}
+
+/** What a run was started with. One that was cut short is resumed in order to finish it. */
+export function resumedOptions({
+  header,
+  closed,
+}: JournalListing): SuiteOptions & { failFast?: boolean; test: boolean } {
+  return {
+    ...header.testing,
+    failFast: header.testing?.failFast && !closed,
+    setBaseline: header.set_baseline,
+    test: !header.no_test,
+  };
 }

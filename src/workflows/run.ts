@@ -1,4 +1,5 @@
 import { InputError } from '../base/errors.js';
+import { defined } from '../base/objects.js';
 import { grouped, plural } from '../base/text.js';
 import { findApp } from '../config/project.js';
 import { retryableRows } from '../pipeline/assemble.js';
@@ -24,7 +25,7 @@ import {
   type PublishOptions,
   type Scene,
 } from './publish.js';
-import { findJournal, reopenJournal, reopenRejected, specOf } from './resume.js';
+import { findJournal, reopenJournal, reopenRejected, resumedOptions, specOf, testingOf } from './resume.js';
 import { Workspace, type WorkspaceOptions } from './workspace.js';
 
 export interface RunOptions extends WorkspaceOptions, SuiteOptions, CallingOptions, PublishOptions {
@@ -70,15 +71,11 @@ export interface Planned {
 export async function planRun(given: RunOptions): Promise<Planned> {
   const workspace = new Workspace(given);
   const project = workspace.requireProject();
-  const catalog = await workspace.catalog(given.baselines);
   const resumed = given.resume
     ? findJournal(workspace, typeof given.resume === 'string' ? given.resume : given.name, given.app)
     : undefined;
-  const options = {
-    ...given,
-    setBaseline: given.setBaseline ?? resumed?.header.set_baseline,
-    test: given.test ?? !resumed?.header.no_test,
-  };
+  const options = { ...(resumed ? resumedOptions(resumed) : { test: true }), ...defined(given) };
+  const catalog = await workspace.catalog(options.baselines);
   let job: Job;
   if (resumed) {
     const spec = specOf(workspace, resumed.header);
@@ -180,6 +177,7 @@ async function begin({
       meta: options.meta,
       set_baseline: options.setBaseline,
       no_test: !options.test,
+      testing: testingOf(workspace, options),
       app,
     };
     return { started: await startJournal(workspace, job, extras) };
@@ -189,7 +187,7 @@ async function begin({
   const stored = (await workspace.catalog()).runs.find(({ id }) => id === header.id);
   if (stored && retryableRows(stored) === 0) return { started, stored };
   // A stored run is never changed: its retried rows make a new one.
-  if (stored) header.id = newId();
+  if (stored) Object.assign(header, { id: newId(), supersedes: [...(header.supersedes ?? []), stored.id] });
   header.meta = { ...header.meta, ...options.meta };
   if (resumed.header.stopped !== undefined) reopenRejected(journal);
   journal.writeHeader(header);

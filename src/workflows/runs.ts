@@ -1,5 +1,5 @@
 import type { RunList } from '../report/views.js';
-import { listJournals } from '../store/journal.js';
+import { type JournalHeader, listJournals } from '../store/journal.js';
 import { verdictsByRun } from '../store/verdicts.js';
 import { Workspace, type WorkspaceOptions } from './workspace.js';
 
@@ -30,7 +30,18 @@ export async function listStoredRuns(options: ListOptions = {}): Promise<RunList
     })),
     unfinished: listJournals(workspace.store)
       .filter(({ closed }) => !closed)
-      .map(({ header: { id, name, started_at }, running }) => ({ id, name, started_at, running }))
+      .map(({ header, running }) => ({
+        id: header.id,
+        name: header.name,
+        started_at: header.started_at,
+        running,
+        advice: howToResume(workspace, header),
+      }))
       .reverse(),
   };
+}
+
+export function howToResume(workspace: Workspace, { rejudged, tournament, name }: JournalHeader): string {
+  if (rejudged) return 'The same judge check, made again within 12 hours, goes on from there.';
+  return `Go on with: ${workspace.command(...(tournament ? ['tournament', '--resume'] : ['run', '--resume', name]))}`;
 }

@@ -5,9 +5,11 @@ import { shownPath } from '../base/files.js';
 import { JsonFile } from '../config/json-file.js';
 import { SuiteEditor } from '../config/suite-edit.js';
 import { loadSuite, parseSuite, SUITE_FILE, type SuiteFile, type TestSpec } from '../config/suite-file.js';
+import type { Shape } from '../query/frame.js';
 import type { SuiteChange, SuiteEntry } from '../report/views.js';
 import { describeTest } from '../suite/describe.js';
 import { parseTest } from '../suite/plan.js';
+import { chooseSuite } from './prepare.js';
 import type { Workspace, WorkspaceOptions } from './workspace.js';
 
 export interface EditOptions extends WorkspaceOptions {
@@ -57,4 +59,9 @@ export function editSuite(
       )
     : '';
   return { file: shownPath(file), written: changed && !options.dryRun, tests, diff, notes };
+}
+
+/** The tests that apply to a run of this shape when no suite is named. */
+export function standingTests(workspace: Workspace, shape: Shape, fromPipeline: boolean): TestSpec[] {
+  return chooseSuite(workspace, { shape, fromPipeline }, {}).tests.map(({ spec }) => spec);
 }

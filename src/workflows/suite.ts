@@ -9,9 +9,8 @@ import { holds, type Outcome, recalibrate } from '../suite/recalibrate.js';
 import { type TemplateName, TEMPLATES } from '../suite/templates.js';
 import { planJob } from './job.js';
 import type { FileOptions } from './open-run.js';
-import { chooseSuite } from './prepare.js';
-import { openNamed } from './subject.js';
-import { type EditOptions, editSuite, entriesOf } from './suite-file.js';
+import { openNamed, openOne } from './subject.js';
+import { type EditOptions, editSuite, entriesOf, standingTests } from './suite-file.js';
 import { findVerdict } from './verdicts.js';
 import { Workspace } from './workspace.js';
 
@@ -64,11 +63,7 @@ export async function addTest(options: AddTestOptions): Promise<SuiteChange> {
       ? new InputError({ ...error.detail, place: error.detail.place?.replace(/^line 1(, )?/, '') })
       : error;
   }
-  const standing = target
-    ? chooseSuite(workspace, { shape: target.experiment, fromPipeline: target.fromPipeline }, {}).tests.map(
-        (test) => test.spec,
-      )
-    : [];
+  const standing = target ? standingTests(workspace, target.experiment, target.fromPipeline) : [];
   return editSuite(workspace, options, standing, (editor, notes) => {
     if (editor.suite.tests.some((test) => test.spec.name === spec.name)) {
       throw new InputError({
@@ -124,32 +119,34 @@ export async function recalibrateSuite(options: RecalibrateOptions): Promise<Sui
   const measures = ({ statistic_name, statistic_inputs }: TestSpec): string =>
     fingerprint([statistic_name, statistic_inputs ?? []]);
 
-  return editSuite(
-    workspace,
-    options,
-    verdict.tests.map(({ spec }) => spec),
-    (editor, notes) =>
-      results.flatMap((result) => {
-        const { name, value } = result;
-        const spec = editor.suite.tests.find((test) => test.spec.name === name)?.spec;
-        const same =
-          spec &&
-          measures(spec) === measures(result.spec) &&
-          (result.columns ||
-            fingerprint(spec.statistic_params ?? {}) === fingerprint(result.spec.statistic_params ?? {}));
-        if (same && value !== null && holds(spec.assertion, value) === (should === 'pass')) return [];
-        const change = same
-          ? recalibrate(spec, result, should, margin)
-          : {
-              refusal: `${editor.suite.file.name} ${spec ? 'now measures something else under that name' : 'does not have it'}`,
-            };
-        if ('refusal' in change) {
-          notes.push(`${name} is left as it is: ${change.refusal}.`);
-          return [];
-        }
-        for (const [keys, param] of change.edits) editor.set(name, keys, param);
-        if (change.note) notes.push(`${name}: ${change.note}.`);
-        return [name];
-      }),
+  const run =
+    verdict.experiment_id === null ? undefined : (await openOne(workspace, verdict.experiment_id, {})).run;
+  const standing = run
+    ? standingTests(workspace, run, run.meta?.origin === 'pipeline')
+    : verdict.tests.map(({ spec }) => spec);
+
+  return editSuite(workspace, options, standing, (editor, notes) =>
+    results.flatMap((result) => {
+      const { name, value } = result;
+      const spec = editor.suite.tests.find((test) => test.spec.name === name)?.spec;
+      const same =
+        spec &&
+        measures(spec) === measures(result.spec) &&
+        (result.columns ||
+          fingerprint(spec.statistic_params ?? {}) === fingerprint(result.spec.statistic_params ?? {}));
+      if (same && value !== null && holds(spec.assertion, value) === (should === 'pass')) return [];
+      const change = same
+        ? recalibrate(spec, result, should, margin)
+        : {
+            refusal: `${editor.suite.file.name} ${spec ? 'now measures something else under that name' : 'does not have it'}`,
+          };
+      if ('refusal' in change) {
+        notes.push(`${name} is left as it is: ${change.refusal}.`);
+        return [];
+      }
+      for (const [keys, param] of change.edits) editor.set(name, keys, param);
+      if (change.note) notes.push(`${name}: ${change.note}.`);
+      return [name];
+    }),
   );
 }

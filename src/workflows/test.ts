@@ -1,9 +1,10 @@
 import { InputError } from '../base/errors.js';
 import type { Verdict } from '../store/verdict.js';
+import { verdictOn } from '../store/verdicts.js';
 import { applicableRunConfig, checkRun } from './conformance.js';
 import { draftVerdict, settleVerdict } from './decide.js';
 import { openRun } from './open-run.js';
-import { loadRun, prepareSuite, type SuiteOptions } from './prepare.js';
+import { loadRun, prepareSuite, type SuiteOptions, suiteColumns } from './prepare.js';
 import type { CallingOptions } from './produce.js';
 import { type PublishedVerdict, publishing, type PublishOptions } from './publish.js';
 import { Workspace, type WorkspaceOptions } from './workspace.js';
@@ -29,7 +30,12 @@ async function evaluate(workspace: Workspace, options: TestOptions): Promise<Ver
     ? catalog.locate(catalog.findStored(options.run ?? 'latest'))
     : catalog.find(options.run ?? 'latest');
   const found = workspace.runConfig(options.runConfig);
-  const run = await openRun(location, { options, runConfig: found, notice: workspace.notice });
+  const run = await openRun(location, {
+    options,
+    runConfig: found,
+    expected: suiteColumns(workspace, options),
+    notice: workspace.notice,
+  });
   if (run.fields.length === 0)
     throw new InputError({
       file: run.name,
@@ -51,9 +57,7 @@ async function evaluate(workspace: Workspace, options: TestOptions): Promise<Ver
   );
   const experiment = await loadRun(run, prepared.columns, runConfig);
   const verdict = await draftVerdict(workspace, prepared, experiment, options);
-  const { baselines, tests, includeTags, excludeTags, requireTags } = options;
-  if ([baselines, tests, includeTags, excludeTags, requireTags].some((given) => given?.length))
-    verdict.ad_hoc = true;
+  if (await isAdHoc(workspace, verdict, options)) verdict.ad_hoc = true;
   if (
     options.judgeCheck ??
     catalog.runs.some(({ rejudged }) => rejudged?.for !== undefined && rejudged.for === run.stored?.id)
@@ -65,4 +69,12 @@ async function evaluate(workspace: Workspace, options: TestOptions): Promise<Ver
     });
   }
   return settleVerdict(workspace, verdict, experiment, options);
+}
+
+/** Flags, or a baseline that has moved on since the run's own verdict, make this a second look. */
+async function isAdHoc({ store }: Workspace, verdict: Verdict, options: TestOptions): Promise<boolean> {
+  const { baselines, tests, includeTags, excludeTags, requireTags } = options;
+  if ([baselines, tests, includeTags, excludeTags, requireTags].some((given) => given?.length)) return true;
+  const own = verdict.experiment_id === null ? undefined : await verdictOn(store, verdict.experiment_id);
+  return own !== undefined && own.baseline.join() !== verdict.baseline.join();
 }

@@ -1,6 +1,7 @@
 import { STATUS_COLUMN, TOTAL_COLUMN } from '../base/columns.js';
 import { InputError } from '../base/errors.js';
 import { TEXT_METRICS } from '../base/metrics.js';
+import { defined } from '../base/objects.js';
 import type { Shape } from '../query/frame.js';
 import type { Query } from '../query/query.js';
 import { isNull } from '../query/values.js';
@@ -48,20 +49,11 @@ export async function runTournament(options: TournamentOptions = {}): Promise<To
   if (options.resume && !earlier)
     throw new InputError({ problem: 'there is no tournament to resume', remedy: 'Leave --resume out.' });
   const { apps, prompts, models, limit, objective, minimize, constraints, promote } = options;
-  const given = Object.entries({
-    apps,
-    prompts,
-    models,
-    limit,
-    objective,
-    minimize,
-    constraints,
-    promote,
-  }).filter(([, value]) => value !== undefined);
+  const given = defined({ apps, prompts, models, limit, objective, minimize, constraints, promote });
   const settings: Settings = {
     ...workspace.project?.config.tournament,
     ...(options.resume && earlier?.settings),
-    ...Object.fromEntries(given),
+    ...given,
   };
   if (options.runs?.length)
     return conclude(
@@ -151,6 +143,8 @@ async function conclude(
       ),
     );
 
+  excludeIncomplete(entrants, unscoredLimit);
+
   const sign = rules.minimize ? -1 : 1;
   const merit = ({ standing }: Entrant): number => sign * (standing.mean ?? -sign * Infinity);
   let holder: Entrant | undefined;
@@ -207,6 +201,18 @@ async function conclude(
         ? [`Make it the baseline: ${workspace.command('baseline', 'set', winner.run.name)}`]
         : [],
   };
+}
+
+/** Means over different documents cannot be compared, so a run must have nearly all that any has. */
+function excludeIncomplete(entrants: readonly Entrant[], limit: number): void {
+  const withIds = entrants.filter(({ frame }) => frame.rowId.length > 0);
+  const documents = new Set(withIds.flatMap(({ frame }) => frame.ids)).size;
+  for (const { frame, contender } of withIds) {
+    const lacking = 1 - frame.length / documents;
+    if (lacking <= limit + 1e-9) continue;
+    contender.viable = false;
+    contender.excluded_by.push({ constraint: `share of documents lacking <= ${limit}`, value: lacking });
+  }
 }
 
 async function enter(run: OpenRun, name: string, rules: Rules, unscoredLimit: number): Promise<Entrant> {

@@ -109,3 +109,14 @@ test.for([1, 3])('quiet nights alarm at the stated rate, with %i baseline runs',
   expect(alarms).toBeGreaterThanOrEqual(29);
   expect(alarms).toBeLessThanOrEqual(74);
 });
+
+test("one column's min_effect leaves the others' joint evidence alone", () => {
+  // Each of nine columns is worse in three documents of its own: too few alone, but 27 together.
+  const slipped = Object.fromEntries(
+    fill(9, (c) => [`c${c}_score`, fill(60, (i) => (Math.floor(i / 3) === c ? 3 : 4))]),
+  );
+  const steady = Object.fromEntries(
+    [...Object.keys(slipped), 'j_score'].map((name) => [name, fill(60, () => 4)]),
+  );
+  expect(gate({ min_effect: { j_score: 0.5 } }, { ...steady, ...slipped }, steady).status).toBe('failed');
+});

@@ -4,14 +4,7 @@ import { whileCalling } from '../calling.js';
 import { EXIT } from '../exit.js';
 import { amount, count, integer, pairs } from '../flags.js';
 import { Output } from '../output.js';
-import {
-  printStop,
-  printVerdict,
-  publishOptions,
-  suiteOptions,
-  type VerdictFlags,
-  verdictFlags,
-} from '../verdict.js';
+import { printVerdict, publishOptions, suiteOptions, type VerdictFlags, verdictFlags } from '../verdict.js';
 
 type RunFlags = VerdictFlags & RunOptions & { dryRun?: boolean };
 
@@ -43,8 +36,7 @@ export function runCommand(program: Command): void {
     if (flags.dryRun) return dryRun(output, options);
     const result = await whileCalling(output, async (calling) =>
       (await import('../../workflows/run.js')).run({ ...options, ...calling }),
-    ).catch((error: unknown) => printStop(output, error));
-    if (!result) return;
+    );
     if (result.verdict) return printVerdict(output, result.verdict, flags);
     const { renderStored } = await import('../../report/terminal/store.js');
     const view = { format: 1, experiment: result.run.name, ...result };

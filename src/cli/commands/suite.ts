@@ -1,5 +1,6 @@
 import { Argument, type Command, InvalidArgumentError, Option } from 'commander';
 import { InputError } from '../../base/errors.js';
+import { defined } from '../../base/objects.js';
 import type { SuiteChange } from '../../report/views.js';
 import type { GenerateOptions } from '../../workflows/generate.js';
 import type { AddTestOptions, RecalibrateOptions } from '../../workflows/suite.js';
@@ -96,11 +97,7 @@ function addCommand(suite: Command): void {
   fileFlags(command).action(async (template: AddTestOptions['template'], flags: AddFlags) => {
     const output = new Output(command);
     const { addTest } = await import('../../workflows/suite.js');
-    const params = Object.fromEntries(
-      Object.entries({ percentage: flags.percentage, category: flags.category }).filter(
-        ([, value]) => value !== undefined,
-      ),
-    );
+    const params = defined({ percentage: flags.percentage, category: flags.category });
     await print(
       output,
       await addTest({

@@ -32,12 +32,8 @@ export function renderRuns({ runs, total, unfinished }: RunList, style: Style): 
   return paragraphs(
     runs.length > 0 ? table(columns, rows, style) : ['No runs. Make one with "sumdrift run".'],
     legend.length > 0 ? [style.colors.dim(legend.join('; '))] : [],
-    unfinished.map(({ name, running }) =>
-      safe(
-        running
-          ? `${name} is running.`
-          : `${name} is unfinished; "sumdrift run --resume" continues the latest such run.`,
-      ),
+    unfinished.map(({ name, running, advice }) =>
+      safe(running ? `${name} is running.` : `${name} is unfinished. ${advice}`),
     ),
   );
 }
