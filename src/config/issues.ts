@@ -36,6 +36,7 @@ export function describeIssue(
   }
   switch (issue.code) {
     case 'invalid_union': {
+      if (issue.errors.length === 0) return { path, problem: issue.message, remedy: 'Correct the value.' };
       const fitting = issue.errors.find((branch) =>
         branch.some((part) => part.path.length > 0 || part.code !== 'invalid_type'),
       );

@@ -4,6 +4,7 @@ import { readText } from '../base/decode.js';
 import { InputError } from '../base/errors.js';
 import { suggest } from '../base/suggest.js';
 import { JsonFile, type KeyPath } from './json-file.js';
+import type { EmbeddingsConfig } from './metrics.js';
 import {
   type AppConfig,
   type Config,
@@ -32,6 +33,10 @@ export interface Judge extends JudgeConfig {
   model: string;
 }
 
+export interface Embeddings extends EmbeddingsConfig {
+  endpoint: string;
+}
+
 export interface Project {
   file: JsonFile;
   /** The folder that the config's paths are relative to. */
@@ -41,6 +46,7 @@ export interface Project {
   /** In the file's order; the first is the default. */
   apps: App[];
   judge: Judge;
+  embeddings: Embeddings | undefined;
 }
 
 /** The nearest `sumdrift.json` from `folder` upward. */
@@ -65,12 +71,19 @@ export function loadProject(configPath: string): Project {
   if (apps.length === 0) throw file.error(['apps'], 'there is no app', 'Add one, such as "basic": {}.');
   const documents = typeof config.documents === 'string' ? { path: config.documents } : config.documents;
   const judge = config.judge ?? DEFAULT_JUDGE;
+  const embeddings = config.embeddings && {
+    ...config.embeddings,
+    ...resolveModel(config.embeddings, '', ['embeddings'], config, file),
+  };
+  if (embeddings?.endpoint === BUILTIN)
+    throw file.error(['embeddings'], 'the builtin endpoint has no embeddings', 'Name an endpoint that has.');
   return {
     file,
     root,
     config,
     documents: { ...documents, path: path.resolve(root, documents.path) },
     apps,
+    embeddings,
     judge: { ...judge, ...resolveModel(judge, 'heuristic', ['judge'], config, file) },
   };
 }

@@ -1,6 +1,8 @@
 import * as z from 'zod';
+import { DEFAULT_METRICS } from '../base/metrics.js';
 import { alertSchema } from './alerts.js';
 import { endpointSchema, OUTPUT_FORMATS, samplingShape } from './endpoint.js';
+import { customMetricSchema, descriptorSchema, embeddingsSchema, metricName } from './metrics.js';
 
 const text = z.string().min(1);
 
@@ -35,6 +37,9 @@ const judgeSchema = z.strictObject({
   per_metric: z.boolean().default(false),
   samples: z.int().min(1).max(25).default(1),
   aggregate: z.enum(['median', 'mean']).default('median'),
+  /** All of them, none, or those named. */
+  default_metrics: z.union([z.boolean(), z.array(z.enum(DEFAULT_METRICS))]).default(true),
+  metrics: z.record(metricName, customMetricSchema).default({}),
 });
 export type JudgeConfig = z.infer<typeof judgeSchema>;
 
@@ -61,6 +66,10 @@ export const configSchema = z.strictObject({
   judge: judgeSchema.optional(),
   /** By model name. */
   prices: z.record(text, priceSchema).default({}),
+  embeddings: embeddingsSchema.optional(),
+  /** By the name of the column that each makes. */
+  descriptors: z.record(text, descriptorSchema).optional(),
+  plugins: z.array(text).optional(),
   run_config: text.optional(),
   tests: text.optional(),
   store: text.optional(),

@@ -1,6 +1,7 @@
 import type { OutputFormat } from '../config/endpoint.js';
 import type { Usage } from './chat.js';
 import { readCompletion, type Completion } from './completion.js';
+import { readEmbeddings } from './embedding.js';
 import { sortFault, type FatalCause } from './faults.js';
 import { MAX_RESPONSE_BYTES, type Exchange } from './http.js';
 import type { Redactor } from './secrets.js';
@@ -17,6 +18,8 @@ export type Attempt = { usage: Usage } & (
 
 export interface Reading {
   format: OutputFormat | undefined;
+  /** How many texts were sent to be embedded, if that is what was asked. */
+  embedded?: number;
   now: number;
   redactor: Redactor;
   timeoutSeconds: number;
@@ -55,14 +58,22 @@ export function readAttempt(exchange: Exchange, reading: Reading): Attempt {
 function readResponse({ status, headers, text }: Exchange & { kind: 'response' }, reading: Reading): Attempt {
   const { redactor } = reading;
   const body = parseJson(text.replace(/^\uFEFF/, '')) ?? text;
-  const completion = readCompletion(body);
+  const completion = reading.embedded ? readEmbeddings(body, reading.embedded) : readCompletion(body);
   const { usage } = completion;
   const { error, choices } = fieldsOf(body);
 
   if (status < 300 && (!error || choices)) {
     if (completion.outcome === 'ok') {
       const model = completion.model && redactor.reply(completion.model);
-      return { kind: 'reply', usage, reply: { ...completion, model, text: redactor.reply(completion.text) } };
+      return {
+        kind: 'reply',
+        usage,
+        reply: {
+          ...completion,
+          model,
+          text: reading.embedded ? completion.text : redactor.reply(completion.text),
+        },
+      };
     }
     const reason = redactor.line(completion.reason + (choices || !text ? '' : `: ${text}`));
     if (completion.outcome === 'error') return { kind: 'passing', reason, retryAfterMs: null, usage };

@@ -8,6 +8,8 @@ export interface Message {
 export interface ChatRequest extends Sampling {
   model: string;
   messages: Message[];
+  /** Ask for an embedding of each message's content, in place of a reply. The reply's text is the vectors as JSON. */
+  embed?: boolean;
   /** Ask for JSON of this schema. Absent: plain text. */
   output?: { name: string; schema: Record<string, unknown>; format: OutputFormat };
   /** The config key that these settings come from, such as `apps.basic` or `judge`, for messages. */

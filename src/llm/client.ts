@@ -133,12 +133,13 @@ class EndpointClient implements ChatClient {
     if (call.attempts++ === 0) call.firstRequest = number;
     const start = clock.now();
     const exchange = await this.transport
-      .send(request.model, body, call.wireSignals)
+      .send(request, body, call.wireSignals)
       .finally(() => health.arrive(number));
     const now = clock.now();
 
     const attempt = readAttempt(exchange, {
       format: request.output?.format,
+      embedded: request.embed ? request.messages.length : undefined,
       now,
       redactor: this.redactor,
       timeoutSeconds: config.timeout_seconds,
@@ -168,7 +169,8 @@ class EndpointClient implements ChatClient {
       case 'reply': {
         call.health.answered();
         this.slots.raise();
-        const cut = inputWasCut(sent.messages, attempt.usage.prompt_tokens) && { inputCut: true };
+        const cut = !sent.embed &&
+          inputWasCut(sent.messages, attempt.usage.prompt_tokens) && { inputCut: true };
         return { ...attempt.reply, ...cut, latencyMs, usage: call.usage, attempts: call.attempts };
       }
       case 'row':

@@ -6,6 +6,12 @@ const OPENAI_HOSTS = /(^|\.)(api\.openai\.com|openai\.azure\.com|cognitiveservic
 
 /** The body of a Chat Completions request, exactly as it is sent. It holds only what the user set. */
 export function requestBody(request: ChatRequest, config: EndpointConfig): Record<string, unknown> {
+  if (request.embed)
+    return {
+      model: request.model,
+      input: request.messages.map(({ content }) => content),
+      ...request.extra_body,
+    };
   const body: Fields = { model: request.model, messages: request.messages };
   if (request.temperature !== undefined) body.temperature = request.temperature;
   if (request.max_tokens !== undefined) body[tokenCapField(request, config)] = request.max_tokens;
@@ -43,23 +49,25 @@ function withoutBounds(schema: unknown): unknown {
   return Object.fromEntries(kept.map(([key, value]) => [key, withoutBounds(value)]));
 }
 
+export type Route = Pick<ChatRequest, 'model' | 'embed'>;
+
 /** Where a model's requests go. The query of `base_url` is kept, and may hold a secret. */
-export function completionsUrl(model: string, config: EndpointConfig): URL {
+export function completionsUrl({ model, embed }: Route, config: EndpointConfig): URL {
   const url = new URL(config.base_url);
   let path = url.pathname.replace(/\/(chat\/completions\/?)?$/, '');
   if (config.azure) {
-    const deployment = encodeURIComponent(config.azure.deployment ?? model);
+    const deployment = encodeURIComponent(embed ? model : (config.azure.deployment ?? model));
     path = `${path.replace(/\/openai(\/v1|\/deployments\/[^/]+)?$/, '')}/openai/deployments/${deployment}`;
     url.searchParams.set('api-version', config.azure.api_version);
   }
-  url.pathname = `${path}/chat/completions`;
+  url.pathname = `${path}/${embed ? 'embeddings' : 'chat/completions'}`;
   url.username = url.password = url.hash = '';
   return url;
 }
 
 /** The address for showing: no password, and no value of the query but the API version. */
-export function requestUrl(request: Pick<ChatRequest, 'model'>, config: EndpointConfig): string {
-  const url = completionsUrl(request.model, config);
+export function requestUrl(request: Route, config: EndpointConfig): string {
+  const url = completionsUrl(request, config);
   for (const key of new Set(url.searchParams.keys())) {
     if (key !== 'api-version') url.searchParams.set(key, '***');
   }

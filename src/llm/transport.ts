@@ -3,13 +3,13 @@ import type { ChatCompletionCreateParamsNonStreaming } from 'openai/resources/ch
 import type { EndpointConfig } from '../config/endpoint.js';
 import type { Access } from './access.js';
 import { createDispatcher, post, type Exchange } from './http.js';
-import { completionsUrl } from './request.js';
+import { completionsUrl, type Route } from './request.js';
 import { interruptible } from './waiting.js';
 
 /** One request through the `openai` package, with no retry. */
 export interface Transport {
   /** Every fault comes back as a value. Once a signal aborts, the request is dropped and this rejects. */
-  send(model: string, body: object, signals: readonly AbortSignal[]): Promise<Exchange>;
+  send(route: Route, body: object, signals: readonly AbortSignal[]): Promise<Exchange>;
   close(): Promise<void>;
 }
 
@@ -89,9 +89,10 @@ export function createTransport(config: EndpointConfig, access: Access): Transpo
   const urls = new Map<string, URL>();
 
   return {
-    async send(model, body, signals) {
-      const url = urls.get(model) ?? completionsUrl(model, config);
-      urls.set(model, url);
+    async send(route, body, signals) {
+      const key = `${route.embed} ${route.model}`;
+      const url = urls.get(key) ?? completionsUrl(route, config);
+      urls.set(key, url);
       try {
         const response = await openai.chat.completions
           .create(body as ChatCompletionCreateParamsNonStreaming, {

@@ -1,14 +1,17 @@
+import { withDerived } from '../query/descriptors/derive.js';
 import type { RunMeta } from '../store/run-meta.js';
 import type { JournalHeader } from '../store/journal.js';
 import { saveRun } from '../store/runs.js';
 import type { Store } from '../store/store.js';
 import { buildTable, type Table } from '../table/table.js';
 import { nextCalls } from './calls.js';
-import { type Outcome, rowStatus, runColumns } from './columns.js';
+import { type Outcome, rowStatus, runColumns, runFields } from './columns.js';
 import type { Document, Entry, RunJournal } from './document.js';
+import { embeddedOf } from './embeddings.js';
 import { judgementOf } from './judgement.js';
 import { Ledger, type Prices } from './ledger.js';
 import type { Recipe } from './recipe.js';
+import { rowText, toEmbed } from './row-text.js';
 import { summaryOf } from './summary.js';
 
 const BATCH_ROWS = 500;
@@ -16,16 +19,21 @@ const BATCH_CHARACTERS = 4_000_000;
 
 export function outcomeOf(recipe: Recipe, document: Document, entries: readonly Entry[]): Outcome {
   const summary = summaryOf(document, entries);
-  return { document, summary, judgement: judgementOf(recipe, summary, entries) };
+  const columns = summary.text === null ? [] : toEmbed(recipe, rowText(recipe, document, summary.text));
+  return {
+    document,
+    summary,
+    judgement: judgementOf(recipe, document, summary, entries),
+    embedded: embeddedOf(columns, entries),
+  };
 }
 
-export function tableOf(recipe: Recipe, outcomes: readonly Outcome[]): Table {
-  return buildTable(
-    runColumns(recipe).map((column) => ({
-      ...column,
-      values: outcomes.map((outcome) => column.of(outcome)),
-    })),
-  );
+function tableOf(recipe: Recipe, outcomes: readonly Outcome[]): Table {
+  const columns = runColumns(recipe).map((column) => ({
+    ...column,
+    values: outcomes.map((outcome) => column.of(outcome)),
+  }));
+  return withDerived(buildTable(columns), recipe.derived);
 }
 
 /** Turns a journal into a stored run, in the documents' order and a batch at a time. */
@@ -57,8 +65,7 @@ export async function closeRun(
     }
     if (outcomes.length > 0) yield tableOf(recipe, outcomes);
   }
-  const fields = runColumns(recipe).map(({ name, type }) => ({ name, type }));
-  return saveRun(store, fields, batches(), () => ({
+  return saveRun(store, runFields(recipe), batches(), () => ({
     ...header,
     origin: 'pipeline',
     app: header.app && {
@@ -70,6 +77,7 @@ export async function closeRun(
     statuses,
     usage: ledger.usage,
     cut_short: cutShort,
+    descriptors: Object.fromEntries(recipe.derived.map(({ name, fingerprint }) => [name, fingerprint])),
   }));
 }
 
@@ -78,6 +86,7 @@ export function retryableRows({ statuses, app, cut_short, rows }: RunMeta): numb
   return (
     (app ? (statuses?.error ?? 0) : 0) +
     (statuses?.judge_error ?? 0) +
+    (statuses?.embedding_error ?? 0) +
     ((cut_short?.documents ?? rows) - rows)
   );
 }

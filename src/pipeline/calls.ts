@@ -1,15 +1,19 @@
-import { DOCUMENT_COLUMN, ID_COLUMN } from '../base/columns.js';
+import { DOCUMENT_COLUMN, SUMMARY_COLUMN } from '../base/columns.js';
 import { seededRandom } from '../base/random.js';
 import type { Sampling } from '../config/endpoint.js';
+import { UNKNOWN_LABEL } from '../config/metrics.js';
 import { type App, BUILTIN } from '../config/project.js';
 import { judge as builtinJudge } from '../llm/builtin/judge.js';
+import { sameFacts, sameStyle } from '../llm/builtin/reference.js';
 import { type BuiltinModel, summarize } from '../llm/builtin/summarize.js';
 import type { ChatRequest, ChatResult, Message } from '../llm/chat.js';
 import { estimateTokens } from '../llm/request.js';
-import { cellText } from '../table/table.js';
-import { type Document, type Entry, SUMMARY_KEY } from './document.js';
+import { type Document, EMBED_KEY, type Entry, SUMMARY_KEY } from './document.js';
+import { embeddedOf } from './embeddings.js';
+import type { JudgeForm, Rating } from './judge-form.js';
 import { exchangesOf } from './judgement.js';
 import type { Recipe } from './recipe.js';
+import { type RowText, rowText, toEmbed } from './row-text.js';
 import { summaryOf } from './summary.js';
 import { fill } from './template.js';
 
@@ -27,20 +31,13 @@ export interface Call {
  */
 export function nextCalls(recipe: Recipe, document: Document, entries: readonly Entry[]): Call[] {
   const summary = summaryOf(document, entries);
-  if (summary.text !== null) return judgeCalls(recipe, document, summary.text, entries);
+  if (summary.text !== null) return laterCalls(recipe, document, summary.text, entries);
   return recipe.app && summary.status === 'error' ? [summaryCall(recipe, recipe.app, document)] : [];
 }
 
-/** The text of a document's column, for a `{placeholder}`. */
-export function columnText({ extraFields }: Recipe, document: Document, name: string): string | undefined {
-  if (name === DOCUMENT_COLUMN) return document.text;
-  if (name === ID_COLUMN) return document.id;
-  const i = extraFields.findIndex((field) => field.name === name);
-  return i < 0 ? undefined : (cellText(document.extra[i]!, extraFields[i]!.type) ?? '');
-}
-
 function summaryCall(recipe: Recipe, app: App, document: Document): Call {
-  const render = (template: string): string => fill(template, (name) => columnText(recipe, document, name));
+  const textOf = rowText(recipe, document);
+  const render = (template: string): string => fill(template, textOf);
   const messages: Message[] = [{ role: 'user', content: render(app.prompt) }];
   if (app.system_prompt) messages.unshift({ role: 'system', content: render(app.system_prompt) });
   const request = requestOf(app, `apps.${app.name}`, document, messages);
@@ -48,7 +45,9 @@ function summaryCall(recipe: Recipe, app: App, document: Document): Call {
     computed(request, () =>
       summarize(document.text, {
         model: app.model as BuiltinModel,
-        instructions: fill(`${app.system_prompt ?? ''}\n${app.prompt}`, () => ''),
+        instructions: fill(`${app.system_prompt ?? ''}\n${app.prompt}`, (name) =>
+          name === DOCUMENT_COLUMN ? '' : textOf(name),
+        ),
         temperature: app.temperature,
         maxTokens: app.max_tokens,
         random: seededRandom(`${recipe.seed}:${document.id}`),
@@ -62,23 +61,34 @@ function summaryCall(recipe: Recipe, app: App, document: Document): Call {
   };
 }
 
-export function judgeCalls(
+/** The calls that follow a summary. */
+export function laterCalls(
   recipe: Recipe,
   document: Document,
   summary: string,
   entries: readonly Entry[],
 ): Call[] {
+  const textOf = rowText(recipe, document, summary);
+  const calls = judgeCalls(recipe, document, textOf, entries);
+  const columns = toEmbed(recipe, textOf);
+  if (columns.length === 0 || embeddedOf(columns, entries).status !== 'embedding_error') return calls;
+  const messages = columns.map((column): Message => ({ role: 'user', content: textOf(column)! }));
+  const request = { ...requestOf(recipe.embeddings!, 'embeddings', document, messages), embed: true };
+  return [...calls, { key: EMBED_KEY, endpoint: recipe.embeddings!.endpoint, request }];
+}
+
+function judgeCalls(recipe: Recipe, document: Document, textOf: RowText, entries: readonly Entry[]): Call[] {
   const { judge } = recipe;
-  const open = exchangesOf(recipe, entries)
+  const open = exchangesOf(recipe, textOf, entries)
     .flat()
     .filter((exchange) => exchange.state === 'open');
   return open.map(({ key, form, corrections }) => {
-    const messages = [...form.messages(document.text, summary), ...corrections];
+    const messages = [...form.messages((column) => textOf(column)!), ...corrections];
     const output = { name: 'summary_scores', schema: form.jsonSchema, format: judge.format };
     const request = requestOf(judge, 'judge', document, messages, output);
     const compute = (): ChatResult =>
       computed(request, () => ({
-        text: JSON.stringify(builtinJudge(document.text, summary)),
+        text: JSON.stringify(builtinRatings(form, textOf)),
         cutOff: false,
       }));
     return {
@@ -88,6 +98,22 @@ export function judgeCalls(
       compute: judge.endpoint === BUILTIN ? compute : undefined,
     };
   });
+}
+
+function builtinRatings({ metrics: [metric], inputs }: JudgeForm, textOf: RowText): Record<string, Rating> {
+  const summary = textOf(SUMMARY_COLUMN)!;
+  const { name, template, labels } = metric!;
+  if (!template) return builtinJudge(textOf(DOCUMENT_COLUMN)!, summary);
+  const { agrees, reason } = (template === 'correctness' ? sameFacts : sameStyle)(
+    summary,
+    textOf(inputs[0] ?? DOCUMENT_COLUMN)!,
+  );
+  return {
+    [name]: {
+      reason,
+      label: agrees === undefined ? UNKNOWN_LABEL : agrees ? labels!.nonTarget : labels!.target,
+    },
+  };
 }
 
 function requestOf(

@@ -28,17 +28,20 @@ export interface Document {
 
 /** The result of one call, as the journal keeps it. */
 export interface Entry {
-  /** `summary`, or `judge/FORM/SAMPLE`. Calls that ask again have the key of the first. */
+  /** `summary`, `embed` or `judge/FORM/SAMPLE`. Calls that ask again have the key of the first. */
   key: string;
   result: ChatResult;
 }
 
 export const SUMMARY_KEY = 'summary';
 
-export type Role = 'app' | 'judge';
+export const EMBED_KEY = 'embed';
+
+export const ROLES = ['app', 'judge', 'embeddings'] as const;
+export type Role = (typeof ROLES)[number];
 
 export function roleOf(key: string): Role {
-  return key === SUMMARY_KEY ? 'app' : 'judge';
+  return key === SUMMARY_KEY ? 'app' : key === EMBED_KEY ? 'embeddings' : 'judge';
 }
 
 export type RunJournal = Journal<Document, Entry>;

@@ -14,8 +14,14 @@ export interface Caller {
   close(): Promise<void>;
 }
 
-export function remoteEndpoints({ app, judge }: Pick<Recipe, 'app' | 'judge'>): string[] {
-  return [...new Set([app?.endpoint ?? BUILTIN, judge.endpoint])].filter((name) => name !== BUILTIN);
+export function remoteEndpoints({
+  app,
+  judge,
+  embeddings,
+}: Pick<Recipe, 'app' | 'judge' | 'embeddings'>): string[] {
+  return [...new Set([app?.endpoint ?? BUILTIN, judge.endpoint, embeddings?.endpoint ?? BUILTIN])].filter(
+    (name) => name !== BUILTIN,
+  );
 }
 
 /** A client for each named endpoint, shared by app and judge. A missing key is found here, before any call. */

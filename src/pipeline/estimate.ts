@@ -1,4 +1,4 @@
-import { type Call, judgeCalls, nextCalls, promptTokens } from './calls.js';
+import { type Call, laterCalls, nextCalls, promptTokens } from './calls.js';
 import { type Document, type Entry, type Role, roleOf, SUMMARY_KEY } from './document.js';
 import { costOf, type Prices } from './ledger.js';
 import type { Recipe } from './recipe.js';
@@ -29,6 +29,7 @@ export class Estimate {
   readonly #totals = {
     app: { calls: 0, prompt_tokens: 0, completion_tokens: 0 },
     judge: { calls: 0, prompt_tokens: 0, completion_tokens: 0 },
+    embeddings: { calls: 0, prompt_tokens: 0, completion_tokens: 0 },
   };
 
   constructor(
@@ -40,7 +41,7 @@ export class Estimate {
     for (const call of nextCalls(this.recipe, document, entries)) {
       this.#count(call, 0);
       if (call.key !== SUMMARY_KEY) continue;
-      for (const later of judgeCalls(this.recipe, document, '(the summary)', []))
+      for (const later of laterCalls(this.recipe, document, '(the summary)', []))
         this.#count(later, completionTokens(call));
     }
   }

@@ -1,7 +1,10 @@
+import { UNKNOWN_LABEL } from '../config/metrics.js';
 import type { Message } from '../llm/chat.js';
-import { type Entry, roleOf, type Summary } from './document.js';
+import { type Document, type Entry, roleOf, type Summary } from './document.js';
 import type { JudgeForm, Rating } from './judge-form.js';
+import { BASELINE_SUMMARY } from './metrics.js';
 import type { Recipe } from './recipe.js';
+import { type RowText, rowText } from './row-text.js';
 import { sumKnown, tokensOf } from './summary.js';
 
 /** The first question, and two more with the validation error. */
@@ -18,18 +21,35 @@ export interface Judgement extends Pick<
   Summary,
   'status' | 'reason' | 'promptTokens' | 'completionTokens' | 'latencyMs'
 > {
-  ratings: Map<string, Rating & { samples: number[] }>;
+  ratings: Map<string, Rating & { samples?: number[] }>;
   /** The last reply that could not be read, where that left a metric unscored. */
   rawReply: string | null;
 }
 
 /** For each form, its samples. */
-export function exchangesOf(recipe: Recipe, entries: readonly Entry[]): Exchange[][] {
-  return recipe.forms.map((form, f) =>
-    Array.from({ length: recipe.judge.samples }, (_, sample) =>
-      exchange(recipe, `judge/${f}/${sample}`, form, entries),
-    ),
-  );
+export function exchangesOf(recipe: Recipe, textOf: RowText, entries: readonly Entry[]): Exchange[][] {
+  return recipe.forms.flatMap((form, f): Exchange[][] => {
+    const missing = form.inputs.find((column) => !textOf(column)?.trim());
+    // On the first night there is no baseline, and that is no fault of the row.
+    if (missing === BASELINE_SUMMARY) return [];
+    if (missing !== undefined)
+      return [
+        [
+          {
+            key: `judge/${f}`,
+            form,
+            state: 'failed',
+            status: 'judge_missing_input',
+            reason: `the document has no ${missing}`,
+          },
+        ],
+      ];
+    return [
+      Array.from({ length: recipe.judge.samples }, (_, sample) =>
+        exchange(recipe, `judge/${f}/${sample}`, form, entries),
+      ),
+    ];
+  });
 }
 
 function exchange({ judge }: Recipe, key: string, form: JudgeForm, entries: readonly Entry[]): Exchange {
@@ -74,7 +94,12 @@ function exchange({ judge }: Recipe, key: string, form: JudgeForm, entries: read
 }
 
 /** A metric gets a score when none of its samples is open and most of them are valid. */
-export function judgementOf(recipe: Recipe, summary: Summary, entries: readonly Entry[]): Judgement {
+export function judgementOf(
+  recipe: Recipe,
+  document: Document,
+  summary: Summary,
+  entries: readonly Entry[],
+): Judgement {
   const judgement: Judgement = {
     status: 'ok',
     reason: null,
@@ -84,7 +109,7 @@ export function judgementOf(recipe: Recipe, summary: Summary, entries: readonly 
     ...tokensOf(entries.filter(({ key }) => roleOf(key) === 'judge')),
   };
   if (summary.text === null) return judgement;
-  for (const samples of exchangesOf(recipe, entries)) {
+  for (const samples of exchangesOf(recipe, rowText(recipe, document, summary.text), entries)) {
     const rated = samples.filter((sample) => sample.state === 'rated');
     const open = samples.find((sample) => sample.state === 'open');
     const failed = samples.find((sample) => sample.state === 'failed');
@@ -111,9 +136,15 @@ export function judgementOf(recipe: Recipe, summary: Summary, entries: readonly 
 }
 
 /** The median is the lower of the middle two, so it is a score that the judge gave; its reason goes with it. */
-function combine(ratings: Rating[], aggregate: 'median' | 'mean'): Rating & { samples: number[] } {
-  const samples = ratings.map(({ score }) => score);
-  const middle = ratings.toSorted((a, b) => a.score - b.score)[(ratings.length - 1) >> 1]!;
+function combine(ratings: Rating[], aggregate: 'median' | 'mean'): Rating & { samples?: number[] } {
+  if (ratings[0]!.label !== undefined) {
+    const majority = ratings.find(
+      ({ label }) => 2 * ratings.filter((other) => other.label === label).length > ratings.length,
+    );
+    return majority ?? { label: UNKNOWN_LABEL, reason: "The judge's samples disagree." };
+  }
+  const samples = ratings.map(({ score }) => score!);
+  const middle = ratings.toSorted((a, b) => a.score! - b.score!)[(ratings.length - 1) >> 1]!;
   const score = aggregate === 'median' ? middle.score : sumKnown(samples)! / samples.length;
   return { score, reason: middle.reason, samples };
 }

@@ -1,7 +1,7 @@
 import { BUILTIN } from '../config/project.js';
 import type { Price } from '../config/schema.js';
 import type { RunUsage, Spend } from '../store/run-meta.js';
-import { type Entry, type Role, roleOf } from './document.js';
+import { type Entry, type Role, roleOf, ROLES } from './document.js';
 import type { Recipe } from './recipe.js';
 import { sumKnown } from './summary.js';
 
@@ -10,22 +10,34 @@ const FREE: Price = { input_per_million: 0, output_per_million: 0 };
 /** Each role's price; undefined where the config gives none. */
 export type Prices = Record<Role, Price | undefined>;
 
-export function pricesFor({ app, judge }: Recipe, prices: Record<string, Price>): Prices {
+export function pricesFor({ app, judge, embeddings }: Recipe, prices: Record<string, Price>): Prices {
   const of = (user: { endpoint: string; model: string } | undefined): Price | undefined => {
     if (!user || user.endpoint === BUILTIN) return FREE;
     return Object.hasOwn(prices, user.model) ? prices[user.model] : undefined;
   };
-  return { app: of(app), judge: of(judge) };
+  return { app: of(app), judge: of(judge), embeddings: of(embeddings) };
 }
 
 export function costOf(price: Price, promptTokens: number, completionTokens: number): number {
   return (promptTokens * price.input_per_million + completionTokens * price.output_per_million) / 1e6;
 }
 
+/** Null if a part's is unknown. */
+export function totalCost(parts: readonly { cost: number | null }[]): number | null {
+  return parts.reduce<number | null>(
+    (sum, { cost }) => (sum === null || cost === null ? null : sum + cost),
+    0,
+  );
+}
+
 /** Adds up what a run's calls used. */
 export class Ledger {
-  readonly models: Record<Role, Set<string>> = { app: new Set(), judge: new Set() };
-  readonly #spend: Record<Role, Omit<Spend, 'cost'>> = { app: nothing(), judge: nothing() };
+  readonly models: Record<Role, Set<string>> = { app: new Set(), judge: new Set(), embeddings: new Set() };
+  readonly #spend: Record<Role, Omit<Spend, 'cost'>> = {
+    app: nothing(),
+    judge: nothing(),
+    embeddings: nothing(),
+  };
 
   constructor(private readonly prices: Prices) {}
 
@@ -42,7 +54,7 @@ export class Ledger {
   }
 
   get usage(): RunUsage {
-    const [app, judge] = (['app', 'judge'] as const).map((role) => {
+    const [app, judge, embeddings] = ROLES.map((role) => {
       const spend = this.#spend[role];
       const price = this.prices[role];
       const known = price && (spend.unmetered_calls === 0 || spend.prompt_tokens !== null);
@@ -50,8 +62,13 @@ export class Ledger {
         ...spend,
         cost: known ? costOf(price, spend.prompt_tokens ?? 0, spend.completion_tokens ?? 0) : null,
       };
-    }) as [Spend, Spend];
-    return { app, judge, cost: app.cost === null || judge.cost === null ? null : app.cost + judge.cost };
+    }) as [Spend, Spend, Spend];
+    return {
+      app,
+      judge,
+      embeddings: embeddings.calls > 0 ? embeddings : undefined,
+      cost: totalCost([app, judge, embeddings]),
+    };
   }
 }
 

@@ -1,12 +1,14 @@
 import { fingerprint } from '../base/fingerprint.js';
 import { suggest } from '../base/suggest.js';
-import { type App, BUILTIN, type Judge, type Project } from '../config/project.js';
+import { type App, BUILTIN, type Embeddings, type Judge, type Project } from '../config/project.js';
 import { BUILTIN_JUDGE_VERSION } from '../llm/builtin/judge.js';
 import { BUILTIN_MODELS } from '../llm/builtin/summarize.js';
-import type { AppMeta, JudgeMeta } from '../store/run-meta.js';
+import type { DerivedColumn } from '../query/descriptors/derive.js';
+import type { AppMeta, JudgeMeta, RunMeta } from '../store/run-meta.js';
 import type { Field } from '../table/column.js';
 import { JudgeForm } from './judge-form.js';
-import { type Metric, STANDARD_METRICS } from './rubrics.js';
+import { metricsOf } from './metrics.js';
+import type { Metric } from './rubrics.js';
 
 /** All that decides which calls a document needs, and what its row looks like. */
 export interface Recipe {
@@ -14,11 +16,13 @@ export interface Recipe {
   app: App | undefined;
   judge: Judge;
   metrics: readonly Metric[];
-  /** One for each call of a sample: a single form for all metrics, or one a metric. */
+  /** One for each call of a sample. The default metrics may share one; any other has its own. */
   forms: readonly JudgeForm[];
   /** The documents' further columns. */
   extraFields: readonly Field[];
   seed: number;
+  embeddings: Embeddings | undefined;
+  derived: readonly DerivedColumn[];
 }
 
 export function makeRecipe(
@@ -36,10 +40,23 @@ export function makeRecipe(
     );
   }
   const { judge } = project;
-  const metrics = STANDARD_METRICS;
-  const groups =
-    judge.per_metric && judge.endpoint !== BUILTIN ? metrics.map((metric) => [metric]) : [metrics];
-  return { app, judge, metrics, forms: groups.map((group) => new JudgeForm(group)), extraFields, seed };
+  const metrics = metricsOf(project);
+  const standard = metrics.filter(({ inputs }) => !inputs);
+  const together = standard.length > 0 && (!judge.per_metric || judge.endpoint === BUILTIN);
+  const groups = [
+    ...(together ? [standard] : []),
+    ...metrics.slice(together ? standard.length : 0).map((metric) => [metric]),
+  ];
+  return {
+    app,
+    judge,
+    metrics,
+    forms: groups.map((group) => new JudgeForm(group)),
+    extraFields,
+    seed,
+    embeddings: project.embeddings,
+    derived: [],
+  };
 }
 
 // Fingerprints leave out how a model is reached (address, key, limits, the names of fields), so that mending those
@@ -62,7 +79,10 @@ export function describeJudge({ judge, forms }: Recipe): JudgeMeta {
   const builtin = endpoint === BUILTIN;
   const rubric = fingerprint(
     builtin
-      ? [BUILTIN_JUDGE_VERSION, forms[0]!.metrics.map(({ name }) => name)]
+      ? [
+          BUILTIN_JUDGE_VERSION,
+          forms.flatMap(({ metrics, inputs }) => [...metrics.map(({ name }) => name), ...inputs]),
+        ]
       : forms.map((form) => form.instructions),
   );
   return {
@@ -78,4 +98,14 @@ export function describeJudge({ judge, forms }: Recipe): JudgeMeta {
     ),
     reported_models: [],
   };
+}
+
+export function describeEmbeddings({ embeddings }: Recipe): RunMeta['embeddings'] {
+  return (
+    embeddings && {
+      model: embeddings.model,
+      columns: embeddings.columns,
+      fingerprint: fingerprint({ ...embeddings, endpoint: undefined }),
+    }
+  );
 }

@@ -4,8 +4,13 @@ import { DEFAULT_METRICS, type DefaultMetric, TEXT_METRICS } from '../base/metri
 export interface Metric {
   name: string;
   question: string;
-  /** What the scores 1 to 5 mean. */
-  levels: readonly string[];
+  /** For a rubric: what the scores 1 to 5 mean. */
+  levels?: readonly string[];
+  /** For a classifier. With `good`, it gives a score of 0 or 1 too. */
+  labels?: { target: string; nonTarget: string; good?: string };
+  /** Set on a metric from the config: the columns that its criteria name. */
+  inputs?: readonly string[];
+  template?: 'correctness' | 'style_match';
   /** False where the summary alone is rated. */
   needsDocument: boolean;
 }

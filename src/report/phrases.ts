@@ -48,14 +48,15 @@ export function valueOf({ value, spec }: TestResult): string {
 /** "800 calls, 512,000 tokens, cost 0.42"; undefined for a run that used only the builtin endpoint. */
 export function spending(usage: RunUsage | undefined): string | undefined {
   if (!usage || usage.cost === 0) return undefined;
-  const { app, judge, cost } = usage;
-  const tokens = [app, judge].reduce(
+  const { app, judge, embeddings, cost } = usage;
+  const parts = [app, judge, ...(embeddings ? [embeddings] : [])];
+  const tokens = parts.reduce(
     (sum, spend) => sum + (spend.prompt_tokens ?? 0) + (spend.completion_tokens ?? 0),
     0,
   );
-  const unmetered = app.unmetered_calls + judge.unmetered_calls;
+  const unmetered = parts.reduce((sum, spend) => sum + spend.unmetered_calls, 0);
   return [
-    `${grouped(app.calls + judge.calls)} calls`,
+    `${grouped(parts.reduce((sum, spend) => sum + spend.calls, 0))} calls`,
     ...(tokens > 0 ? [`${grouped(tokens)} tokens`] : []),
     ...(cost === null ? [] : [`cost ${money(cost)}`]),
     ...(unmetered > 0 ? [`${grouped(unmetered)} calls reported no usage`] : []),

@@ -30,6 +30,7 @@ export interface RunEstimate {
   cost: number | null;
   app: RoleEstimate;
   judge: RoleEstimate;
+  embeddings?: RoleEstimate;
   first_request: ShownRequest | null;
   first_judge_request: ShownRequest | null;
 }

@@ -21,6 +21,7 @@ const headerSchema = runMetaSchema
     row_id: true,
     app: true,
     git_commit: true,
+    embeddings: true,
     rejudged: true,
     tournament: true,
     supersedes: true,

@@ -43,7 +43,12 @@ const spendSchema = z.object({
 });
 export type Spend = z.infer<typeof spendSchema>;
 
-export const usageSchema = z.object({ app: spendSchema, judge: spendSchema, cost: z.number().nullable() });
+export const usageSchema = z.object({
+  app: spendSchema,
+  judge: spendSchema,
+  embeddings: spendSchema.optional(),
+  cost: z.number().nullable(),
+});
 export type RunUsage = z.infer<typeof usageSchema>;
 
 export const runMetaSchema = z.object({
@@ -60,6 +65,11 @@ export const runMetaSchema = z.object({
   app: appMetaSchema.optional(),
   judge: judgeMetaSchema.optional(),
   documents: z.object({ source: z.string(), fingerprint: z.string() }).optional(),
+  embeddings: z
+    .object({ model: z.string(), columns: z.array(z.string()), fingerprint: z.string() })
+    .optional(),
+  /** The fingerprint of each column that a descriptor made. */
+  descriptors: z.record(z.string(), z.string()).optional(),
   /** Seeds the builtin summarizers. */
   seed: z.number().optional(),
   git_commit: z.string().optional(),

@@ -1,4 +1,4 @@
-import { DECLINED_STATUSES, STATUS_COLUMN, STATUS_REASON_COLUMN } from '../base/columns.js';
+import { DECLINED_STATUSES, reasonColumn, STATUS_COLUMN, STATUS_REASON_COLUMN } from '../base/columns.js';
 import type { RunConfig } from '../config/run-config.js';
 import { type Frame, matchRows, type Shape } from '../query/frame.js';
 import { pick, valueType } from '../query/values.js';
@@ -38,9 +38,13 @@ export function qualityColumns(
     (column) => typeof column.greater_is_better === 'boolean',
   );
   const assumed = declared.length === 0;
-  const names = (assumed ? shape.fields.filter(({ name }) => /[_ ]score$/i.test(name)) : declared).map(
-    ({ name }) => name,
-  );
+  const scores = shape.fields.map(({ name }) => name).filter((name) => /[_ ]score$/i.test(name));
+  // A metric that was added to the judge counts without being declared too.
+  const added = (name: string): boolean =>
+    hasRowStatus(shape) &&
+    shape.fields.some((field) => field.name === reasonColumn(name)) &&
+    !runConfig!.columns.some((column) => column.name === name);
+  const names = assumed ? scores : [...declared.map(({ name }) => name), ...scores.filter(added)];
   return {
     columns: names.filter((name) => hasNumbers(shape, name)).map((name) => directionOf(name, runConfig)),
     assumed,

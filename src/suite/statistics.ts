@@ -1,6 +1,8 @@
 import { nearest } from '../base/suggest.js';
 import { cramersV } from '../stats/contingency.js';
 import { ksDistance } from '../stats/ecdf.js';
+import { driftStatistic } from './drift-method.js';
+import { DRIFT_METHODS } from './drift-methods.js';
 import { regressionGate } from './gate.js';
 import { NO_PARAMS, sampleStatistic, type Statistic } from './statistic.js';
 import { SUMMARIES } from './summaries.js';
@@ -26,6 +28,7 @@ export const STATISTICS: readonly Statistic[] = [
     params: NO_PARAMS,
     compute: ([first, second]) => cramersV(first!, second!),
   }),
+  ...DRIFT_METHODS.map(driftStatistic),
   regressionGate,
 ];
 

@@ -15,7 +15,8 @@ export function advise(workspace: Workspace, verdict: Verdict, run: OpenRun): st
   const statuses = run.stored?.statuses ?? {};
   const failed = verdict.tests.filter(({ status }) => status === 'failed');
   const check = verdict.judge_check;
-  if (statuses.error || statuses.judge_error) add('Retry the rows that failed', 'run', '--resume');
+  if (statuses.error || statuses.judge_error || statuses.embedding_error)
+    add('Retry the rows that failed', 'run', '--resume');
   if (verdict.status === 'failed') {
     const [row] = failed.flatMap((test) => test.notable_rows ?? []);
     const against =

@@ -31,7 +31,7 @@ const mean = ({ scores }: Rated): number => scores.reduce((sum, score) => sum + 
 export async function auditJudge(options: AuditOptions): Promise<AuditResult> {
   const workspace = new Workspace(options);
   const catalog = await workspace.catalog();
-  const context = { options, runConfig: undefined, notice: workspace.notice };
+  const context = { options, runConfig: undefined, workspace };
   const run = await openRun(catalog.find(options.run ?? 'latest'), context);
   const labels = await openRun(
     { name: options.labels, file: workspace.resolve(options.labels) },

@@ -104,7 +104,7 @@ export async function loadRejudged(
       throw new CannotTell(`the judge left ${lost} of ${meta.rows} summaries unscored`);
     loaded.push(
       await loadRun(
-        await openRun(catalog.locate(meta), { options: {}, runConfig, notice: workspace.notice }),
+        await openRun(catalog.locate(meta), { options: {}, runConfig, workspace }),
         columns,
         runConfig,
       ),

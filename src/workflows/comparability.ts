@@ -60,6 +60,11 @@ function modelNotes(ours: RunMeta | undefined, theirs: RunMeta | undefined, name
           : 'its settings have changed';
     notes.push(`A different judge scored ${name}: ${how}.`);
   }
+  if (ours?.embeddings && theirs?.embeddings && ours.embeddings.model !== theirs.embeddings.model) {
+    notes.push(
+      `The embeddings of ${name} are by ${theirs.embeddings.model}, and the experiment's by ${ours.embeddings.model}.`,
+    );
+  }
   for (const role of ['app', 'judge'] as const) {
     const [a, b] = [ours?.[role], theirs?.[role]];
     const [reported, earlier] = [a?.reported_models.join(', '), b?.reported_models.join(', ')];

@@ -1,6 +1,7 @@
 import { STATUS_COLUMN } from '../base/columns.js';
 import { grouped, plural } from '../base/text.js';
 import { isCi } from '../config/env.js';
+import { UNKNOWN_LABEL } from '../config/metrics.js';
 import { currentBaseline, fixedMember, memberName, recordBaseline } from '../store/baseline.js';
 import { unfitAsBaseline } from '../store/run-meta.js';
 import { timedId, timestamp } from '../store/store.js';
@@ -153,6 +154,14 @@ function unscoredDoubts(
     if (over && side === experiment)
       result.doubts.push(`${text}; the limit is ${Number((limit * 100).toPrecision(6))}%.`);
     else if (over || (count > 0 && side === experiment)) result.notes.push(`${text}.`);
+  }
+  const { frame } = experiment;
+  for (const { name } of frame.fields.filter(
+    (field) => field.name.endsWith('_label') && field.type === 'string' && hasRowStatus(experiment.run),
+  )) {
+    const unknown = (frame.column(name) as string[]).filter((label) => label === UNKNOWN_LABEL).length;
+    const text = `${name} is "${UNKNOWN_LABEL}" in ${grouped(unknown)} of ${plural(frame.length, 'row')}.`;
+    if (unknown > 0) (unknown > limit * frame.length + 1e-9 ? result.doubts : result.notes).push(text);
   }
   return result;
 }

@@ -1,6 +1,7 @@
 import { requestBody, requestUrl } from '../llm/request.js';
-import type { Role } from '../pipeline/document.js';
-import { Estimate } from '../pipeline/estimate.js';
+import { type Role, ROLES } from '../pipeline/document.js';
+import { Estimate, type RoleEstimate } from '../pipeline/estimate.js';
+import { totalCost } from '../pipeline/ledger.js';
 import type { RunEstimate } from '../report/views.js';
 import { reopenJournal } from './resume.js';
 import { planRun, type RunOptions } from './run.js';
@@ -26,15 +27,17 @@ export async function estimateRun(options: RunOptions = {}): Promise<RunEstimate
     if (!config) return { endpoint, url: null, body: { model: request.model, messages: request.messages } };
     return { endpoint, url: requestUrl(request, config), body: requestBody(request, config) };
   };
-  const [app, judge] = [estimate.of('app'), estimate.of('judge')];
+  const parts = ROLES.map((role) => estimate.of(role));
+  const [app, judge, embeddings] = parts as [RoleEstimate, RoleEstimate, RoleEstimate];
   return {
     documents,
     tests: prepared?.tests.length ?? 0,
-    calls: app.calls + judge.calls,
-    tokens: app.prompt_tokens + app.completion_tokens + judge.prompt_tokens + judge.completion_tokens,
-    cost: app.cost === null || judge.cost === null ? null : app.cost + judge.cost,
+    calls: parts.reduce((sum, part) => sum + part.calls, 0),
+    tokens: parts.reduce((sum, part) => sum + part.prompt_tokens + part.completion_tokens, 0),
+    cost: totalCost(parts),
     app,
     judge,
+    embeddings: embeddings.calls > 0 ? embeddings : undefined,
     first_request: shown('app') ?? shown('judge'),
     first_judge_request: shown('judge'),
   };

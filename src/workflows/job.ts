@@ -5,7 +5,7 @@ import { ID_COLUMN } from '../base/columns.js';
 import { defined } from '../base/objects.js';
 import type { App, Project } from '../config/project.js';
 import type { RunConfig } from '../config/run-config.js';
-import { runColumns } from '../pipeline/columns.js';
+import { runFields } from '../pipeline/columns.js';
 import { type Document, fromPlain, type RunJournal } from '../pipeline/document.js';
 import {
   type Choice,
@@ -16,12 +16,20 @@ import {
 } from '../pipeline/documents.js';
 import { openSummaries } from '../pipeline/given-summaries.js';
 import { type Prices, pricesFor } from '../pipeline/ledger.js';
-import { describeApp, describeJudge, makeRecipe, type Recipe } from '../pipeline/recipe.js';
+import { BASELINE_SUMMARY } from '../pipeline/metrics.js';
+import {
+  describeApp,
+  describeEmbeddings,
+  describeJudge,
+  makeRecipe,
+  type Recipe,
+} from '../pipeline/recipe.js';
 import { placeholdersIn } from '../pipeline/template.js';
 import type { Shape } from '../query/frame.js';
 import { Journal, type JournalHeader } from '../store/journal.js';
 import { newId, STORE_FORMAT, timestamp } from '../store/store.js';
 import { cellFits, checkColumns, defaultRunConfig, wrongType } from './conformance.js';
+import { checkInputs, withBaselineSummaries } from './job-inputs.js';
 import type { FileOptions } from './open-run.js';
 import type { Workspace } from './workspace.js';
 
@@ -31,8 +39,10 @@ export interface JobSpec extends FileOptions, Choice {
   app?: App;
   summariesFile?: string;
   seed?: number;
-  /** Leave the project's run config aside, as for an old baseline that may predate it. */
-  unchecked?: boolean;
+  /** The runs whose summaries `{baseline_summary}` means. Default: the store's baseline. */
+  baselines?: readonly string[];
+  /** For a judge check: only the judge is called, and the run config, which an old baseline may predate, is left aside. */
+  rejudging?: boolean;
 }
 
 /** A run that is ready to start: its config is checked, and nothing has been written or called. */
@@ -51,14 +61,20 @@ export interface Job {
 
 export async function planJob(workspace: Workspace, spec: JobSpec): Promise<Job> {
   const project = workspace.requireProject();
-  const found = spec.unchecked ? undefined : workspace.runConfig(spec.runConfig);
-  const bare = makeRecipe(project, spec.app, [], spec.seed ?? randomInt(2 ** 31));
-  const reserved = runColumns(bare).map(({ name }) => name);
+  const found = spec.rejudging ? undefined : workspace.runConfig(spec.runConfig);
+  const bare = {
+    ...makeRecipe(project, spec.app, [], spec.seed ?? randomInt(2 ** 31)),
+    derived: await workspace.derived(),
+  };
+  if (spec.rejudging) Object.assign(bare, { embeddings: undefined, derived: [] });
+  const inputs = [...bare.forms.flatMap((form) => form.inputs), ...(bare.embeddings?.columns ?? [])];
+  const reserved = runFields(bare).map(({ name }) => name);
   const declared = (found?.columns ?? []).filter(({ name }) => !reserved.includes(name));
   const options = {
     reserved,
     knownColumns: [
       ...declared.map(({ name }) => name),
+      ...inputs,
       ...placeholdersIn(`${spec.app?.system_prompt}${spec.app?.prompt}`),
     ],
     textColumns: declared.filter(({ type }) => type === 'string').map(({ name }) => name),
@@ -66,13 +82,17 @@ export async function planJob(workspace: Workspace, spec: JobSpec): Promise<Job>
   };
   const { encoding, decimal, sheet } = spec;
   const given = defined({ encoding, decimal, sheet });
-  const documents = spec.summariesFile
+  const opened = spec.summariesFile
     ? await openSummaries(spec.summariesFile, given, project.documents, options)
     : await openDocuments({ ...project.documents, ...given }, options);
+  const lacksBaseline =
+    inputs.includes(BASELINE_SUMMARY) && !opened.extraFields.some(({ name }) => name === BASELINE_SUMMARY);
+  const documents = lacksBaseline ? await withBaselineSummaries(workspace, opened, spec) : opened;
   const recipe = { ...bare, extraFields: documents.extraFields };
+  checkInputs(project, recipe);
   const shape = {
     name: 'the run',
-    fields: runColumns(recipe).map(({ name, type }) => ({ name, type })),
+    fields: runFields(recipe),
     rowId: [ID_COLUMN],
   };
   const runConfig = found ?? defaultRunConfig(shape);
@@ -137,6 +157,7 @@ export async function startJournal(workspace: Workspace, job: Job, extras: Heade
       row_id: [ID_COLUMN],
       app: recipe.app ? describeApp(recipe.app) : extras.app,
       judge: describeJudge(recipe),
+      embeddings: describeEmbeddings(recipe),
       documents: { source: path.basename(job.documents.file), fingerprint },
       seed: recipe.seed,
       git_commit: gitCommit(workspace.root),

@@ -30,7 +30,7 @@ export async function checkJudge(options: JudgeCheckOptions = {}): Promise<Judge
       problem: 'there is no baseline whose summaries could be scored again',
       remedy: 'Name a run, or set a baseline.',
     });
-  const runs = await openRuns(locations, { options, runConfig: undefined, notice: workspace.notice });
+  const runs = await openRuns(locations, { options, runConfig: undefined, workspace });
   const columns = new Set(
     runs.flatMap((run) => qualityColumns(run, undefined).columns.map(({ name }) => name)),
   );

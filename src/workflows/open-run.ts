@@ -9,6 +9,7 @@ import type { RunMeta } from '../store/run-meta.js';
 import { metaOf } from '../store/runs.js';
 import type { ReadOptions, TableSource } from '../table/options.js';
 import { collect, openTable } from '../table/read.js';
+import type { Workspace } from './workspace.js';
 
 /** How to read a run that is a file. */
 export interface FileOptions extends Pick<ReadOptions, 'encoding' | 'decimal' | 'sheet'> {
@@ -23,6 +24,8 @@ export interface OpenRun extends RunLocation, Shape {
   /** Of a stored run, or of a Parquet file that sumdrift exported. */
   meta: RunMeta | undefined;
   source: TableSource;
+  /** The fingerprints of the descriptors that are computed as it is read. */
+  computed: Record<string, string>;
 }
 
 export interface OpenContext {
@@ -32,7 +35,7 @@ export interface OpenContext {
   like?: Shape;
   /** Further columns that will be asked for, whose spelling a file's headers should take. */
   expected?: readonly string[];
-  notice: (message: string) => void;
+  workspace: Workspace;
 }
 
 const TEXT_COLUMNS = [ID_COLUMN, DOCUMENT_COLUMN, SUMMARY_COLUMN];
@@ -40,7 +43,7 @@ const USUAL_COLUMNS = [...TEXT_COLUMNS, STATUS_COLUMN, ...DEFAULT_METRICS.map((n
 
 export async function openRun(
   location: RunLocation,
-  { options, runConfig, like, expected = [], notice }: OpenContext,
+  { options, runConfig, like, expected = [], workspace }: OpenContext,
 ): Promise<OpenRun> {
   const { encoding, decimal, sheet } = options;
   const named = options.rowId?.length ? options.rowId : undefined;
@@ -48,11 +51,11 @@ export async function openRun(
     named ? [named] : [like?.rowId ?? [], own?.row_id ?? [], runConfig?.row_id ?? [], [ID_COLUMN]];
   const declared = runConfig?.columns ?? [];
   const ids = candidates(location.stored).flat();
-  const source = await openTable(location.file, {
+  const file = await openTable(location.file, {
     encoding,
     decimal,
     sheet,
-    notice,
+    notice: workspace.notice,
     textColumns: [
       ...ids,
       ...TEXT_COLUMNS,
@@ -65,13 +68,18 @@ export async function openRun(
       ...expected,
     ],
   });
-  const meta = location.stored ?? metaOf(source, location.file);
+  const meta = location.stored ?? metaOf(file, location.file);
+  const derived = await workspace.derived();
+  const source: TableSource & Partial<Pick<OpenRun, 'computed'>> =
+    derived.length > 0
+      ? (await import('../query/descriptors/derive.js')).describedSource(file, derived, meta?.descriptors)
+      : file;
   const names = source.fields.map(({ name }) => name);
   requireColumns({ name: location.name, fields: source.fields, rowId: [] }, named ?? [], '--row-id');
   const rowId =
     candidates(meta).find((columns) => columns.length > 0 && columns.every((name) => names.includes(name))) ??
     [];
-  return { ...location, meta, source, fields: source.fields, rowId };
+  return { ...location, meta, source, computed: source.computed ?? {}, fields: source.fields, rowId };
 }
 
 export async function openRuns(locations: readonly RunLocation[], context: OpenContext): Promise<OpenRun[]> {

@@ -65,13 +65,14 @@ export async function prepareSuite(
     options,
     runConfig,
     like: shape,
-    notice: workspace.notice,
+    workspace,
   });
   runs.forEach(requireFitBaseline);
   const context = {
     experiment: withScalars(shape, runConfig),
     baselines: runs.map((run) => withScalars(run, runConfig)),
     runConfig,
+    statistics: await workspace.statistics(),
   };
   const suite = chooseSuite(workspace, subject, options);
   const tests = planSuite(suite, context, options);

@@ -4,7 +4,7 @@ import { withDotEnv } from '../config/env.js';
 import type { Price } from '../config/schema.js';
 import { closeRun, retryableRows } from '../pipeline/assemble.js';
 import { withBudget } from '../pipeline/budget.js';
-import type { Role } from '../pipeline/document.js';
+import { type Role, ROLES } from '../pipeline/document.js';
 import { type Caller, connect, remoteEndpoints } from '../pipeline/endpoints.js';
 import { execute, type ExecuteOptions } from '../pipeline/execute.js';
 import { listJournals, removeJournal } from '../store/journal.js';
@@ -26,7 +26,7 @@ export async function connectJob(
   { maxCost }: CallingOptions,
 ): Promise<Caller> {
   const { project, recipe, prices } = job;
-  const unpriced = (['app', 'judge'] as const).find((role) => !prices[role]);
+  const unpriced = ROLES.find((role) => !prices[role]);
   if (maxCost !== undefined && unpriced) {
     const { model } = recipe[unpriced]!;
     throw project.file.error(

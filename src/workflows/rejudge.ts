@@ -73,7 +73,7 @@ async function rejudgeOne(workspace: Workspace, run: OpenRun, options: RejudgeOp
     sheet,
     summariesFile: run.file,
     accepts,
-    unchecked: true,
+    rejudging: true,
   });
   const scoredBy = experiment?.run.meta?.judge?.fingerprint;
   if (scoredBy !== undefined && scoredBy !== describeJudge(job.recipe).fingerprint) {

@@ -3,7 +3,7 @@ import { InputError } from '../base/errors.js';
 import { shownPath } from '../base/files.js';
 import { findApp } from '../config/project.js';
 import { type Role, roleOf, type RunJournal } from '../pipeline/document.js';
-import { describeApp, describeJudge } from '../pipeline/recipe.js';
+import { describeApp, describeEmbeddings, describeJudge } from '../pipeline/recipe.js';
 import { Journal, type JournalHeader, type JournalListing, listJournals } from '../store/journal.js';
 import { type Job, type JobSpec, type Started } from './job.js';
 import type { SuiteOptions } from './prepare.js';
@@ -45,7 +45,11 @@ export async function reopenJournal(job: Job, { folder, header }: JournalListing
   const journal: RunJournal = new Journal(folder);
   try {
     const { app } = job.recipe;
-    const now = { app: app ? describeApp(app) : header.app, judge: describeJudge(job.recipe) };
+    const now = {
+      app: app ? describeApp(app) : header.app,
+      judge: describeJudge(job.recipe),
+      embeddings: describeEmbeddings(job.recipe),
+    };
     const refuse = (file: string, what: string): never => {
       throw new InputError({
         file,
@@ -62,6 +66,8 @@ export async function reopenJournal(job: Job, { folder, header }: JournalListing
       refuse(config, "the app's model or settings have");
     if (now.judge.fingerprint !== header.judge.fingerprint && !mended('judge'))
       refuse(config, 'the judge has');
+    if (now.embeddings?.fingerprint !== header.embeddings?.fingerprint && !mended('embeddings'))
+      refuse(config, 'the embeddings have');
     const { fingerprint } = await job.scan();
     if (
       fingerprint !== header.documents.fingerprint ||

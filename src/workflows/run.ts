@@ -208,7 +208,7 @@ async function conclude(
   const opened = await openRun(catalog.locate(stored), {
     options: {},
     runConfig: job.runConfig,
-    notice: workspace.notice,
+    workspace,
   });
   const experiment = await loadRun(opened, prepared.columns, job.runConfig);
   const verdict = await draftVerdict(workspace, prepared, experiment, options);

@@ -18,7 +18,7 @@ export async function openNamed(
 ): Promise<OpenedRuns> {
   const [first, ...rest] = (await workspace.catalog(references)).baselines(undefined, references);
   const found = workspace.runConfig(options.runConfig);
-  const context = { options, runConfig: found, notice: workspace.notice };
+  const context = { options, runConfig: found, workspace };
   const like = await openRun(first!, context);
   return {
     runs: [like, ...(await openRuns(rest, { ...context, like }))],
@@ -39,7 +39,7 @@ export async function openOne(
   options: FileOptions,
 ): Promise<OpenedRun> {
   const found = workspace.runConfig(options.runConfig);
-  const context = { options, runConfig: found, notice: workspace.notice };
+  const context = { options, runConfig: found, workspace };
   const run = await openRun((await workspace.catalog()).find(reference ?? 'latest'), context);
   return {
     run,

@@ -9,6 +9,7 @@ import type { Shape } from '../query/frame.js';
 import type { SuiteChange, SuiteEntry } from '../report/views.js';
 import { describeTest } from '../suite/describe.js';
 import { parseTest } from '../suite/plan.js';
+import type { Statistic } from '../suite/statistic.js';
 import { chooseSuite } from './prepare.js';
 import type { Workspace, WorkspaceOptions } from './workspace.js';
 
@@ -19,12 +20,15 @@ export interface EditOptions extends WorkspaceOptions {
   dryRun?: boolean;
 }
 
-export function entriesOf({ file, tests }: SuiteFile): SuiteEntry[] {
+export function entriesOf(
+  { file, tests }: SuiteFile,
+  statistics: readonly Statistic[] | undefined,
+): SuiteEntry[] {
   return tests.map(({ spec, path: at }) => ({
     name: spec.name,
     critical: spec.critical ?? true,
     tags: spec.tag_names ?? [],
-    words: describeTest(spec, parseTest(spec, file, at)),
+    words: describeTest(spec, parseTest(spec, file, at, statistics)),
     spec,
   }));
 }
@@ -33,12 +37,12 @@ export function entriesOf({ file, tests }: SuiteFile): SuiteEntry[] {
  * Edits the suite file. `edit` gives back the names of the tests that it changed. Where the project has no suite
  * file, the new one starts with `standing`, the tests that have applied so far.
  */
-export function editSuite(
+export async function editSuite(
   workspace: Workspace,
   options: EditOptions,
   standing: readonly TestSpec[],
   edit: (editor: SuiteEditor, notes: string[]) => string[],
-): SuiteChange {
+): Promise<SuiteChange> {
   const file = workspace.suitePath(options.tests) ?? path.join(workspace.root, SUITE_FILE);
   const start = `${JSON.stringify(options.tests === undefined ? standing : [], null, 2)}\n`;
   const editor = new SuiteEditor(
@@ -46,10 +50,13 @@ export function editSuite(
   );
   const notes: string[] = [];
   const names = edit(editor, notes);
-  const tests = entriesOf({
-    ...editor.suite,
-    tests: editor.suite.tests.filter(({ spec }) => names.includes(spec.name)),
-  });
+  const tests = entriesOf(
+    {
+      ...editor.suite,
+      tests: editor.suite.tests.filter(({ spec }) => names.includes(spec.name)),
+    },
+    await workspace.statistics(),
+  );
   const changed = editor.text !== editor.before;
   if (changed && !options.dryRun) editor.save(file);
   const diff = changed

@@ -14,13 +14,16 @@ import { type EditOptions, editSuite, entriesOf, standingTests } from './suite-f
 import { findVerdict } from './verdicts.js';
 import { Workspace } from './workspace.js';
 
-export function listSuite(options: Omit<EditOptions, 'dryRun'> & TagFilter = {}): SuiteListing {
-  const file = new Workspace(options).suitePath(options.tests);
+export async function listSuite(
+  options: Omit<EditOptions, 'dryRun'> & TagFilter = {},
+): Promise<SuiteListing> {
+  const workspace = new Workspace(options);
+  const file = workspace.suitePath(options.tests);
   const suite = file === undefined ? shippedSuite() : loadSuite(file);
   const chosen = chooser(suite, options);
   return {
     file: file === undefined ? null : suite.file.name,
-    tests: entriesOf(suite).filter(({ spec }) => chosen(spec)),
+    tests: entriesOf(suite, await workspace.statistics()).filter(({ spec }) => chosen(spec)),
   };
 }
 
@@ -54,10 +57,11 @@ export async function addTest(options: AddTestOptions): Promise<SuiteChange> {
     ...body,
     assertion: options.assertion,
   };
+  const statistics = await workspace.statistics();
   try {
     const alone = parseSuite(new JsonFile('the new test', JSON.stringify(spec)));
-    if (target) planSuite(alone, target);
-    else entriesOf(alone);
+    if (target) planSuite(alone, { ...target, statistics });
+    else entriesOf(alone, statistics);
   } catch (error) {
     throw error instanceof InputError
       ? new InputError({ ...error.detail, place: error.detail.place?.replace(/^line 1(, )?/, '') })

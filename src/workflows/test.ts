@@ -34,7 +34,7 @@ async function evaluate(workspace: Workspace, options: TestOptions): Promise<Ver
     options,
     runConfig: found,
     expected: suiteColumns(workspace, options),
-    notice: workspace.notice,
+    workspace,
   });
   if (run.fields.length === 0)
     throw new InputError({

@@ -23,7 +23,7 @@ export async function importRun(options: ImportOptions): Promise<RunMeta> {
   const found = workspace.runConfig(options.runConfig);
   const run = await openRun(
     { name: options.file, file: workspace.resolve(options.file) },
-    { options, runConfig: found, notice },
+    { options, runConfig: found, workspace },
   );
   const runConfig = applicableRunConfig(run, found, options.runConfig !== undefined, notice);
   if (runConfig) await checkRun(run, runConfig);
@@ -39,6 +39,7 @@ export async function importRun(options: ImportOptions): Promise<RunMeta> {
     id: newId(),
     name: options.name ?? run.meta?.name ?? path.parse(options.file).name,
     row_id: [...run.rowId],
+    descriptors: { ...run.meta?.descriptors, ...run.computed },
     meta: { ...run.meta?.meta, ...options.meta },
   };
   return saveRun(store, run.fields, run.source.batches(), () => facts);
@@ -67,7 +68,7 @@ export async function exportRun(options: ExportOptions): Promise<Exported> {
       remedy: 'Export to another path.',
     });
   }
-  const run = await openRun(location, { options, runConfig: undefined, notice: workspace.notice });
+  const run = await openRun(location, { options, runConfig: undefined, workspace });
   let rows = 0;
   async function* counted(): ReturnType<typeof run.source.batches> {
     for await (const batch of run.source.batches()) {
@@ -75,6 +76,18 @@ export async function exportRun(options: ExportOptions): Promise<Exported> {
       yield batch;
     }
   }
-  await writeTable(file, run.fields, counted(), run.meta ? { [FOOTER_KEY]: JSON.stringify(run.meta) } : {});
+  await writeTable(
+    file,
+    run.fields,
+    counted(),
+    run.meta
+      ? {
+          [FOOTER_KEY]: JSON.stringify({
+            ...run.meta,
+            descriptors: { ...run.meta.descriptors, ...run.computed },
+          }),
+        }
+      : {},
+  );
   return { run: run.name, file, rows };
 }

@@ -6,6 +6,7 @@ import { loadRunConfig, RUN_CONFIG_FILE, type RunConfig } from '../config/run-co
 import { SUITE_FILE } from '../config/suite-file.js';
 import { Catalog } from '../store/catalog.js';
 import { Store, STORE_FOLDER } from '../store/store.js';
+import type { Extensions, Plugin } from './extensions.js';
 
 /** What every job takes. */
 export interface WorkspaceOptions {
@@ -19,6 +20,8 @@ export interface WorkspaceOptions {
   env?: Environment;
   /** Told, once each, of what was skipped or assumed. */
   notice?: (message: string) => void;
+  /** Statistics, drift methods and descriptors, besides those of the config's `plugins`. */
+  plugins?: readonly Plugin[];
 }
 
 /** Where a job runs: a project, if there is one, and a store. */
@@ -29,6 +32,7 @@ export class Workspace {
   readonly root: string;
   readonly store: Store;
   readonly notice: (message: string) => void;
+  #extensions: Promise<Extensions> | undefined;
 
   constructor(private readonly options: WorkspaceOptions) {
     this.cwd = path.resolve(options.cwd ?? '.');
@@ -56,6 +60,23 @@ export class Workspace {
 
   catalog(baselines?: readonly string[]): Promise<Catalog> {
     return Catalog.read(this.store, this.cwd, baselines);
+  }
+
+  /** Loads the plugins on first use, so that a command that needs none runs none of their code. */
+  extensions(): Promise<Extensions> {
+    return (this.#extensions ??= import('./extensions.js').then(({ loadExtensions }) =>
+      loadExtensions(this.project, this.options.plugins),
+    ));
+  }
+
+  /** With those of the plugins; undefined where there are none, and the built-in table applies. */
+  async statistics(): Promise<Extensions['statistics'] | undefined> {
+    return (this.project?.config.plugins ?? this.options.plugins) && (await this.extensions()).statistics;
+  }
+
+  /** The columns that the config's descriptors add to every run. */
+  async derived(): Promise<Extensions['derived']> {
+    return this.project?.config.descriptors ? (await this.extensions()).derived : [];
   }
 
   /** The run config that was named, or the project's; undefined where there is none. */

@@ -34,7 +34,7 @@ function listCommand(suite: Command): void {
     const output = new Output(command);
     const { listSuite } = await import('../../workflows/suite.js');
     const { renderSuite } = await import('../../report/terminal/suite.js');
-    const listing = listSuite({ ...flags, ...tagOptions(flags), ...output.workspace });
+    const listing = await listSuite({ ...flags, ...tagOptions(flags), ...output.workspace });
     output.result(listing, (style) => renderSuite(listing, style));
   });
 }

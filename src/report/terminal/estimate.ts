@@ -9,23 +9,25 @@ import { safe, type Style } from './style.js';
 const SHOWN_CHARACTERS = 4_000;
 
 export function renderEstimate(estimate: RunEstimate, style: Style): string {
-  const { app, judge, first_request: request } = estimate;
+  const { app, judge, embeddings, first_request: request } = estimate;
   const columns = [
     { title: '' },
     ...['calls', 'tokens in', 'tokens out', 'cost'].map((title) => ({ title, right: true })),
   ];
   const total = {
     ...estimate,
-    prompt_tokens: app.prompt_tokens + judge.prompt_tokens,
+    prompt_tokens: app.prompt_tokens + judge.prompt_tokens + (embeddings?.prompt_tokens ?? 0),
     completion_tokens: app.completion_tokens + judge.completion_tokens,
   };
-  const rows = Object.entries({ app, judge, total }).map(([name, part]) => [
-    name,
-    grouped(part.calls),
-    grouped(part.prompt_tokens),
-    grouped(part.completion_tokens),
-    money(part.cost),
-  ]);
+  const rows = Object.entries({ app, judge, ...(embeddings && { embeddings }), total }).map(
+    ([name, part]) => [
+      name,
+      grouped(part.calls),
+      grouped(part.prompt_tokens),
+      grouped(part.completion_tokens),
+      money(part.cost),
+    ],
+  );
   const method = `Estimated at four bytes a token, ${SUMMARY_TOKENS} tokens a summary and ${TOKENS_PER_RATING} a rating, with no retries.`;
   return paragraphs(
     request ? requestLines(request, style) : [],

@@ -1,0 +1,76 @@
+/** A number as a text states it. */
+export interface Figure {
+  value: number;
+  /** Half a unit of its last digit where a word such as "million" shows that it may be rounded; else 0. */
+  slack: number;
+  /** It is a word with no scale, such as "one", which is often no figure at all. */
+  spelled: boolean;
+}
+
+const SCALES: Record<string, number> = {
+  hundred: 1e2,
+  thousand: 1e3,
+  k: 1e3,
+  million: 1e6,
+  m: 1e6,
+  mn: 1e6,
+  mm: 1e6,
+  billion: 1e9,
+  b: 1e9,
+  bn: 1e9,
+  trillion: 1e12,
+  tn: 1e12,
+};
+const UNITS =
+  'zero one two three four five six seven eight nine ten eleven twelve thirteen fourteen fifteen sixteen seventeen eighteen nineteen'.split(
+    ' ',
+  );
+const TENS = 'twenty thirty forty fifty sixty seventy eighty ninety'.split(' ');
+
+const DIGITS = String.raw`(?<![\d.])(?:\d{1,3}(?:[,\u00a0\u202f]\d{3}(?!\d)){1,6}|\d{1,24})(?:\.\d{1,12})?|(?<![\w.])\.\d{1,12}`;
+const SPELLED = String.raw`\b(?:(?:${TENS.join('|')})(?:-(?:${UNITS.slice(1, 10).join('|')}))?|${UNITS.join('|')})\b`;
+const FIGURE = new RegExp(
+  String.raw`(?:(${DIGITS})|(${SPELLED}))(?:[\s-]{0,3}(hundred|thousand|[mb]illion|trillion|bn|mn)\b|(k|mm?|b|tn)\b)?`,
+  'gi',
+);
+
+/** The numbers of a text, written the English way. Signs, currencies and per cent are left aside. */
+export function figuresIn(text: string): Figure[] {
+  return Array.from(text.matchAll(FIGURE), ([, digits, spelled, word, letter]) => {
+    const scale = SCALES[(word ?? letter ?? '').toLowerCase()] ?? 1;
+    const plain = digits?.replace(/[^\d.]/g, '');
+    const value = plain === undefined ? spelledValue(spelled!) : Number(plain);
+    const decimals = plain?.split('.')[1]?.length ?? 0;
+    return {
+      value: Number((value * scale).toPrecision(15)),
+      slack: scale > 1 ? (scale * 10 ** -decimals) / 2 : 0,
+      spelled: plain === undefined && scale === 1,
+    };
+  });
+}
+
+function spelledValue(spelled: string): number {
+  return spelled
+    .toLowerCase()
+    .split('-')
+    .reduce(
+      (sum, word) => sum + (TENS.includes(word) ? 20 + 10 * TENS.indexOf(word) : UNITS.indexOf(word)),
+      0,
+    );
+}
+
+/** The share of the figures of `text` that `source` lacks; 0 where it has none. A correct rounding is no lack. */
+export function unsupportedShare(text: string, source: string): number {
+  const stated = figuresIn(text).filter(({ spelled }) => !spelled);
+  const known = Float64Array.from(figuresIn(source), ({ value }) => value).sort();
+  const supported = ({ value, slack }: Figure): boolean => {
+    let [low, high] = [0, known.length];
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      if (known[middle]! < value - slack) low = middle + 1;
+      else high = middle;
+    }
+    return known[low]! <= value + slack;
+  };
+  return stated.filter((figure) => !supported(figure)).length / (stated.length || 1);
+}
