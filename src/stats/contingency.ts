@@ -1,3 +1,4 @@
+import { walkSorted } from './ecdf.js';
 import { compareLevels, type Level, type Sample } from './sample.js';
 
 /** The 2 x k table of two samples, over every level that either has. */
@@ -8,9 +9,24 @@ export interface Contingency {
 }
 
 export function contingency(first: Sample, second: Sample): Contingency {
+  if (first.numeric && second.numeric) return numericContingency(first.sorted, second.sorted);
   const levels = [...new Set([...first.counts.keys(), ...second.counts.keys()])].sort(compareLevels);
   const row = (sample: Sample): number[] => levels.map((level) => sample.counts.get(level) ?? 0);
   return { levels, first: row(first), second: row(second) };
+}
+
+/** Without `Sample.counts`, whose map is slow for a continuous column. */
+function numericContingency(a: Float64Array, b: Float64Array): Contingency {
+  const table: Contingency = { levels: [], first: [], second: [] };
+  let [lastI, lastJ] = [0, 0];
+  walkSorted(a, b, (value, i, j) => {
+    table.levels.push(value);
+    table.first.push(i - lastI);
+    table.second.push(j - lastJ);
+    lastI = i;
+    lastJ = j;
+  });
+  return table;
 }
 
 /** The sum of `term` over all cells, each with its count expected under independence. */

@@ -23,6 +23,8 @@ export interface DriftScore {
 
 export interface DriftMethod {
   name: string;
+  /** Other names that it answers to. */
+  aliases?: readonly string[];
   /** In plain words, to be followed by "of X": "the Wasserstein distance". Default: the name. */
   description?: string;
   kinds: readonly ColumnKind[];

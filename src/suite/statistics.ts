@@ -28,7 +28,9 @@ export const STATISTICS: readonly Statistic[] = [
     params: NO_PARAMS,
     compute: ([first, second]) => cramersV(first!, second!),
   }),
-  ...DRIFT_METHODS.map(driftStatistic),
+  ...DRIFT_METHODS.flatMap((method) =>
+    [method.name, ...(method.aliases ?? [])].map((name) => driftStatistic({ ...method, name })),
+  ),
   regressionGate,
 ];
 

@@ -2,7 +2,6 @@ import fs from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { ASSERTIONS } from '../../src/suite/assertions.js';
-import { STATISTICS } from '../../src/suite/statistics.js';
 import { ROOT, spec } from '../support/cli.js';
 import { evaluate, statistic } from '../support/suite.js';
 
@@ -63,11 +62,7 @@ const cases = JSON.parse(fs.readFileSync(`${ROOT}/fixtures/reference-values.json
 test.for<{ name: string; expected: Record<string, number>; experiment: number[]; baseline: number[] }>(cases)(
   "SciPy's values on $name",
   ({ expected, experiment, baseline }) => {
-    const known = Object.entries(expected).filter(([name]) =>
-      STATISTICS.some((candidate) => candidate.name === name),
-    );
-    expect(known.length).toBeGreaterThanOrEqual(4);
-    for (const [name, value] of known)
+    for (const [name, value] of Object.entries(expected))
       expect(Math.abs(Number(statistic(name, {}, experiment, baseline).value) - value), name).toBeLessThan(
         1e-6,
       );
