@@ -1,10 +1,11 @@
 // `npm run bench` runs every benchmark, and `npm run bench -- NAME...` some of them.
 import os from 'node:os';
+import { drift } from './drift.js';
 import { history } from './history.js';
 import { pipeline } from './pipeline.js';
 import { verdicts } from './verdicts.js';
 
-const BENCHMARKS: Record<string, () => Promise<void> | void> = { pipeline, verdicts, history };
+const BENCHMARKS: Record<string, () => Promise<void> | void> = { pipeline, verdicts, history, drift };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);
 console.log(`${os.availableParallelism()} cores of ${os.cpus()[0]?.model}, Node ${process.version}`);

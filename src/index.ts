@@ -32,6 +32,9 @@ export {
   recalibrateSuite,
 } from './workflows/suite.js';
 export { type CompareOptions, compareRuns } from './workflows/compare.js';
+export { detectDrift, type DriftOptions } from './workflows/drift.js';
+export type { DriftSettings } from './config/drift.js';
+export type { ColumnDrift, DriftReport } from './suite/drift/result.js';
 export { type HistoryOptions, readHistory } from './workflows/history.js';
 export { listRows, type RowOptions, type RowsOptions, showRow } from './workflows/rows.js';
 export { type ShowOptions, showRun } from './workflows/show.js';

@@ -4,6 +4,7 @@ import { safeLines } from '../report/terminal/style.js';
 import { baselineCommand } from './commands/baseline.js';
 import { compareCommand } from './commands/compare.js';
 import { demoCommand } from './commands/demo.js';
+import { driftCommand } from './commands/drift.js';
 import { exportCommand } from './commands/export.js';
 import { historyCommand } from './commands/history.js';
 import { importCommand } from './commands/import.js';
@@ -29,6 +30,7 @@ const GROUPS: Record<string, ((program: Command) => void)[]> = {
     historyCommand,
     showCommand,
     compareCommand,
+    driftCommand,
     rowsCommand,
     reportCommand,
     serveCommand,

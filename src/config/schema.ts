@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { DEFAULT_METRICS } from '../base/metrics.js';
 import { alertSchema } from './alerts.js';
+import { driftSchema } from './drift.js';
 import { endpointSchema, OUTPUT_FORMATS, samplingShape } from './endpoint.js';
 import { customMetricSchema, descriptorSchema, embeddingsSchema, metricName } from './metrics.js';
 
@@ -76,6 +77,7 @@ export const configSchema = z.strictObject({
   max_unscored_share: z.number().min(0).max(1).optional(),
   judge_check: z.enum(['on_failure', 'always', 'never']).optional(),
   tournament: tournamentSchema.optional(),
+  drift: driftSchema.optional(),
   alerts: z.array(alertSchema).max(20).optional(),
 });
 export type Config = z.infer<typeof configSchema>;

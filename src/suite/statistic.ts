@@ -42,7 +42,7 @@ export interface PlanContext extends Comparison<Shape> {
   runConfig: RunConfig | undefined;
   check: Check;
   /** An error at a key of the test's `statistic_params`. */
-  fault(path: KeyPath, problem: string, remedy: string): Error;
+  fault: (path: KeyPath, problem: string, remedy: string) => Error;
 }
 
 export type Measurement = Pick<TestResult, 'distribution' | 'columns'> & { value: Value; notes?: string[] };

@@ -1,6 +1,8 @@
 import { nearest } from '../base/suggest.js';
 import { cramersV } from '../stats/contingency.js';
 import { ksDistance } from '../stats/ecdf.js';
+import { QUALITY_STATISTICS } from './drift/quality-statistics.js';
+import { DATASET_STATISTICS } from './drift/statistics.js';
 import { driftStatistic } from './drift-method.js';
 import { DRIFT_METHODS } from './drift-methods.js';
 import { regressionGate } from './gate.js';
@@ -31,6 +33,8 @@ export const STATISTICS: readonly Statistic[] = [
   ...DRIFT_METHODS.flatMap((method) =>
     [method.name, ...(method.aliases ?? [])].map((name) => driftStatistic({ ...method, name })),
   ),
+  ...DATASET_STATISTICS,
+  ...QUALITY_STATISTICS,
   regressionGate,
 ];
 

@@ -1,0 +1,191 @@
+import { InputError } from '../base/errors.js';
+import { writeAtomic } from '../base/files.js';
+import type { DriftSettings } from '../config/drift.js';
+import { pick, valueType } from '../query/values.js';
+import { CannotTell } from '../stats/sample.js';
+import { addedColumns, changedTypes, lostColumns, retyped } from '../suite/drift/checks.js';
+import { checkMethods, planDrift } from '../suite/drift/choose.js';
+import { datasetDrift, measureColumns } from '../suite/drift/columns.js';
+import { checkJoint, jointTest } from '../suite/drift/joint.js';
+import type { Part } from '../suite/drift/part.js';
+import type { ColumnDrift, DriftReport, JointDrift } from '../suite/drift/result.js';
+import { findDriftMethod } from '../suite/drift-methods.js';
+import type { DriftMethod } from '../suite/drift-method.js';
+import type { Comparison } from '../suite/statistic.js';
+import { collect } from '../table/read.js';
+import { cellAt, numbersOf, type Table, textsOf, typeOf } from '../table/table.js';
+import { driftSettings } from './drift-settings.js';
+import { cutWindow, parseWindow, timeColumnOf, type WindowOptions } from './drift-window.js';
+import type { FileOptions, OpenRun } from './open-run.js';
+import { noBaseline, openOne } from './subject.js';
+import { Workspace, type WorkspaceOptions } from './workspace.js';
+
+const DEFAULT_DRIFT_SHARE = 0.5;
+const DEFAULT_MMD_THRESHOLD = 0.05;
+
+export interface DriftOptions extends WorkspaceOptions, FileOptions, WindowOptions {
+  /** Default: `latest`. */
+  run?: string;
+  /** Pooled. Default: the store's baseline; or, with a window and none, the rows before the window. */
+  baseline?: string | readonly string[];
+  /** As under `drift` in the config, and laid over that. */
+  settings?: DriftSettings;
+  /** Where to write the report as a page. */
+  html?: string;
+  /** The clock, in milliseconds. */
+  now?: number;
+}
+
+/** Holds every column of a run against a baseline. Rows are not paired, so they need no ids. */
+export async function detectDrift(options: DriftOptions = {}): Promise<DriftReport> {
+  const workspace = new Workspace(options);
+  const { now = Date.now() } = options;
+  const { settings, fault } = driftSettings(options.settings ?? {}, workspace.project);
+  const { driftMethods } = await workspace.extensions();
+  checkMethods(settings, driftMethods, fault);
+  const request = parseWindow(options, now);
+
+  const { run, against } = await openOne(workspace, options.run, options);
+  const others = await against([options.baseline ?? []].flat());
+  if (others.length === 0 && request) others.push(run);
+  if (others.length === 0) throw noBaseline(run);
+  const shapes = { experiment: run, baselines: others };
+  const timeColumn = request && timeColumnOf(run, request, settings.time_column, fault);
+  const plan = planDrift(settings, shapes, driftMethods, fault);
+  if (settings.mmd) checkJoint(settings.mmd, shapes, ['mmd'], fault);
+
+  const read = [...plan.columns.map(({ name }) => name), ...(settings.mmd ?? []), ...retyped(shapes)];
+  const table = await readColumns(run, timeColumn === undefined ? read : [...read, timeColumn]);
+  const cut = request && cutWindow(run.name, table, timeColumn, request, now);
+  const baselines: Part[] = [];
+  for (const other of others) {
+    if (other.file !== run.file) baselines.push(partOf(other, await readColumns(other, read)));
+    else
+      baselines.push(
+        partOf(cut ? { ...run, name: `${run.name} before the window` } : run, table, cut?.before),
+      );
+  }
+  const comparison = { experiment: partOf(run, table, cut?.rows), baselines };
+  const rows = {
+    experiment: comparison.experiment.length,
+    baseline: baselines.reduce((sum, { length }) => sum + length, 0),
+  };
+  const emptiness =
+    rows.experiment === 0
+      ? 'No row lies in the window.'
+      : rows.baseline === 0 && 'No row lies before the window.';
+
+  const { columns, leftOut, duplicateRows } = measureColumns(
+    emptiness ? { ...plan, columns: [] } : plan,
+    comparison,
+    true,
+  );
+  const dataset = datasetDrift(columns, settings.drift_share ?? DEFAULT_DRIFT_SHARE);
+  const mmd = settings.mmd && jointDrift(settings.mmd, comparison, settings);
+  // Embeddings alone leave no column to compare, and then MMD is the whole question.
+  const answers = [...(mmd && columns.length === 0 ? [] : [dataset.drifted]), ...(mmd ? [mmd.drifted] : [])];
+  const drifted = answers.includes(true) ? true : answers.includes(null) ? null : false;
+  const report: DriftReport = {
+    format: 1,
+    status: drifted ? 'failed' : drifted === null ? 'inconclusive' : 'passed',
+    drifted,
+    experiment: run.name,
+    baseline: baselines.map(({ name }) => name),
+    rows,
+    window: cut?.window,
+    dataset,
+    correction: settings.correction ?? 'none',
+    columns,
+    left_out: leftOut,
+    mmd,
+    quality: {
+      duplicate_rows: duplicateRows,
+      added_columns: addedColumns(shapes),
+      lost_columns: lostColumns(shapes),
+      changed_types: changedTypes(comparison),
+    },
+    notes: [
+      ...(emptiness ? [emptiness] : []),
+      ...(cut?.notes ?? []),
+      ...(!cut && others.some(({ file }) => file === run.file)
+        ? [`${run.name} is its own baseline here, which hides drift.`]
+        : []),
+      ...methodNotes(columns, settings, driftMethods),
+    ],
+  };
+  if (options.html !== undefined) {
+    const { renderDriftPage } = await import('../report/html/drift-page.js');
+    writeAtomic(workspace.resolve(options.html), renderDriftPage(report));
+  }
+  return report;
+}
+
+async function readColumns(run: OpenRun, columns: readonly string[]): Promise<Table> {
+  const fields = run.fields.filter(({ name }) => columns.includes(name));
+  // Ids only name the rows that give text drift away. With no column at all, a table would not know its length.
+  const ids = fields.some(({ type }) => type === 'string') ? run.rowId : [];
+  const names = (fields.length > 0 ? fields : run.fields.slice(0, 1)).map(({ name }) => name);
+  const table = await collect(run.source, [...new Set([...names, ...ids])]);
+  if (table.numRows > 0) return table;
+  throw new InputError({
+    file: run.name,
+    problem: 'the table has no rows',
+    remedy: 'Check the step that wrote it.',
+  });
+}
+
+/** `rows` of a table, or all. A column is decoded each time it is asked for, so that only one is held at a time. */
+function partOf({ name, fields, rowId, source }: OpenRun, table: Table, rows?: Int32Array): Part {
+  const inTable = (row: number): number => rows?.[row] ?? row;
+  return {
+    name,
+    fields,
+    rowId,
+    length: rows?.length ?? table.numRows,
+    column(column) {
+      const values =
+        valueType(typeOf(table, column)!) === 'string' ? textsOf(table, column) : numbersOf(table, column);
+      return rows ? pick(values, rows) : values;
+    },
+    listAt: (column, row) => cellAt(table, column, inTable(row)),
+    nameOf: (row) =>
+      rowId
+        .map((id) => cellAt(table, id, inTable(row)) ?? '')
+        .join(' ')
+        .trim() || source.placeOf(inTable(row)),
+  };
+}
+
+function jointDrift(columns: string[], comparison: Comparison<Part>, settings: DriftSettings): JointDrift {
+  const { seed = 0, mmd_threshold: threshold = DEFAULT_MMD_THRESHOLD } = settings;
+  try {
+    const { statistic, pValue } = jointTest(columns, comparison, { seed, permutations: 999 });
+    return { columns, statistic, p_value: pValue, threshold, drifted: pValue < threshold };
+  } catch (error) {
+    if (!(error instanceof CannotTell)) throw error;
+    return { columns, statistic: null, p_value: null, threshold, drifted: null, reason: error.message };
+  }
+}
+
+/** Where a setting for all columns did not reach them all. */
+function methodNotes(
+  columns: readonly ColumnDrift[],
+  settings: DriftSettings,
+  methods: readonly DriftMethod[],
+): string[] {
+  const { method, threshold, correction = 'none' } = settings;
+  const told = columns.filter(({ score }) => score !== null);
+  const general = method === undefined ? undefined : findDriftMethod(method, methods);
+  const unfit = new Set(
+    told.flatMap(({ kind }) => (general && !general.kinds.includes(kind!) ? [kind] : [])),
+  );
+  const notes =
+    unfit.size > 0
+      ? [`${method} is not for ${[...unfit].join(' or ')} columns, so they keep their own methods.`]
+      : [];
+  if (!general && threshold !== undefined && told.some(({ kind }) => kind === 'text'))
+    notes.push('The threshold for all columns does not apply to text. Set that with --text-threshold.');
+  if (correction !== 'none' && told.some(({ gives }) => gives !== 'p_value'))
+    notes.push('The correction adjusts p-values only. It leaves distances and ROC AUCs alone.');
+  return notes;
+}
