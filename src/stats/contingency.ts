@@ -9,45 +9,61 @@ export interface Contingency {
 }
 
 export function contingency(first: Sample, second: Sample): Contingency {
-  if (first.numeric && second.numeric) return numericContingency(first.sorted, second.sorted);
   const levels = [...new Set([...first.counts.keys(), ...second.counts.keys()])].sort(compareLevels);
   const row = (sample: Sample): number[] => levels.map((level) => sample.counts.get(level) ?? 0);
   return { levels, first: row(first), second: row(second) };
 }
 
-/** Without `Sample.counts`, whose map is slow for a continuous column. */
-function numericContingency(a: Float64Array, b: Float64Array): Contingency {
-  const table: Contingency = { levels: [], first: [], second: [] };
-  let [lastI, lastJ] = [0, 0];
-  walkSorted(a, b, (value, i, j) => {
-    table.levels.push(value);
-    table.first.push(i - lastI);
-    table.second.push(j - lastJ);
+/** The table without its levels, which a test does not need. */
+export interface LevelCounts {
+  first: Int32Array;
+  second: Int32Array;
+}
+
+/** Numbers are counted without `Sample.counts`, whose map is slow for a continuous column. */
+export function levelCounts(first: Sample, second: Sample): LevelCounts {
+  if (!first.numeric || !second.numeric) {
+    const table = contingency(first, second);
+    return { first: Int32Array.from(table.first), second: Int32Array.from(table.second) };
+  }
+  const most = first.distinct + second.distinct;
+  const [a, b] = [new Int32Array(most), new Int32Array(most)];
+  let [levels, lastI, lastJ] = [0, 0, 0];
+  walkSorted(first.sorted, second.sorted, (_, i, j) => {
+    a[levels] = i - lastI;
+    b[levels++] = j - lastJ;
     lastI = i;
     lastJ = j;
   });
-  return table;
+  return { first: a.subarray(0, levels), second: b.subarray(0, levels) };
+}
+
+export function total(counts: Int32Array): number {
+  let sum = 0;
+  for (let level = 0; level < counts.length; level++) sum += counts[level]!;
+  return sum;
 }
 
 /** The sum of `term` over all cells, each with its count expected under independence. */
 export function sumOverCells(
-  table: Contingency,
+  { first, second }: LevelCounts,
   term: (observed: number, expected: number) => number,
 ): number {
-  const total = (row: number[]): number => row.reduce((sum, count) => sum + count, 0);
-  const share = total(table.first) / (total(table.first) + total(table.second));
-  return table.first.reduce((sum, a, i) => {
-    const b = table.second[i]!;
-    return sum + term(a, (a + b) * share) + term(b, (a + b) * (1 - share));
-  }, 0);
+  const [m, n] = [total(first), total(second)];
+  let sum = 0;
+  for (let level = 0; level < first.length; level++) {
+    const both = first[level]! + second[level]!;
+    sum += term(first[level]!, (both * m) / (m + n)) + term(second[level]!, (both * n) / (m + n));
+  }
+  return sum;
 }
 
 /** Pearson's statistic, with no continuity correction. */
-export function chiSquared(table: Contingency): number {
+export function chiSquared(table: LevelCounts): number {
   return sumOverCells(table, (observed, expected) => (observed - expected) ** 2 / expected);
 }
 
 /** Cramér's V of the 2 x k table: sqrt(chi2 / N). */
 export function cramersV(first: Sample, second: Sample): number {
-  return Math.min(1, Math.sqrt(chiSquared(contingency(first, second)) / (first.size + second.size)));
+  return Math.min(1, Math.sqrt(chiSquared(levelCounts(first, second)) / (first.size + second.size)));
 }

@@ -5,7 +5,7 @@ export function walkSorted(
   visit: (value: number, belowA: number, belowB: number) => void,
 ): void {
   for (let i = 0, j = 0; i < a.length || j < b.length;) {
-    const value = Math.min(a[i] ?? Infinity, b[j] ?? Infinity);
+    const value = j === b.length || (i < a.length && a[i]! <= b[j]!) ? a[i]! : b[j]!;
     while (i < a.length && a[i] === value) i++;
     while (j < b.length && b[j] === value) j++;
     visit(value, i, j);

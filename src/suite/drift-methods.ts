@@ -20,9 +20,10 @@ import { mannWhitneyTest } from '../stats/drift/mann-whitney.js';
 import { univariateMmdTest } from '../stats/drift/mmd.js';
 import { textDrift, type TextDrift } from '../stats/drift/text.js';
 import { CannotTell, type Level, type Sample } from '../stats/sample.js';
-import type { ColumnKind, DriftMethod } from './drift-method.js';
+import type { ColumnKind, DriftMethod, DriftScore } from './drift-method.js';
 
 type Score<Input> = (experiment: Input, baseline: Input, seed: number) => number;
+type Options = Parameters<DriftMethod['compute']>[2];
 type Shared = Omit<DriftMethod, 'name'>;
 
 /** Every built-in drift method. Each is a statistic too. */
@@ -53,17 +54,7 @@ export const DRIFT_METHODS: readonly DriftMethod[] = [
     // Not an AUC: the percentile of chance that the AUC must exceed.
     threshold: 0.95,
     slow: true,
-    compute(experiment, baseline, { seed, threshold }) {
-      if (!(threshold > 0 && threshold < 1))
-        throw new CannotTell(`the threshold is a percentile of chance between 0 and 1, not ${threshold}`);
-      const drift = classify(experiment, baseline, seed);
-      return {
-        score: drift.auc,
-        threshold: drift.chance(threshold),
-        pValue: drift.pValue,
-        evidence: drift.evidence,
-      };
-    },
+    compute: textAgainstChance,
   },
   {
     name: 'abs_text_content_drift',
@@ -72,10 +63,7 @@ export const DRIFT_METHODS: readonly DriftMethod[] = [
     gives: 'roc_auc',
     threshold: 0.55,
     slow: true,
-    compute(experiment, baseline, { seed }) {
-      const { auc, evidence } = classify(experiment, baseline, seed);
-      return { score: auc, evidence };
-    },
+    compute: textAuc,
   },
 ];
 
@@ -136,6 +124,23 @@ function distance(description: string, score: Score<Sample>): Shared {
 
 function numericDistance(description: string, score: Score<Float64Array>): Shared {
   return { ...distance(description, (a, b, seed) => score(a.sorted, b.sorted, seed)), kinds: ['numerical'] };
+}
+
+function textAgainstChance(experiment: Sample, baseline: Sample, { seed, threshold }: Options): DriftScore {
+  if (!(threshold > 0 && threshold < 1))
+    throw new CannotTell(`the threshold is a percentile of chance between 0 and 1, not ${threshold}`);
+  const drift = classify(experiment, baseline, seed);
+  return {
+    score: drift.auc,
+    threshold: drift.chance(threshold),
+    pValue: drift.pValue,
+    evidence: drift.evidence,
+  };
+}
+
+function textAuc(experiment: Sample, baseline: Sample, { seed }: Options): DriftScore {
+  const { auc, evidence } = classify(experiment, baseline, seed);
+  return { score: auc, evidence };
 }
 
 function classify(experiment: Sample, baseline: Sample, seed: number): TextDrift {

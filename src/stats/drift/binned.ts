@@ -1,4 +1,4 @@
-import { contingency } from '../contingency.js';
+import { levelCounts } from '../contingency.js';
 import type { Sample } from '../sample.js';
 import { extent } from './magnitudes.js';
 
@@ -10,8 +10,11 @@ function shares(experiment: Sample, baseline: Sample): [number[], number[]] {
   const { first, second } =
     baseline.numeric && baseline.distinct > MOST_LEVELS
       ? sturges(experiment.sorted, baseline.sorted)
-      : contingency(experiment, baseline);
-  return [first.map((count) => count / experiment.size), second.map((count) => count / baseline.size)];
+      : levelCounts(experiment, baseline);
+  return [
+    Array.from(first, (count) => count / experiment.size),
+    Array.from(second, (count) => count / baseline.size),
+  ];
 }
 
 /** log2(N) + 1 bins of equal width over both samples. A bin holds its lower edge, and the last one both. */

@@ -1,4 +1,4 @@
-import { chiSquared, type Contingency, contingency, sumOverCells } from '../contingency.js';
+import { chiSquared, type LevelCounts, levelCounts, sumOverCells } from '../contingency.js';
 import { CannotTell, type Sample } from '../sample.js';
 import { tablePermutationTest } from './table-permutation.js';
 import { chiSquaredTail } from './tails.js';
@@ -6,14 +6,14 @@ import { chiSquaredTail } from './tails.js';
 // Two-sample tests on the 2 x k table. None has a continuity correction.
 
 export function chiSquaredTest(first: Sample, second: Sample): number {
-  const table = contingency(first, second);
-  return chiSquaredTail(chiSquared(table), table.levels.length - 1);
+  const table = levelCounts(first, second);
+  return chiSquaredTail(chiSquared(table), table.first.length - 1);
 }
 
 /** The likelihood-ratio test. Over many thin levels G runs above chi-squared, so p is then by permutation. */
 export function gTest(first: Sample, second: Sample, seed: number): number {
-  const table = contingency(first, second);
-  const df = table.levels.length - 1;
+  const table = levelCounts(first, second);
+  const df = table.first.length - 1;
   if (df >= 20 && excessOfG(table, first.size, second.size) > 0.1 * Math.sqrt(2 * df))
     // With the margins fixed, G rises with the sum of O log O.
     return tablePermutationTest(table, (a, b) => timesLog(a) + timesLog(b), seed);
@@ -24,22 +24,23 @@ export function gTest(first: Sample, second: Sample, seed: number): number {
 const timesLog = (count: number): number => (count > 1 ? count * Math.log(count) : 0);
 
 /** By how much the mean of G exceeds its degrees of freedom (Williams, 1976). */
-function excessOfG({ first, second }: Contingency, m: number, n: number): number {
+function excessOfG({ first, second }: LevelCounts, m: number, n: number): number {
   const total = m + n;
-  const levels = first.reduce((sum, count, level) => sum + total / (count + second[level]!), 0);
+  let levels = 0;
+  for (let level = 0; level < first.length; level++) levels += total / (first[level]! + second[level]!);
   return ((total / m + total / n - 1) * (levels - 1)) / (6 * total);
 }
 
 /** The permutation p-value of the total variation distance, which is half the sum of |a / m - b / n|. */
 export function totalVariationTest(first: Sample, second: Sample, seed: number): number {
-  return tablePermutationTest(contingency(first, second), (a, b, m, n) => Math.abs(a * n - b * m), seed);
+  return tablePermutationTest(levelCounts(first, second), (a, b, m, n) => Math.abs(a * n - b * m), seed);
 }
 
-function twoLevels(first: Sample, second: Sample): Contingency {
-  const table = contingency(first, second);
-  if (table.levels.length > 2)
-    throw new CannotTell(`is for two values, and there are ${table.levels.length}: use chisquare`);
-  return table;
+function twoLevels(first: Sample, second: Sample): LevelCounts {
+  // The table of a continuous column is not worth building only to refuse it.
+  const table = first.distinct <= 2 && second.distinct <= 2 ? levelCounts(first, second) : undefined;
+  if (table && table.first.length <= 2) return table;
+  throw new CannotTell('is for two values, and there are more: use chisquare');
 }
 
 /** The two-sided test of two proportions with pooled variance. Its z² is Pearson's statistic. */

@@ -32,24 +32,53 @@ export function cramerVonMisesTest(a: Float64Array, b: Float64Array): number {
 
 /** The share of all ways to deal the runs of ties to the two sides whose sum reaches `observed`. */
 function exactTail(runs: readonly number[], m: number, n: number, observed: number): number {
-  const choose = (from: number, count: number): number => Math.round(Math.exp(logChoose(from, count)));
-  // ways[i] counts, by their sum so far, the deals that gave the first side i values.
+  // ways[i] counts, by their sum so far, the deals that gave the first side i values and are still undecided.
   let ways = [new Map([[0, 1]])];
-  let [passed, reached] = [0, 0];
-  for (const run of runs) {
+  let reached = 0;
+  for (const stage of movesOf(runs, m, n)) {
     const next = Array.from({ length: m + 1 }, () => new Map<number, number>());
-    const after = passed + run;
-    for (const [i, sums] of ways.entries())
-      for (let to = Math.max(i, after - n); to <= Math.min(m, i + run); to++) {
-        const step = run * ((i * n - (passed - i) * m) ** 2 + (to * n - (after - to) * m) ** 2);
-        const [deals, endings] = [choose(run, to - i), choose(m + n - after, m - to)];
-        for (const [sum, count] of sums)
-          if (sum + step >= observed) reached += count * deals * endings;
-          else next[to]!.set(sum + step, (next[to]!.get(sum + step) ?? 0) + count * deals);
-      }
-    [ways, passed] = [next, after];
+    for (const { from, to, step, deals, endings, most } of stage)
+      ways[from]?.forEach((count, before) => {
+        const sum = before + step;
+        if (sum >= observed) reached += count * deals * endings;
+        else if (sum + most >= observed) next[to]!.set(sum, (next[to]!.get(sum) ?? 0) + count * deals);
+      });
+    ways = next;
   }
   return Math.min(1, reached / choose(m + n, m));
+}
+
+const choose = (from: number, count: number): number => Math.round(Math.exp(logChoose(from, count)));
+
+/** One way for a run to take the first side `from` so many values `to` so many. */
+interface Move {
+  from: number;
+  to: number;
+  /** What it adds to the sum, and the `most` that later runs can. */
+  step: number;
+  most: number;
+  /** The number of ways to deal this run, and all later ones. */
+  deals: number;
+  endings: number;
+}
+
+function movesOf(runs: readonly number[], m: number, n: number): Move[][] {
+  const stages: Move[][] = [];
+  let [after, most] = [m + n, new Float64Array(m + 1)];
+  for (const run of [...runs].reverse()) {
+    const [passed, earlier] = [after - run, new Float64Array(m + 1)];
+    const stage: Move[] = [];
+    for (let from = Math.max(0, passed - n); from <= Math.min(m, passed); from++)
+      for (let to = Math.max(from, after - n); to <= Math.min(m, from + run); to++) {
+        const step = run * ((from * (m + n) - passed * m) ** 2 + (to * (m + n) - after * m) ** 2);
+        const [deals, endings] = [choose(run, to - from), choose(m + n - after, m - to)];
+        stage.push({ from, to, step, most: most[to]!, deals, endings });
+        earlier[from] = Math.max(earlier[from]!, step + most[to]!);
+      }
+    stages.unshift(stage);
+    [after, most] = [passed, earlier];
+  }
+  return stages;
 }
 
 /**

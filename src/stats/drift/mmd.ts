@@ -5,6 +5,8 @@ import { drawPositions, drawRows, drawToFront, permutationPValue } from './resam
 
 /** The work grows with the square of the rows, so a larger side is tested on a seeded draw of this many. */
 export const MMD_ROWS = 500;
+const PERMUTATIONS = 499;
+const MEDIAN_PAIRS = 5000;
 
 export interface MmdOptions {
   seed: number;
@@ -85,7 +87,7 @@ function testPoints(a: Float64Array[], b: Float64Array[], options: MmdOptions, r
   const points = a.length === fewer ? [...a, ...b] : [...b, ...a];
   const size = points.length;
   rescale(points, options.standardize);
-  const kernel = centredKernel(squaredDistances(points), size);
+  const kernel = centredKernel(points, random);
   // With a centred kernel the statistic is a sum over the pairs of one side alone.
   const order = new Int32Array(size).map((_, i) => i);
   const statistic = (): number =>
@@ -97,18 +99,29 @@ function testPoints(a: Float64Array[], b: Float64Array[], options: MmdOptions, r
   };
   return {
     statistic: Math.max(0, observed),
-    pValue: permutationPValue(observed, draw, 1e-12, options.permutations),
+    pValue: permutationPValue(observed, draw, 1e-12, options.permutations ?? PERMUTATIONS),
     rows: { experiment: a.length, baseline: b.length },
   };
 }
 
+/** Nearly all of the test's time. There are four sums, so that no addition waits for the one before. */
 function sumOverPairs(kernel: Float64Array, size: number, members: Int32Array): number {
   let sum = 0;
   for (let i = 0; i < members.length; i++) {
     const row = members[i]! * size;
-    let others = 0;
-    for (let j = 0; j < i; j++) others += kernel[row + members[j]!]!;
-    sum += 2 * others + kernel[row + members[i]!]!;
+    let a = 0,
+      b = 0,
+      c = 0,
+      d = 0,
+      j = 0;
+    for (; j + 3 < i; j += 4) {
+      a += kernel[row + members[j]!]!;
+      b += kernel[row + members[j + 1]!]!;
+      c += kernel[row + members[j + 2]!]!;
+      d += kernel[row + members[j + 3]!]!;
+    }
+    for (; j < i; j++) a += kernel[row + members[j]!]!;
+    sum += 2 * (a + b + c + d) + kernel[row + members[i]!]!;
   }
   return sum;
 }
@@ -136,18 +149,50 @@ function rescale(points: readonly Float64Array[], standardize: boolean): void {
   divide(squares.map((sum, k) => Math.sqrt(sum / points.length - (sums[k]! / points.length) ** 2)));
 }
 
-/** The lower triangle, row by row. */
+/** The lower triangle, row by row. Four points are held against each other one, to read long embeddings less often. */
 function squaredDistances(points: readonly Float64Array[]): Float64Array {
-  const distances = new Float64Array((points.length * (points.length - 1)) / 2);
-  for (let i = 1, at = 0; i < points.length; i++)
-    for (let j = 0; j < i; j++) distances[at++] = squaredDistance(points[i]!, points[j]!);
+  const size = points.length;
+  const distances = new Float64Array((size * (size - 1)) / 2);
+  const put = (i: number, j: number, value: number): void => {
+    if (j < i && i < size) distances[(i * (i - 1)) / 2 + j] = value;
+  };
+  for (let i = 0; i < size; i += 4) {
+    const point = (offset: number): Float64Array => points[Math.min(i + offset, size - 1)]!;
+    const [p, q, r, s] = [point(0), point(1), point(2), point(3)];
+    for (let j = 0; j < Math.min(i + 3, size); j++) {
+      const other = points[j]!;
+      let a = 0,
+        b = 0,
+        c = 0,
+        d = 0;
+      for (let k = 0; k < other.length; k++) {
+        const x = other[k]!;
+        const dp = p[k]! - x,
+          dq = q[k]! - x,
+          dr = r[k]! - x,
+          ds = s[k]! - x;
+        a += dp * dp;
+        b += dq * dq;
+        c += dr * dr;
+        d += ds * ds;
+      }
+      put(i, j, a);
+      put(i + 1, j, b);
+      put(i + 2, j, c);
+      put(i + 3, j, d);
+    }
+  }
   return distances;
 }
 
-function squaredDistance(x: Float64Array, y: Float64Array): number {
-  let sum = 0;
-  for (let k = 0; k < x.length; k++) sum += (x[k]! - y[k]!) * (x[k]! - y[k]!);
-  return sum;
+/** The median of those above 0, from a draw that is blind to the sides. */
+function medianDistance(distances: Float64Array, random: Random): number {
+  const drawn = Float64Array.from(
+    drawPositions(distances.length, MEDIAN_PAIRS, random),
+    (at) => distances[at]!,
+  );
+  const positive = drawn.filter((distance) => distance > 0).sort();
+  return positive[positive.length >>> 1] ?? 1;
 }
 
 /**
@@ -155,10 +200,10 @@ function squaredDistance(x: Float64Array, y: Float64Array): number {
  * quarter: the wide one sees a shift and the narrow ones a change of shape. Rows and columns sum to 0. Only the
  * lower triangle is filled.
  */
-function centredKernel(distances: Float64Array, size: number): Float64Array {
-  const sorted = distances.slice().sort();
-  const zeros = sorted.lastIndexOf(0) + 1;
-  const median = sorted[(zeros + sorted.length) >>> 1] ?? 1;
+function centredKernel(points: readonly Float64Array[], random: Random): Float64Array {
+  const size = points.length;
+  const distances = squaredDistances(points);
+  const median = medianDistance(distances, random);
   const kernel = new Float64Array(size * size);
   const means = new Float64Array(size).fill(1 / size);
   for (let i = 0, at = 0; i < size; i++) {

@@ -1,6 +1,6 @@
 import type { Random } from '../../base/random.js';
 
-export const PERMUTATIONS = 999;
+const PERMUTATIONS = 999;
 
 /** (1 + the draws that reach `observed`) / (1 + draws). A draw within `rounding` of it is a tie, and counts. */
 export function permutationPValue(

@@ -1,5 +1,5 @@
 import { type Random, seededRandom } from '../../base/random.js';
-import type { Contingency } from '../contingency.js';
+import { type LevelCounts, total } from '../contingency.js';
 import { drawPositions, drawToFront, permutationPValue } from './resampling.js';
 import { logChoose } from './tails.js';
 
@@ -8,15 +8,11 @@ const MOST_LEVELS = 200;
 /** With more levels, rows are shuffled: at most this many a side. */
 const MOST_ROWS = 5000;
 
-type Counts = Pick<Contingency, 'first' | 'second'>;
-
 /** A level's part of a statistic, from its counts on both sides and the sizes of the sides. */
 export type LevelTerm = (a: number, b: number, m: number, n: number) => number;
 
-const total = (counts: readonly number[]): number => counts.reduce((sum, count) => sum + count, 0);
-
 /** The permutation p-value of the sum of `term` over the levels of a 2 x k table. */
-export function tablePermutationTest(table: Counts, term: LevelTerm, seed: number): number {
+export function tablePermutationTest(table: LevelCounts, term: LevelTerm, seed: number): number {
   const random = seededRandom(seed);
   const few = table.first.length <= MOST_LEVELS;
   const { first, second } = few ? table : subsample(table, random);
@@ -28,27 +24,32 @@ export function tablePermutationTest(table: Counts, term: LevelTerm, seed: numbe
       sum += term(counts[level]!, totals[level]! - counts[level]!, m, n);
     return sum;
   };
-  const observed = statistic(Int32Array.from(first));
-  const deal = (few ? dealCounts : dealRows)(totals, m, random);
+  const observed = statistic(first);
+  // For a handful of rows a level, a shuffle is the cheaper way to the same distribution.
+  const deal = (few && m + n > 20 * totals.length ? dealCounts : dealRows)(totals, m, random);
   return permutationPValue(observed, () => statistic(deal()), 1e-12 * Math.abs(observed));
 }
 
-function subsample({ first, second }: Counts, random: Random): Counts {
-  const [a, b] = [first, second].map((counts) => {
-    const positions = drawPositions(total(counts), MOST_ROWS, random);
-    let [end, next] = [0, 0];
-    return counts.map((count) => {
-      const start = next;
-      for (end += count; next < positions.length && positions[next]! < end;) next++;
-      return next - start;
-    });
-  }) as [number[], number[]];
-  const drawn = (_: number, level: number): boolean => a[level]! + b[level]! > 0;
-  return { first: a.filter(drawn), second: b.filter(drawn) };
+function subsample(table: LevelCounts, random: Random): LevelCounts {
+  const [a, b] = [table.first, table.second].map((counts) => {
+    const drawn = new Map<number, number>();
+    let [level, end] = [-1, 0];
+    for (const position of drawPositions(total(counts), MOST_ROWS, random)) {
+      while (end <= position) end += counts[++level]!;
+      drawn.set(level, (drawn.get(level) ?? 0) + 1);
+    }
+    return drawn;
+  });
+  const levels = [...new Set([...a!.keys(), ...b!.keys()])];
+  return {
+    first: Int32Array.from(levels, (level) => a!.get(level) ?? 0),
+    second: Int32Array.from(levels, (level) => b!.get(level) ?? 0),
+  };
 }
 
-function dealRows(totals: readonly number[], size: number, random: Random): () => Int32Array {
-  const rows = Int32Array.from(totals.flatMap((count, level) => new Array<number>(count).fill(level)));
+function dealRows(totals: Int32Array, size: number, random: Random): () => Int32Array {
+  const rows = new Int32Array(total(totals));
+  for (let level = 0, at = 0; level < totals.length; level++) rows.fill(level, at, (at += totals[level]!));
   const counts = new Int32Array(totals.length);
   return () => {
     drawToFront(rows, size, random);
@@ -58,7 +59,7 @@ function dealRows(totals: readonly number[], size: number, random: Random): () =
   };
 }
 
-function dealCounts(totals: readonly number[], size: number, random: Random): () => Int32Array {
+function dealCounts(totals: Int32Array, size: number, random: Random): () => Int32Array {
   const counts = new Int32Array(totals.length);
   const all = total(totals);
   return () => {

@@ -37,5 +37,17 @@ export function studentTails(t: number, df: number): number {
 }
 
 export function logChoose(n: number, k: number): number {
-  return jStat.gammaln(n + 1) - jStat.gammaln(k + 1) - jStat.gammaln(n - k + 1);
+  return logFactorial(n) - logFactorial(k) - logFactorial(n - k);
+}
+
+/** Stirling's series where it is exact to a double. Permutations call this too often for `gammaln`. */
+function logFactorial(n: number): number {
+  if (n < 20) {
+    let product = 1;
+    for (let k = 2; k <= n; k++) product *= k;
+    return Math.log(product);
+  }
+  const s = 1 / (n * n);
+  const series = (1 / 12 - s * (1 / 360 - s * (1 / 1260 - s / 1680))) / n;
+  return (n + 0.5) * Math.log(n) - n + Math.log(2 * Math.PI) / 2 + series;
 }

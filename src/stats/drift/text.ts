@@ -8,6 +8,8 @@ import { normalTail } from './tails.js';
 
 const LEAST_ROWS = 10;
 const [SHOWN_WORDS, SHOWN_TEXTS] = [10, 3];
+/** A word is shown from this z on. */
+const SHOWN_Z = 2;
 
 type BySide = Record<'experiment' | 'baseline', string[]>;
 
@@ -57,8 +59,8 @@ export function textDrift(
 }
 
 /**
- * For each word, the z of the share of texts that hold it, positive for the experiment. It is shrunk towards 0
- * by 1, so that the many words that differ by chance do not drown the few that matter.
+ * For each word, the z of the share of texts that hold it, positive for the experiment. It is squared, with
+ * its sign, so that the many words that differ by chance do not drown the few that matter.
  */
 function wordWeights(entries: readonly Entry[], size: number): Float64Array {
   const [m, n] = sideSizes(entries);
@@ -70,7 +72,7 @@ function wordWeights(entries: readonly Entry[], size: number): Float64Array {
     }
   return first.map((count, term) => {
     const z = proportionZ(count, m, second[term]!, n);
-    return Math.sign(z) * Math.max(0, Math.abs(z) - 1);
+    return z * Math.abs(z);
   });
 }
 
@@ -94,9 +96,8 @@ function evidenceOf({ entries, vocabulary }: Corpus): TextDrift['evidence'] {
     return { experiment: top(1), baseline: top(-1) };
   };
   const [words, texts]: [[string, number][], [string, number][]] = [[], []];
-  // A weight of 1 is a z of 2.
   vocabulary.forEach((word, term) => {
-    if (word !== '' && Math.abs(weights[term]!) >= 1) words.push([word, weights[term]!]);
+    if (word !== '' && Math.abs(weights[term]!) >= SHOWN_Z ** 2) words.push([word, weights[term]!]);
   });
   for (const entry of entries) {
     const value = score(entry, weights);
