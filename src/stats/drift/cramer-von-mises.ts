@@ -6,7 +6,7 @@ const EXACT_ROWS = 20;
 /**
  * The Cramér-von Mises p-value of two sorted samples (Anderson, 1962). A run of tied values counts the mean of
  * the squared gaps between the distribution functions before and after it. Without ties that is the usual
- * statistic. The usual formula with midranks would call two copies of one column of scores different.
+ * statistic. The formula with midranks takes ties for drift when the sides are of unequal size.
  */
 export function cramerVonMisesTest(a: Float64Array, b: Float64Array): number {
   const [m, n] = [a.length, b.length];
