@@ -93,12 +93,18 @@ export function settleVerdict(
   else if (alone && skipped && ci && !options.setBaseline)
     doubt('There is no baseline, and CI is set: a job that loses its store must not pass for ever.');
 
-  const rule = currentBaseline(store)?.members.map(memberName).join(', ');
+  // An overlapping job may have made a fixed baseline since this run began; only a moving one can fit no run.
+  const members = currentBaseline(store)?.members ?? [];
+  const rule = members.some(({ kind }) => kind !== 'run') ? members.map(memberName).join(', ') : undefined;
   const first = store.list('runs', '.parquet').length <= 1;
   if (alone && skipped && rule && !first && !options.setBaseline && !ci)
     doubt(`No stored run fits the baseline "${rule}".`);
 
-  if (run.stored && !unfitAsBaseline(run.stored) && (options.setBaseline || (alone && !ci && !rule))) {
+  if (
+    run.stored &&
+    !unfitAsBaseline(run.stored) &&
+    (options.setBaseline || (alone && !ci && members.length === 0))
+  ) {
     if (verdict.status === 'passed' && alone && rule) {
       verdict.notes.push(`The baseline stays "${rule}", and this run is its first.`);
     } else if (verdict.status === 'passed') {

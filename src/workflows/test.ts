@@ -76,5 +76,5 @@ async function isAdHoc({ store }: Workspace, verdict: Verdict, options: TestOpti
   const { baselines, tests, includeTags, excludeTags, requireTags } = options;
   if ([baselines, tests, includeTags, excludeTags, requireTags].some((given) => given?.length)) return true;
   const own = verdict.experiment_id === null ? undefined : await verdictOn(store, verdict.experiment_id);
-  return own !== undefined && own.baseline.join() !== verdict.baseline.join();
+  return own !== undefined && own.baseline.length > 0 && own.baseline.join() !== verdict.baseline.join();
 }
