@@ -49,3 +49,4 @@ export type { AlertDelivery } from './workflows/alerts/send.js';
 export type { Plugin } from './workflows/extensions.js';
 export type { Published, PublishedVerdict, PublishOptions } from './workflows/publish.js';
 export type { ReportDelivery } from './workflows/report-files.js';
+export { type MergeOptions, mergeShards } from './workflows/merge.js';

@@ -10,6 +10,7 @@ import { historyCommand } from './commands/history.js';
 import { importCommand } from './commands/import.js';
 import { initCommand } from './commands/init.js';
 import { judgeCommand } from './commands/judge.js';
+import { mergeCommand } from './commands/merge.js';
 import { powerCommand } from './commands/power.js';
 import { reportCommand } from './commands/report.js';
 import { rowsCommand } from './commands/rows.js';
@@ -36,7 +37,7 @@ const GROUPS: Record<string, ((program: Command) => void)[]> = {
     serveCommand,
   ],
   'Design tests:': [suiteCommand, powerCommand, judgeCommand],
-  'Move runs:': [importCommand, exportCommand],
+  'Move runs:': [importCommand, exportCommand, mergeCommand],
 };
 
 const EPILOGUE = `

@@ -154,6 +154,8 @@ export interface Scan {
   count: number;
   /** Of ids, texts, further columns and given summaries, in any order. */
   fingerprint: string;
+  /** The same, with those that `accepts` turned down. */
+  whole: string;
 }
 
 export interface Choice {
@@ -169,16 +171,17 @@ export async function scanDocuments(
   { limit = Infinity, accepts }: Choice,
   visit: (document: Document) => void = () => {},
 ): Promise<Scan> {
-  const fingerprint = new SetFingerprint();
+  const [fingerprint, whole] = [new SetFingerprint(), new SetFingerprint()];
   let count = 0;
   let seen = 0;
   for await (const document of documents.read()) {
-    if (++seen > limit || accepts?.(document.id) === false) continue;
+    if (++seen > limit) continue;
+    const own = digest(JSON.stringify([document.id, document.text, document.extra, document.summary?.text]));
+    whole.add(own);
+    if (accepts?.(document.id) === false) continue;
     count++;
-    fingerprint.add(
-      digest(JSON.stringify([document.id, document.text, document.extra, document.summary?.text])),
-    );
+    fingerprint.add(own);
     visit(document);
   }
-  return { count, fingerprint: String(fingerprint) };
+  return { count, fingerprint: String(fingerprint), whole: String(whole) };
 }

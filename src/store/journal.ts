@@ -24,6 +24,7 @@ const headerSchema = runMetaSchema
     embeddings: true,
     rejudged: true,
     tournament: true,
+    shard: true,
     supersedes: true,
     meta: true,
   })

@@ -83,6 +83,8 @@ export const runMetaSchema = z.object({
   rejudged: z.object({ of: z.string(), for: z.string().optional() }).optional(),
   /** Stored runs whose journal this one went on with. They share most of its rows, and are no nights of their own. */
   supersedes: z.array(z.string()).optional(),
+  /** Set on a part of a run: its number from 1, how many there are, and the fingerprint of all the documents. */
+  shard: z.object({ index: z.int(), count: z.int(), of: z.string() }).optional(),
   /** The id of the tournament that it was made for. */
   tournament: z.string().optional(),
   /** Of each numeric column, so that a listing needs no rows. */
@@ -97,10 +99,13 @@ export function unscoredRows(meta: RunMeta): number | undefined {
 /** The runs that are nights of their own, as `previous` and the history count them, and no by-products. */
 export function nightsOf(runs: readonly RunMeta[]): RunMeta[] {
   const superseded = new Set(runs.flatMap(({ supersedes = [] }) => supersedes));
-  return runs.filter(({ id, rejudged, tournament }) => !rejudged && !tournament && !superseded.has(id));
+  return runs.filter(
+    ({ id, rejudged, tournament, shard }) => !rejudged && !tournament && !shard && !superseded.has(id),
+  );
 }
 
 /** Why a run cannot be a baseline, if it cannot. */
 export function unfitAsBaseline(meta: RunMeta | undefined): string | undefined {
+  if (meta?.shard) return 'it is one shard of a run';
   return meta?.cut_short ? 'it was cut short by --fail-fast' : undefined;
 }

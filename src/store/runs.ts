@@ -47,6 +47,11 @@ async function readMeta(store: Store, id: string): Promise<RunMeta> {
   });
 }
 
+/** "basic-20261220-013819". */
+export function defaultRunName(app: string | undefined, time: string): string {
+  return `${app ?? 'judged'}-${time.slice(0, 19).replace(/[-:]/g, '').replace('T', '-')}`;
+}
+
 /** Refuses a name that is taken or that could not be told from another way of naming a run. */
 export async function checkRunName(store: Store, name: string): Promise<void> {
   const refuse = (problem: string): never => {

@@ -8,10 +8,10 @@ import { gateFor, type PlannedTest } from '../suite/plan.js';
 import { directionOf } from '../suite/quality.js';
 import type { Comparison } from '../suite/statistic.js';
 import type { LoadedRun } from './comparability.js';
+import type { CallingOptions } from './engine.js';
 import { explainFailures } from './explain.js';
 import { openRun } from './open-run.js';
 import { loadRun, type Prepared, type SuiteOptions } from './prepare.js';
-import type { CallingOptions } from './produce.js';
 import { judgeMovement, rejudge, storedRejudging } from './rejudge.js';
 import type { Workspace } from './workspace.js';
 

@@ -3,14 +3,14 @@ import { readText } from '../base/decode.js';
 import { InputError } from '../base/errors.js';
 import { type App, BUILTIN, findApp, PLACEHOLDER } from '../config/project.js';
 import { retryableRows } from '../pipeline/assemble.js';
-import type { Caller } from '../pipeline/endpoints.js';
 import { describeApp, describeJudge } from '../pipeline/recipe.js';
 import { type JournalHeader, listJournals } from '../store/journal.js';
 import type { RunMeta } from '../store/run-meta.js';
 import { newId } from '../store/store.js';
 import type { TournamentRecord } from '../store/tournaments.js';
+import { type CallingOptions, connectJob } from './engine.js';
 import { type Job, type Started, startJournal } from './job.js';
-import { type CallingOptions, connectJob, produceRun, retireJournal } from './produce.js';
+import { produceRun, retireJournal } from './produce.js';
 import { reopenJournal, reopenRejected } from './resume.js';
 import type { Workspace } from './workspace.js';
 
@@ -85,7 +85,7 @@ export async function runContenders(
     workspace.notice(`Running ${app.name} (${runs.length + 1} of ${jobs.length}).`);
     const spent = runs.reduce((sum, run) => sum + (run.usage?.cost ?? 0), 0);
     const maxCost = options.maxCost === undefined ? undefined : Math.max(0, options.maxCost - spent);
-    const caller: Caller = await connectJob(workspace, job, options);
+    const engine = await connectJob(workspace, job, options);
     let started: Started | undefined;
     try {
       started = listing
@@ -93,10 +93,10 @@ export async function runContenders(
         : await startJournal(workspace, job, { tournament });
       if (listing?.header.stopped !== undefined) reopenRejected(started.journal);
       if (listing?.closed) started.journal.writeHeader(Object.assign(started.header, { id: newId() }));
-      runs.push(await produceRun(workspace, job, started, caller, { ...options, maxCost }));
+      runs.push(await produceRun(workspace, job, started, engine, { ...options, maxCost }));
       retireJournal(workspace, started, runs.at(-1)!);
     } finally {
-      await caller.close();
+      await engine.close();
       started?.journal.close();
     }
   }

@@ -24,9 +24,11 @@ import {
   makeRecipe,
   type Recipe,
 } from '../pipeline/recipe.js';
+import { inShard, type Shard } from '../pipeline/shard.js';
 import { placeholdersIn } from '../pipeline/template.js';
 import type { Shape } from '../query/frame.js';
 import { Journal, type JournalHeader } from '../store/journal.js';
+import { defaultRunName } from '../store/runs.js';
 import { newId, STORE_FORMAT, timestamp } from '../store/store.js';
 import { cellFits, checkColumns, defaultRunConfig, wrongType } from './conformance.js';
 import { checkInputs, withBaselineSummaries } from './job-inputs.js';
@@ -39,6 +41,7 @@ export interface JobSpec extends FileOptions, Choice {
   app?: App;
   summariesFile?: string;
   seed?: number;
+  part?: Shard;
   /** The runs whose summaries `{baseline_summary}` means. Default: the store's baseline. */
   baselines?: readonly string[];
   /** For a judge check: only the judge is called, and the run config, which an old baseline may predate, is left aside. */
@@ -107,15 +110,20 @@ export async function planJob(workspace: Workspace, spec: JobSpec): Promise<Job>
       'Correct the type.',
     );
   });
+  const { part } = spec;
   const scan: Job['scan'] = (visit) =>
-    scanDocuments(documents, spec, (document) => {
-      for (const { column, at } of doubtful) {
-        const cell = fromPlain(document.extra[at]!, recipe.extraFields[at]!.type);
-        if (!cellFits(column.type, cell))
-          throw wrongType(column, runConfig, String(cell), documents.file, `document ${document.id}`);
-      }
-      visit?.(document);
-    });
+    scanDocuments(
+      documents,
+      { ...spec, ...(part && { accepts: (id: string) => inShard(id, part) }) },
+      (document) => {
+        for (const { column, at } of doubtful) {
+          const cell = fromPlain(document.extra[at]!, recipe.extraFields[at]!.type);
+          if (!cellFits(column.type, cell))
+            throw wrongType(column, runConfig, String(cell), documents.file, `document ${document.id}`);
+        }
+        visit?.(document);
+      },
+    );
   return {
     spec,
     project,
@@ -145,14 +153,15 @@ export async function startJournal(workspace: Workspace, job: Job, extras: Heade
   workspace.store.create();
   const journal: RunJournal = new Journal(workspace.store.path('journals', id));
   try {
-    const { fingerprint } = await job.scan((document) => journal.addDocument(document));
+    const { fingerprint, whole } = await job.scan((document) => journal.addDocument(document));
     const header: JournalHeader = {
       ...extras,
       format: STORE_FORMAT,
       id,
       name:
         extras.name ??
-        `${recipe.app?.name ?? 'judged'}-${started.slice(0, 19).replace(/[-:]/g, '').replace('T', '-')}`,
+        `${defaultRunName(recipe.app?.name, started)}${spec.part ? `-${spec.part.index}of${spec.part.count}` : ''}`,
+      shard: spec.part && { ...spec.part, of: whole },
       started_at: started,
       row_id: [ID_COLUMN],
       app: recipe.app ? describeApp(recipe.app) : extras.app,

@@ -7,9 +7,9 @@ import { refreshWords, rollingRule } from './advice.js';
 import { setBaseline } from './baseline.js';
 import { isJudged, loadRejudged } from './cause.js';
 import { comparabilityNotes, type LoadedRun } from './comparability.js';
+import type { CallingOptions } from './engine.js';
 import { type FileOptions, openRuns } from './open-run.js';
 import { loadRun } from './prepare.js';
-import type { CallingOptions } from './produce.js';
 import { judgeMovement, rejudge } from './rejudge.js';
 import { Workspace, type WorkspaceOptions } from './workspace.js';
 

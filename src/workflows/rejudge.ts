@@ -8,9 +8,10 @@ import type { JudgeCheck } from '../store/verdict.js';
 import { twoSidedChanges } from '../suite/changes.js';
 import type { Gate } from '../suite/statistic.js';
 import type { LoadedRun } from './comparability.js';
+import { type CallingOptions, connectJob } from './engine.js';
 import { type Job, planJob, type Started, startJournal } from './job.js';
 import type { FileOptions, OpenRun } from './open-run.js';
-import { type CallingOptions, connectJob, produceRun, retireJournal } from './produce.js';
+import { produceRun, retireJournal } from './produce.js';
 import { reopenJournal } from './resume.js';
 import type { Workspace } from './workspace.js';
 
@@ -83,7 +84,7 @@ async function rejudgeOne(workspace: Workspace, run: OpenRun, options: RejudgeOp
       remedy: 'Make a new run.',
     });
   }
-  const caller = await connectJob(workspace, job, options);
+  const engine = await connectJob(workspace, job, options);
   let started: Started | undefined;
   try {
     const rejudged = { of: keyOf(run), for: experiment?.run.meta?.id };
@@ -96,11 +97,11 @@ async function rejudgeOne(workspace: Workspace, run: OpenRun, options: RejudgeOp
     workspace.notice(
       `Judge check: scoring ${plural(started.journal.documentCount, 'summary', 'summaries')} of ${run.name} again.`,
     );
-    const stored = await produceRun(workspace, job, started, caller, options);
+    const stored = await produceRun(workspace, job, started, engine, options);
     retireJournal(workspace, started, stored);
     return stored;
   } finally {
-    await caller.close();
+    await engine.close();
     started?.journal.close();
   }
 }

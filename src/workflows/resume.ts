@@ -4,6 +4,7 @@ import { shownPath } from '../base/files.js';
 import { findApp } from '../config/project.js';
 import { type Role, roleOf, type RunJournal } from '../pipeline/document.js';
 import { describeApp, describeEmbeddings, describeJudge } from '../pipeline/recipe.js';
+import type { Shard } from '../pipeline/shard.js';
 import { Journal, type JournalHeader, type JournalListing, listJournals } from '../store/journal.js';
 import { type Job, type JobSpec, type Started } from './job.js';
 import type { SuiteOptions } from './prepare.js';
@@ -14,11 +15,13 @@ export function findJournal(
   workspace: Workspace,
   reference: string | undefined,
   app: string | undefined,
+  part: Shard | undefined,
 ): JournalListing {
   const all = listJournals(workspace.store).filter(({ header }) => !header.rejudged && !header.tournament);
   const fitting = all.filter(({ header }) =>
     reference === undefined
-      ? app === undefined || header.app?.name === app
+      ? (app === undefined || header.app?.name === app) &&
+        (!part || (part.index === header.shard?.index && part.count === header.shard.count))
       : header.name === reference || header.id.startsWith(reference),
   );
   const found = fitting.findLast(({ running }) => !running) ?? fitting.at(-1);
@@ -35,9 +38,9 @@ export function findJournal(
 
 /** The job that a journal was started with, in terms of today's config. */
 export function specOf(workspace: Workspace, header: JournalHeader): JobSpec {
-  const { limit, seed, summaries_file: summaries } = header;
-  if (summaries) return { limit, seed, summariesFile: path.resolve(workspace.root, summaries) };
-  return { limit, seed, app: findApp(workspace.requireProject(), header.app?.name) };
+  const { limit, seed, shard: part, summaries_file: summaries } = header;
+  if (summaries) return { limit, seed, part, summariesFile: path.resolve(workspace.root, summaries) };
+  return { limit, seed, part, app: findApp(workspace.requireProject(), header.app?.name) };
 }
 
 /** Takes a journal over, unless its rows would then come from two different apps, judges or sets of documents. */
@@ -68,7 +71,8 @@ export async function reopenJournal(job: Job, { folder, header }: JournalListing
       refuse(config, 'the judge has');
     if (now.embeddings?.fingerprint !== header.embeddings?.fingerprint && !mended('embeddings'))
       refuse(config, 'the embeddings have');
-    const { fingerprint } = await job.scan();
+    const { fingerprint, whole } = await job.scan();
+    if (header.shard && header.shard.of !== whole) refuse(job.documents.file, 'the documents have');
     if (
       fingerprint !== header.documents.fingerprint ||
       JSON.stringify(header.extra_fields) !==

@@ -3,6 +3,7 @@ import { defined } from '../base/objects.js';
 import { grouped, plural } from '../base/text.js';
 import { findApp } from '../config/project.js';
 import { retryableRows } from '../pipeline/assemble.js';
+import { parseShard } from '../pipeline/shard.js';
 import type { Stop } from '../report/outcome.js';
 import { fixedMember, recordBaseline } from '../store/baseline.js';
 import type { Catalog } from '../store/catalog.js';
@@ -13,11 +14,12 @@ import { newId } from '../store/store.js';
 import type { Verdict } from '../store/verdict.js';
 import { findCause } from './cause.js';
 import { draftVerdict, maxUnscoredShare, settleVerdict } from './decide.js';
+import { type CallingOptions, connectJob } from './engine.js';
 import { requireGate, watchForRegression } from './fail-fast.js';
 import { type Job, planJob, type Started, startJournal } from './job.js';
 import { openRun } from './open-run.js';
 import { loadRun, type Prepared, prepareSuite, type SuiteOptions } from './prepare.js';
-import { type CallingOptions, connectJob, produceRun, retireJournal } from './produce.js';
+import { produceRun, retireJournal } from './produce.js';
 import {
   type Published,
   type PublishedVerdict,
@@ -46,6 +48,8 @@ export interface RunOptions extends WorkspaceOptions, SuiteOptions, CallingOptio
   seed?: number;
   /** Stop paying once a regression is certain. */
   failFast?: boolean;
+  /** `I/N`: only that part of the documents. The run is stored for `mergeShards`, and not tested. */
+  shard?: string;
 }
 
 export interface RunResult extends Published {
@@ -71,10 +75,11 @@ export interface Planned {
 export async function planRun(given: RunOptions): Promise<Planned> {
   const workspace = new Workspace(given);
   const project = workspace.requireProject();
+  const part = given.shard === undefined ? undefined : parseShard(given.shard);
   const resumed = given.resume
-    ? findJournal(workspace, typeof given.resume === 'string' ? given.resume : given.name, given.app)
+    ? findJournal(workspace, typeof given.resume === 'string' ? given.resume : given.name, given.app, part)
     : undefined;
-  const options = { ...(resumed ? resumedOptions(resumed) : { test: true }), ...defined(given) };
+  const options = { ...(resumed ? resumedOptions(resumed) : { test: !part }), ...defined(given) };
   const catalog = await workspace.catalog(options.baselines);
   let job: Job;
   if (resumed) {
@@ -92,8 +97,16 @@ export async function planRun(given: RunOptions): Promise<Planned> {
     const summariesFile = options.summaries === undefined ? undefined : catalog.find(options.summaries).file;
     job = await planJob(workspace, {
       ...options,
+      part,
       summariesFile,
       app: summariesFile ? undefined : findApp(project, options.app),
+    });
+  }
+  if (job.spec.part && (options.test || options.setBaseline || options.failFast)) {
+    throw new InputError({
+      place: '--shard',
+      problem: 'a shard is only stored: it is not tested, and is no baseline',
+      remedy: 'Give those flags to "sumdrift test", after "sumdrift merge".',
     });
   }
   if (!options.test && (options.junit ?? options.markdown ?? options.html) !== undefined) {
@@ -143,7 +156,7 @@ function untested({ run: stored, status }: RunResult): Stop | undefined {
 async function carryOut(planned: Planned, scene: Scene): Promise<RunResult> {
   const { workspace, options, job } = planned;
   scene.workspace = workspace;
-  const caller = await connectJob(workspace, job, options);
+  const engine = await connectJob(workspace, job, options);
   let started: Started | undefined;
   try {
     const begun = await begin(planned);
@@ -152,12 +165,12 @@ async function carryOut(planned: Planned, scene: Scene): Promise<RunResult> {
     const failFast = options.failFast
       ? watchForRegression(workspace, planned.prepared!, job, started.journal)
       : undefined;
-    const stored = begun.stored ?? (await produceRun(workspace, job, started, caller, options, failFast));
+    const stored = begun.stored ?? (await produceRun(workspace, job, started, engine, options, failFast));
     const result = await conclude(planned, stored);
     retireJournal(workspace, started, stored);
     return result;
   } finally {
-    await caller.close();
+    await engine.close();
     started?.journal.close();
   }
 }
@@ -200,7 +213,10 @@ async function conclude(
   stored: RunMeta,
 ): Promise<RunResult> {
   if (!prepared) {
-    const whole = unscoredRows(stored)! <= maxUnscoredShare(workspace, options) * stored.rows + 1e-9;
+    // The limit is the merged run's to keep: in a small shard one row can exceed it.
+    const whole =
+      stored.shard !== undefined ||
+      unscoredRows(stored)! <= maxUnscoredShare(workspace, options) * stored.rows + 1e-9;
     const promoted = whole && options.setBaseline === true;
     if (promoted) recordBaseline(workspace.store, [fixedMember(stored)], 'stored with --set-baseline');
     return { run: stored, status: whole ? 'stored' : 'inconclusive', became_baseline: promoted };

@@ -3,9 +3,9 @@ import type { Verdict } from '../store/verdict.js';
 import { verdictOn } from '../store/verdicts.js';
 import { applicableRunConfig, checkRun } from './conformance.js';
 import { draftVerdict, settleVerdict } from './decide.js';
+import type { CallingOptions } from './engine.js';
 import { openRun } from './open-run.js';
 import { loadRun, prepareSuite, type SuiteOptions, suiteColumns } from './prepare.js';
-import type { CallingOptions } from './produce.js';
 import { type PublishedVerdict, publishing, type PublishOptions } from './publish.js';
 import { Workspace, type WorkspaceOptions } from './workspace.js';
 
@@ -36,6 +36,12 @@ async function evaluate(workspace: Workspace, options: TestOptions): Promise<Ver
     expected: suiteColumns(workspace, options),
     workspace,
   });
+  if (run.meta?.shard)
+    throw new InputError({
+      file: run.name,
+      problem: 'this is one shard of a run',
+      remedy: 'Join the shards with "sumdrift merge", and test that.',
+    });
   if (run.fields.length === 0)
     throw new InputError({
       file: run.name,

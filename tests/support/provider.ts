@@ -112,3 +112,12 @@ export function misscored(rows: Record<string, unknown>[]) {
     ),
   );
 }
+
+/** Rows in the order of their ids, without what differs from one way of calling to another. */
+export function essence(rows: Record<string, unknown>[]) {
+  const timeless = rows.map(
+    (row) =>
+      ({ ...row, summary_latency_ms: undefined, metrics_latency_ms: undefined }) as Record<string, unknown>,
+  );
+  return timeless.sort((a, b) => String(a.raw_document_id).localeCompare(String(b.raw_document_id)));
+}

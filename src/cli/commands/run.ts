@@ -21,6 +21,7 @@ export function runCommand(program: Command): void {
     .option('--dry-run', 'check everything, show the first request and estimate the cost')
     .option('--max-cost <amount>', 'stop, resumably, before the run costs more', amount)
     .option('--fail-fast', 'stop paying once a regression is certain')
+    .option('--shard <I/N>', 'only this part of the documents, stored for "merge"')
     .option('--seed <number>', 'for the builtin summarizers (default: a new one each run)', integer)
     .option('--no-test', 'store the run without testing it');
   verdictFlags(command).action(async (flags: RunFlags) => {
