@@ -19,7 +19,6 @@ const BUNDLED = [
   'openai',
   'picocolors',
   'simple-statistics',
-
   'undici',
   'zod',
 ];

@@ -24,10 +24,14 @@ export async function explainFailures(
     experiment,
     baselines,
   );
-  const noise = noiseOf(
-    failures.map(({ test }) => test),
-    comparison,
-  );
+  // Resampling would double the time of a night that merely has a warning.
+  const failed = failures.some(({ result }) => result.status === 'failed');
+  const noise = failed
+    ? noiseOf(
+        failures.map(({ test }) => test),
+        comparison,
+      )
+    : [];
   failures.forEach(({ result, drivers }, i) => {
     result.notable_rows = rows.splice(0, drivers.length);
     result.noise = noise[i];
