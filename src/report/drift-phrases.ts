@@ -23,6 +23,11 @@ export function statusOf({ drifted }: { drifted: boolean | null }): DriftReport[
   return drifted ? 'failed' : drifted === null ? 'inconclusive' : 'passed';
 }
 
+/** Some columns can drift while the dataset does not. */
+export function overallWord({ status, dataset }: DriftReport): string {
+  return status === 'passed' && dataset.drifted_columns > 0 ? 'no dataset drift' : DRIFT_WORDS[status];
+}
+
 export function driftHeadline({ dataset, columns, mmd }: DriftReport): string {
   if (mmd?.drifted && !dataset.drifted)
     return `Drift in ${mmd.columns.length > 1 ? 'the columns taken together' : mmd.columns[0]}`;
@@ -140,8 +145,8 @@ export function qualityFindings({ quality, columns, rows }: DriftReport): Qualit
         ? `above ${short(upper)}`
         : upper === null
           ? `below ${short(lower)}`
-          : `outside ${given ? '' : "the baseline's "}${short(lower)} to ${short(upper)}`;
-    return `${plural(count, 'value')} ${range}`;
+          : `outside ${short(lower)} to ${short(upper)}`;
+    return `${plural(count, 'value')} ${range}${given ? '' : ' (baseline)'}`;
   });
   return findings;
 }

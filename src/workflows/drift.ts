@@ -1,7 +1,5 @@
-import { InputError } from '../base/errors.js';
 import { writeAtomic } from '../base/files.js';
 import type { DriftSettings } from '../config/drift.js';
-import { pick, valueType } from '../query/values.js';
 import { CannotTell } from '../stats/sample.js';
 import { addedColumns, changedTypes, lostColumns, retyped } from '../suite/drift/checks.js';
 import { checkMethods, planDrift } from '../suite/drift/choose.js';
@@ -12,12 +10,11 @@ import type { ColumnDrift, DriftReport, JointDrift } from '../suite/drift/result
 import { findDriftMethod } from '../suite/drift-methods.js';
 import type { DriftMethod } from '../suite/drift-method.js';
 import type { Comparison } from '../suite/statistic.js';
-import { collect } from '../table/read.js';
-import { cellAt, numbersOf, type Table, textsOf, typeOf } from '../table/table.js';
+import { openSides, partOf, readColumns } from './drift-runs.js';
 import { driftSettings } from './drift-settings.js';
 import { cutWindow, parseWindow, timeColumnOf, type WindowOptions } from './drift-window.js';
-import type { FileOptions, OpenRun } from './open-run.js';
-import { noBaseline, openOne } from './subject.js';
+import type { FileOptions } from './open-run.js';
+import { noBaseline } from './subject.js';
 import { Workspace, type WorkspaceOptions } from './workspace.js';
 
 const DEFAULT_DRIFT_SHARE = 0.5;
@@ -45,8 +42,8 @@ export async function detectDrift(options: DriftOptions = {}): Promise<DriftRepo
   checkMethods(settings, driftMethods, fault);
   const request = parseWindow(options, now);
 
-  const { run, against } = await openOne(workspace, options.run, options);
-  const others = await against([options.baseline ?? []].flat());
+  const references = [options.baseline ?? []].flat();
+  const { run, others } = await openSides(workspace, options.run ?? 'latest', references, options);
   if (others.length === 0 && request) others.push(run);
   if (others.length === 0) throw noBaseline(run);
   const shapes = { experiment: run, baselines: others };
@@ -59,7 +56,7 @@ export async function detectDrift(options: DriftOptions = {}): Promise<DriftRepo
   const cut = request && cutWindow(run.name, table, timeColumn, request, now);
   const baselines: Part[] = [];
   for (const other of others) {
-    if (other.file !== run.file) baselines.push(partOf(other, await readColumns(other, read)));
+    if (other !== run) baselines.push(partOf(other, await readColumns(other, read)));
     else
       baselines.push(
         partOf(cut ? { ...run, name: `${run.name} before the window` } : run, table, cut?.before),
@@ -107,9 +104,7 @@ export async function detectDrift(options: DriftOptions = {}): Promise<DriftRepo
     notes: [
       ...(emptiness ? [emptiness] : []),
       ...(cut?.notes ?? []),
-      ...(!cut && others.some(({ file }) => file === run.file)
-        ? [`${run.name} is its own baseline here, which hides drift.`]
-        : []),
+      ...(!cut && others.includes(run) ? [`${run.name} is its own baseline here, which hides drift.`] : []),
       ...methodNotes(columns, settings, driftMethods),
     ],
   };
@@ -118,42 +113,6 @@ export async function detectDrift(options: DriftOptions = {}): Promise<DriftRepo
     writeAtomic(workspace.resolve(options.html), renderDriftPage(report));
   }
   return report;
-}
-
-async function readColumns(run: OpenRun, columns: readonly string[]): Promise<Table> {
-  const fields = run.fields.filter(({ name }) => columns.includes(name));
-  // Ids only name the rows that give text drift away. With no column at all, a table would not know its length.
-  const ids = fields.some(({ type }) => type === 'string') ? run.rowId : [];
-  const names = (fields.length > 0 ? fields : run.fields.slice(0, 1)).map(({ name }) => name);
-  const table = await collect(run.source, [...new Set([...names, ...ids])]);
-  if (table.numRows > 0) return table;
-  throw new InputError({
-    file: run.name,
-    problem: 'the table has no rows',
-    remedy: 'Check the step that wrote it.',
-  });
-}
-
-/** `rows` of a table, or all. A column is decoded each time it is asked for, so that only one is held at a time. */
-function partOf({ name, fields, rowId, source }: OpenRun, table: Table, rows?: Int32Array): Part {
-  const inTable = (row: number): number => rows?.[row] ?? row;
-  return {
-    name,
-    fields,
-    rowId,
-    length: rows?.length ?? table.numRows,
-    column(column) {
-      const values =
-        valueType(typeOf(table, column)!) === 'string' ? textsOf(table, column) : numbersOf(table, column);
-      return rows ? pick(values, rows) : values;
-    },
-    listAt: (column, row) => cellAt(table, column, inTable(row)),
-    nameOf: (row) =>
-      rowId
-        .map((id) => cellAt(table, id, inTable(row)) ?? '')
-        .join(' ')
-        .trim() || source.placeOf(inTable(row)),
-  };
 }
 
 function jointDrift(columns: string[], comparison: Comparison<Part>, settings: DriftSettings): JointDrift {

@@ -5,6 +5,7 @@ import {
   driftHeadline,
   driftNotes,
   mmdSentence,
+  overallWord,
   qualityFindings,
   ruleOf,
   ruleSentence,
@@ -24,10 +25,10 @@ export function renderDriftPage(report: DriftReport): string {
   const columns = byInterest(report.columns);
   const sentences = [ruleSentence(report), mmd && mmdSentence(mmd)];
   return renderPage({
-    title: `${DRIFT_WORDS[status].toUpperCase()} ${experiment} against ${baseline.join(', ')}`,
+    title: `${overallWord(report).toUpperCase()} ${experiment} against ${baseline.join(', ')}`,
     lead: lead({
       status,
-      word: DRIFT_WORDS[status],
+      word: overallWord(report),
       subject: html`<b>${name(experiment)}</b> against ${name(baseline.join(', '))}`,
       headline: driftHeadline(report),
       body: html`${sentences.map((sentence) => sentence && html`<p class="cause">${sentence}</p>`)}

@@ -1,10 +1,10 @@
 import type { ColumnDrift, DriftReport } from '../../suite/drift/result.js';
 import {
   byInterest,
-  DRIFT_WORDS,
   driftHeadline,
   driftNotes,
   mmdSentence,
+  overallWord,
   qualityFindings,
   ruleOf,
   ruleSentence,
@@ -29,7 +29,7 @@ export function renderDrift(report: DriftReport, style: Style): string {
   const subject = `${report.experiment} against ${report.baseline.join(', ')}`;
   return paragraphs(
     [
-      ...hanging(`${DRIFT_WORDS[report.status].toUpperCase()}  `, subject, style, (text) =>
+      ...hanging(`${overallWord(report).toUpperCase()}  `, subject, style, (text) =>
         colors.bold(paint(text)),
       ),
       ...wrap(`${driftHeadline(report)}.${rule ? ` ${rule}` : ''}`, width),

@@ -1,7 +1,7 @@
 /** Data quality: what is wrong with values and columns, whatever their distribution. */
 import { clip } from '../../base/text.js';
 import type { Shape } from '../../query/frame.js';
-import { type Values, valueType } from '../../query/values.js';
+import { valueType } from '../../query/values.js';
 import type { Level, Sample } from '../../stats/sample.js';
 import { type ColumnType, isNumeric } from '../../table/column.js';
 import type { ColumnKind } from '../drift-method.js';
@@ -42,10 +42,11 @@ export function rangeOf({ sorted }: Sample): Required<Bounds> {
   return { lower: sorted[0]!, upper: sorted.at(-1)! };
 }
 
-export function countOutside({ values }: Sample, { lower = -Infinity, upper = Infinity }: Bounds): number {
-  let count = 0;
-  for (const value of values as Float64Array) if (value < lower || value > upper) count++;
-  return count;
+export function countOutside({ sorted }: Sample, { lower = -Infinity, upper = Infinity }: Bounds): number {
+  let [from, to] = [0, sorted.length];
+  while (from < to && sorted[from]! < lower) from++;
+  while (to > from && sorted[to - 1]! > upper) to--;
+  return sorted.length - (to - from);
 }
 
 export function columnQuality(
@@ -101,53 +102,6 @@ function beyondChance(experiment: Sample, baseline: Sample): boolean {
     countOutside(experiment, { upper }) > allowed(sorted[size - 1 - CHANCE_BEYOND] === upper) ||
     countOutside(experiment, { lower: 2 * lower - upper, upper: 2 * upper - lower }) > 0
   );
-}
-
-/** Finds equal rows a column at a time, by a 53-bit hash of each. Among a million rows, one false pair in 18,000 tables. */
-export class RowHashes {
-  readonly #high: Int32Array;
-  readonly #low: Int32Array;
-
-  constructor(rows: number) {
-    this.#high = new Int32Array(rows);
-    this.#low = new Int32Array(rows);
-  }
-
-  add(values: Values): void {
-    const [high, low] = [this.#high, this.#low];
-    const mix = (row: number, word: number): void => {
-      const a = Math.imul(high[row]! ^ word, 0x85ebca6b) + low[row]!;
-      const b = Math.imul(low[row]! + word + 1, 0xc2b2ae35);
-      high[row] = a ^ (a >>> 15);
-      low[row] = (b ^ (b >>> 13)) + a;
-    };
-    const number = new Float64Array(1);
-    const words = new Int32Array(number.buffer);
-    for (let row = 0; row < values.length; row++) {
-      const value = values[row]!;
-      if (typeof value === 'string') {
-        for (let i = 0; i < value.length; i++) mix(row, value.charCodeAt(i));
-        mix(row, ~value.length);
-      } else if (value === null || Number.isNaN(value)) mix(row, 0x7ff80000);
-      else {
-        // Adding 0 makes -0 into 0.
-        number[0] = value + 0;
-        mix(row, words[0]!);
-        mix(row, words[1]!);
-      }
-    }
-  }
-
-  /** Rows that repeat an earlier one. */
-  duplicates(): number {
-    const hashes = new Float64Array(this.#low.length);
-    for (let row = 0; row < hashes.length; row++)
-      hashes[row] = (this.#high[row]! >>> 11) * 2 ** 32 + (this.#low[row]! >>> 0);
-    hashes.sort();
-    let count = 0;
-    for (let row = 1; row < hashes.length; row++) if (hashes[row] === hashes[row - 1]) count++;
-    return count;
-  }
 }
 
 /** Whole numbers and fractions are one type here: a CSV file has whichever its values happen to need. */

@@ -6,12 +6,13 @@ import { distributionOf } from '../distribution.js';
 import type { ColumnKind, DriftMethod, TextEvidence } from '../drift-method.js';
 import { defaultDriftMethod } from '../drift-methods.js';
 import type { Comparison } from '../statistic.js';
-import { columnQuality, RowHashes } from './checks.js';
+import { columnQuality } from './checks.js';
 import type { DriftPlan, PlannedColumn } from './choose.js';
 import { adjust } from './correction.js';
 import { inferKind } from './kinds.js';
 import { hasValue, type Part, spread, typeIn } from './part.js';
 import type { BySide, ColumnDrift, DriftReport, LeftOut } from './result.js';
+import { RowHashes } from './row-hashes.js';
 
 const TEXTS_IN_A_FIGURE = 20_000;
 const EVIDENCE_LENGTH = 400;

@@ -22,12 +22,12 @@ import {
   newLevels,
   rangeOf,
   retyped,
-  RowHashes,
   runsOf,
 } from './checks.js';
 import { requireKnown } from './choose.js';
 import { isIdName } from './kinds.js';
 import { hasValue } from './part.js';
+import { RowHashes } from './row-hashes.js';
 
 interface Counted<Params> extends Pick<SampleStatistic<Params>, 'name' | 'inputs' | 'takes' | 'params'> {
   /** To follow "the number of". */
