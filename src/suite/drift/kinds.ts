@@ -47,12 +47,13 @@ export function inferKind(
   // Chinese, Japanese and Thai put no spaces between words.
   const unspaced = mean((text) => text.match(/[\u0e00-\u0e7f\u3040-\u30ff\u4e00-\u9fff]/g)?.length ?? 0) >= 8;
   const unique = distinct > MANY && distinct > 0.9 * seen.length;
+  const isCode = mean((text) => Number(/\d/.test(text))) > 0.5;
   const isText =
     name === SUMMARY_COLUMN ||
     name === DOCUMENT_COLUMN ||
-    (varied && (words >= 4 || unspaced)) ||
-    (unique && words >= 1.5);
-  return { kind: isText ? 'text' : 'categorical', idLike: namedId || (unique && !isText) };
+    ((varied || name.endsWith('_reason')) && (words >= 4 || unspaced)) ||
+    (unique && words >= (isCode ? 2.5 : 1.5));
+  return { kind: isText ? 'text' : 'categorical', idLike: namedId || (unique && !isText && isCode) };
 }
 
 /** Row numbers: each is one more than the last. */
