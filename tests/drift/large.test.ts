@@ -1,0 +1,27 @@
+import fc from 'fast-check';
+import { expect, it } from 'vitest';
+import { radixSorted } from '../../src/stats/radix-sort.js';
+import { pooled } from '../../src/suite/drift/large-sample.js';
+
+it('sorts as the built-in sort does', () => {
+  const near = fc.integer({ min: -500, max: 500 }).map((step) => Math.sign(step) + step * 1e-12);
+  fc.assert(
+    fc.property(
+      fc.array(fc.oneof(fc.double({ noNaN: true }), near), { maxLength: 300, size: 'max' }),
+      (list) => {
+        expect([...radixSorted(Float64Array.from(list))]).toEqual([...Float64Array.from(list).sort()]);
+      },
+    ),
+    { seed: 1 },
+  );
+});
+
+it('keeps the nulls and the runs of a large pooled sample', () => {
+  const run = Float64Array.from({ length: 20_001 }, (_, i) => (i === 0 ? NaN : 10_000.5 - i));
+  for (const runs of [[run], [run, run]]) {
+    const sample = pooled(runs);
+    expect([sample.size, sample.nulls]).toEqual([20_000 * runs.length, runs.length]);
+    expect([0, 0.5, 1].map((p) => sample.quantile(p))).toEqual([-9999.5, 0, 9999.5]);
+  }
+  expect(pooled([run, run]).parts).toHaveLength(2);
+});
