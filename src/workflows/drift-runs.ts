@@ -4,10 +4,11 @@ import { InputError } from '../base/errors.js';
 import { pick, valueType } from '../query/values.js';
 import type { RunLocation } from '../store/catalog.js';
 import type { Part } from '../suite/drift/part.js';
+import { sharedTextsOf } from '../table/categories.js';
 import { formatOf } from '../table/formats.js';
 import type { TableSource } from '../table/options.js';
 import { collect, readTable } from '../table/read.js';
-import { cellAt, fieldsOf, numbersOf, type Table, textsOf, typeOf } from '../table/table.js';
+import { cellAt, fieldsOf, numbersOf, type Table, typeOf } from '../table/table.js';
 import { type FileOptions, type OpenContext, type OpenRun, openRun, requireColumns } from './open-run.js';
 import type { Workspace } from './workspace.js';
 
@@ -90,7 +91,9 @@ export function partOf({ name, fields, rowId, source }: OpenRun, table: Table, r
     length: rows?.length ?? table.numRows,
     column(column) {
       const values =
-        valueType(typeOf(table, column)!) === 'string' ? textsOf(table, column) : numbersOf(table, column);
+        valueType(typeOf(table, column)!) === 'string'
+          ? sharedTextsOf(table, column)
+          : numbersOf(table, column);
       return rows ? pick(values, rows) : values;
     },
     listAt: (column, row) => cellAt(table, column, inTable(row)),

@@ -2,6 +2,8 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { radixSorted } from '../../src/stats/radix-sort.js';
 import { pooled } from '../../src/suite/drift/large-sample.js';
+import { sharedTextsOf } from '../../src/table/categories.js';
+import { buildTable } from '../../src/table/table.js';
 
 it('sorts as the built-in sort does', () => {
   const near = fc.integer({ min: -500, max: 500 }).map((step) => Math.sign(step) + step * 1e-12);
@@ -24,4 +26,16 @@ it('keeps the nulls and the runs of a large pooled sample', () => {
     expect([0, 0.5, 1].map((p) => sample.quantile(p))).toEqual([-9999.5, 0, 9999.5]);
   }
   expect(pooled([run, run]).parts).toHaveLength(2);
+});
+
+it('reads shared texts as they were written, also from a slice', () => {
+  // "Aa" and "BB" have the same hash.
+  const text = fc.option(fc.constantFrom('', 'Aa', 'BB', 'é', '日本', 'long '.repeat(20)));
+  fc.assert(
+    fc.property(fc.array(text, { minLength: 2 }), (values) => {
+      const table = buildTable([{ name: 'a', type: 'string', values }]);
+      expect(sharedTextsOf(table.slice(1).concat(table), 'a')).toEqual([...values.slice(1), ...values]);
+    }),
+    { seed: 1 },
+  );
 });
