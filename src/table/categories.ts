@@ -1,4 +1,4 @@
-import { DataType } from 'apache-arrow';
+import { type Data, DataType } from 'apache-arrow';
 import { cellReader } from './buffers.js';
 import { type Table, textsOf } from './table.js';
 
@@ -7,7 +7,7 @@ const LONGEST_LEVEL = 64;
 
 /** As `textsOf`, but a column of a few short values gets one string for each, not one for each row. */
 export function sharedTextsOf(table: Table, name: string): (string | null)[] {
-  const chunks = table.getChild(name)?.data ?? [];
+  const chunks = (table.getChild(name)?.data ?? []) as readonly Data[];
   if (!chunks.some(({ type }) => DataType.isUtf8(type))) return textsOf(table, name);
   const texts = new Array<string | null>(table.numRows);
   const levels = new Map<number, { bytes: Uint8Array; text: string }>();
