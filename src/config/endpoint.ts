@@ -7,6 +7,22 @@ const variableName = z
     'expected the name of an environment variable, such as OPENAI_API_KEY, not a key',
   );
 
+/** The most requests that OpenAI takes in one batch. It also bounds the texts of a batch of embeddings. */
+const MAX_BATCH_REQUESTS = 50_000;
+
+const batchSchema = z.strictObject({
+  max_requests: z.int().min(1).max(MAX_BATCH_REQUESTS).default(MAX_BATCH_REQUESTS),
+  /** The most prompt tokens that a run has waiting for one model. Absent: learned from the endpoint's refusals. */
+  max_enqueued_tokens: z.int().positive().optional(),
+  /** The longest pause between two looks at a batch. */
+  poll_seconds: z.number().positive().max(3_600).default(60),
+});
+export type BatchConfig = z.infer<typeof batchSchema>;
+
+export function batchConfig({ batch }: EndpointConfig): BatchConfig {
+  return batch ?? batchSchema.parse({});
+}
+
 export const endpointSchema = z.strictObject({
   base_url: z.url({ protocol: /^https?$/, error: 'expected an http:// or https:// address' }),
   /** Absent: the server needs no key. */
@@ -22,6 +38,8 @@ export const endpointSchema = z.strictObject({
   max_wait_seconds: z.number().nonnegative().max(86_400).default(900),
   /** The first backoff; it doubles with each attempt. */
   backoff_ms: z.number().nonnegative().max(60_000).default(500),
+  /** For `run --batch`. */
+  batch: batchSchema.optional(),
   /** Azure OpenAI. The deployment defaults to the model's name. */
   azure: z
     .strictObject({ api_version: z.string().min(1), deployment: z.string().min(1).optional() })

@@ -48,6 +48,8 @@ export type JudgeConfig = z.infer<typeof judgeSchema>;
 const priceSchema = z.strictObject({
   input_per_million: z.number().nonnegative(),
   output_per_million: z.number().nonnegative(),
+  /** The share of these prices that a call in a batch costs. Absent: half. */
+  batch_factor: z.number().min(0).max(1).optional(),
 });
 export type Price = z.infer<typeof priceSchema>;
 

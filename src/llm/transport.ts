@@ -27,7 +27,16 @@ interface Init {
   signals: readonly AbortSignal[];
 }
 
-class CompletionsClient extends OpenAI {
+class KeylessClient extends OpenAI {
+  /** The key, if there is one, is among the configured headers. */
+  protected override authHeaders(): Promise<undefined> {
+    return Promise.resolve(undefined);
+  }
+
+  protected override validateHeaders(): void {}
+}
+
+class CompletionsClient extends KeylessClient {
   private first: Promise<{ built: BuiltRequest; headerList: string[] }> | undefined;
 
   /** Only the body differs from call to call, and merging the headers anew is a third of a call's cost. */
@@ -39,17 +48,10 @@ class CompletionsClient extends OpenAI {
     const req = { method: 'post', headerList, body: JSON.stringify(options.body), ...options.fetchOptions };
     return { ...built, req: req as unknown as BuiltRequest['req'] };
   }
-
-  /** The key, if there is one, is among the configured headers. */
-  protected override authHeaders(): Promise<undefined> {
-    return Promise.resolve(undefined);
-  }
-
-  protected override validateHeaders(): void {}
 }
 
 /** A client that takes nothing from OPENAI_* variables, which may be meant for another server. */
-function isolatedClient(options: ClientOptions): OpenAI {
+export function isolatedClient(options: ClientOptions, Client = KeylessClient): OpenAI {
   const unset = {
     apiKey: 'unused',
     adminAPIKey: null,
@@ -61,7 +63,7 @@ function isolatedClient(options: ClientOptions): OpenAI {
   const customHeaders = process.env.OPENAI_CUSTOM_HEADERS;
   delete process.env.OPENAI_CUSTOM_HEADERS;
   try {
-    return new CompletionsClient({ ...unset, logLevel: 'off', ...options });
+    return new Client({ ...unset, logLevel: 'off', maxRetries: 0, timeout: NEVER_MS, ...options });
   } finally {
     if (customHeaders !== undefined) process.env.OPENAI_CUSTOM_HEADERS = customHeaders;
   }
@@ -79,13 +81,14 @@ export function createTransport(config: EndpointConfig, access: Access): Transpo
     const exchange = await interruptible<Exchange>(signals, (done) => post(dispatcher, request, done));
     return { ok: true, status: 200, headers: NO_HEADERS, exchange };
   };
-  const openai = isolatedClient({
-    baseURL: new URL(config.base_url).origin,
-    defaultHeaders: { 'accept-encoding': 'identity', ...access.headers },
-    fetch: fetch as unknown as ClientOptions['fetch'],
-    maxRetries: 0,
-    timeout: NEVER_MS,
-  });
+  const openai = isolatedClient(
+    {
+      baseURL: new URL(config.base_url).origin,
+      defaultHeaders: { 'accept-encoding': 'identity', ...access.headers },
+      fetch: fetch as unknown as ClientOptions['fetch'],
+    },
+    CompletionsClient,
+  );
   const urls = new Map<string, URL>();
 
   return {

@@ -1,6 +1,6 @@
 import { type Call, laterCalls, nextCalls, promptTokens } from './calls.js';
 import { type Document, type Entry, type Role, roleOf, SUMMARY_KEY } from './document.js';
-import { costOf, type Prices } from './ledger.js';
+import { batchPrice, costOf, type Prices } from './ledger.js';
 import type { Recipe } from './recipe.js';
 
 /** Assumed lengths of replies, in tokens, where the token cap is no lower. */
@@ -35,6 +35,7 @@ export class Estimate {
   constructor(
     private readonly recipe: Recipe,
     private readonly prices: Prices,
+    private readonly inBatches = false,
   ) {}
 
   add(document: Document, entries: readonly Entry[] = []): void {
@@ -48,7 +49,8 @@ export class Estimate {
 
   of(role: Role): RoleEstimate {
     const totals = this.#totals[role];
-    const price = this.prices[role];
+    const listed = this.prices[role];
+    const price = listed && this.inBatches ? batchPrice(listed) : listed;
     return { ...totals, cost: price ? costOf(price, totals.prompt_tokens, totals.completion_tokens) : null };
   }
 

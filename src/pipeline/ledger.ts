@@ -7,6 +7,14 @@ import { sumKnown } from './summary.js';
 
 const FREE: Price = { input_per_million: 0, output_per_million: 0 };
 
+/** OpenAI's discount. */
+const BATCH_FACTOR = 0.5;
+
+export interface BilledEntry extends Entry {
+  /** The tag of the batch that the call was made in, if it was. */
+  batch?: string;
+}
+
 /** Each role's price; undefined where the config gives none. */
 export type Prices = Record<Role, Price | undefined>;
 
@@ -20,6 +28,17 @@ export function pricesFor({ app, judge, embeddings }: Recipe, prices: Record<str
 
 export function costOf(price: Price, promptTokens: number, completionTokens: number): number {
   return (promptTokens * price.input_per_million + completionTokens * price.output_per_million) / 1e6;
+}
+
+export function batchPrice({
+  input_per_million,
+  output_per_million,
+  batch_factor = BATCH_FACTOR,
+}: Price): Price {
+  return {
+    input_per_million: input_per_million * batch_factor,
+    output_per_million: output_per_million * batch_factor,
+  };
 }
 
 /** Null if a part's is unknown. */
@@ -38,16 +57,23 @@ export class Ledger {
     judge: nothing(),
     embeddings: nothing(),
   };
+  /** What batches took off the full price. */
+  readonly #saved: Record<Role, number> = { app: 0, judge: 0, embeddings: 0 };
 
   constructor(private readonly prices: Prices) {}
 
-  add({ key, result }: Entry): void {
+  add({ key, result, batch }: BilledEntry): void {
     const role = roleOf(key);
     const spend = this.#spend[role];
     const { prompt_tokens, completion_tokens } = result.usage;
     if (result.attempts > 0) spend.calls++;
     spend.prompt_tokens = sumKnown([spend.prompt_tokens, prompt_tokens]);
     spend.completion_tokens = sumKnown([spend.completion_tokens, completion_tokens]);
+    const price = this.prices[role];
+    if (price && batch !== undefined) {
+      const tokens = [prompt_tokens ?? 0, completion_tokens ?? 0] as const;
+      this.#saved[role] += costOf(price, ...tokens) - costOf(batchPrice(price), ...tokens);
+    }
     if (result.outcome !== 'ok') return;
     if (prompt_tokens === null || completion_tokens === null) spend.unmetered_calls++;
     if (result.model) this.models[role].add(result.model);
@@ -60,7 +86,12 @@ export class Ledger {
       const known = price && (spend.unmetered_calls === 0 || spend.prompt_tokens !== null);
       return {
         ...spend,
-        cost: known ? costOf(price, spend.prompt_tokens ?? 0, spend.completion_tokens ?? 0) : null,
+        cost: known
+          ? Math.max(
+              0,
+              costOf(price, spend.prompt_tokens ?? 0, spend.completion_tokens ?? 0) - this.#saved[role],
+            )
+          : null,
       };
     }) as [Spend, Spend, Spend];
     return {
