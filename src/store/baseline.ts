@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import type { RunMeta } from './run-meta.js';
+import { nightsOf, type RunMeta, unfitAsBaseline } from './run-meta.js';
 import { readJson, type Store, timedId, timestamp } from './store.js';
 
 const memberSchema = z.discriminatedUnion('kind', [
@@ -11,7 +11,11 @@ const memberSchema = z.discriminatedUnion('kind', [
 ]);
 export type BaselineMember = z.infer<typeof memberSchema>;
 
-const settingSchema = z.object({ set_at: z.string(), reason: z.string(), members: z.array(memberSchema) });
+export const settingSchema = z.object({
+  set_at: z.string(),
+  reason: z.string(),
+  members: z.array(memberSchema),
+});
 export type BaselineSetting = z.infer<typeof settingSchema>;
 
 /** Oldest first; the last one holds. Each setting is a file of its own, so two writers cannot clash. */
@@ -24,7 +28,7 @@ export function currentBaseline(store: Store): BaselineSetting | undefined {
   return id === undefined ? undefined : readSetting(store, id);
 }
 
-function readSetting(store: Store, id: string): BaselineSetting {
+export function readSetting(store: Store, id: string): BaselineSetting {
   return readJson(store.path('baselines', `${id}.json`), settingSchema);
 }
 
@@ -56,4 +60,49 @@ export function memberName(member: BaselineMember): string {
   if (member.kind === 'run') return member.name;
   if (member.kind === 'passed') return `passed:${member.count}`;
   return member.back === 0 ? 'previous' : `previous~${member.back}`;
+}
+
+/** What a moving member is resolved among: runs, oldest first, and the ids of those that passed. */
+export interface Standing {
+  runs: readonly RunMeta[];
+  passed: ReadonlySet<string | null>;
+}
+
+/** The runs that a moving member stands for. Without a stored experiment, those for the next run. */
+export function resolveMoving(
+  member: Exclude<BaselineMember, { kind: 'run' }>,
+  { runs, passed }: Standing,
+  experiment?: RunMeta,
+): RunMeta[] {
+  const earlier = fitBefore(runs, experiment);
+  if (member.kind === 'previous') {
+    const run = earlier.at(-1 - member.back);
+    return run ? [run] : [];
+  }
+  const from = runs.filter(({ id }) => member.from?.includes(id));
+  const since = from.at(-1)?.closed_at ?? '';
+  return [...from, ...earlier.filter((run) => passed.has(run.id) && run.closed_at > since)].slice(
+    -member.count,
+  );
+}
+
+/** The ids of the runs that a member names outright. */
+export function namedIds(member: BaselineMember): string[] {
+  return member.kind === 'run' ? [member.id] : member.kind === 'passed' ? (member.from ?? []) : [];
+}
+
+/** The ids of the runs without which a member would stand for others: `previous~2` counts back over three. */
+export function neededIds(member: BaselineMember, standing: Standing, experiment?: RunMeta): string[] {
+  if (member.kind === 'run') return namedIds(member);
+  const runs =
+    member.kind === 'previous'
+      ? fitBefore(standing.runs, experiment).slice(-1 - member.back)
+      : resolveMoving(member, standing, experiment);
+  return [...namedIds(member), ...runs.map(({ id }) => id)];
+}
+
+function fitBefore(runs: readonly RunMeta[], experiment: RunMeta | undefined): RunMeta[] {
+  const end = runs.findIndex(({ id }) => id === experiment?.id);
+  const nights = new Set(nightsOf(runs));
+  return (end < 0 ? runs : runs.slice(0, end)).filter((run) => nights.has(run) && !unfitAsBaseline(run));
 }

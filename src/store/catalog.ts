@@ -4,11 +4,11 @@ import { InputError } from '../base/errors.js';
 import { shownPath } from '../base/files.js';
 import { suggest } from '../base/suggest.js';
 import { plural } from '../base/text.js';
-import { type BaselineMember, currentBaseline, movingMember } from './baseline.js';
-import { nightsOf, type RunMeta, unfitAsBaseline } from './run-meta.js';
-import { listRuns, runFile } from './runs.js';
+import { type BaselineMember, currentBaseline, movingMember, resolveMoving } from './baseline.js';
+import { nightsOf, type RunMeta } from './run-meta.js';
+import { listRuns, runFile, withDistinctNames } from './runs.js';
 import type { Store } from './store.js';
-import { verdictsByRun } from './verdicts.js';
+import { listVerdicts, passedRuns } from './verdicts.js';
 
 /** A run in the store, or a file of any table format. */
 export interface RunLocation {
@@ -26,19 +26,24 @@ export class Catalog {
     /** Oldest first. */
     readonly runs: readonly RunMeta[],
     private readonly cwd: string,
-    private readonly passed: ReadonlySet<string | null>,
+    readonly passed: ReadonlySet<string | null>,
   ) {}
 
   /** `references` are the baselines that will be asked for, since verdicts are read only where one needs them. */
   static async read(store: Store, cwd: string, references: readonly string[] = []): Promise<Catalog> {
     const members = [...(currentBaseline(store)?.members ?? []), ...references.map(movingMember)];
-    const verdicts = members.some((member) => member?.kind === 'passed')
-      ? [...(await verdictsByRun(store))]
-      : [];
-    const passed = verdicts
-      .filter(([, { status, ad_hoc, gate_left_out }]) => status === 'passed' && !ad_hoc && !gate_left_out)
-      .map(([id]) => id);
-    return new Catalog(store, await listRuns(store), cwd, new Set(passed));
+    const verdicts = members.some((member) => member?.kind === 'passed') ? await listVerdicts(store) : [];
+    return new Catalog(store, withDistinctNames(await listRuns(store)), cwd, passedRuns(verdicts));
+  }
+
+  /** As it was before the runs that closed after `time`. */
+  asOf(time: string): Catalog {
+    return new Catalog(
+      this.store,
+      this.runs.filter((run) => run.closed_at <= time),
+      this.cwd,
+      this.passed,
+    );
   }
 
   locate(stored: RunMeta): RunLocation {
@@ -138,19 +143,7 @@ export class Catalog {
         'Restore it, or set another with "sumdrift baseline set RUN".',
       );
     }
-    const end = this.runs.findIndex(({ id }) => id === experiment?.id);
-    const nights = new Set(nightsOf(this.runs));
-    const earlier = (end < 0 ? this.runs : this.runs.slice(0, end)).filter(
-      (run) => nights.has(run) && !unfitAsBaseline(run),
-    );
-    if (member.kind === 'previous') {
-      const run = earlier.at(-1 - member.back);
-      return run ? [this.locate(run)] : [];
-    }
-    const from = this.runs.filter(({ id }) => member.from?.includes(id));
-    const since = from.at(-1)?.closed_at ?? '';
-    const passed = earlier.filter((run) => this.passed.has(run.id) && run.closed_at > since);
-    return [...from, ...passed].slice(-member.count).map((run) => this.locate(run));
+    return resolveMoving(member, this, experiment).map((run) => this.locate(run));
   }
 
   #error(problem: string, remedy: string): InputError {

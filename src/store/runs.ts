@@ -10,7 +10,7 @@ import { openTable } from '../table/read.js';
 import { numbersOf, type Table } from '../table/table.js';
 import { withLock } from './lock.js';
 import { FOOTER_KEY, type RunMeta, runMetaSchema } from './run-meta.js';
-import { checkFormat, parseStored, type Store, STORE_FORMAT, timestamp } from './store.js';
+import { checkFormat, parseStored, type Store, STORE_FORMAT, timestamp, unlessRemoved } from './store.js';
 
 const RESERVED_NAME = /^(?:baseline|passed:\d+|(?:latest|previous)(?:~\d+)?)$/;
 const MAX_NAME_LENGTH = 200;
@@ -31,9 +31,22 @@ export function metaOf(source: TableSource, file: string): RunMeta | undefined {
 export async function listRuns(store: Store): Promise<RunMeta[]> {
   const runs: RunMeta[] = [];
   for (const id of store.list('runs', '.parquet')) {
-    runs.push(await store.indexed('index/runs', id, runMetaSchema, () => readMeta(store, id)));
+    const run = await unlessRemoved(runFile(store, id), () =>
+      store.indexed('index/runs', id, runMetaSchema, () => readMeta(store, id)),
+    );
+    if (run) runs.push(run);
   }
-  return runs.sort((a, b) => (`${a.closed_at}${a.id}` < `${b.closed_at}${b.id}` ? -1 : 1));
+  return runs.sort(oldestFirst);
+}
+
+export function oldestFirst(a: RunMeta, b: RunMeta): number {
+  return `${a.closed_at}${a.id}` < `${b.closed_at}${b.id}` ? -1 : 1;
+}
+
+/** Runs from two machines can share a name. The latest keeps it, and the others are called `name@id`. */
+export function withDistinctNames(runs: readonly RunMeta[]): RunMeta[] {
+  const latest = new Map(runs.map((run) => [run.name, run]));
+  return runs.map((run) => (latest.get(run.name) === run ? run : { ...run, name: `${run.name}@${run.id}` }));
 }
 
 async function readMeta(store: Store, id: string): Promise<RunMeta> {

@@ -8,11 +8,19 @@ import { shownPath, writeAtomic } from '../base/files.js';
 export const STORE_FOLDER = '.sumdrift';
 export const STORE_FORMAT = 1;
 
-const MARKER = 'store.json';
-const markerSchema = z.object({ format: z.int() });
+export const MARKER = 'store.json';
+export const markerSchema = z.object({ format: z.int() });
 
 export type Area =
-  'runs' | 'verdicts' | 'baselines' | 'tournaments' | 'journals' | 'locks' | 'index/runs' | 'index/verdicts';
+  | 'runs'
+  | 'verdicts'
+  | 'baselines'
+  | 'tournaments'
+  | 'journals'
+  | 'incoming'
+  | 'locks'
+  | 'index/runs'
+  | 'index/verdicts';
 
 /** A folder of plain files. Nothing in it is changed once written, but for journals and the disposable index. */
 export class Store {
@@ -72,6 +80,16 @@ export class Store {
     } catch {
       // A read-only store works without its index, and a torn entry is derived again.
     }
+  }
+}
+
+/** What `read` gives, or undefined where it fails because `prune` has removed `file` since it was listed. */
+export async function unlessRemoved<T>(file: string, read: () => Promise<T>): Promise<T | undefined> {
+  try {
+    return await read();
+  } catch (error) {
+    if (fs.lstatSync(file, { throwIfNoEntry: false })) throw error;
+    return undefined;
   }
 }
 

@@ -1,9 +1,9 @@
 import * as z from 'zod';
-import { readJson, type Store } from './store.js';
+import { readJson, type Store, unlessRemoved } from './store.js';
 import { testStatusSchema, type Verdict, verdictSchema } from './verdict.js';
 
 /** The little of a verdict that listings need. */
-const outlineSchema = verdictSchema
+export const outlineSchema = verdictSchema
   .pick({
     id: true,
     created_at: true,
@@ -31,15 +31,28 @@ export function readVerdict(store: Store, id: string): Verdict {
 export async function listVerdicts(store: Store): Promise<VerdictOutline[]> {
   const outlines: VerdictOutline[] = [];
   for (const id of store.list('verdicts', '.json')) {
-    outlines.push(await outlineOf(store, id));
+    const outline = await outlineOf(store, id);
+    if (outline) outlines.push(outline);
   }
   return outlines;
 }
 
 /** The verdict on each stored run, by the run's id: the latest, but an ad hoc one only if there is no other. */
 export async function verdictsByRun(store: Store): Promise<Map<string | null, VerdictOutline>> {
+  return standingVerdicts(await listVerdicts(store));
+}
+
+/** The ids of the runs that count for `passed:K`, by verdicts that are given oldest first. */
+export function passedRuns(verdicts: readonly VerdictOutline[]): Set<string | null> {
+  const passed = [...standingVerdicts(verdicts).values()].filter(
+    ({ status, ad_hoc, gate_left_out }) => status === 'passed' && !ad_hoc && !gate_left_out,
+  );
+  return new Set(passed.map(({ experiment_id }) => experiment_id));
+}
+
+function standingVerdicts(verdicts: readonly VerdictOutline[]): Map<string | null, VerdictOutline> {
   const byRun = new Map<string | null, VerdictOutline>();
-  for (const verdict of await listVerdicts(store)) {
+  for (const verdict of verdicts) {
     const earlier = byRun.get(verdict.experiment_id);
     if (!earlier || earlier.ad_hoc || !verdict.ad_hoc) byRun.set(verdict.experiment_id, verdict);
   }
@@ -50,13 +63,13 @@ export async function verdictsByRun(store: Store): Promise<Map<string | null, Ve
 export async function verdictOn(store: Store, run: string): Promise<VerdictOutline | undefined> {
   for (const id of store.list('verdicts', '.json').reverse()) {
     const outline = await outlineOf(store, id);
-    if (outline.experiment_id === run && !outline.ad_hoc) return outline;
+    if (outline?.experiment_id === run && !outline.ad_hoc) return outline;
   }
   return undefined;
 }
 
-function outlineOf(store: Store, id: string): Promise<VerdictOutline> {
-  return store.indexed('index/verdicts', id, outlineSchema, () =>
-    outlineSchema.parse(readVerdict(store, id)),
+function outlineOf(store: Store, id: string): Promise<VerdictOutline | undefined> {
+  return unlessRemoved(store.path('verdicts', `${id}.json`), () =>
+    store.indexed('index/verdicts', id, outlineSchema, () => outlineSchema.parse(readVerdict(store, id))),
   );
 }

@@ -1,0 +1,20 @@
+import type { Command } from 'commander';
+import type { PruneOptions } from '../../workflows/prune.js';
+import { count } from '../flags.js';
+import { Output } from '../output.js';
+
+export function pruneCommand(program: Command): void {
+  const command = program
+    .command('prune')
+    .description('remove old runs from the store, but never a baseline')
+    .option('--older-than <span>', 'remove runs older than this, such as 30d or 8w')
+    .option('--keep <n>', 'keep the latest so many runs, however old', count)
+    .option('--dry-run', 'say what would be removed, and remove nothing');
+  command.action(async (flags: PruneOptions) => {
+    const output = new Output(command);
+    const { pruneStore } = await import('../../workflows/prune.js');
+    const { renderPrune } = await import('../../report/terminal/prune.js');
+    const result = await pruneStore({ ...flags, ...output.workspace });
+    output.result(result, (style) => renderPrune(result, style));
+  });
+}

@@ -1,0 +1,31 @@
+import type { Command } from 'commander';
+import type { PushOptions } from '../../workflows/sync.js';
+import { amount } from '../flags.js';
+import { Output } from '../output.js';
+
+/** What `push` and `pull` both take. */
+export function bucketFlags(command: Command): Command {
+  return command
+    .argument('[remote]', 's3://bucket/prefix (default: SUMDRIFT_REMOTE)')
+    .option('--endpoint-url <url>', "a server other than Amazon's (default: AWS_ENDPOINT_URL)")
+    .option('--region <name>', 'of the bucket (default: AWS_REGION, or us-east-1)')
+    .option('--timeout <seconds>', 'how long the server may stay silent (default: 60)', amount)
+    .option('--dry-run', 'say what would be copied, and copy nothing')
+    .addHelpText(
+      'after',
+      '\nCredentials come from AWS_ACCESS_KEY_ID, AWS_SECRET_ACCESS_KEY and\nAWS_SESSION_TOKEN, in the environment or in .env.',
+    );
+}
+
+export function pushCommand(program: Command): void {
+  const command = bucketFlags(
+    program.command('push').description('copy runs, verdicts and baselines to an S3 bucket'),
+  );
+  command.action(async (remote: string | undefined, flags: PushOptions) => {
+    const output = new Output(command);
+    const { pushStore } = await import('../../workflows/sync.js');
+    const { renderSync } = await import('../../report/terminal/sync.js');
+    const result = await pushStore({ ...flags, ...output.workspace, remote });
+    output.result(result, (style) => renderSync(result, style));
+  });
+}

@@ -1,0 +1,259 @@
+import { createHash } from 'node:crypto';
+import fs from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { AwsV4Signer } from 'aws4fetch';
+import { type Dispatcher, request } from 'undici';
+import { codeOf, explainFileError, InputError, messageOf, StoppedError } from '../../base/errors.js';
+import { shownPath } from '../../base/files.js';
+import { grouped } from '../../base/text.js';
+import type { Address, Credentials } from './address.js';
+import type { Content, Digest } from './digest.js';
+import { faultOf, PassingFault } from './faults.js';
+import { checkSize, MAX_JSON_BYTES, MAX_OBJECTS } from './limits.js';
+import { elements, textOf } from './xml.js';
+
+const ATTEMPTS = 5;
+const FIRST_WAIT_MS = 200;
+const CHECKSUM = 'x-amz-meta-sha256';
+const EMPTY_SHA256 = createHash('sha256').digest('hex');
+
+export interface Connection {
+  address: Address;
+  credentials: Credentials;
+  dispatcher: Dispatcher;
+  /** How long the server may stay silent. */
+  timeoutMs: number;
+  /** Clears what a server says of secrets. */
+  redact: (text: string) => string;
+}
+
+export interface Listed {
+  bytes: number;
+  etag: string;
+}
+
+interface Call {
+  method: 'GET' | 'HEAD' | 'PUT';
+  /** Below the prefix. Absent for the bucket itself. */
+  key?: string;
+  query?: Record<string, string>;
+  headers?: Record<string, string>;
+  content?: Content;
+}
+
+type Reply = Dispatcher.ResponseData;
+
+/** RFC 3986, as Signature Version 4 spells a path or a query. */
+const encode = (text: string): string =>
+  encodeURIComponent(text).replace(/[!'()*]/g, (mark) => `%${mark.charCodeAt(0).toString(16).toUpperCase()}`);
+
+/** The objects below one prefix. It can read and add, but neither replace nor delete, and follows no redirect. */
+export class Bucket {
+  readonly #connection: Connection;
+  readonly #signingKeys = new Map<string, ArrayBuffer>();
+
+  constructor(connection: Connection) {
+    this.#connection = connection;
+  }
+
+  /** An object's address, or the prefix's, for messages. */
+  name(key?: string): string {
+    return [this.#connection.address.name, key].filter(Boolean).join('/');
+  }
+
+  /** What a folder holds, by the rest of each key. */
+  async list(folder: string): Promise<Map<string, Listed>> {
+    const prefix = `${this.#connection.address.prefix}${folder}/`;
+    const found = new Map<string, Listed>();
+    const tokens = new Set<string>();
+    for (let query: Record<string, string> = { 'list-type': '2', prefix }; ;) {
+      const page = await this.#call({ method: 'GET', query }, async (reply) => {
+        await this.#expectSuccess(reply);
+        return this.#text(reply);
+      });
+      if (!page.includes('</ListBucketResult>')) throw this.#badListing('is no listing of a bucket');
+      for (const item of elements(page, 'Contents')) {
+        const key = textOf(item, 'Key');
+        const etag = textOf(item, 'ETag')?.replaceAll('"', '') ?? '';
+        if (key?.startsWith(prefix))
+          found.set(key.slice(prefix.length), { bytes: Number(textOf(item, 'Size')), etag });
+      }
+      if (found.size > MAX_OBJECTS || tokens.size > MAX_OBJECTS / 10)
+        throw new InputError({
+          file: this.name(folder),
+          problem: `the listing goes beyond the limit of ${grouped(MAX_OBJECTS)} objects`,
+          remedy: 'Use another prefix.',
+        });
+      if (textOf(page, 'IsTruncated') !== 'true') return found;
+      const token = textOf(page, 'NextContinuationToken');
+      if (!token || tokens.has(token))
+        throw this.#badListing('is a part of a listing that leads to no next page');
+      tokens.add(token);
+      query = { ...query, 'continuation-token': token };
+    }
+  }
+
+  /** The SHA-256 that an object was stored with, if any. */
+  checksum(key: string): Promise<string | undefined> {
+    return this.#call({ method: 'HEAD', key }, async (reply) => {
+      await this.#expectSuccess(reply, key);
+      return reply.headers[CHECKSUM]?.toString();
+    });
+  }
+
+  /** A small object as it is, unverified; undefined where there is none. */
+  peek(key: string): Promise<string | undefined> {
+    return this.#call({ method: 'GET', key }, async (reply) => {
+      const text = await this.#text(reply, key);
+      if (reply.statusCode === 200) return text;
+      if (textOf(text, 'Code') === 'NoSuchKey') return undefined;
+      throw this.#fault(reply, text, key);
+    });
+  }
+
+  /** A small object, verified. */
+  read(key: string): Promise<string> {
+    return this.#call({ method: 'GET', key }, async (reply) => {
+      const chunks: Buffer[] = [];
+      for await (const chunk of this.#verified(reply, key, MAX_JSON_BYTES)) chunks.push(chunk);
+      return Buffer.concat(chunks).toString();
+    });
+  }
+
+  /** Streams an object into `file`, which is whole and verified only if this returns. */
+  download(key: string, file: string, limit: number): Promise<void> {
+    return this.#call({ method: 'GET', key }, (reply) =>
+      fs.promises.writeFile(file, this.#verified(reply, key, limit)).catch((error: unknown) => {
+        throw explainFileError(error, shownPath(file));
+      }),
+    );
+  }
+
+  /** Adds an object. False where the key is taken, and nothing was written. */
+  add(key: string, content: Content, { bytes, sha256, md5 }: Digest): Promise<boolean> {
+    const headers = {
+      'content-length': String(bytes),
+      'content-md5': Buffer.from(md5, 'hex').toString('base64'),
+      'content-type': key.endsWith('.json') ? 'application/json' : 'application/vnd.apache.parquet',
+      'if-none-match': '*',
+      'x-amz-content-sha256': sha256,
+      [CHECKSUM]: sha256,
+    };
+    return this.#call({ method: 'PUT', key, headers, content }, async (reply) => {
+      if (reply.statusCode !== 412) await this.#expectSuccess(reply, key);
+      await reply.body.dump();
+      return reply.statusCode !== 412;
+    });
+  }
+
+  async #call<T>(call: Call, read: (reply: Reply) => Promise<T>): Promise<T> {
+    for (let attempt = 1; ; attempt++) {
+      try {
+        return await this.#attempt(call, read);
+      } catch (error) {
+        if (error instanceof InputError || error instanceof StoppedError) throw error;
+        if (attempt < ATTEMPTS) {
+          await sleep(FIRST_WAIT_MS * 2 ** (attempt - 1) * (0.5 + Math.random() / 2));
+          continue;
+        }
+        const { message, remedy } =
+          error instanceof PassingFault
+            ? error
+            : new PassingFault(this.#connection.redact(messageOf(error) || (codeOf(error) ?? 'no reply')));
+        throw new StoppedError(`${this.name(call.key)}: ${message}, after ${ATTEMPTS} attempts`, remedy);
+      }
+    }
+  }
+
+  async #attempt<T>(
+    { method, key, query = {}, headers, content }: Call,
+    read: (reply: Reply) => Promise<T>,
+  ): Promise<T> {
+    const { address, credentials, dispatcher, timeoutMs } = this.#connection;
+    const path = key === undefined ? '' : `/${`${address.prefix}${key}`.split('/').map(encode).join('/')}`;
+    const search = Object.entries(query).map(([name, value]) => `${name}=${encode(value)}`);
+    const url = `${address.url}${path}${search.length > 0 ? '?' : ''}${search.join('&')}`;
+    const signed = await new AwsV4Signer({
+      ...credentials,
+      method,
+      url,
+      headers: { 'x-amz-content-sha256': EMPTY_SHA256, ...headers },
+      service: 's3',
+      region: address.region,
+      cache: this.#signingKeys,
+    }).sign();
+    const body = content && ('file' in content ? fs.createReadStream(content.file) : content.text);
+    let reply: Reply | undefined;
+    try {
+      reply = await request(url, {
+        dispatcher,
+        method,
+        headers: Object.fromEntries(signed.headers),
+        body,
+        headersTimeout: timeoutMs,
+        bodyTimeout: timeoutMs,
+      });
+      return await read(reply);
+    } finally {
+      if (typeof body === 'object') body.destroy();
+      reply?.body.on('error', () => {}).destroy();
+    }
+  }
+
+  async *#verified(reply: Reply, key: string, limit: number): AsyncIterable<Buffer> {
+    await this.#expectSuccess(reply, key);
+    const remedy = 'Remove it from the bucket, and push again from a store that has it.';
+    const expected = reply.headers[CHECKSUM];
+    if (expected === undefined)
+      throw new InputError({
+        file: this.name(key),
+        problem: 'this object has no checksum, so "sumdrift push" did not put it there',
+        remedy,
+      });
+    const hash = createHash('sha256');
+    for await (const chunk of this.#chunks(reply, key, limit)) {
+      hash.update(chunk);
+      yield chunk;
+    }
+    if (hash.digest('hex') !== expected)
+      throw new PassingFault('this object is damaged: it does not match its SHA-256 checksum', remedy);
+  }
+
+  async *#chunks(reply: Reply, key: string | undefined, limit: number): AsyncIterable<Buffer> {
+    checkSize(this.name(key), Number(reply.headers['content-length']), limit);
+    let bytes = 0;
+    for await (const chunk of reply.body as AsyncIterable<Buffer>) {
+      checkSize(this.name(key), (bytes += chunk.length), limit);
+      yield chunk;
+    }
+  }
+
+  async #text(reply: Reply, key?: string): Promise<string> {
+    const chunks: Buffer[] = [];
+    for await (const chunk of this.#chunks(reply, key, MAX_JSON_BYTES)) chunks.push(chunk);
+    return Buffer.concat(chunks).toString();
+  }
+
+  async #expectSuccess(reply: Reply, key?: string): Promise<void> {
+    if (reply.statusCode >= 300) throw this.#fault(reply, await this.#text(reply, key), key);
+  }
+
+  #fault({ statusCode, headers }: Reply, text: string, key: string | undefined): Error {
+    const { address, redact } = this.#connection;
+    const said = (name: string): string => redact(textOf(text, name) ?? '');
+    const region = redact(headers['x-amz-bucket-region']?.toString() ?? '') || said('Region');
+    return faultOf(
+      { status: statusCode, code: said('Code'), message: said('Message'), region },
+      address,
+      this.name(key),
+    );
+  }
+
+  #badListing(what: string): InputError {
+    return new InputError({
+      file: this.name(),
+      problem: `the server's reply ${what}`,
+      remedy: 'Check that --endpoint-url leads to an S3-compatible server.',
+    });
+  }
+}

@@ -1,0 +1,21 @@
+import { InputError } from '../../base/errors.js';
+import { grouped } from '../../base/text.js';
+
+const MIB = 1024 * 1024;
+/** The most that S3 takes in one request. Runs are streamed. */
+export const MAX_RUN_BYTES = 5 * 1024 * MIB;
+/** Of whatever is read whole: a verdict, a baseline setting, a page of a listing. */
+export const MAX_JSON_BYTES = 64 * MIB;
+/** In one folder of the bucket. */
+export const MAX_OBJECTS = 200_000;
+/** Requests at a time. */
+export const CONCURRENCY = 8;
+
+export function checkSize(file: string, bytes: number, limit: number): void {
+  if (bytes > limit)
+    throw new InputError({
+      file,
+      problem: `this is larger than the limit of ${grouped(limit / MIB)} MiB`,
+      remedy: 'Move it away, and copy it by other means if it is needed.',
+    });
+}

@@ -1,0 +1,81 @@
+import type * as z from 'zod';
+import { type BaselineMember, namedIds, neededIds, resolveMoving, type Standing } from '../baseline.js';
+import { nightsOf, runMetaSchema } from '../run-meta.js';
+import { listRuns, oldestFirst } from '../runs.js';
+import { parseStored, type Store } from '../store.js';
+import { listVerdicts, outlineSchema, passedRuns } from '../verdicts.js';
+import type { Bucket } from './client.js';
+import { about, CATALOG, inParallel, type Inventory } from './inventory.js';
+import { CONCURRENCY } from './limits.js';
+
+/**
+ * The ids of the bucket's runs and verdicts that the next run needs: those of the baseline, and the latest night,
+ * by which alerts know a recovery. It reads the catalog from the latest run back, and no further than it must.
+ */
+export async function forNextRun(
+  store: Store,
+  bucket: Bucket,
+  inventory: Inventory,
+  members: readonly BaselineMember[],
+): Promise<{ runs: string[]; verdicts: string[] }> {
+  const read = async <T>(name: string, schema: z.ZodType<T>): Promise<T> => {
+    const key = `${CATALOG}/${name}`;
+    const text = await bucket.read(key);
+    return about(bucket.name(key), () => parseStored(text, schema, key));
+  };
+  const runs = new Map((await listRuns(store)).map((run) => [run.id, run]));
+  const verdicts = new Map((await listVerdicts(store)).map((verdict) => [verdict.id, verdict]));
+  const held = new Set(runs.keys());
+  const unread = entriesOf(inventory, 'runs');
+  const verdictEntries = entriesOf(inventory, 'verdicts');
+  const byVerdicts = members.some(({ kind }) => kind === 'passed');
+
+  let standing: Standing;
+  for (let step = CONCURRENCY; ; step *= 2) {
+    const batch = await inParallel(
+      unread.splice(-step),
+      async ({ id, name }) => runs.get(id) ?? read(name, runMetaSchema),
+    );
+    for (const run of batch) runs.set(run.id, run);
+    const lacking = verdictEntries.filter(
+      ({ lead, id }) => byVerdicts && runs.has(lead) && !verdicts.has(id),
+    );
+    await inParallel(lacking, async ({ id, name }) => verdicts.set(id, await read(name, outlineSchema)));
+    const horizon = unread.length > 0 ? batch[0]!.closed_at : '';
+    standing = {
+      runs: [...runs.values()].filter((run) => run.closed_at >= horizon).sort(oldestFirst),
+      passed: passedRuns([...verdicts.values()].sort((a, b) => (a.id < b.id ? -1 : 1))),
+    };
+    if (unread.length === 0 || isSettled(members, standing)) break;
+  }
+
+  const needed = new Set(members.flatMap((member) => neededIds(member, standing)));
+  for (const { id } of nightsOf(standing.runs).slice(-1)) needed.add(id);
+  // Without the run that superseded it, a run would count as a night again.
+  for (const { id, supersedes } of standing.runs)
+    if (supersedes?.some((other) => held.has(other) || needed.has(other))) needed.add(id);
+  return {
+    runs: [...needed].filter((id) => inventory.runs.has(id)),
+    verdicts: verdictEntries.filter(({ lead }) => needed.has(lead) || held.has(lead)).map(({ id }) => id),
+  };
+}
+
+/** Whether no run older than these can change what is needed. */
+function isSettled(members: readonly BaselineMember[], standing: Standing): boolean {
+  const isFull = (member: BaselineMember): boolean =>
+    member.kind === 'run' ||
+    standing.runs.some(({ id }) => namedIds(member).includes(id)) ||
+    resolveMoving(member, standing).length === (member.kind === 'passed' ? member.count : 1);
+  return nightsOf(standing.runs).length > 0 && members.every(isFull);
+}
+
+/** The entries whose object is there, sorted. `lead` is when a run closed, or the run that a verdict is on. */
+function entriesOf(
+  inventory: Inventory,
+  kind: 'runs' | 'verdicts',
+): { name: string; lead: string; id: string }[] {
+  return [...inventory.catalog].sort().flatMap((name) => {
+    const [, folder, lead = '', id = ''] = /^(\w+)\/([\w-]+)\.([\w-]+)\.json$/.exec(name) ?? [];
+    return folder === kind && inventory[kind].has(id) ? [{ name, lead, id }] : [];
+  });
+}

@@ -1,0 +1,58 @@
+import path from 'node:path';
+import { InputError } from '../base/errors.js';
+import { baselineHistory, type BaselineMember, memberName, movingMember, neededIds } from './baseline.js';
+import type { Catalog } from './catalog.js';
+import type { JournalHeader } from './journal.js';
+
+/** The ids of the runs that the baseline and these journals need, each with the reason. */
+export function runsInUse(catalog: Catalog, journals: readonly JournalHeader[]): Map<string, string> {
+  const reasons = new Map<string, string>();
+  const need = (ids: readonly (string | undefined)[], reason: string): void => {
+    for (const id of ids) if (id !== undefined && !reasons.has(id)) reasons.set(id, reason);
+  };
+  const history = baselineHistory(catalog.store);
+  const current = history.at(-1)?.members ?? [];
+  for (const member of current)
+    need(
+      neededIds(member, catalog),
+      member.kind === 'run' ? 'it is the baseline' : `the baseline ${memberName(member)} needs it`,
+    );
+
+  for (const header of journals) {
+    const stored = catalog.runs.find(({ id }) => id === header.id);
+    const references = header.testing?.baselines?.length ? header.testing.baselines : ['baseline'];
+    const against = (moment: Catalog, setting: readonly BaselineMember[]): string[] =>
+      references.flatMap((reference) => {
+        const moving = movingMember(reference);
+        if (!moving && reference !== 'baseline') return storedId(moment, reference) ?? [];
+        return (moving ? [moving] : setting).flatMap((member) => neededIds(member, moment, stored));
+      });
+    const unfinished = `the unfinished run ${header.name}`;
+    if (!header.no_test && !header.rejudged && !header.tournament) {
+      const then = history.findLast(({ set_at }) => set_at <= header.started_at)?.members ?? [];
+      need(against(catalog.asOf(header.started_at), then), `${unfinished} was started against it`);
+      need(against(catalog, current), `${unfinished} would be resumed against it`);
+    }
+    const summaries = header.summaries_file && path.basename(header.summaries_file, '.parquet');
+    const rivals = catalog.runs.filter(({ tournament }) => tournament && tournament === header.tournament);
+    need(
+      [summaries, header.rejudged?.of, header.rejudged?.for, ...rivals.map(({ id }) => id)],
+      `${unfinished} needs it`,
+    );
+    need([header.id], 'its journal can still be resumed');
+  }
+  return reasons;
+}
+
+function storedId(catalog: Catalog, reference: string): string | undefined {
+  try {
+    const { stored, file } = catalog.find(reference);
+    return (
+      stored?.id ?? (path.dirname(file) === catalog.store.path('runs') ? path.parse(file).name : undefined)
+    );
+  } catch (error) {
+    // What cannot be found needs no sparing.
+    if (error instanceof InputError) return undefined;
+    throw error;
+  }
+}
