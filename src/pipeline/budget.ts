@@ -42,7 +42,11 @@ export function withBudget(
   }
 
   return {
-    ...caller,
+    get capacity() {
+      return caller.capacity;
+    },
+    journalled: (place) => caller.journalled?.(place),
+    close: () => caller.close(),
     async call(call, options) {
       const role = roleOf(call.key);
       const expected = (): number => dearest[role] ?? guess(call);

@@ -6,11 +6,18 @@ import type { CallOptions, ChatClient, ChatResult } from '../llm/chat.js';
 import type { Call } from './calls.js';
 import type { Recipe } from './recipe.js';
 
+export interface PlacedCallOptions extends CallOptions {
+  /** Where in the journal the result will go. No other call of the run has it, and a resume gives the same. */
+  place: string;
+}
+
 /** Whatever makes calls. */
 export interface Caller {
-  /** How many calls it can make at once. */
-  capacity: number;
-  call(call: Call, options: CallOptions): Promise<ChatResult>;
+  /** How many calls it can make at once. It may change during a run. */
+  readonly capacity: number;
+  call(call: Call, options: PlacedCallOptions): Promise<ChatResult>;
+  /** The result of the call at this place is in the journal, so no other copy need be kept. */
+  journalled?(place: string): void;
   close(): Promise<void>;
 }
 

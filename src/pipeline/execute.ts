@@ -86,7 +86,13 @@ class Execution {
         if (this.#drain.signal.aborted) return;
         if (!settled) unlucky.push(index);
         progress?.({ done: ++done, total, failed: unlucky.length });
+        widen();
       }
+    };
+    const workers: Promise<void>[] = [];
+    const widen = (): void => {
+      while (workers.length < workerCount(documents.length, this.caller.capacity))
+        workers.push(work().catch((error) => this.#drain.abort(error)));
     };
     let grace: NodeJS.Timeout | undefined;
     const interrupt = (): void => {
@@ -96,10 +102,9 @@ class Execution {
     signal?.throwIfAborted();
     signal?.addEventListener('abort', interrupt);
     progress?.({ done, total, failed: 0 });
-    const workers = Array.from({ length: workerCount(documents.length, this.caller.capacity) }, () =>
-      work().catch((error) => this.#drain.abort(error)),
-    );
-    await Promise.all(workers);
+    widen();
+    // The list grows meanwhile if the caller's capacity does.
+    for (const worker of workers) await worker;
     clearTimeout(grace);
     signal?.removeEventListener('abort', interrupt);
     signal?.throwIfAborted();
@@ -117,7 +122,8 @@ class Execution {
       if (calls.length === 0) break;
       await Promise.all(
         calls.map(async (call) => {
-          const entry = await this.#make(index, call);
+          const earlier = entries.filter(({ key }) => key === call.key).length;
+          const entry = await this.#make(index, call, `${index}/${call.key}/${earlier}`);
           if (entry) entries.push(entry);
           if (entry?.result.outcome === 'error') failed.add(call.key);
         }),
@@ -128,11 +134,16 @@ class Execution {
   }
 
   /** Never rejects: a fault drains the run, so that the other calls on the wire still reach the journal. */
-  async #make(index: number, call: Call): Promise<Entry | undefined> {
+  async #make(index: number, call: Call, place: string): Promise<Entry | undefined> {
     try {
-      const result = await this.caller.call(call, { drain: this.#drain.signal, abort: this.#abort.signal });
+      const result = await this.caller.call(call, {
+        drain: this.#drain.signal,
+        abort: this.#abort.signal,
+        place,
+      });
       const entry = { key: call.key, result };
       this.journal.append(index, entry);
+      this.caller.journalled?.(place);
       if (result.outcome === 'ok' && result.attempts > 1) this.sawRecovery = true;
       return entry;
     } catch (error) {

@@ -1,0 +1,40 @@
+import type { Command } from 'commander';
+import { plural } from '../../base/text.js';
+import type { WorkerOptions } from '../../workflows/worker.js';
+import { EXIT } from '../exit.js';
+import { count } from '../flags.js';
+import { Output } from '../output.js';
+
+export function workerCommand(program: Command): void {
+  const command = program
+    .command('worker')
+    .description('make the calls of "run --queue", until stopped')
+    .argument('[url]', 'the same as --queue')
+    .option('--queue <url>', 'redis://HOST:PORT (default: SUMDRIFT_QUEUE)')
+    .option('--concurrency <n>', "the most calls at once (default: each endpoint's own)", count);
+  command.action(async (url: string | undefined, flags: WorkerOptions) => {
+    const output = new Output(command);
+    const { startWorker } = await import('../../workflows/worker.js');
+    const worker = await startWorker({ ...flags, ...output.workspace, queue: flags.queue ?? url });
+    const { queue, endpoints, concurrency } = worker;
+    const signalled = firstSignal();
+    output.notice(`Serving ${endpoints.join(', ')} from ${queue}, ${plural(concurrency, 'call')} at once.`);
+    await signalled;
+    output.notice('Stopping once the calls on the wire are back. A second signal stops at once.');
+    const { calls } = await worker.stop();
+    output.result({ format: 1, endpoints, calls }, () => `Made ${plural(calls, 'call')}.\n`);
+  });
+}
+
+/** A second signal ends the process; other workers then take over its calls. */
+function firstSignal(): Promise<void> {
+  return new Promise((resolve) => {
+    let heard = false;
+    const hear = (signal: 'SIGINT' | 'SIGTERM'): void => {
+      if (heard) process.exit(EXIT[signal]);
+      heard = true;
+      resolve();
+    };
+    process.on('SIGINT', hear).on('SIGTERM', hear);
+  });
+}
