@@ -1,4 +1,5 @@
 import { mean, quantileSorted, sampleStandardDeviation, sum } from 'simple-statistics';
+import { radixSorted } from './radix-sort.js';
 
 /** The data cannot give this statistic. It is a result to report, with its reason, and never NaN. */
 export class CannotTell extends Error {
@@ -126,13 +127,15 @@ export function compareLevels(a: Level, b: Level): number {
 }
 
 const SMALL = 64;
+const LARGE = 20_000;
 
 /** Scores and their differences are small whole numbers, and those are sorted by counting, in linear time. */
 function sortedCopy(values: Float64Array): Float64Array {
   const counts = new Int32Array(2 * SMALL);
   for (let i = 0; i < values.length; i++) {
     const value = values[i]!;
-    if ((value | 0) !== value || value < -SMALL || value >= SMALL) return values.slice().sort();
+    if ((value | 0) !== value || value < -SMALL || value >= SMALL)
+      return values.length < LARGE ? values.slice().sort() : radixSorted(values);
     counts[value + SMALL]!++;
   }
   const sorted = new Float64Array(values.length);

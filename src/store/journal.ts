@@ -40,6 +40,8 @@ const headerSchema = runMetaSchema
     /** What was asked for once the run is closed. */
     set_baseline: z.boolean().optional(),
     no_test: z.boolean().optional(),
+    /** Its calls go through the Batch API, where some may be under way. */
+    batch: z.boolean().optional(),
     testing: z
       .object({
         baselines: z.array(z.string()).readonly(),

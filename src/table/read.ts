@@ -7,7 +7,7 @@ import type { Format } from './formats.js';
 import { selected } from './names.js';
 import type { Input } from './names.js';
 import type { ReadOptions, TableSource } from './options.js';
-import { chunksOf, fromChunks } from './table.js';
+import { chunksOf, fieldsOf, fromChunks } from './table.js';
 import type { Chunk, Table } from './table.js';
 import { openUntyped, readUntyped } from './text/untyped.js';
 import type { RawSource } from './text/untyped.js';
@@ -35,6 +35,24 @@ export async function readTable(path: string, options: ReadOptions = {}): Promis
   const input = inputOf(path, options);
   const source = await READERS[checkedFormat(input)](input);
   return 'fields' in source ? collect(source) : readUntyped(input, source);
+}
+
+/** As `openTable`, but a format that states no types is parsed once and kept, in place of being parsed twice. */
+export async function openKept(path: string, options: ReadOptions = {}): Promise<TableSource> {
+  const input = inputOf(path, options);
+  const source = await READERS[checkedFormat(input)]!(input);
+  if ('fields' in source) return source;
+  const table = await readUntyped(input, source);
+  const fields = fieldsOf(table);
+  return {
+    fields,
+    metadata: {},
+    placeOf: (row) => `row ${row + 1}`,
+    // eslint-disable-next-line @typescript-eslint/require-await
+    async *batches(columns) {
+      yield table.select(selected(fields, columns).map(({ name }) => name));
+    },
+  };
 }
 
 /** All rows of an opened file as one table. */

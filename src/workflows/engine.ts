@@ -10,6 +10,10 @@ import type { Workspace } from './workspace.js';
 export interface CallingOptions extends ExecuteOptions {
   /** Stop, resumably, before the run costs more than this. It needs `prices` in the config. */
   maxCost?: number;
+  /** Make the calls through the endpoints' Batch API. */
+  batch?: boolean;
+  /** The address of a Redis, through which workers make the calls. */
+  queue?: string;
 }
 
 /** A way of making a job's calls. Each leaves the same entries in the journal, and so yields the same run. */
@@ -34,6 +38,7 @@ export async function connectJob(workspace: Workspace, job: Job, options: Callin
   }
   const names = remoteEndpoints(recipe);
   const env = names.length > 0 ? await withDotEnv(workspace.env, workspace.root) : workspace.env;
+  if (options.batch) return (await import('./batch.js')).batchEngine(workspace, job, env);
   const caller = await connect(project, names, env, workspace.notice);
   return { drive: (...args) => driveCaller(job, caller, ...args), close: () => caller.close() };
 }

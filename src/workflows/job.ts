@@ -142,7 +142,10 @@ export interface Started {
 }
 
 export type HeaderExtras = Partial<
-  Pick<JournalHeader, 'name' | 'meta' | 'set_baseline' | 'no_test' | 'app' | 'tournament' | 'testing'>
+  Pick<
+    JournalHeader,
+    'name' | 'meta' | 'set_baseline' | 'no_test' | 'app' | 'tournament' | 'testing' | 'batch'
+  >
 >;
 
 /** Copies the documents into a new journal. From here on the run can be resumed. */

@@ -8,7 +8,7 @@ import type { RunLocation } from '../store/catalog.js';
 import type { RunMeta } from '../store/run-meta.js';
 import { metaOf } from '../store/runs.js';
 import type { ReadOptions, TableSource } from '../table/options.js';
-import { collect, openTable } from '../table/read.js';
+import { collect, openKept, openTable } from '../table/read.js';
 import type { Workspace } from './workspace.js';
 
 /** How to read a run that is a file. */
@@ -35,6 +35,8 @@ export interface OpenContext {
   like?: Shape;
   /** Further columns that will be asked for, whose spelling a file's headers should take. */
   expected?: readonly string[];
+  /** Nearly every column will be read, so a file that must be parsed for its types is kept in memory. */
+  keep?: boolean;
   workspace: Workspace;
 }
 
@@ -43,7 +45,7 @@ const USUAL_COLUMNS = [...TEXT_COLUMNS, STATUS_COLUMN, ...DEFAULT_METRICS.map((n
 
 export async function openRun(
   location: RunLocation,
-  { options, runConfig, like, expected = [], workspace }: OpenContext,
+  { options, runConfig, like, expected = [], keep, workspace }: OpenContext,
 ): Promise<OpenRun> {
   const { encoding, decimal, sheet } = options;
   const named = options.rowId?.length ? options.rowId : undefined;
@@ -51,7 +53,7 @@ export async function openRun(
     named ? [named] : [like?.rowId ?? [], own?.row_id ?? [], runConfig?.row_id ?? [], [ID_COLUMN]];
   const declared = runConfig?.columns ?? [];
   const ids = candidates(location.stored).flat();
-  const file = await openTable(location.file, {
+  const file = await (keep ? openKept : openTable)(location.file, {
     encoding,
     decimal,
     sheet,

@@ -141,11 +141,12 @@ export function testingOf(
 export function resumedOptions({
   header,
   closed,
-}: JournalListing): SuiteOptions & { failFast?: boolean; test: boolean } {
+}: JournalListing): SuiteOptions & { failFast?: boolean; test: boolean; batch?: boolean } {
   return {
     ...header.testing,
     failFast: header.testing?.failFast && !closed,
     setBaseline: header.set_baseline,
     test: !header.no_test,
+    batch: header.batch,
   };
 }

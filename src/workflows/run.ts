@@ -129,6 +129,13 @@ export async function planRun(given: RunOptions): Promise<Planned> {
         options,
       )
     : undefined;
+  if (options.batch && (options.failFast || options.queue !== undefined)) {
+    throw new InputError({
+      place: '--batch',
+      problem: 'a batch is submitted whole, so it goes with neither --fail-fast nor --queue',
+      remedy: 'Leave one of them out.',
+    });
+  }
   if (options.failFast) requireGate(prepared);
   return { workspace, catalog, options, job, resumed, prepared };
 }
@@ -190,6 +197,7 @@ async function begin({
       meta: options.meta,
       set_baseline: options.setBaseline,
       no_test: !options.test,
+      batch: options.batch,
       testing: testingOf(workspace, options),
       app,
     };
@@ -201,6 +209,7 @@ async function begin({
   if (stored && retryableRows(stored) === 0) return { started, stored };
   // A stored run is never changed: its retried rows make a new one.
   if (stored) Object.assign(header, { id: newId(), supersedes: [...(header.supersedes ?? []), stored.id] });
+  header.batch ||= options.batch;
   header.meta = { ...header.meta, ...options.meta };
   if (resumed.header.stopped !== undefined) reopenRejected(journal);
   journal.writeHeader(header);

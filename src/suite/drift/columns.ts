@@ -10,7 +10,6 @@ import { columnQuality } from './checks.js';
 import type { DriftPlan, PlannedColumn } from './choose.js';
 import { adjust } from './correction.js';
 import { inferKind } from './kinds.js';
-import { pooled } from './large-sample.js';
 import { hasValue, type Part, spread, typeIn } from './part.js';
 import type { BySide, ColumnDrift, DriftReport, LeftOut } from './result.js';
 import { RowHashes } from './row-hashes.js';
@@ -95,7 +94,7 @@ function measureColumn(
   const nulls = ({ values: { length } }: Read): Values =>
     isNumbers(first) ? new Float64Array(length).fill(NaN) : new Array<null>(length).fill(null);
   const pool = (side: Read[]): Sample =>
-    pooled(side.map((read) => (filled.includes(read) ? read.values : nulls(read))));
+    Sample.pool(side.map((read) => (filled.includes(read) ? read.values : nulls(read))));
   const [experiment, baseline] = [pool(sides.experiment), pool(sides.baseline)];
 
   // The baseline says what a column is: a category that fills up with junk has drifted, and is no id.
