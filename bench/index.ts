@@ -4,8 +4,15 @@ import { drift } from './drift.js';
 import { history } from './history.js';
 import { pipeline } from './pipeline.js';
 import { verdicts } from './verdicts.js';
+import { workers } from './workers.js';
 
-const BENCHMARKS: Record<string, () => Promise<void> | void> = { pipeline, verdicts, history, drift };
+const BENCHMARKS: Record<string, () => Promise<void> | void> = {
+  pipeline,
+  verdicts,
+  history,
+  drift,
+  workers,
+};
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);
 console.log(`${os.availableParallelism()} cores of ${os.cpus()[0]?.model}, Node ${process.version}`);

@@ -50,3 +50,12 @@ export type { Plugin } from './workflows/extensions.js';
 export type { Published, PublishedVerdict, PublishOptions } from './workflows/publish.js';
 export type { ReportDelivery } from './workflows/report-files.js';
 export { type MergeOptions, mergeShards } from './workflows/merge.js';
+export {
+  pushStore,
+  pullStore,
+  type PushOptions,
+  type PullOptions,
+  type SyncResult,
+} from './workflows/sync.js';
+export { pruneStore, type PruneOptions, type PruneResult } from './workflows/prune.js';
+export { startWorker, type WorkerOptions, type RunningWorker } from './workflows/worker.js';

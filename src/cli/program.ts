@@ -12,6 +12,9 @@ import { initCommand } from './commands/init.js';
 import { judgeCommand } from './commands/judge.js';
 import { mergeCommand } from './commands/merge.js';
 import { powerCommand } from './commands/power.js';
+import { pruneCommand } from './commands/prune.js';
+import { pullCommand } from './commands/pull.js';
+import { pushCommand } from './commands/push.js';
 import { reportCommand } from './commands/report.js';
 import { rowsCommand } from './commands/rows.js';
 import { runCommand } from './commands/run.js';
@@ -21,6 +24,7 @@ import { showCommand } from './commands/show.js';
 import { suiteCommand } from './commands/suite.js';
 import { testCommand } from './commands/test.js';
 import { tournamentCommand } from './commands/tournament.js';
+import { workerCommand } from './commands/worker.js';
 
 /** Each adds its command. They import their workflow only when run, which keeps the start quick. */
 const GROUPS: Record<string, ((program: Command) => void)[]> = {
@@ -37,7 +41,8 @@ const GROUPS: Record<string, ((program: Command) => void)[]> = {
     serveCommand,
   ],
   'Design tests:': [suiteCommand, powerCommand, judgeCommand],
-  'Move runs:': [importCommand, exportCommand, mergeCommand],
+  'Move runs:': [importCommand, exportCommand, pushCommand, pullCommand, pruneCommand],
+  'Spread a run:': [mergeCommand, workerCommand],
 };
 
 const EPILOGUE = `

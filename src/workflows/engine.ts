@@ -36,6 +36,8 @@ export async function connectJob(workspace: Workspace, job: Job, options: Callin
       `Add ${example} with your figures.`,
     );
   }
+  if (options.queue !== undefined)
+    return (await import('./queue.js')).queueEngine(workspace, job, options.queue);
   const names = remoteEndpoints(recipe);
   const env = names.length > 0 ? await withDotEnv(workspace.env, workspace.root) : workspace.env;
   if (options.batch) return (await import('./batch.js')).batchEngine(workspace, job, env);

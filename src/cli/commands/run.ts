@@ -23,6 +23,7 @@ export function runCommand(program: Command): void {
     .option('--fail-fast', 'stop paying once a regression is certain')
     .option('--shard <I/N>', 'only this part of the documents, stored for "merge"')
     .option('--batch', "make the calls through the endpoint's Batch API: slower, and cheaper")
+    .option('--queue <url>', 'have workers make the calls, through the Redis at this address')
     .option('--seed <number>', 'for the builtin summarizers (default: a new one each run)', integer)
     .option('--no-test', 'store the run without testing it');
   verdictFlags(command).action(async (flags: RunFlags) => {
