@@ -1,3 +1,5 @@
+import { firstWhere } from './search.js';
+
 /** A number as a text states it. */
 export interface Figure {
   value: number;
@@ -63,14 +65,7 @@ function spelledValue(spelled: string): number {
 export function unsupportedShare(text: string, source: string): number {
   const stated = figuresIn(text).filter(({ spelled }) => !spelled);
   const known = Float64Array.from(figuresIn(source), ({ value }) => value).sort();
-  const supported = ({ value, slack }: Figure): boolean => {
-    let [low, high] = [0, known.length];
-    while (low < high) {
-      const middle = (low + high) >> 1;
-      if (known[middle]! < value - slack) low = middle + 1;
-      else high = middle;
-    }
-    return known[low]! <= value + slack;
-  };
+  const supported = ({ value, slack }: Figure): boolean =>
+    known[firstWhere(known, (other) => other >= value - slack)]! <= value + slack;
   return stated.filter((figure) => !supported(figure)).length / (stated.length || 1);
 }

@@ -1,3 +1,4 @@
+import { firstWhere } from '../base/search.js';
 import { compareLevels, type Level, type Sample } from './sample.js';
 
 /** Counts of several samples over the same bins, for display. */
@@ -58,10 +59,13 @@ function ofRanges(samples: readonly Sample[], low: number, high: number, whole: 
   const binOf = (value: number): number => Math.floor(value / width + 1e-9);
   const bins = Math.min(MAX_BINS + 1, binOf(high) - binOf(low) + 1);
   const counts = samples.map((sample) => {
-    const row = new Array<number>(bins).fill(0);
-    for (const value of sample.values as Float64Array)
-      row[Math.max(0, Math.min(bins - 1, binOf(value) - binOf(low)))]!++;
-    return row;
+    const before = (bin: number): number =>
+      bin === 0
+        ? 0
+        : bin === bins
+          ? sample.size
+          : firstWhere(sample.sorted, (value) => binOf(value) - binOf(low) >= bin);
+    return Array.from({ length: bins }, (_, bin) => (sample.size > 0 ? before(bin + 1) - before(bin) : 0));
   });
   return { labels: Array.from({ length: bins }, (_, i) => tidy((binOf(low) + i) * width)), counts };
 }

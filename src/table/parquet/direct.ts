@@ -36,6 +36,7 @@ export function isDirect(element: SchemaElement, type: ColumnType): boolean {
 interface Page {
   /** 1 for each row that has a value. */
   defined: Uint8Array;
+  nulls: number;
   /** PLAIN values: the page's own, or the dictionary's. */
   values: Uint8Array;
   /** Which of the values each defined row has; in order where absent. */
@@ -54,13 +55,13 @@ export function readDirect(chunk: Chunk, compressors?: Compressors): Data | unde
   const pages = readPages(chunk, compressors);
   if (!pages) return undefined;
   const length = chunk.rows;
-  const nullBitmap = new Uint8Array((length + 7) >> 3);
+  const nullBitmap = new Uint8Array((length + 7) >> 3).fill(0xff);
   let [row, nullCount] = [0, 0];
-  for (const { defined } of pages) {
-    for (let at = 0; at < defined.length; at++, row++) {
-      if (defined[at]) nullBitmap[row >> 3]! |= 1 << (row & 7);
-      else nullCount++;
-    }
+  for (const { defined, nulls } of pages) {
+    for (let at = 0; nulls > 0 && at < defined.length; at++)
+      if (!defined[at]) nullBitmap[(row + at) >> 3]! &= ~(1 << ((row + at) & 7));
+    row += defined.length;
+    nullCount += nulls;
   }
   const shape = { length, nullBitmap, nullCount };
   if (chunk.element.type === 'BYTE_ARRAY') {
@@ -112,15 +113,17 @@ function readPages(
     if (element.repetition_type === 'REQUIRED') defined.fill(1);
     else if (data.definition_level_encoding === 'RLE') readRleBitPackedHybrid(reader, 1, defined);
     else return undefined;
+    let nulls = 0;
+    for (let at = defined.indexOf(0); at >= 0 && at < defined.length; at++) if (!defined[at]) nulls++;
     if (isPlain) {
-      pages.push({ defined, values: body.subarray(reader.offset) });
+      pages.push({ defined, nulls, values: body.subarray(reader.offset) });
       continue;
     }
     if (!dictionary) return undefined;
-    const indices = new Uint32Array(defined.reduce((count, level) => count + level, 0));
+    const indices = new Uint32Array(defined.length - nulls);
     const width = indices.length > 0 ? reader.view.getUint8(reader.offset++) : 0;
     if (width > 0) readRleBitPackedHybrid(reader, width, indices, body.length - reader.offset);
-    pages.push({ defined, values: dictionary, indices });
+    pages.push({ defined, nulls, values: dictionary, indices });
   }
   return pages;
 }
@@ -129,7 +132,13 @@ function readPages(
 function gatherWords(pages: readonly Page[], rows: number, width: 1 | 2): Int32Array {
   const words = new Int32Array(rows * width);
   let to = 0;
-  for (const { defined, values, indices } of pages) {
+  for (const { defined, nulls, values, indices } of pages) {
+    const size = 4 * width * defined.length;
+    if (nulls === 0 && !indices && values.length >= size) {
+      new Uint8Array(words.buffer).set(values.subarray(0, size), 4 * to);
+      to += width * defined.length;
+      continue;
+    }
     const view = viewOf(values);
     for (let row = 0, next = 0; row < defined.length; row++, to += width) {
       if (!defined[row]) continue;
