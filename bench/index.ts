@@ -2,12 +2,14 @@
 import os from 'node:os';
 import { drift } from './drift.js';
 import { history } from './history.js';
+import { largeGate } from './large-gate.js';
 import { pipeline } from './pipeline.js';
 import { verdicts } from './verdicts.js';
 import { workers } from './workers.js';
 
 const BENCHMARKS: Record<string, () => Promise<void> | void> = {
   pipeline,
+  gate: largeGate,
   verdicts,
   history,
   drift,

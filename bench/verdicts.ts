@@ -1,4 +1,3 @@
-import path from 'node:path';
 import { type Random, seededRandom, shuffle } from '../src/base/random.js';
 import { gateSpec, suiteOf } from '../src/config/suite-file.js';
 import { SequentialTest } from '../src/stats/sequential.js';
@@ -6,18 +5,7 @@ import { failsOn } from '../src/suite/evaluate.js';
 import { generateTests } from '../src/suite/generate.js';
 import { planSuite } from '../src/suite/plan.js';
 import { PowerStudy } from '../src/suite/power.js';
-import { buildTable, fieldsOf } from '../src/table/table.js';
-import { writeTable } from '../src/table/write.js';
-import {
-  measure,
-  median,
-  referenceFile,
-  scratch,
-  show,
-  startTable,
-  SUMDRIFT,
-  target,
-} from './support/measure.js';
+import { referenceFile, startTable, target } from './support/measure.js';
 import { type Night, Nights, SAMPLES } from './support/nights.js';
 
 const ALPHA = 0.01;
@@ -33,7 +21,6 @@ type Damage = (night: Night, random: Random) => Night;
 
 /** False alarms and power, on real judge scores. Everything is seeded. */
 export async function verdicts(): Promise<void> {
-  await largeGate();
   const file = referenceFile('judge-repeats.csv');
   if (!file) return console.log('\nSkipped false alarms and power: SUMDRIFT_REFERENCE_DATA is not set.');
   const nights = await Nights.read(file);
@@ -219,33 +206,4 @@ function power(nights: Nights): void {
       nights.lower(night, smallest, draw, 0),
     );
   }
-}
-
-async function largeGate(): Promise<void> {
-  const [rows, width] = [100_000, 10];
-  const random = seededRandom('large');
-  const folder = scratch();
-  const panel = Array.from({ length: width }, () =>
-    [0, 1].map(() => new Float64Array(rows).map(() => 1 + random.below(5))),
-  );
-  for (const [run, name] of ['a.parquet', 'b.parquet'].entries()) {
-    const ids = {
-      name: 'raw_document_id',
-      type: 'string' as const,
-      values: Array.from({ length: rows }, (_, i) => `d${i}`),
-    };
-    const table = buildTable([
-      ids,
-      ...panel.map((runs, c) => ({ name: `m${c}_score`, type: 'int' as const, values: runs[run]! })),
-    ]);
-    await writeTable(path.join(folder, name), fieldsOf(table), [table]);
-  }
-  const whole = await median(3, () =>
-    measure([...SUMDRIFT, 'test', 'a.parquet', '--baseline', 'b.parquet'], folder, {}, [0, 1]),
-  );
-  startTable('work', 'sumdrift', 'target')(
-    'the gate on 100,000 rows x 10 columns, whole process',
-    show(whole),
-    target('3 s', whole.seconds < 3),
-  );
 }
