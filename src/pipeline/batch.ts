@@ -90,9 +90,14 @@ class BatchExecution {
     for (let i = 0; i < this.journal.documentCount; i++) this.#waiting.set(i, undefined);
     for (const record of this.#records.list()) await this.#adopt(record);
     for (;;) {
-      if (!this.#collector.stop) await this.#sendWaiting();
+      const { stop } = this.#collector;
+      if (!stop) await this.#sendWaiting();
+      else if (this.#open.size > 0)
+        this.options.notice(
+          `Stopping once ${plural(this.#open.size, 'open batch is', 'open batches are')} collected: ${stop.problem}.`,
+        );
       if (this.#open.size > 0) await this.#collectNext();
-      else if (this.#collector.stop) throw this.#collector.stop;
+      else if (stop) throw stop;
       else if (this.#waiting.size === 0) return;
       else if (this.#idle) throw this.options.budget!.exhausted();
     }
