@@ -28,6 +28,7 @@ export interface Watcher {
 const ENOUGH = new Error('the watcher has seen enough');
 
 const GRACE_MS = 4_000;
+const WIDEN_MS = 250;
 
 /** Documents in work for each slot: one that waits out a backoff must not leave its slot idle. */
 const DOCUMENTS_PER_SLOT = 2;
@@ -86,7 +87,6 @@ class Execution {
         if (this.#drain.signal.aborted) return;
         if (!settled) unlucky.push(index);
         progress?.({ done: ++done, total, failed: unlucky.length });
-        widen();
       }
     };
     const workers: Promise<void>[] = [];
@@ -103,8 +103,10 @@ class Execution {
     signal?.addEventListener('abort', interrupt);
     progress?.({ done, total, failed: 0 });
     widen();
-    // The list grows meanwhile if the caller's capacity does.
+    // The caller's capacity can grow, and the list with it.
+    const widening = setInterval(widen, WIDEN_MS);
     for (const worker of workers) await worker;
+    clearInterval(widening);
     clearTimeout(grace);
     signal?.removeEventListener('abort', interrupt);
     signal?.throwIfAborted();

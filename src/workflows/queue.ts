@@ -28,7 +28,7 @@ export async function queueEngine(workspace: Workspace, job: Job, url: string): 
       }
     },
     async close() {
-      link.redis.disconnect();
+      link.close();
       await builtin.close();
     },
   };

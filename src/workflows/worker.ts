@@ -49,7 +49,7 @@ export async function startWorker(options: WorkerOptions = {}): Promise<RunningW
   const link = await openLink(url);
   const finish = await consume(link, { endpoints, concurrency, environment, notice: workspace.notice }).catch(
     (error) => {
-      link.redis.disconnect();
+      link.close();
       throw error;
     },
   );
@@ -61,7 +61,7 @@ export async function startWorker(options: WorkerOptions = {}): Promise<RunningW
     stop: () =>
       (stopped ??= finish()
         .then((calls) => ({ calls }))
-        .finally(() => link.redis.disconnect())),
+        .finally(() => link.close())),
   };
 }
 

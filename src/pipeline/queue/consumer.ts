@@ -13,7 +13,7 @@ import { type Member, signIn, signOut } from './roster.js';
 
 const BEAT_MS = 500;
 /** How long a stopping worker waits for Redis to take its last answers. */
-const HAND_OVER_MS = 5_000;
+const HAND_OVER_MS = 3_000;
 
 /**
  * A dead worker's jobs move on within about six seconds. A live one renews its locks however long a call takes,
@@ -49,9 +49,11 @@ export async function consume(link: Link, options: ConsumerOptions): Promise<() 
 
   const lanes = [...options.endpoints].map(([endpoint, config]) => {
     const queue = queueName(endpoint, config);
-    const pacer = sharedPacer(redis, queue, config);
-    const connect = async (): Promise<ChatClient> =>
-      createChatClient(endpoint, config, await options.environment(), { notice, pacer });
+    const connect = async (drain: AbortSignal): Promise<ChatClient> =>
+      createChatClient(endpoint, config, await options.environment(), {
+        notice,
+        pacer: sharedPacer(redis, queue, config, drain),
+      });
     const handler = new Handler({ redis, endpoint, connect, slots, notice });
     const worker = new bullmq.Worker(queue, (job) => handler.handle(job.data), {
       connection: redis,
@@ -59,7 +61,7 @@ export async function consume(link: Link, options: ConsumerOptions): Promise<() 
       concurrency: config.concurrency,
       ...STALLS,
     });
-    // These are lost connections and lost locks. The beat tells of the first, and the Mailbox makes the second harmless.
+    // The beat tells of a lost connection, and the Mailbox makes a lost lock harmless.
     worker.on('error', () => {});
     return { handler, worker };
   });
@@ -76,7 +78,10 @@ export async function consume(link: Link, options: ConsumerOptions): Promise<() 
 
   return async () => {
     clearInterval(timer);
-    const idle = Promise.allSettled([signOut(redis, member), ...lanes.map(({ worker }) => worker.pause())]);
+    // BullMQ cannot pause without Redis, and a pause that hangs would keep it from closing.
+    const idle = signOut(redis, member)
+      .then(() => Promise.all(lanes.map(({ worker }) => worker.pause())))
+      .catch(() => {});
     await Promise.all(lanes.map(({ handler }) => handler.drain()));
     await within(HAND_OVER_MS, idle);
     await within(HAND_OVER_MS, Promise.allSettled(lanes.map(({ worker }) => worker.close(true))));

@@ -1,4 +1,3 @@
-import { setMaxListeners } from 'node:events';
 import os from 'node:os';
 import type { Redis } from 'ioredis';
 import { InputError, messageOf, StoppedError } from '../../base/errors.js';
@@ -24,7 +23,8 @@ interface Turn {
 export interface HandlerOptions {
   redis: Redis;
   endpoint: string;
-  connect(): Promise<ChatClient>;
+  /** Makes a client. `drain` ends its waits. */
+  connect(drain: AbortSignal): Promise<ChatClient>;
   /** The worker's cap, which all its endpoints share. */
   slots: Slots;
   notice: (message: string) => void;
@@ -108,8 +108,8 @@ export class Handler {
   #turn(id: string, mailbox: Mailbox): Turn {
     let turn = this.#turns.get(id);
     if (!turn) {
-      turn = { mailbox, client: this.options.connect(), drain: new AbortController(), calls: 0, usedAt: 0 };
-      setMaxListeners(0, turn.drain.signal);
+      const drain = new AbortController();
+      turn = { mailbox, client: this.options.connect(drain.signal), drain, calls: 0, usedAt: 0 };
       this.#turns.set(id, turn);
     }
     return turn;

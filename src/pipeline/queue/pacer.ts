@@ -1,6 +1,7 @@
 import type { Redis } from 'ioredis';
 import type { EndpointConfig } from '../../config/endpoint.js';
 import type { Pacer } from '../../llm/pacing.js';
+import { interruptible } from '../../llm/waiting.js';
 import { LUA_NOW, PREFIX } from './redis.js';
 
 /** A booking outlives its time by this much, so that it can still be corrected. */
@@ -20,11 +21,15 @@ if redis.call('EXISTS', KEYS[1]) == 0 then return end
 redis.call('HINCRBYFLOAT', KEYS[1], 'tokens', ARGV[1])
 redis.call('PEXPIRE', KEYS[1], redis.call('PTTL', KEYS[1]) + math.max(0, math.ceil(ARGV[1])))`;
 
-/** The pacing of `localPacer`, shared by all workers of one queue. Undefined where no limit is set. */
+/**
+ * The pacing of `localPacer`, shared by all workers of one queue. Undefined where no limit is set. While Redis is
+ * away a booking waits, until `signal` ends it.
+ */
 export function sharedPacer(
   redis: Redis,
   queue: string,
   limits: Pick<EndpointConfig, 'requests_per_minute' | 'tokens_per_minute'>,
+  signal: AbortSignal,
 ): Pacer | undefined {
   if (!limits.requests_per_minute && !limits.tokens_per_minute) return undefined;
   const key = `${PREFIX}:pace:${queue}`;
@@ -32,7 +37,13 @@ export function sharedPacer(
   const msPerToken = 60_000 / (limits.tokens_per_minute ?? Infinity);
   return {
     async reserve(tokens) {
-      return (await redis.eval(RESERVE, 1, key, msPerRequest, tokens * msPerToken)) as number;
+      signal.throwIfAborted();
+      const booking = redis.eval(RESERVE, 1, key, msPerRequest, tokens * msPerToken) as Promise<number>;
+      await interruptible<unknown>([signal], (done) => {
+        booking.then(done, done);
+        return () => {};
+      });
+      return booking;
     },
     async correct(tokens) {
       if (msPerToken > 0) await redis.eval(CORRECT, 1, key, (tokens * msPerToken).toFixed(3));

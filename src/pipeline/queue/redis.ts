@@ -16,6 +16,8 @@ export interface Link {
   redis: Redis;
   /** The URL without user name, password and query. */
   shown: string;
+  /** Disconnects. The copies of the connection that BullMQ has made stop reconnecting too. */
+  close(): void;
 }
 
 /** Loads the optional packages and connects. Only this first connection is not tried again. */
@@ -42,7 +44,11 @@ export async function openLink(url: string): Promise<Link> {
     );
   }
   connected = true;
-  return { bullmq, redis, shown };
+  const close = (): void => {
+    connected = false;
+    redis.disconnect();
+  };
+  return { bullmq, redis, shown, close };
 }
 
 /** Waits for `work`, but no longer than `ms`. False if the time ran out. */
