@@ -19,7 +19,7 @@ const KEY = 'sk-only-for-workers';
 const PASSWORD = 'redis-password';
 const BOOKKEEPING = /^sumdrift:(workers|calls-\w+:(meta|id|events|marker|stalled|stalled-check))$/;
 
-const until = (check: () => unknown) => vi.waitFor(check, { timeout: 60_000, interval: 20 });
+const until = (check: () => unknown) => vi.waitFor(check, { timeout: 60_000, interval: 60 });
 
 async function rowsOf(cwd: string, run = 'latest') {
   await exportRun({ cwd, run, output: 'rows.jsonl' });
