@@ -1,5 +1,8 @@
+import fs from 'node:fs';
 import * as z from 'zod';
+import { InputError } from '../base/errors.js';
 import { nightsOf, type RunMeta, unfitAsBaseline } from './run-meta.js';
+import { runFile } from './runs.js';
 import { readJson, type Store, timedId, timestamp } from './store.js';
 
 const memberSchema = z.discriminatedUnion('kind', [
@@ -33,6 +36,12 @@ export function readSetting(store: Store, id: string): BaselineSetting {
 }
 
 export function recordBaseline(store: Store, members: BaselineMember[], reason: string): BaselineSetting {
+  const gone = members.flatMap(namedIds).find((id) => !fs.existsSync(runFile(store, id)));
+  if (gone !== undefined)
+    throw new InputError({
+      problem: `the run ${gone} is no longer in the store`,
+      remedy: 'Choose another as the baseline.',
+    });
   // The last setting may come from a machine whose clock is ahead, and this one must still follow it.
   const earliest = Date.parse(currentBaseline(store)?.set_at ?? '') + 1 || 0;
   const setting = {

@@ -14,11 +14,12 @@ import { Workspace, type WorkspaceOptions } from './workspace.js';
 
 export type { PruneResult };
 
-const UNIT_MS: Record<string, number> = { s: 1e3, m: 60e3, h: 3600e3, d: 86_400e3, w: 604_800e3 };
+/** No `m`: whoever means months and gets minutes loses every run. */
+const UNIT_MS: Record<string, number> = { s: 1e3, h: 3600e3, d: 86_400e3, w: 604_800e3 };
 
 /** With both `olderThan` and `keep`, a run goes only if both let it. */
 export interface PruneOptions extends WorkspaceOptions {
-  /** A span such as `30d`, in s, m, h, d or w. */
+  /** A span such as `30d`, in s, h, d or w. */
   olderThan?: string;
   /** Keep the latest so many nights, and all that was made since the first of them. */
   keep?: number;
@@ -50,12 +51,12 @@ function checkedAge({ olderThan, keep }: PruneOptions): number {
       remedy: 'Write a whole number of 1 or more.',
     });
   if (olderThan === undefined) return Infinity;
-  const span = /^(\d{1,9}(?:\.\d{1,9})?)([smhdw])$/.exec(olderThan);
+  const span = /^(\d{1,9}(?:\.\d{1,9})?)([shdw])$/.exec(olderThan);
   if (span) return Date.now() - Number(span[1]) * UNIT_MS[span[2]!]!;
   throw new InputError({
     place: '--older-than',
     problem: `"${olderThan}" is not a span of time`,
-    remedy: 'Write one such as 12h, 30d or 8w. The unit m is minutes.',
+    remedy: 'Write one such as 12h, 30d or 8w. For months, count the days.',
   });
 }
 
