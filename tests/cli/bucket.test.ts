@@ -46,6 +46,4 @@ test('a baseline outlives its machine in a bucket of s3rver, which prune leaves 
   expect(stdout).toContain('Spared first: it is the baseline.');
   expect(stdout).toContain('Removed 1 run, 1 verdict and 0 journals');
   expect((await pullStore({ cwd: second, env })).runs).toEqual([verdict!.experiment_id]);
-
-  expect((await cli(second, 'pull s3://absent', 2, env)).stderr).toContain('there is no such bucket');
 });

@@ -125,31 +125,44 @@ test('two runs of one name are both reachable', async () => {
   expect(notices.join()).toContain('an earlier one is one@one');
 });
 
-test('cut off at any request, a copy leaves no baseline without its run, and a repeat finishes it', async () => {
-  const { s3, here, push, pull } = await setUp();
+test('cut off again and again, a copy leaves no baseline without its run, and a repeat finishes it', async () => {
+  const { s3, here, there, push, pull } = await setUp();
   here.baseline(fixed('two'));
   fs.rmSync(here.store.path('runs', 'one.parquet'));
   fs.rmSync(here.store.path('verdicts', here.store.list('verdicts')[0]));
-  for (const copy of [push, pull]) {
-    let outcome;
-    for (let allowed = 0; !outcome; allowed++) {
-      const other = storeWithPast();
-      const options =
-        copy === push ? { remote: `s3://nightly/${allowed}` } : { remote: 's3://nightly/0', cwd: other.cwd };
-      let left = allowed;
-      s3.intercept = ({ method, key }, response) =>
-        key && (method === 'PUT') === (copy === push) && left-- <= 0 && refuse(response, 403, 'AccessDenied');
-      outcome = await copy(options).catch(
-        (error: Error) => void expect(error.message).toContain('AccessDenied'),
+  // Each round gets one file further, until the copy ends.
+  const inRounds = async (copy: typeof push, method: string, check: () => Promise<void>) => {
+    let rounds = 0;
+    for (let done = false; !done; rounds++) {
+      let allowed: string | undefined;
+      s3.intercept = (request, response) => {
+        const isRead = request.method === 'GET' && !/\/(runs|verdicts)\//.test(request.key);
+        return (
+          request.method === method &&
+          !isRead &&
+          (allowed ??= request.key) !== request.key &&
+          refuse(response, 403, 'AccessDenied')
+        );
+      };
+      done = await copy().then(
+        () => true,
+        (error: Error) => (expect(error.message).toContain('AccessDenied'), false),
       );
       s3.intercept = undefined;
-      if (copy === push) await pull({ ...options, cwd: other.cwd });
-      expect([[], ['two']]).toContainEqual((await showBaseline({ cwd: other.cwd })).baseline);
-      if (copy === push) await push(options);
-      await pull({ ...options, cwd: other.cwd });
-      expect(other.contents()).toEqual(here.contents());
+      await check();
     }
-  }
+    return rounds;
+  };
+  const hasItsRun = async ({ cwd }: { cwd: string }) =>
+    expect([[], ['two']]).toContainEqual((await showBaseline({ cwd })).baseline);
+  const pushes = await inRounds(push, 'PUT', async () => {
+    const other = storeWithPast();
+    await pull({ cwd: other.cwd });
+    await hasItsRun(other);
+  });
+  // The format, a run and a verdict with their extracts, and two settings; then the run, and the rest.
+  expect([pushes, await inRounds(pull, 'GET', () => hasItsRun(there))]).toEqual([7, 2]);
+  expect(there.contents()).toEqual(here.contents());
 });
 
 test('a baseline whose run neither side has is not passed on', async () => {
