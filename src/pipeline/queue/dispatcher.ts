@@ -18,6 +18,11 @@ const CLOSE_MS = 2_000;
 /** Nothing reads BullMQ's events, and it has no way to turn them off. */
 const EVENTS_KEPT = 10;
 
+const WHICH_EXIST = `
+local found = {}
+for i, key in ipairs(KEYS) do found[i] = redis.call('EXISTS', key) end
+return found`;
+
 interface OpenCall {
   job: CallJob;
   resolve(result: ChatResult): void;
@@ -191,9 +196,8 @@ export class Dispatcher implements Caller {
     await this.#mailbox.forget(this.#journalled.splice(0));
     if (this.#stopping) return this.#withdraw();
     const calls = [...this.#open.values()];
-    const queued = await Promise.all(
-      calls.map(({ job }) => this.link.redis.exists(this.#queueOf(job).toKey(jobId(job)))),
-    );
+    const keys = calls.map(({ job }) => this.#queueOf(job).toKey(jobId(job)));
+    const queued = (await this.link.redis.call('EVAL', [WHICH_EXIST, keys.length, ...keys])) as number[];
     await this.#collect(calls);
     await this.#enqueue(calls.filter((_, i) => !queued[i]));
     await this.#lookout.look();

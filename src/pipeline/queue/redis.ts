@@ -1,3 +1,4 @@
+import { createRequire } from 'node:module';
 import type { Redis } from 'ioredis';
 import { codeOf, InputError, messageOf, StoppedError } from '../../base/errors.js';
 
@@ -23,7 +24,7 @@ export interface Link {
 /** Loads the optional packages and connects. Only this first connection is not tried again. */
 export async function openLink(url: string): Promise<Link> {
   const shown = shownUrl(url);
-  const [bullmq, { Redis }] = await loadPackages();
+  const [bullmq, { Redis }] = loadPackages();
   let connected = false;
   const redis = new Redis(url, {
     lazyConnect: true,
@@ -76,11 +77,13 @@ function shownUrl(text: string): string {
   });
 }
 
-async function loadPackages(): Promise<[typeof import('bullmq'), { Redis: typeof Redis }]> {
+/** Both are CommonJS, and `import` would parse every file that they re-export a second time. */
+function loadPackages(): [Link['bullmq'], { Redis: typeof Redis }] {
+  const load = createRequire(import.meta.url);
   try {
-    return await Promise.all([import('bullmq'), import('ioredis')]);
+    return [load('bullmq'), load('ioredis')] as ReturnType<typeof loadPackages>;
   } catch (error) {
-    if (!codeOf(error)?.endsWith('MODULE_NOT_FOUND')) throw error;
+    if (codeOf(error) !== 'MODULE_NOT_FOUND') throw error;
     throw new InputError({
       place: '--queue',
       problem: 'a queue needs the optional packages bullmq and ioredis, which are not installed',
