@@ -15,7 +15,7 @@ export async function whileCalling<T>(
     bar?.stop();
     // Every result is in the journal already, so there is nothing to wait for.
     if (controller.signal.aborted) process.exit(EXIT[signal]);
-    output.notice('Stopping once the calls on the wire are back. A second signal stops at once.');
+    output.notice('Stopping, and keeping what is on the wire. A second signal stops at once.');
     controller.abort(new InterruptedError(signal));
   };
   process.on('SIGINT', stop).on('SIGTERM', stop);

@@ -2,9 +2,9 @@ import { StoppedError } from '../base/errors.js';
 import type { Price } from '../config/schema.js';
 import { estimateTokens } from '../llm/request.js';
 import { type Call, promptTokens } from './calls.js';
-import { type Role, roleOf, type RunJournal } from './document.js';
+import { type Entry, type Role, roleOf, type RunJournal } from './document.js';
 import { completionTokens } from './estimate.js';
-import { batchPrice, type BilledEntry, costOf } from './ledger.js';
+import { batchPrice, costOf } from './ledger.js';
 
 /** A batch cannot be stopped at a price, so the length of replies is trusted only once some have been seen. */
 const UNSEEN_MARGIN = 2;
@@ -24,7 +24,7 @@ export class BatchBudget {
       for (const entry of journal.entries(i)) this.book(i, entry);
   }
 
-  book(document: number, { key, result, batch }: BilledEntry): void {
+  book(document: number, { key, result, batch }: Entry): void {
     const role = roleOf(key);
     const reply = result.outcome === 'ok' ? result : undefined;
     // A reply without usage was still billed.

@@ -8,8 +8,7 @@ import { inputWasCut } from '../llm/completion.js';
 import type { BatchRecord } from '../store/batches.js';
 import type { Lane } from './batch-lane.js';
 import { type Call, nextCalls } from './calls.js';
-import type { RunJournal } from './document.js';
-import type { BilledEntry } from './ledger.js';
+import type { Entry, RunJournal } from './document.js';
 import type { Recipe } from './recipe.js';
 
 type Failure = Exclude<Attempt, { kind: 'reply' }>;
@@ -29,7 +28,7 @@ export class Collector {
   constructor(
     private readonly recipe: Recipe,
     private readonly journal: RunJournal,
-    private readonly append: (document: number, entry: BilledEntry) => void,
+    private readonly append: (document: number, entry: Entry) => void,
     private readonly notice: (message: string) => void,
   ) {}
 
@@ -39,7 +38,7 @@ export class Collector {
 
   /** A call of a batch, unless the journal has its result already. That makes collecting twice harmless. */
   awaited({ tag }: BatchRecord, [document, key]: BatchRecord['calls'][number]): Call | undefined {
-    const entries: BilledEntry[] = this.journal.entries(document);
+    const entries: Entry[] = this.journal.entries(document);
     if (entries.some((entry) => entry.key === key && entry.batch === tag)) return undefined;
     return nextCalls(this.recipe, this.journal.document(document), entries).find((call) => call.key === key);
   }

@@ -13,8 +13,7 @@ import type { BatchBudget } from './batch-budget.js';
 import { callId, Collector } from './batch-collect.js';
 import type { Lane } from './batch-lane.js';
 import { type Call, nextCalls, promptTokens } from './calls.js';
-import { type Role, roleOf, type RunJournal } from './document.js';
-import type { BilledEntry } from './ledger.js';
+import { type Entry, type Role, roleOf, type RunJournal } from './document.js';
 import type { Recipe } from './recipe.js';
 
 /** OpenAI's limit for an input file. */
@@ -78,7 +77,7 @@ class BatchExecution {
     private readonly journal: RunJournal,
     private readonly options: BatchOptions,
   ) {
-    const append = (document: number, entry: BilledEntry): void => {
+    const append = (document: number, entry: Entry): void => {
       journal.append(document, entry);
       options.budget?.book(document, entry);
     };

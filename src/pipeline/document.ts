@@ -31,6 +31,8 @@ export interface Entry {
   /** `summary`, `embed` or `judge/FORM/SAMPLE`. Calls that ask again have the key of the first. */
   key: string;
   result: ChatResult;
+  /** The tag of the batch that the call was made in, if it was. */
+  batch?: string;
 }
 
 export const SUMMARY_KEY = 'summary';

@@ -10,11 +10,6 @@ const FREE: Price = { input_per_million: 0, output_per_million: 0 };
 /** OpenAI's discount. */
 const BATCH_FACTOR = 0.5;
 
-export interface BilledEntry extends Entry {
-  /** The tag of the batch that the call was made in, if it was. */
-  batch?: string;
-}
-
 /** Each role's price; undefined where the config gives none. */
 export type Prices = Record<Role, Price | undefined>;
 
@@ -62,7 +57,7 @@ export class Ledger {
 
   constructor(private readonly prices: Prices) {}
 
-  add({ key, result, batch }: BilledEntry): void {
+  add({ key, result, batch }: Entry): void {
     const role = roleOf(key);
     const spend = this.#spend[role];
     const { prompt_tokens, completion_tokens } = result.usage;

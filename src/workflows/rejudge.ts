@@ -33,7 +33,8 @@ export async function rejudge(
   let { maxCost } = options;
   for (const run of runs) {
     const earlier = options.experiment && (await storedRejudging(workspace, run, options.experiment.run));
-    const made = earlier ?? (await rejudgeOne(workspace, run, { ...options, maxCost }));
+    // A red verdict should not wait another day for its cause, so these calls are never a batch.
+    const made = earlier ?? (await rejudgeOne(workspace, run, { ...options, maxCost, batch: false }));
     if (maxCost !== undefined) maxCost = Math.max(0, maxCost - (made.usage?.cost ?? 0));
     rejudged.push(made);
   }

@@ -15,7 +15,7 @@ export function badge(status: Status, word: string = status): Html {
 
 /** A user's name for something. It keeps its own direction, and breaks at underscores before anywhere else. */
 export function name(text: string): Html {
-  return html`<bdi
+  return html`<bdi title="${text}"
     >${text.split(/(?<=[^_]_)(?=[^_]{3})/).map((part, at) => [at > 0 && html`<wbr />`, part])}</bdi
   >`;
 }
