@@ -42,6 +42,8 @@ const headerSchema = runMetaSchema
     no_test: z.boolean().optional(),
     /** Its calls go through the Batch API, where some may be under way. */
     batch: z.boolean().optional(),
+    /** Workers make its calls. The queue's address may hold a password, so it is not kept. */
+    queued: z.boolean().optional(),
     testing: z
       .object({
         baselines: z.array(z.string()).readonly(),

@@ -144,7 +144,7 @@ export interface Started {
 export type HeaderExtras = Partial<
   Pick<
     JournalHeader,
-    'name' | 'meta' | 'set_baseline' | 'no_test' | 'app' | 'tournament' | 'testing' | 'batch'
+    'name' | 'meta' | 'set_baseline' | 'no_test' | 'app' | 'tournament' | 'testing' | 'batch' | 'queued'
   >
 >;
 

@@ -198,6 +198,7 @@ async function begin({
       set_baseline: options.setBaseline,
       no_test: !options.test,
       batch: options.batch,
+      queued: options.queue !== undefined || undefined,
       testing: testingOf(workspace, options),
       app,
     };
@@ -210,6 +211,11 @@ async function begin({
   // A stored run is never changed: its retried rows make a new one.
   if (stored) Object.assign(header, { id: newId(), supersedes: [...(header.supersedes ?? []), stored.id] });
   header.batch ||= options.batch;
+  if (header.queued && options.queue === undefined)
+    workspace.notice(
+      'Without --queue, results that wait in Redis are not collected, and their calls are made again.',
+    );
+  header.queued = options.queue !== undefined || undefined;
   header.meta = { ...header.meta, ...options.meta };
   if (resumed.header.stopped !== undefined) reopenRejected(journal);
   journal.writeHeader(header);

@@ -41,7 +41,10 @@ export async function listStoredRuns(options: ListOptions = {}): Promise<RunList
   };
 }
 
-export function howToResume(workspace: Workspace, { rejudged, tournament, name }: JournalHeader): string {
+export function howToResume(
+  workspace: Workspace,
+  { rejudged, tournament, queued, name }: JournalHeader,
+): string {
   if (rejudged) return 'The same judge check, made again within 12 hours, goes on from there.';
-  return `Go on with: ${workspace.command(...(tournament ? ['tournament', '--resume'] : ['run', '--resume', name]))}`;
+  return `Go on with: ${workspace.command(...(tournament ? ['tournament', '--resume'] : ['run', '--resume', name, ...(queued ? ['--queue', 'URL'] : [])]))}`;
 }
