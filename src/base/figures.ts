@@ -5,7 +5,7 @@ export interface Figure {
   value: number;
   /** Half a unit of its last digit where a word such as "million" shows that it may be rounded; else 0. */
   slack: number;
-  /** It is a word with no scale, such as "one", which is often no figure at all. */
+  /** It is a word below ten, such as "one", which is often no figure at all. */
   spelled: boolean;
 }
 
@@ -23,6 +23,9 @@ const SCALES: Record<string, number> = {
   trillion: 1e12,
   tn: 1e12,
 };
+/** "$1 billion" is no fair rounding of $1.4 billion. */
+const MOST_ROUNDING = 0.1;
+
 const UNITS =
   'zero one two three four five six seven eight nine ten eleven twelve thirteen fourteen fifteen sixteen seventeen eighteen nineteen'.split(
     ' ',
@@ -36,19 +39,26 @@ const FIGURE = new RegExp(
   'gi',
 );
 
+/** In "2 to 3 million" the scale is that of both. A year is no start of such a range. */
+const RANGE =
+  /(?<![\d.,])(\d{1,3}(?:\.\d{1,3})?)((?: ?[-–] ?| to )[$€£]?\d{1,3}(?:\.\d{1,3})? )(thousand|[mb]illion|trillion)/gi;
+
 /** The numbers of a text, written the English way. Signs, currencies and per cent are left aside. */
 export function figuresIn(text: string): Figure[] {
-  return Array.from(text.matchAll(FIGURE), ([, digits, spelled, word, letter]) => {
-    const scale = SCALES[(word ?? letter ?? '').toLowerCase()] ?? 1;
-    const plain = digits?.replace(/[^\d.]/g, '');
-    const value = plain === undefined ? spelledValue(spelled!) : Number(plain);
-    const decimals = plain?.split('.')[1]?.length ?? 0;
-    return {
-      value: Number((value * scale).toPrecision(15)),
-      slack: scale > 1 ? (scale * 10 ** -decimals) / 2 : 0,
-      spelled: plain === undefined && scale === 1,
-    };
-  });
+  return Array.from(
+    text.replace(RANGE, '$1 $3$2$3').matchAll(FIGURE),
+    ([, digits, spelled, word, letter]) => {
+      const scale = SCALES[(word ?? letter ?? '').toLowerCase()] ?? 1;
+      const plain = digits?.replace(/[^\d.]/g, '');
+      const value = plain === undefined ? spelledValue(spelled!) : Number(plain);
+      const decimals = plain?.split('.')[1]?.length ?? 0;
+      return {
+        value: Number((value * scale).toPrecision(15)),
+        slack: scale > 1 ? Math.min(10 ** -decimals / 2, MOST_ROUNDING * value) * scale : 0,
+        spelled: plain === undefined && scale === 1 && value < 10,
+      };
+    },
+  );
 }
 
 function spelledValue(spelled: string): number {

@@ -7,7 +7,7 @@ import type { DerivedColumn } from '../query/descriptors/derive.js';
 import type { AppMeta, JudgeMeta, RunMeta } from '../store/run-meta.js';
 import type { Field } from '../table/column.js';
 import { JudgeForm } from './judge-form.js';
-import { metricsOf } from './metrics.js';
+import { BASELINE_SUMMARY, metricsOf } from './metrics.js';
 import type { Metric } from './rubrics.js';
 
 /** All that decides which calls a document needs, and what its row looks like. */
@@ -92,6 +92,7 @@ export function describeJudge({ judge, forms }: Recipe): JudgeMeta {
     max_tokens,
     per_metric,
     samples,
+    inputs: [...new Set(forms.flatMap((form) => form.inputs))].filter((name) => name !== BASELINE_SUMMARY),
     rubric_fingerprint: rubric,
     fingerprint: fingerprint(
       builtin ? { rubric } : { model, temperature, extra_body, samples, aggregate, rubric },

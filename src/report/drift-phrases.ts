@@ -131,7 +131,8 @@ export function qualityFindings({ quality, columns, rows }: DriftReport): Qualit
   const always = columns.filter(
     ({ quality: found }) => found?.constant.experiment && found.constant.baseline,
   );
-  if (always.length > 0) add('constant', `${always.map(({ name }) => name).join(', ')}: as in the baseline`);
+  if (always.length > 0)
+    add('constant', `${always.map(({ name }) => name).join(', ')}: one value in each run`);
   each('new categories', ({ new_categories: found }) => {
     if (!found?.count) return undefined;
     const more = found.count - found.examples.length;

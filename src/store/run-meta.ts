@@ -29,6 +29,8 @@ export const judgeMetaSchema = z.object({
   rubric_fingerprint: z.string(),
   per_metric: z.boolean(),
   samples: z.int(),
+  /** The documents' further columns that it was shown. */
+  inputs: z.array(z.string()).optional(),
 });
 export type JudgeMeta = z.infer<typeof judgeMetaSchema>;
 

@@ -85,7 +85,16 @@ export function defaultDriftMethod(kind: ColumnKind, experiment: Sample, baselin
   for (const { values } of [experiment, baseline])
     for (let i = 0; i < values.length && levels.size <= FEW_VALUES; i++) levels.add(values[i]!);
   if (kind === 'numerical' && levels.size > FEW_VALUES) return named('ks', 'wasserstein');
+  if (baseline.size <= LARGE && expectsNextToNone(experiment, baseline)) return named('TVD', 'TVD');
   return named(levels.size > 2 ? 'chisquare' : 'z', 'jensenshannon');
+}
+
+/** One row in a cell that expects next to none would give a chi-squared p that is far too low. */
+function expectsNextToNone(a: Sample, b: Sample): boolean {
+  const share = Math.min(a.size, b.size) / (a.size + b.size);
+  const rare = (level: Level): boolean =>
+    ((a.counts.get(level) ?? 0) + (b.counts.get(level) ?? 0)) * share < 0.2;
+  return [...a.counts.keys(), ...b.counts.keys()].some(rare);
 }
 
 /** What every method on numbers or levels asks of its samples, and of its result. */

@@ -136,7 +136,7 @@ function measureGate(comparison: Comparison, gate: Gate, check: Check): Required
   }
   if (untested.length > 0) {
     notes.push(
-      `The gate left out ${untested.map(({ name }) => name).join(', ')}: no document has a value on both sides.`,
+      `The gate left out ${untested.map(({ name }) => name).join(', ')}: no document has a value on both sides. A later baseline that has some brings it in.`,
     );
   }
   const pairs = Math.max(...changes.map((change) => change.pairs));

@@ -40,7 +40,7 @@ export async function readTable(path: string, options: ReadOptions = {}): Promis
 /** As `openTable`, but a format that states no types is parsed once and kept, in place of being parsed twice. */
 export async function openKept(path: string, options: ReadOptions = {}): Promise<TableSource> {
   const input = inputOf(path, options);
-  const source = await READERS[checkedFormat(input)]!(input);
+  const source = await READERS[checkedFormat(input)](input);
   if ('fields' in source) return source;
   const table = await readUntyped(input, source);
   const fields = fieldsOf(table);

@@ -21,7 +21,6 @@ export async function comparabilityNotes(
   const { meta } = experiment.run;
   if (meta?.judge?.endpoint === BUILTIN)
     notes.push('The builtin judge is no LLM: it computes its scores from the text.');
-  let texts: string[] | undefined;
   for (const { run, frame } of baselines) {
     if (run.file === experiment.run.file || (meta && meta.id === run.meta?.id)) {
       notes.push(`${run.name} is in its own baseline, so it is compared with itself.`);
@@ -38,10 +37,19 @@ export async function comparabilityNotes(
     }
     const same = meta?.documents && meta.documents.fingerprint === run.meta?.documents?.fingerprint;
     if (same || ![experiment.run, run].every(hasDocuments)) continue;
-    const [ours, theirs] = [(texts ??= await documentDigests(experiment.run)), await documentDigests(run)];
+    const columns = [
+      DOCUMENT_COLUMN,
+      ...(meta?.judge?.inputs ?? []).filter((input) => run.fields.some(({ name }) => name === input)),
+    ];
+    const [ours, theirs] = [
+      await documentDigests(experiment.run, columns),
+      await documentDigests(run, columns),
+    ];
     const changed = partners.filter((partner, row) => partner >= 0 && ours[row] !== theirs[partner]).length;
     if (changed > 0)
-      notes.push(`The text of ${plural(changed, 'document')} is not the same as in ${run.name}.`);
+      notes.push(
+        `The ${['text', ...columns.slice(1)].join(' or ')} of ${plural(changed, 'document')} is not the same as in ${run.name}.`,
+      );
   }
   return [...new Set(notes)];
 }
@@ -78,11 +86,14 @@ function hasDocuments(run: OpenRun): boolean {
   return run.fields.some(({ name }) => name === DOCUMENT_COLUMN);
 }
 
-async function documentDigests(run: OpenRun): Promise<string[]> {
+async function documentDigests(run: OpenRun, columns: readonly string[]): Promise<string[]> {
   const digests: string[] = [];
-  for await (const batch of run.source.batches([DOCUMENT_COLUMN])) {
-    for (const text of textsOf(batch, DOCUMENT_COLUMN))
-      digests.push(digest((text ?? '').replaceAll('\r\n', '\n').trim()));
+  for await (const batch of run.source.batches(columns)) {
+    const texts = columns.map((name) => textsOf(batch, name));
+    for (let row = 0; row < batch.numRows; row++)
+      digests.push(
+        digest(texts.map((column) => (column[row] ?? '').replaceAll('\r\n', '\n').trim()).join('\0')),
+      );
   }
   return digests;
 }

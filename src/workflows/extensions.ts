@@ -145,8 +145,11 @@ function guarded<Args extends unknown[], Result>(
     } catch (error) {
       throw new CannotTell(`${name}: ${messageOf(error)}`);
     }
-    if (result === null || result === undefined || result instanceof Promise)
-      throw new CannotTell(`${name} gave no value`);
+    if (result instanceof Promise) {
+      result.catch(() => {});
+      throw new CannotTell(`${name}: compute must be synchronous`);
+    }
+    if (result === null || result === undefined) throw new CannotTell(`${name} gave no value`);
     return result;
   };
 }

@@ -58,3 +58,11 @@ export async function withBaselineSummaries(
     },
   };
 }
+
+/** An old baseline may lack a column that a newer metric needs. It has no old score of that metric either. */
+export function dropUnratable(recipe: Recipe): void {
+  recipe.forms = recipe.forms.filter(({ inputs }) =>
+    inputs.every((input) => recipe.extraFields.some(({ name }) => name === input)),
+  );
+  recipe.metrics = recipe.forms.flatMap(({ metrics }) => metrics);
+}

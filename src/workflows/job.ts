@@ -31,7 +31,7 @@ import { Journal, type JournalHeader } from '../store/journal.js';
 import { defaultRunName } from '../store/runs.js';
 import { newId, STORE_FORMAT, timestamp } from '../store/store.js';
 import { cellFits, checkColumns, defaultRunConfig, wrongType } from './conformance.js';
-import { checkInputs, withBaselineSummaries } from './job-inputs.js';
+import { checkInputs, dropUnratable, withBaselineSummaries } from './job-inputs.js';
 import type { FileOptions } from './open-run.js';
 import type { Workspace } from './workspace.js';
 
@@ -92,6 +92,7 @@ export async function planJob(workspace: Workspace, spec: JobSpec): Promise<Job>
     inputs.includes(BASELINE_SUMMARY) && !opened.extraFields.some(({ name }) => name === BASELINE_SUMMARY);
   const documents = lacksBaseline ? await withBaselineSummaries(workspace, opened, spec) : opened;
   const recipe = { ...bare, extraFields: documents.extraFields };
+  if (spec.rejudging) dropUnratable(recipe);
   checkInputs(project, recipe);
   const shape = {
     name: 'the run',

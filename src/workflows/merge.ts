@@ -90,7 +90,11 @@ function checkedShards(runs: readonly OpenRun[]): ShardRun[] {
     app: ({ meta }) => [meta.app?.name, meta.app?.fingerprint],
     judge: ({ meta }) => meta.judge.fingerprint,
     'set of documents': ({ meta }) => meta.shard.of,
-    'set of columns': ({ fields, meta }) => [fields, meta.embeddings?.fingerprint],
+    'set of columns': ({ fields, meta, computed }) => [
+      fields,
+      meta.embeddings?.fingerprint,
+      { ...meta.descriptors, ...computed },
+    ],
   };
   const byIndex = new Map<number, ShardRun>();
   for (const shard of shards) {

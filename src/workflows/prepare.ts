@@ -20,6 +20,7 @@ import { findGate, type PlannedTest, planSuite, type TagFilter } from '../suite/
 import { qualityColumns } from '../suite/quality.js';
 import { buildTable } from '../table/table.js';
 import type { LoadedRun } from './comparability.js';
+import { fitToMetrics } from './metric-tests.js';
 import { type FileOptions, loadFrame, type OpenRun, openRuns } from './open-run.js';
 import type { Workspace } from './workspace.js';
 
@@ -76,11 +77,14 @@ export async function prepareSuite(
   };
   const suite = chooseSuite(workspace, subject, options);
   const tests = planSuite(suite, context, options);
+  if (subject.fromPipeline && workspace.project) fitToMetrics(tests, suite, workspace.project);
   const gateLeftOut =
     !findGate(tests) && suite.tests.some(({ spec }) => spec.statistic_name === GATE_STATISTIC);
   // A judge check needs the scores, whatever the tests read.
   const scores = subject.fromPipeline ? qualityColumns(shape, runConfig).columns.map(({ name }) => name) : [];
   const columns = new Set([STATUS_COLUMN, ...scores, ...tests.flatMap((test) => test.columns)]);
+  // A classifier's score is null where its label is unknown, and only the label shows that.
+  for (const name of [...columns]) columns.add(name.replace(/_score$/, '_label'));
   const baselines: LoadedRun[] = [];
   for (const run of runs) baselines.push(await loadRun(run, columns, runConfig));
   return { tests, gateLeftOut, runConfig, baselines, columns };
@@ -109,7 +113,11 @@ export function chooseSuite(
     shape.fields.some(({ name }) => select.endsWith(`.${name}`));
   return {
     ...shipped,
-    tests: shipped.tests.filter(({ spec }) => spec.statistic_inputs?.every(applies) ?? true),
+    tests: shipped.tests.filter(({ spec }) =>
+      spec.statistic_name === GATE_STATISTIC
+        ? qualityColumns(shape, undefined).columns.length > 0
+        : spec.statistic_inputs!.every(applies),
+    ),
   };
 }
 

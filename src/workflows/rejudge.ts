@@ -1,7 +1,7 @@
 import { SUMMARY_COLUMN } from '../base/columns.js';
 import { InputError } from '../base/errors.js';
 import { plural } from '../base/text.js';
-import { describeJudge } from '../pipeline/recipe.js';
+import { describeJudge, makeRecipe } from '../pipeline/recipe.js';
 import { listJournals, removeJournal } from '../store/journal.js';
 import type { RunMeta } from '../store/run-meta.js';
 import type { JudgeCheck } from '../store/verdict.js';
@@ -78,7 +78,10 @@ async function rejudgeOne(workspace: Workspace, run: OpenRun, options: RejudgeOp
     rejudging: true,
   });
   const scoredBy = experiment?.run.meta?.judge?.fingerprint;
-  if (scoredBy !== undefined && scoredBy !== describeJudge(job.recipe).fingerprint) {
+  if (
+    scoredBy !== undefined &&
+    scoredBy !== describeJudge(makeRecipe(job.project, undefined, [], 0)).fingerprint
+  ) {
     throw new InputError({
       file: job.project.file.name,
       problem: `the judge is no longer the one that scored ${experiment!.run.name}`,

@@ -4,6 +4,7 @@ import { TEXT_METRICS } from '../base/metrics.js';
 import { defined } from '../base/objects.js';
 import type { Shape } from '../query/frame.js';
 import type { Query } from '../query/query.js';
+import { quoteColumn } from '../query/syntax.js';
 import { isNull } from '../query/values.js';
 import type { Bout, Contender, TournamentResult } from '../report/views.js';
 import { timedId, timestamp } from '../store/store.js';
@@ -94,9 +95,19 @@ export async function runTournament(options: TournamentOptions = {}): Promise<To
   return result;
 }
 
+function usualObjective({ fields }: Shape): string {
+  const scores = fields.map(({ name }) => name).filter((name) => name.endsWith('_score'));
+  if (scores.includes(TOTAL_COLUMN)) return TOTAL_COLUMN;
+  if (scores.length === 1) return quoteColumn(scores[0]!);
+  throw new InputError({
+    problem: `the runs have no ${TOTAL_COLUMN} to rank them by`,
+    remedy: `Give an --objective. Their scores are: ${scores.join(', ') || 'none'}.`,
+  });
+}
+
 function rulesFor(
   shape: Shape,
-  { objective = TOTAL_COLUMN, minimize = false, constraints }: Settings,
+  { objective = usualObjective(shape), minimize = false, constraints }: Settings,
 ): Rules {
   const query = flagQuery('--objective', { select: objective }, shape);
   if (query.type === 'string')

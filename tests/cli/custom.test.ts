@@ -3,7 +3,7 @@ import path from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { testRun } from '../../src/index.js';
 import { completion, failure, type Seen, startServer } from '../support/chat-server.js';
-import { cli, editConfig, ROOT, rowsOf, spec } from '../support/cli.js';
+import { cli, editConfig, jsonLines, ROOT, rowsOf, spec } from '../support/cli.js';
 import { documents, isJudging, plantOf, simulatedProject, userText } from '../support/provider.js';
 import { scratch } from '../support/scratch.js';
 
@@ -64,6 +64,34 @@ describe('the question-answering example', () => {
       'warned',
     ]);
   });
+});
+
+test('a classifier that is mostly unsure, a label that it cannot give, and changed references are not passed over', async () => {
+  const rows = documents(20).map((row) => ({ ...row, reference: 'Salt.' }));
+  let label = 'unknown';
+  const { folder } = await simulatedProject({
+    rows,
+    judge: { default_metrics: false, metrics: { right: { type: 'correctness' } } },
+    intercept: (request) => (isJudging(request) ? verdictOf(request, { label }) : undefined),
+    files: {
+      'slip.json': spec('t', 'category_count', ['right_label'], ['equal_to', { other: 0 }], {
+        statistic_params: { category: 'Incorect' },
+      }),
+    },
+  });
+  expect((await cli(folder, 'run --json', 3)).json.doubts).toEqual([
+    'right_label is "unknown" in 20 of 20 rows.',
+  ]);
+  expect((await cli(folder, 'run --tests slip.json', 2)).stderr).toContain('Did you mean "incorrect"');
+  label = 'correct';
+  await cli(folder, 'run --name first');
+  fs.writeFileSync(
+    path.join(folder, 'documents.jsonl'),
+    jsonLines(rows.with(0, { ...rows[0], reference: 'Sugar.' })),
+  );
+  expect((await cli(folder, 'run --json')).json.notes).toContain(
+    'The text or reference of 1 document is not the same as in first.',
+  );
 });
 
 test("a rubric can use the baseline's summary, and enters the gate without being declared", async () => {

@@ -1,7 +1,8 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { radixSorted } from '../../src/stats/radix-sort.js';
-import { pooled } from '../../src/suite/drift/large-sample.js';
+import { Sample } from '../../src/stats/sample.js';
+import { defaultDriftMethod } from '../../src/suite/drift-methods.js';
 import { sharedTextsOf } from '../../src/table/categories.js';
 import { buildTable } from '../../src/table/table.js';
 
@@ -21,11 +22,11 @@ it('sorts as the built-in sort does', () => {
 it('keeps the nulls and the runs of a large pooled sample', () => {
   const run = Float64Array.from({ length: 20_001 }, (_, i) => (i === 0 ? NaN : 10_000.5 - i));
   for (const runs of [[run], [run, run]]) {
-    const sample = pooled(runs);
+    const sample = Sample.pool(runs);
     expect([sample.size, sample.nulls]).toEqual([20_000 * runs.length, runs.length]);
     expect([0, 0.5, 1].map((p) => sample.quantile(p))).toEqual([-9999.5, 0, 9999.5]);
   }
-  expect(pooled([run, run]).parts).toHaveLength(2);
+  expect(Sample.pool([run, run]).parts).toHaveLength(2);
 });
 
 it('reads shared texts as they were written, also from a slice', () => {
@@ -38,4 +39,11 @@ it('reads shared texts as they were written, also from a slice', () => {
     }),
     { seed: 1 },
   );
+});
+
+it('one row of a new level in a small window is no drift by default', () => {
+  const baseline = new Sample(Array.from({ length: 500 }, (_, i) => 'abc'[i % 3]));
+  const window = new Sample(Array.from({ length: 20 }, (_, i) => (i === 0 ? 'z' : 'abc'[i % 3])));
+  const method = defaultDriftMethod('categorical', window, baseline);
+  expect(method.compute(window, baseline, { seed: 0, threshold: 0.05 })).toBeGreaterThan(0.05);
 });

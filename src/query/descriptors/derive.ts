@@ -49,6 +49,10 @@ export function planDescriptors({ config, file }: Project, known: readonly Descr
     const checked = (value: unknown): Cell => {
       if (value === null || value === undefined || (typeof value === 'number' && !Number.isFinite(value)))
         return null;
+      if (value instanceof Promise) {
+        value.catch(() => {});
+        throw new TypeError('compute must be synchronous');
+      }
       const fits =
         descriptor.gives === 'int'
           ? value === (Number(value) | 0)

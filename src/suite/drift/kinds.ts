@@ -56,7 +56,11 @@ export function inferKind(
   return { kind: isText ? 'text' : 'categorical', idLike: namedId || (unique && !isText && isCode) };
 }
 
-/** Row numbers: each is one more than the last. */
+/** Row numbers: from 0 or 1, each is one more than the last. */
 function isCounter(values: Float64Array): boolean {
-  return values.length > MANY && values.every((value, i) => value === values[0]! + i);
+  return (
+    values.length > MANY &&
+    (values[0] === 0 || values[0] === 1) &&
+    values.every((value, i) => value === values[0]! + i)
+  );
 }
