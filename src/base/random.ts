@@ -20,21 +20,20 @@ export function hashText(text: string): number {
 
 export function seededRandom(seed: number | string): Random {
   const state = Int32Array.from([0, 1, 2, 3], (part) => hashText(`${part}:${seed}`));
-  // Signed, because the engine would have to box an unsigned 32-bit result.
-  const next = (): number => {
+  const bits = (): number => {
     const result = (state[0]! + state[1]! + state[3]!) | 0;
     state[3]!++;
     state[0] = state[1]! ^ (state[1]! >>> 9);
     state[1] = state[2]! + (state[2]! << 3);
     state[2] = ((state[2]! << 21) | (state[2]! >>> 11)) + result;
-    return result;
+    return result >>> 0;
   };
-  for (let i = 0; i < 12; i++) next();
-  const uniform = (): number => (next() >>> 0) / 2 ** 32;
+  for (let i = 0; i < 12; i++) bits();
+  const uniform = (): number => bits() / 2 ** 32;
   return {
-    bits: () => next() >>> 0,
+    bits,
     uniform,
-    below: (n) => Math.floor(((next() >>> 0) / 2 ** 32) * n),
+    below: (n) => Math.floor(uniform() * n),
     // Box-Muller.
     normal: () => Math.sqrt(-2 * Math.log(1 - uniform())) * Math.cos(2 * Math.PI * uniform()),
   };
