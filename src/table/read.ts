@@ -42,7 +42,7 @@ export async function openKept(path: string, options: ReadOptions = {}): Promise
   const input = inputOf(path, options);
   const source = await READERS[checkedFormat(input)](input);
   if ('fields' in source) return source;
-  const table = await readUntyped(input, source);
+  const table = readUntyped(input, source);
   const fields = fieldsOf(table);
   return {
     fields,
