@@ -6,6 +6,9 @@ export const STATUS_COLUMN = 'status';
 export const STATUS_REASON_COLUMN = 'status_reason';
 export const TOTAL_COLUMN = 'summary_total_score';
 
+/** Not stored, but derived from `status` by the gate. */
+export const DECLINED_COLUMN = 'summary_refused_or_empty';
+
 /** Row statuses that mean the app gave no summary of its own accord, as against a fault on the way. */
 export const DECLINED_STATUSES: readonly string[] = ['refused', 'content_filter', 'empty'];
 

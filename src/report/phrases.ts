@@ -1,8 +1,7 @@
-import { TOTAL_COLUMN } from '../base/columns.js';
+import { DECLINED_COLUMN, TOTAL_COLUMN } from '../base/columns.js';
 import { grouped } from '../base/text.js';
 import type { RunUsage } from '../store/run-meta.js';
 import type { JudgeCheck, TestResult, TestStatus, Verdict } from '../store/verdict.js';
-import { DECLINED } from '../suite/quality.js';
 import { apart, fixed, money, short, signed } from './numbers.js';
 
 /** Most in need of attention first. */
@@ -89,7 +88,7 @@ export function causeSentence({ cause, judge_check: check }: Verdict): string | 
 
 /** For a gate that passed: what it could have missed. */
 export function blindSpot(gate: TestResult): string | undefined {
-  const scores = (gate.columns ?? []).filter(({ name }) => name !== TOTAL_COLUMN && name !== DECLINED.name);
+  const scores = (gate.columns ?? []).filter(({ name }) => name !== TOTAL_COLUMN && name !== DECLINED_COLUMN);
   const drops = (scores.length > 0 ? scores : (gate.columns ?? [])).flatMap(({ detectable_drop: drop }) =>
     typeof drop === 'number' ? [drop] : [],
   );

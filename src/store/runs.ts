@@ -6,8 +6,7 @@ import { shownPath } from '../base/files.js';
 import { packageVersion } from '../base/package.js';
 import { type Field, isNumeric } from '../table/column.js';
 import type { TableSource } from '../table/options.js';
-import { openTable } from '../table/read.js';
-import { numbersOf, type Table } from '../table/table.js';
+import type { Table } from '../table/table.js';
 import { withLock } from './lock.js';
 import { FOOTER_KEY, type RunMeta, runMetaSchema } from './run-meta.js';
 import { checkFormat, parseStored, type Store, STORE_FORMAT, timestamp, unlessRemoved } from './store.js';
@@ -51,6 +50,8 @@ export function withDistinctNames(runs: readonly RunMeta[]): RunMeta[] {
 
 async function readMeta(store: Store, id: string): Promise<RunMeta> {
   const file = runFile(store, id);
+  // Loaded here, since a listing from the index needs no Arrow.
+  const { openTable } = await import('../table/read.js');
   const meta = metaOf(await openTable(file), file);
   if (meta?.id === id) return meta;
   throw new InputError({
@@ -89,6 +90,7 @@ export async function saveRun(
   facts: () => RunFacts,
 ): Promise<RunMeta> {
   const { writeTable } = await import('../table/write.js');
+  const { numbersOf } = await import('../table/table.js');
   store.create();
   return withLock(store.path('locks', 'runs'), async () => {
     removeLeftovers(store);

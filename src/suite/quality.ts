@@ -1,4 +1,10 @@
-import { DECLINED_STATUSES, reasonColumn, STATUS_COLUMN, STATUS_REASON_COLUMN } from '../base/columns.js';
+import {
+  DECLINED_COLUMN,
+  DECLINED_STATUSES,
+  reasonColumn,
+  STATUS_COLUMN,
+  STATUS_REASON_COLUMN,
+} from '../base/columns.js';
 import type { RunConfig } from '../config/run-config.js';
 import { type Frame, matchRows, type Shape } from '../query/frame.js';
 import { pick, valueType } from '../query/values.js';
@@ -11,7 +17,7 @@ export interface QualityColumn {
 }
 
 /** Not stored, but derived from `status`: 1 where the summary was refused, filtered or empty. */
-export const DECLINED: QualityColumn = { name: 'summary_refused_or_empty', greaterIsBetter: false };
+export const DECLINED: QualityColumn = { name: DECLINED_COLUMN, greaterIsBetter: false };
 
 export function hasNumbers(shape: Shape, name: string): boolean {
   return shape.fields.some((field) => field.name === name && valueType(field.type) !== 'string');
