@@ -54,7 +54,9 @@ async function nightly(count: number, latencyMs: number, times: number): Promise
   const endpoint = await startEndpoint(latencyMs);
   const folder = project(count, endpoint.url);
   await measure([...SUMDRIFT, 'run'], folder);
-  const measured = await median(times, () => measure([...SUMDRIFT, 'run'], folder, {}, [0, 1]));
+  const measured = await median(times, () =>
+    measure([...SUMDRIFT, 'run', '--judge-check', 'never'], folder, {}, [0, 1]),
+  );
   endpoint.close();
   if (endpoint.calls !== 2 * count * (times + 1)) throw new Error(`sumdrift made ${endpoint.calls} calls`);
   return measured;
