@@ -1,7 +1,6 @@
 import { InputError } from '../base/errors.js';
 import type { EndpointConfig } from '../config/endpoint.js';
-
-export type Environment = Record<string, string | undefined>;
+import type { Environment } from '../config/env.js';
 
 /** What the environment adds to an endpoint's settings. */
 export interface Access {

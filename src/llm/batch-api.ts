@@ -1,7 +1,8 @@
 import { openAsBlob } from 'node:fs';
 import { InputError, StoppedError } from '../base/errors.js';
 import { type BatchConfig, batchConfig, type EndpointConfig } from '../config/endpoint.js';
-import { type Environment, resolveAccess } from './access.js';
+import type { Environment } from '../config/env.js';
+import { resolveAccess } from './access.js';
 import { type Attempt, NO_USAGE, readAttempt } from './attempt.js';
 import { type BatchHttp, createBatchHttp, faultOf, type Operation, readWhole } from './batch-http.js';
 import { batchRoute, readResultLine, type ResultLine, splitLines } from './batch-lines.js';

@@ -1,6 +1,7 @@
 import { StoppedError } from '../base/errors.js';
 import { OUTPUT_FORMATS, type EndpointConfig } from '../config/endpoint.js';
-import { resolveAccess, type Environment } from './access.js';
+import type { Environment } from '../config/env.js';
+import { resolveAccess } from './access.js';
 import { NO_USAGE, readAttempt, type Attempt } from './attempt.js';
 import type { CallOptions, ChatClient, ChatFailure, ChatRequest, ChatResult, Usage } from './chat.js';
 import { addUsage, inputWasCut } from './completion.js';
