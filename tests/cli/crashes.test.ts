@@ -9,8 +9,14 @@ import { documents, isJudging, misscored, plantOf, simulatedProject } from '../s
 type Project = Awaited<ReturnType<typeof simulatedProject>>;
 
 /** Starts the CLI and sends it a signal when the server gets its request number `at`. */
-async function signalAt({ folder, control }: Project, args: string, at: number, signal: NodeJS.Signals) {
-  const { child, finished } = start(folder, args);
+async function signalAt(
+  { folder, control }: Project,
+  args: string,
+  at: number,
+  signal: NodeJS.Signals,
+  env = {},
+) {
+  const { child, finished } = start(folder, args, env);
   control.intercept = ({ index }) => void (index === at && child.kill(signal));
   const result = await finished;
   control.intercept = undefined;
@@ -20,22 +26,26 @@ async function signalAt({ folder, control }: Project, args: string, at: number, 
 const journalOf = (folder: string) => filesBelow(folder).find((file) => file.endsWith('calls.jsonl'))!;
 
 test('after kill -9 at each of 20 seeded points, no more calls are repeated than were in flight', async () => {
-  const project = await simulatedProject({ count: 200, endpoint: { concurrency: 4 } });
+  const project = await simulatedProject({ count: 200, endpoint: { concurrency: 4, api_key_env: 'KEY' } });
   const { folder, server } = project;
   const random = seededRandom(9);
-  const repeated = () => server.requests.length - new Set(server.requests.map(({ raw }) => raw)).size;
-  for (let kill = 0; kill < 20; kill++) {
-    const before = repeated();
-    const { code } = await signalAt(
-      project,
-      kill === 0 ? 'run' : 'run --resume',
-      server.requests.length + 4 + random.below(14),
-      'SIGKILL',
-    );
-    expect(code).toBeNull();
-    expect(repeated() - before).toBeLessThanOrEqual(4);
+  // A lost call may be made again several processes later, so each loss is charged to the process whose key it bore.
+  const keys = Array.from({ length: 20 }, (_, kill) => `key-of-process-${kill}`);
+  for (const KEY of keys) {
+    const args = KEY === keys[0] ? 'run' : 'run --resume';
+    const at = server.requests.length + 4 + random.below(14);
+    expect((await signalAt(project, args, at, 'SIGKILL', { KEY })).code).toBeNull();
   }
-  await cli(folder, 'run --resume');
+  await cli(folder, 'run --resume', 0, { KEY: 'key-of-the-last-process' });
+  const lost = server.requests.filter(({ raw }, i) =>
+    server.requests.slice(i + 1).some((later) => later.raw === raw),
+  );
+  const losses = keys.map(
+    (key) => lost.filter(({ headers }) => headers.authorization === `Bearer ${key}`).length,
+  );
+  expect(Math.max(...losses)).toBeGreaterThan(0);
+  expect(Math.max(...losses)).toBeLessThanOrEqual(4);
+  expect(server.requests).toHaveLength(400 + losses.reduce((sum, count) => sum + count));
   const rows = await rowsOf(folder);
   expect(rows).toMatchObject(documents(200));
   expect(misscored(rows)).toEqual([]);
