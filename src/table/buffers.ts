@@ -49,11 +49,12 @@ function shapeOfCells(values: ArrayLike<Cell>) {
 
 /** The same loop apart, so that it only ever sees unboxed doubles. */
 function shapeOfNumbers(values: Float64Array) {
-  const nullBitmap = new Uint8Array((values.length + 7) >> 3);
+  const nullBitmap = new Uint8Array((values.length + 7) >> 3).fill(0xff);
   let nullCount = 0;
   for (let row = 0; row < values.length; row++) {
-    if (Number.isNaN(values[row])) nullCount++;
-    else nullBitmap[row >> 3]! |= 1 << (row & 7);
+    if (!Number.isNaN(values[row])) continue;
+    nullBitmap[row >> 3]! &= ~(1 << (row & 7));
+    nullCount++;
   }
   return { length: values.length, nullCount, nullBitmap };
 }

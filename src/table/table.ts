@@ -1,5 +1,6 @@
 import { DataType, Field as ArrowField, makeData, RecordBatch, Schema, Struct, Table } from 'apache-arrow';
 import type { Data, Vector } from 'apache-arrow';
+import { firstWhere } from '../base/search.js';
 import { cellReader, copyNumbers, exactInteger, isNative, toData } from './buffers.js';
 import { isNumeric } from './column.js';
 import type { Cell, ColumnType, Field } from './column.js';
@@ -133,13 +134,8 @@ function makeLookup(vector: Vector<DataType>): Lookup {
   const { length } = vector;
   return (row) => {
     if (!(row >= 0 && row < length)) return null;
-    let low = 0;
-    for (let high = readers.length; high - low > 1;) {
-      const middle = (low + high) >> 1;
-      if (starts[middle]! <= row) low = middle;
-      else high = middle;
-    }
-    return readers[low]!(row - starts[low]!);
+    const chunk = firstWhere(starts, (start) => start > row) - 1;
+    return readers[chunk]!(row - starts[chunk]!);
   };
 }
 

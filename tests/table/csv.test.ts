@@ -2,7 +2,7 @@ import { parse } from 'csv-parse/sync';
 import { stringify } from 'csv-stringify/sync';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { scanRecords } from '../../src/table/text/records.js';
+import { scanRecords } from '../../src/table/text/scan.js';
 import { read } from './support.js';
 
 const OPTIONS = { textColumns: ['doc_id'], knownColumns: ['mean_score'] };
@@ -18,7 +18,9 @@ test('the scanner agrees with csv-parse, wherever the text is cut', () => {
       (table, end, size) => {
         const text = stringify(table, { record_delimiter: end, quoted_match: /[\r\n]/ });
         const chunks = text.match(new RegExp(`.{1,${size}}`, 'gs'))!;
-        const scanned = [...scanRecords(chunks, ',', 'f')].flatMap((records) => records.rows);
+        const scanned = [...scanRecords(chunks, ',', 'f')].flatMap((records) =>
+          records.places.map((_, row) => records.row(row)),
+        );
         expect(scanned.map((row) => row.map((value) => String(value ?? '')))).toEqual(
           parse(text, { record_delimiter: end }),
         );
@@ -77,6 +79,69 @@ describe('types', () => {
     expect(notices).toMatch(/"b" is read as text, because "four" \(line 40002\)/);
   });
 
+  test('a cell reads the same among the first rows, which are inspected, and far down, where shortcuts apply', async () => {
+    const odd = fc.constantFrom(
+      ...[
+        '',
+        ' ',
+        'NA',
+        '-',
+        '7',
+        '-7',
+        '007',
+        ' 8 ',
+        '"9"',
+        '""',
+        '4.0',
+        '4,0',
+        '1.234',
+        '-0.5',
+        '.5',
+        '1e-07',
+      ],
+      ...[
+        '0.30000000000000004',
+        '2147483648',
+        '9007199254740993',
+        '1'.repeat(20),
+        '-inf',
+        '1 234',
+        '５',
+        'ı',
+      ],
+      ...[
+        'x',
+        'x ',
+        'a"b',
+        '"a""b"',
+        '"a;b"',
+        '"\'=1"',
+        "'=1",
+        'true',
+        '2024-01-01',
+        'é',
+        'long '.repeat(20),
+      ],
+    );
+    const usual = fc.constantFrom('3', '0.25', '0,25', 'word', 'NA');
+    const columnOf = (cells: string[]) =>
+      read('t.csv', `n;x\n${cells.map((cell) => `1;${cell}\n`).join('')}`, {
+        decimal: cells.includes('0,25') ? ',' : '.',
+      }).then(({ columns }) => columns[1]!);
+    await fc.assert(
+      fc.asyncProperty(usual, fc.array(odd, { minLength: 1, maxLength: 3 }), async (cell, others) => {
+        const rest = Array<string>(130).fill(cell);
+        const [early, late] = [await columnOf([...others, ...rest]), await columnOf([...rest, ...others])];
+        expect([late.type, late.values.slice(130), late.values[129]]).toEqual([
+          early.type,
+          early.values.slice(0, others.length),
+          early.values[others.length],
+        ]);
+      }),
+      { numRuns: 250 },
+    );
+  });
+
   test('a decimal mark is proved by other cells, named, or asked for', async () => {
     expect((await read('t.csv', 'a;b\n1.234;0,5\n', { columns: ['a'] })).values).toEqual({ a: [1234] });
     await expect(read('t.csv', 'a;b\n1;x\n1,234;y\n')).rejects.toThrow(
@@ -97,6 +162,11 @@ test('a row of units and a last row of totals are skipped, but not an id "total"
   const { values, notices } = await read('t.csv', 'id,n,t\n,-,(ms)\ntotal,1,５\nb,2,−1\nTotal,3,4\n');
   expect(values).toEqual({ id: ['total', 'b'], n: [1, 2], t: [5, -1] });
   expect(notices).toMatch(/line 2, which holds units.*line 5, which holds totals/s);
+});
+
+test('a row "total" that ends a batch stays in its place', async () => {
+  const ids = Array.from({ length: 130 }, (_, i) => (i === 126 ? 'total' : `d${i}`));
+  expect((await read('t.csv', `id,n\n${ids.map((id) => `${id},1\n`).join('')}`)).values.id).toEqual(ids);
 });
 
 test('an unquoted comma is not taken for a row number', async () => {

@@ -1,10 +1,10 @@
 import { textChunks } from '../../base/decode.js';
 import { InputError } from '../../base/errors.js';
 import type { Input } from '../names.js';
-import { findHeader, gridSource, sampleOf } from './grid.js';
-import { scanRecords } from './records.js';
-import type { Records } from './records.js';
+import { findHeader, gridSource, type Sample, sampleOf } from './grid.js';
+import type { Row } from './records.js';
 import { provenMark } from './scalars.js';
+import { scanRecords } from './scan.js';
 import type { RawSource } from './untyped.js';
 
 const DELIMITERS = [',', ';', '\t', '|'];
@@ -57,12 +57,10 @@ function sniffDelimiter(input: Input, head: string, usual: string): string {
 }
 
 /** The rows of the start of a file, as far as they can be read: the start may end inside a quoted cell. */
-function wholeRows({ file }: Input, head: string, delimiter: string): unknown[][] {
-  const sample: Records = { rows: [], places: [] };
-  // Line by line, so that a fault further down does not take the rows above it along.
-  const lines = head.match(/[^\n]*\n|[^\n]+/g) ?? [];
+function wholeRows({ file }: Input, head: string, delimiter: string): Row[] {
+  const sample: Sample = { rows: [], places: [] };
   try {
-    sampleOf(scanRecords(lines, delimiter, file), sample);
+    sampleOf(scanRecords([head], delimiter, file), sample);
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
   }

@@ -4,11 +4,15 @@ import { plural } from '../../base/text.js';
 import { columnNames, INDEX_NAME, knownSpelling } from '../names.js';
 import type { Input } from '../names.js';
 import { toText } from '../values.js';
-import type { Records } from './records.js';
+import type { Records, Row } from './records.js';
 import { numberText } from './scalars.js';
 import type { RawBatch, RawSource } from './untyped.js';
 
-type Row = readonly unknown[];
+/** The first rows that are not blank, and the line or row number of each. */
+export interface Sample {
+  rows: Row[];
+  places: number[];
+}
 
 const SAMPLE_ROWS = 100;
 const MAX_TITLE_ROWS = 30;
@@ -40,12 +44,12 @@ function isTotalRow(row: Row): boolean {
   );
 }
 
-/** The first rows that are not blank. */
-export function sampleOf(batches: Iterable<Records>, sample: Records = { rows: [], places: [] }): Records {
-  for (const { rows, places } of batches) {
-    for (const [at, row] of rows.entries()) {
+export function sampleOf(batches: Iterable<Records>, sample: Sample = { rows: [], places: [] }): Sample {
+  for (const records of batches) {
+    for (const [at, place] of records.places.entries()) {
+      const row = records.row(at);
       if (isBlank(row)) continue;
-      sample.places.push(places[at]!);
+      sample.places.push(place);
       if (sample.rows.push(row) === SAMPLE_ROWS) return sample;
     }
   }
@@ -73,7 +77,7 @@ export function findHeader(input: Input, rows: readonly Row[]): { index: number;
 
 export function gridSource(
   input: Input,
-  sample: Records,
+  sample: Sample,
   scan: () => Iterable<Records>,
   { unit, dialect }: Pick<RawSource, 'unit' | 'dialect'>,
 ): RawSource {
@@ -88,6 +92,7 @@ export function gridSource(
   if (index > 0) tell(`took ${unit} ${headerPlace} as the header, and skipped the text above it.`);
 
   const header = headerRow.map(headerText);
+  const [headerStart] = header;
   // R's write.table numbers the rows, in quotes, and leaves the header one cell short.
   const numbered = (row: Row, at: number) => row.length === header.length + 1 && row[0] === `${at + 1}`;
   if (body.length > 1 && body.every(numbered) && body.some((row) => !isEmpty(row.at(-1)))) header.unshift('');
@@ -130,34 +135,51 @@ export function gridSource(
     body.length > 1 && isUnitsRow(body[0]!) && !isUnitsRow(body[1]!) ? sample.places[index + 1] : undefined;
   if (unitsPlace) tell(`skipped ${unit} ${unitsPlace}, which holds units and no values.`);
 
+  /** Tells from the first cell alone that a row is not blank, a header or a total. */
+  function isOrdinary(records: Records, at: number): boolean {
+    const first = records.cell(at, 0);
+    return (
+      !isEmpty(first) &&
+      headerText(first) !== headerStart &&
+      !(typeof first === 'string' && TOTAL.test(first))
+    );
+  }
+
+  function batchOf(records: Records, rows: readonly number[]): RawBatch {
+    for (const at of rows)
+      if (records.width(at) !== header.length || unnamed.length > 0)
+        check(records.row(at), records.places[at]!);
+    return {
+      places: rows.map((at) => records.places[at]!),
+      column(name) {
+        const position = positions.get(name)!;
+        return rows.map((at) => records.cell(at, position));
+      },
+      direct: (name, reading) => records.direct?.(rows, positions.get(name)!, reading),
+    };
+  }
+
   function* batches(): Generator<RawBatch> {
     // Only the last row can be a total, so one that looks like it waits for the next.
-    let held: { row: Row; place: number } | undefined;
+    let held: { records: Records; at: number } | undefined;
     for (const records of scan()) {
-      const rows: Row[] = [];
-      const places: number[] = [];
-      const keep = (row: Row, place: number): void => {
-        if (row.length !== header.length || unnamed.length > 0) check(row, place);
-        rows.push(row);
-        places.push(place);
-      };
-      records.rows.forEach((row, at) => {
-        const place = records.places[at]!;
-        if (place <= (unitsPlace ?? headerPlace) || (isEmpty(row[0]) && isBlank(row))) return;
-        if (repeatsHeader(row)) return tell('skipped rows that repeat the header.');
-        if (held) keep(held.row, held.place);
-        held = body.length > 2 && isTotalRow(row) ? { row, place } : undefined;
-        if (!held) keep(row, place);
-      });
-      const column = (name: string) => {
-        const position = positions.get(name)!;
-        const values = new Array<unknown>(rows.length);
-        for (let at = 0; at < rows.length; at++) values[at] = rows[at]![position];
-        return values;
-      };
-      if (rows.length > 0) yield { places, column };
+      const rows: number[] = [];
+      for (let at = 0; at < records.places.length; at++) {
+        if (records.places[at]! <= (unitsPlace ?? headerPlace)) continue;
+        const row = isOrdinary(records, at) ? undefined : records.row(at);
+        if (row && isBlank(row)) continue;
+        if (row && repeatsHeader(row)) {
+          tell('skipped rows that repeat the header.');
+          continue;
+        }
+        if (held?.records === records) rows.push(held.at);
+        else if (held) yield batchOf(held.records, [held.at]);
+        held = row && body.length > 2 && isTotalRow(row) ? { records, at } : undefined;
+        if (!held) rows.push(at);
+      }
+      if (rows.length > 0) yield batchOf(records, rows);
     }
-    if (held) tell(`skipped ${unit} ${held.place}, which holds totals.`);
+    if (held) tell(`skipped ${unit} ${held.records.places[held.at]}, which holds totals.`);
   }
   return { unit, dialect, names: () => names, batches };
 }

@@ -159,6 +159,17 @@ export class Profile {
     return { type: WIDTHS[mark === '.' ? this.pointWidth : this.commaWidth]!, mark };
   }
 
+  /** The reading, where further values that fit it would teach nothing; so those need not be observed. */
+  steadyReading(): Reading | undefined {
+    const reading = this.reading();
+    const { allowed } = this;
+    const steady =
+      allowed === 0 ||
+      (reading.type === 'int' && allowed <= NUMBER) ||
+      (reading.type === 'float' && (allowed === POINT || allowed === COMMA));
+    return steady ? reading : undefined;
+  }
+
   private mark(): DecimalMark {
     const { decimal } = this.input.options;
     // Where it makes no difference the answer is always the same, so that no batch is read twice for it.

@@ -4,7 +4,7 @@ import { InputError } from '../../base/errors.js';
 import { clip } from '../../base/text.js';
 import { MAX_NESTING } from '../limits.js';
 import { closingQuote, commentEnd } from './json-value.js';
-import { rowTooLong } from './records.js';
+import { rowTooLong } from './scan.js';
 
 export interface Piece {
   text: string;

@@ -8,12 +8,11 @@ import type { JsonObject } from './json-shapes.js';
 import { splitJson } from './json-split.js';
 import type { Piece } from './json-split.js';
 import { parseJson } from './json-value.js';
-import type { Records } from './records.js';
 import type { RawBatch, RawSource } from './untyped.js';
 
 const BATCH_ROWS = 4096;
 
-type Values = { rows: unknown[]; places: Records['places'] };
+type Values = { rows: unknown[]; places: number[] };
 
 /** JSON and JSON Lines, told apart by what the file holds, since each is often saved under the other's ending. */
 export function jsonSource(input: Input, format: 'json' | 'jsonl'): RawSource {

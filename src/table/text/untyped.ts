@@ -1,11 +1,13 @@
 /** What CSV, JSON and xlsx share: rows whose column types are known only once all have been seen. */
+import type { Data } from 'apache-arrow';
 import { InputError } from '../../base/errors.js';
+import { firstWhere } from '../../base/search.js';
 import { toData } from '../buffers.js';
 import { selected } from '../names.js';
 import type { Input } from '../names.js';
 import type { TableSource } from '../options.js';
 import { fromChunks } from '../table.js';
-import type { Chunk, Table } from '../table.js';
+import type { Table } from '../table.js';
 import { Profile, toCells } from './infer.js';
 import type { Dialect, Reading } from './infer.js';
 
@@ -14,6 +16,11 @@ export interface RawBatch {
   places: number[];
   /** The values of one column, which are undefined or null where a row has none. */
   column(name: string): unknown[];
+  /**
+   * A shortcut past `column`, with no JavaScript value for each cell. Undefined unless every value fits `reading`,
+   * and is one that the format can convert by itself.
+   */
+  direct?(name: string, reading: Reading): Data | undefined;
 }
 
 export interface RawSource {
@@ -39,7 +46,7 @@ export function openUntyped(input: Input, source: RawSource): TableSource {
       const wanted = selected(columns, names);
       let read = 0;
       for (const batch of source.batches()) {
-        const data = wanted.map((column) => convert(batch.column(column.name), column));
+        const data = wanted.map((column) => columnOf(batch, column));
         read += batch.places.length;
         yield fromChunks(wanted, [{ rows: batch.places.length, columns: data }]);
       }
@@ -53,12 +60,12 @@ export function openUntyped(input: Input, source: RawSource): TableSource {
  * a later value changes a column's type are the batches before it read again.
  */
 export function readUntyped(input: Input, source: RawSource): Table {
-  type Guess = { reading: Reading; data: Chunk['columns'][number] };
+  type Guess = { reading: Reading; data: Data };
   const parts: { rows: number; guesses: Map<string, Guess> }[] = [];
   const { columns } = survey(input, source, (rows) => {
     const guesses = new Map<string, Guess>();
     parts.push({ rows, guesses });
-    return (name, values, reading) => guesses.set(name, { reading, data: convert(values, reading) });
+    return (name, reading, data) => guesses.set(name, { reading, data });
   });
   const wrongIn = ({ guesses }: (typeof parts)[number]) =>
     columns.filter(({ name, type, mark }) => {
@@ -70,7 +77,7 @@ export function readUntyped(input: Input, source: RawSource): Table {
     const part = redo.pop()!;
     if (batch.places.length !== part.rows) throw changed(input);
     for (const reading of wrongIn(part)) {
-      part.guesses.set(reading.name, { reading, data: convert(batch.column(reading.name), reading) });
+      part.guesses.set(reading.name, { reading, data: columnOf(batch, reading) });
     }
     if (redo.length === 0) break;
   }
@@ -82,7 +89,11 @@ export function readUntyped(input: Input, source: RawSource): Table {
   return fromChunks(columns, chunks);
 }
 
-function convert(values: readonly unknown[], reading: Reading) {
+function columnOf(batch: RawBatch, column: Column): Data {
+  return batch.direct?.(column.name, column) ?? convert(batch.column(column.name), column);
+}
+
+function convert(values: readonly unknown[], reading: Reading): Data {
   return toData(reading.type, toCells(values, reading));
 }
 
@@ -94,7 +105,7 @@ function changed({ file }: Input): InputError {
   });
 }
 
-type OnColumn = (name: string, values: unknown[], reading: Reading) => void;
+type OnColumn = (name: string, reading: Reading, data: Data) => void;
 
 function survey(input: Input, source: RawSource, onBatch?: (rows: number) => OnColumn) {
   const profiles = new Map<string, Profile>();
@@ -113,9 +124,13 @@ function survey(input: Input, source: RawSource, onBatch?: (rows: number) => OnC
   for (const batch of source.batches()) {
     const onColumn = onBatch?.(batch.places.length);
     for (const { name, profile } of wanted()) {
-      const values = batch.column(name);
+      const steady = profile.steadyReading();
+      if (steady?.type === 'string' && batch.direct && !onColumn) continue;
+      const direct = steady && batch.direct?.(name, steady);
+      const values = direct ? [] : batch.column(name);
       profile.observe(values, rows);
-      onColumn?.(name, values, profile.reading());
+      const reading = profile.reading();
+      onColumn?.(name, reading, direct ?? convert(values, reading));
     }
     for (const place of batch.places) {
       if (place - rows !== shifts[shifts.length - 1]) {
@@ -126,13 +141,8 @@ function survey(input: Input, source: RawSource, onBatch?: (rows: number) => OnC
     }
   }
   const placeOf = (row: number): string => {
-    let low = 0;
-    for (let high = shiftRows.length; high - low > 1;) {
-      const middle = (low + high) >> 1;
-      if (shiftRows[middle]! <= row) low = middle;
-      else high = middle;
-    }
-    return `${source.unit} ${row + (shifts[low] ?? 1)}`;
+    const shift = shifts[firstWhere(shiftRows, (first) => first > row) - 1];
+    return `${source.unit} ${row + (shift ?? 1)}`;
   };
   const columns = wanted().map(({ name, profile }): Column => ({ name, ...profile.settle(placeOf) }));
   return { columns, placeOf, rows };

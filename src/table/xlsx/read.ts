@@ -4,8 +4,8 @@ import { InputError } from '../../base/errors.js';
 import { suggest } from '../../base/suggest.js';
 import { MAX_WORKBOOK_BYTES } from '../limits.js';
 import type { Input } from '../names.js';
-import { findHeader, gridSource, sampleOf } from '../text/grid.js';
-import type { Records } from '../text/records.js';
+import { findHeader, gridSource, type Sample, sampleOf } from '../text/grid.js';
+import { listedRecords, type Records } from '../text/records.js';
 import { parseNumber, provenMark } from '../text/scalars.js';
 import type { RawSource } from '../text/untyped.js';
 import { damaged } from '../typed.js';
@@ -15,7 +15,7 @@ const BATCH_ROWS = 4096;
 
 interface Sheet {
   name: string;
-  sample: Records;
+  sample: Sample;
   scan: () => Iterable<Records>;
 }
 
@@ -30,10 +30,8 @@ async function readSheets(input: Input): Promise<Sheet[]> {
     const archive = checkedArchive(fs.readFileSync(input.path), input.file);
     return (await readWorkbook(archive, { parseNumber })).map(({ sheet: name, data }) => {
       function* scan(): Generator<Records> {
-        for (let start = 0; start < data.length; start += BATCH_ROWS) {
-          const rows = data.slice(start, start + BATCH_ROWS);
-          yield { rows, places: rows.map((_, at) => start + at + 1) };
-        }
+        for (let start = 0; start < data.length; start += BATCH_ROWS)
+          yield listedRecords(data.slice(start, start + BATCH_ROWS), start + 1);
       }
       return { name, scan, sample: sampleOf(scan()) };
     });
