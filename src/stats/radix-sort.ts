@@ -1,44 +1,62 @@
 const BITS = 11;
-const MASK = 2 ** BITS - 1;
-const SHORT_RUN = 24;
+const DIGITS = 2048;
+const SHORT_MOVE = 24;
 
 /**
  * A sorted copy of values with no NaN among them, several times quicker than the built-in sort on a large column.
  * Three counting passes order them by their high 32 bits, which leaves only short runs to put right.
  */
 export function radixSorted(values: Float64Array): Float64Array {
-  let [from, to] = [values.slice(), new Float64Array(values.length)];
-  for (let shift = 0; shift < 32; shift += BITS) {
-    distribute(from, to, shift);
-    [from, to] = [to, from];
-  }
-  const words = new Int32Array(from.buffer);
-  for (let start = 0, end = 1; start < from.length; start = end++) {
-    while (end < from.length && words[2 * end + 1] === words[2 * start + 1]) end++;
-    if (end - start > SHORT_RUN) from.subarray(start, end).sort();
-    else insertionSort(from, start, end);
-  }
-  return from;
+  const starts = digitStarts(wordsOf(values));
+  const [sorted, spare] = [new Float64Array(values.length), new Float64Array(values.length)];
+  distribute(values, sorted, starts, 0);
+  distribute(sorted, spare, starts, 1);
+  distribute(spare, sorted, starts, 2);
+  sortRuns(sorted);
+  return sorted;
+}
+
+function wordsOf(values: Float64Array): Int32Array {
+  return new Int32Array(values.buffer, values.byteOffset, 2 * values.length);
 }
 
 /** With the sign bit set on positive numbers and all bits flipped on negative ones, bits order as numbers do. */
-function digitOf(high: number, shift: number): number {
-  return ((high ^ ((high >> 31) | 0x80000000)) >>> shift) & MASK;
+function slotOf(high: number, pass: number): number {
+  return pass * DIGITS + (((high ^ ((high >> 31) | 0x80000000)) >>> (pass * BITS)) & (DIGITS - 1));
 }
 
-function distribute(from: Float64Array, to: Float64Array, shift: number): void {
-  const words = new Int32Array(from.buffer);
-  const starts = new Int32Array(MASK + 2);
-  for (let i = 0; i < from.length; i++) starts[digitOf(words[2 * i + 1]!, shift) + 1]!++;
-  for (let digit = 1; digit <= MASK; digit++) starts[digit]! += starts[digit - 1]!;
-  for (let i = 0; i < from.length; i++) to[starts[digitOf(words[2 * i + 1]!, shift)]!++] = from[i]!;
+/** For each pass and digit, where the values that have it begin. */
+function digitStarts(words: Int32Array): Int32Array {
+  const counts = new Int32Array(3 * DIGITS);
+  for (let at = 1; at < words.length; at += 2) {
+    counts[slotOf(words[at]!, 0)]!++;
+    counts[slotOf(words[at]!, 1)]!++;
+    counts[slotOf(words[at]!, 2)]!++;
+  }
+  const starts = new Int32Array(counts.length);
+  for (let slot = 0; slot < counts.length; slot++)
+    if (slot % DIGITS > 0) starts[slot] = starts[slot - 1]! + counts[slot - 1]!;
+  return starts;
 }
 
-function insertionSort(values: Float64Array, start: number, end: number): void {
-  for (let i = start + 1; i < end; i++) {
+function distribute(from: Float64Array, to: Float64Array, starts: Int32Array, pass: number): void {
+  const words = wordsOf(from);
+  for (let i = 0; i < from.length; i++) to[starts[slotOf(words[2 * i + 1]!, pass)]!++] = from[i]!;
+}
+
+/** By insertion. A value that has far to go shows a long run, which is left to the built-in sort. */
+function sortRuns(values: Float64Array): void {
+  const words = wordsOf(values);
+  for (let i = 1; i < values.length; i++) {
     const value = values[i]!;
+    if (values[i - 1]! <= value) continue;
     let at = i;
-    for (; at > start && values[at - 1]! > value; at--) values[at] = values[at - 1]!;
+    for (; at > 0 && values[at - 1]! > value; at--) values[at] = values[at - 1]!;
     values[at] = value;
+    if (i - at <= SHORT_MOVE) continue;
+    const high = words[2 * i + 1];
+    while (at > 0 && words[2 * at - 1] === high) at--;
+    while (i + 1 < values.length && words[2 * i + 3] === high) i++;
+    values.subarray(at, i + 1).sort();
   }
 }

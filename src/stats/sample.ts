@@ -10,9 +10,10 @@ export type Level = number | string;
 
 /** The values of one column or expression. Nulls are left out and counted. */
 export class Sample {
-  readonly values: Float64Array | string[];
+  readonly values: Float64Array | readonly string[];
   readonly nulls: number;
   #sorted: Float64Array | undefined;
+  #distinct: number | undefined;
   #counts: Map<Level, number> | undefined;
 
   /** `parts` are the runs that a pooled sample was made of. */
@@ -20,7 +21,7 @@ export class Sample {
     all: Float64Array | readonly (string | null)[],
     readonly parts: readonly Sample[] = [],
   ) {
-    this.values = all instanceof Float64Array ? withoutNaN(all) : all.filter((value) => value !== null);
+    this.values = all instanceof Float64Array ? withoutNaN(all) : withoutNull(all);
     this.nulls = all.length - this.values.length;
   }
 
@@ -54,27 +55,13 @@ export class Sample {
 
   /** How often each value occurs, in ascending order of value. */
   get counts(): ReadonlyMap<Level, number> {
-    if (this.#counts) return this.#counts;
-    const counts = new Map<Level, number>();
-    if (!this.numeric) {
-      for (const value of this.values) counts.set(value, (counts.get(value) ?? 0) + 1);
-      return (this.#counts = new Map([...counts].sort(([a], [b]) => compareLevels(a, b))));
-    }
-    const { sorted } = this;
-    for (let start = 0, end = 0; start < sorted.length; start = end) {
-      while (sorted[end] === sorted[start]) end++;
-      counts.set(sorted[start]!, end - start);
-    }
-    return (this.#counts = counts);
+    return (this.#counts ??=
+      this.values instanceof Float64Array ? countRuns(this.sorted) : countTexts(this.values));
   }
 
   /** The number of different values, without building `counts` for a continuous column. */
   get distinct(): number {
-    if (!this.numeric) return this.counts.size;
-    const { sorted } = this;
-    let count = Math.min(1, sorted.length);
-    for (let i = 1; i < sorted.length; i++) if (sorted[i] !== sorted[i - 1]) count++;
-    return count;
+    return (this.#distinct ??= this.numeric ? countDistinct(this.sorted) : this.counts.size);
   }
 
   get whole(): boolean {
@@ -142,6 +129,36 @@ function sortedCopy(values: Float64Array): Float64Array {
   for (let slot = 0, at = 0; at < values.length; at += counts[slot++]!)
     if (counts[slot]! > 0) sorted.fill(slot - SMALL, at, at + counts[slot]!);
   return sorted;
+}
+
+function countRuns(sorted: Float64Array): Map<Level, number> {
+  const counts = new Map<Level, number>();
+  for (let start = 0, end = 0; start < sorted.length; start = end) {
+    while (end < sorted.length && sorted[end] === sorted[start]) end++;
+    counts.set(sorted[start]!, end - start);
+  }
+  return counts;
+}
+
+function countTexts(texts: readonly string[]): Map<Level, number> {
+  const tallies = new Map<string, { count: number }>();
+  for (let i = 0; i < texts.length; i++) {
+    const tally = tallies.get(texts[i]!);
+    if (tally) tally.count++;
+    else tallies.set(texts[i]!, { count: 1 });
+  }
+  const levels = [...tallies.keys()].sort(compareLevels);
+  return new Map(levels.map((level) => [level, tallies.get(level)!.count]));
+}
+
+function countDistinct(sorted: Float64Array): number {
+  let count = Math.min(1, sorted.length);
+  for (let i = 1; i < sorted.length; i++) if (sorted[i] !== sorted[i - 1]) count++;
+  return count;
+}
+
+function withoutNull(values: readonly (string | null)[]): readonly string[] {
+  return values.includes(null) ? values.filter((value) => value !== null) : (values as readonly string[]);
 }
 
 function withoutNaN(values: Float64Array): Float64Array {

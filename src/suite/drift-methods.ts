@@ -81,12 +81,13 @@ export function defaultDriftMethod(kind: ColumnKind, experiment: Sample, baselin
   const named = (small: string, large: string): DriftMethod =>
     findDriftMethod(baseline.size > LARGE ? large : small, DRIFT_METHODS)!;
   if (kind === 'text') return named('perc_text_content_drift', 'abs_text_content_drift');
-  const levels = new Set<Level>();
-  for (const { values } of [experiment, baseline])
-    for (let i = 0; i < values.length && levels.size <= FEW_VALUES; i++) levels.add(values[i]!);
-  if (kind === 'numerical' && levels.size > FEW_VALUES) return named('ks', 'wasserstein');
+  const levels =
+    Math.max(experiment.distinct, baseline.distinct) > FEW_VALUES
+      ? Infinity
+      : new Set([...experiment.counts.keys(), ...baseline.counts.keys()]).size;
+  if (kind === 'numerical' && levels > FEW_VALUES) return named('ks', 'wasserstein');
   if (baseline.size <= LARGE && expectsNextToNone(experiment, baseline)) return named('TVD', 'TVD');
-  return named(levels.size > 2 ? 'chisquare' : 'z', 'jensenshannon');
+  return named(levels > 2 ? 'chisquare' : 'z', 'jensenshannon');
 }
 
 /** One row in a cell that expects next to none would give a chi-squared p that is far too low. */

@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { radixSorted } from '../../src/stats/radix-sort.js';
 import { Sample } from '../../src/stats/sample.js';
+import { RowHashes } from '../../src/suite/drift/row-hashes.js';
 import { defaultDriftMethod } from '../../src/suite/drift-methods.js';
 import { sharedTextsOf } from '../../src/table/categories.js';
 import { buildTable } from '../../src/table/table.js';
@@ -30,8 +31,7 @@ it('keeps the nulls and the runs of a large pooled sample', () => {
 });
 
 it('reads shared texts as they were written, also from a slice', () => {
-  // "Aa" and "BB" have the same hash.
-  const text = fc.option(fc.constantFrom('', 'Aa', 'BB', 'é', '日本', 'long '.repeat(20)));
+  const text = fc.option(fc.constantFrom('', 'a', 'é', '日本', 'long '.repeat(20)));
   fc.assert(
     fc.property(fc.array(text, { minLength: 2 }), (values) => {
       const table = buildTable([{ name: 'a', type: 'string', values }]);
@@ -39,6 +39,22 @@ it('reads shared texts as they were written, also from a slice', () => {
     }),
     { seed: 1 },
   );
+});
+
+it.for([1000, 1001])('keeps %i levels apart, though some share a slot', (count) => {
+  const values = Array.from({ length: 2 * count }, (_, i) => `level ${(i % count) ** 2}`);
+  expect(sharedTextsOf(buildTable([{ name: 'a', type: 'string', values }]), 'a')).toEqual(values);
+});
+
+it('counts equal rows, and none among rows that differ only in the order or the nulls of their cells', () => {
+  const rows = 4 ** 8;
+  const hashes = new RowHashes(rows + 5);
+  for (let column = 0; column < 8; column++) {
+    const levels = Array.from({ length: rows + 5 }, (_, row) => (row >> (2 * column)) & 3);
+    if (column % 2) hashes.add(levels.map((level) => [null, '', 'ab', 'ba'][level]));
+    else hashes.add(Float64Array.from(levels, (level, row) => [NaN, row < rows ? 0 : -0, 1, -1][level]));
+  }
+  expect(hashes.duplicates()).toBe(5);
 });
 
 it('one row of a new level in a small window is no drift by default', () => {

@@ -1,4 +1,3 @@
-import { walkSorted } from '../ecdf.js';
 import { CannotTell } from '../sample.js';
 import { studentTails } from './tails.js';
 
@@ -34,12 +33,15 @@ export function tTest(a: Float64Array, b: Float64Array): number {
 
 /** The integral of |F - G|, or of its square, for the two empirical distribution functions. */
 function areaBetween(a: Float64Array, b: Float64Array, squared: boolean): number {
-  let [area, gap, last] = [0, 0, extent(a, b).low];
-  walkSorted(a, b, (value, i, j) => {
+  let area = 0;
+  let last = extent(a, b).low;
+  // Not `walkSorted`: a callback that adds to a captured number allocates at every step. Tied values add nothing.
+  for (let i = 0, j = 0; i < a.length || j < b.length;) {
+    const gap = Math.abs(i / a.length - j / b.length);
+    const value = j === b.length || (i < a.length && a[i]! <= b[j]!) ? a[i++]! : b[j++]!;
     area += (squared ? gap * gap : gap) * (value - last);
-    gap = Math.abs(i / a.length - j / b.length);
     last = value;
-  });
+  }
   return area;
 }
 

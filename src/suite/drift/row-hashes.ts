@@ -1,7 +1,7 @@
 import type { Values } from '../../query/values.js';
 import { radixSorted } from '../../stats/radix-sort.js';
 
-/** The high word of NaN, which no number and no character has. */
+/** The high word of NaN, which is no number's and no text's length. */
 const NULL = 0x7ff80000;
 
 /** Finds equal rows a column at a time, by a 53-bit hash. One table of a million rows in 18,000 has a false pair. */
@@ -31,11 +31,18 @@ export class RowHashes {
   }
 }
 
-function mix(state: Int32Array, at: number, word: number): void {
-  const a = (Math.imul(state[at]! ^ word, 0x85ebca6b) + state[at + 1]!) | 0;
-  const b = Math.imul((state[at + 1]! + word + 1) | 0, 0xc2b2ae35);
-  state[at] = a ^ (a >>> 15);
-  state[at + 1] = (b ^ (b >>> 13)) + a;
+/** Stirs two words into a row's state. */
+function mix(state: Int32Array, at: number, low: number, high: number): void {
+  const a = spread(state[at]! ^ low, 0x85ebca6b);
+  const b = spread((state[at + 1]! + a + 1) ^ high, 0xc2b2ae35);
+  const c = spread((a + b) | 0, 0x27d4eb2f);
+  state[at] = c;
+  state[at + 1] = spread(b ^ c, 0x165667b1);
+}
+
+function spread(word: number, odd: number): number {
+  const product = Math.imul(word ^ (word >>> 16), odd);
+  return product ^ (product >>> 15);
 }
 
 function addNumbers(state: Int32Array, values: Float64Array): void {
@@ -43,15 +50,20 @@ function addNumbers(state: Int32Array, values: Float64Array): void {
   for (let at = 0; at < words.length; at += 2) {
     const value = values[at >> 1]!;
     // NaN has many spellings in bits, and zero has two.
-    mix(state, at, value ? words[at]! : 0);
-    mix(state, at, value ? words[at + 1]! : value === 0 ? 0 : NULL);
+    if (value) mix(state, at, words[at]!, words[at + 1]!);
+    else mix(state, at, 0, value === 0 ? 0 : NULL);
   }
 }
 
 function addTexts(state: Int32Array, texts: readonly (string | null)[]): void {
   for (let row = 0; row < texts.length; row++) {
     const text = texts[row] ?? '';
-    for (let i = 0; i < text.length; i++) mix(state, 2 * row, text.charCodeAt(i));
-    mix(state, 2 * row, texts[row] === null ? NULL : ~text.length);
+    let low = 0;
+    let high = texts[row] === null ? NULL : text.length;
+    for (let i = 0; i < text.length; i++) {
+      low = (Math.imul(low ^ text.charCodeAt(i), 0x85ebca6b) + high) | 0;
+      high = Math.imul(high ^ (low >>> 13), 0xc2b2ae35);
+    }
+    mix(state, 2 * row, low, high);
   }
 }
