@@ -1,5 +1,6 @@
 // Builds the CLI into dist/bin. Loading a few hundred module files takes longer than most commands do, so the
-// packages on the common paths are bundled in; the library in dist/lib imports them as usual.
+// packages on the common paths, and those that cannot be required, are bundled in.
+// The library in dist/lib imports them as usual.
 import fs from 'node:fs';
 import path from 'node:path';
 import { build } from 'esbuild';
@@ -14,9 +15,11 @@ const BUNDLED = [
   'fastest-levenshtein',
   'get-east-asian-width',
   'hyparquet',
+  'hyparquet-compressors',
   'jsonc-parser',
   'jstat',
   'openai',
+  'p-limit',
   'picocolors',
   'simple-statistics',
   'undici',
@@ -24,29 +27,53 @@ const BUNDLED = [
 ];
 const packages = Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies });
 
-fs.rmSync(outdir, { recursive: true, force: true });
-const { metafile } = await build({
+const FOR_NODE = {
   absWorkingDir: root,
-  entryPoints: { sumdrift: 'src/cli/main.ts' },
   outdir,
+  outExtension: { '.js': '.cjs' },
   bundle: true,
-  splitting: true,
-  format: 'esm',
+  format: 'cjs',
   platform: 'node',
   target: 'node20',
   mainFields: ['module', 'main'],
   external: packages.filter((name) => !BUNDLED.includes(name)),
-  // Bundled CommonJS code calls require for Node's own modules.
-  banner: {
-    js: "import { createRequire as makeRequire } from 'node:module'; const require = makeRequire(import.meta.url);",
-  },
+  define: { 'import.meta.url': 'ownUrl' },
+  banner: { js: `'use strict'; const ownUrl = require('node:url').pathToFileURL(__filename).href;` },
+  logLevel: 'warning',
+};
+
+const { metafile, outputFiles } = await build({
+  ...FOR_NODE,
+  entryPoints: { program: 'src/cli/main.ts' },
+  supported: { 'dynamic-import': false },
+  plugins: [
+    {
+      name: 'import-module',
+      setup: ({ onResolve }) =>
+        onResolve({ filter: /\/import-module\.js$/ }, () => ({
+          path: './import-module.cjs',
+          external: true,
+        })),
+    },
+  ],
   // Names are kept, so that a stack trace can still be read.
   minifyWhitespace: true,
   minifySyntax: true,
   metafile: true,
-  logLevel: 'warning',
+  write: false,
 });
-fs.chmodSync(path.join(outdir, 'sumdrift.js'), 0o755);
+const bundles = outputFiles.map(({ path: file, text }) => [file, toAscii(text)]);
+// What the bin has compiled stays only as long as the program is the same.
+if (!bundles.every(([file, code]) => fs.existsSync(file) && fs.readFileSync(file, 'latin1') === code))
+  fs.rmSync(outdir, { recursive: true, force: true });
+fs.mkdirSync(outdir, { recursive: true });
+for (const [file, code] of bundles) fs.writeFileSync(file, code);
+
+await build({
+  ...FOR_NODE,
+  entryPoints: { sumdrift: 'src/cli/launch.ts', 'import-module': 'src/base/import-module.ts' },
+});
+fs.chmodSync(path.join(outdir, 'sumdrift.cjs'), 0o755);
 
 fs.writeFileSync(path.join(outdir, 'THIRD-PARTY-LICENSES.txt'), notices(metafile));
 
@@ -71,6 +98,14 @@ for (const { path: file, text } of page.outputFiles) {
   if (/<\/(script|style)|<!--/i.test(content)) throw new Error(`${file} cannot be put inside a page`);
   fs.mkdirSync(path.dirname(file), { recursive: true });
   fs.writeFileSync(file, content);
+}
+
+/** esbuild leaves other characters in regular expressions and tagged templates, where an escape means the same. */
+function toAscii(code) {
+  return code.replace(/\\?[\u0080-\uffff]/g, (found) => {
+    if (found.length > 1) throw new Error(`${found} cannot be written in ASCII`);
+    return `\\u${found.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  });
 }
 
 /** The licences of the packages that have code in a build. Packages with the same text share one copy. */

@@ -3,7 +3,7 @@
 import { spawnSync } from 'node:child_process';
 import path from 'node:path';
 
-const bin = path.join(import.meta.dirname, '..', 'dist', 'bin', 'sumdrift.js');
+const bin = path.join(import.meta.dirname, '..', 'dist', 'bin', 'sumdrift.cjs');
 
 function sumdrift(args, stdout = 'inherit') {
   const result = spawnSync(process.execPath, [bin, ...args], {

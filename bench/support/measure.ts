@@ -4,7 +4,7 @@ import os from 'node:os';
 import path from 'node:path';
 
 export const ROOT = path.join(import.meta.dirname, '..', '..');
-export const SUMDRIFT = [process.execPath, path.join(ROOT, 'dist', 'bin', 'sumdrift.js')];
+export const SUMDRIFT = [process.execPath, path.join(ROOT, 'dist', 'bin', 'sumdrift.cjs')];
 
 export interface Measured {
   seconds: number;

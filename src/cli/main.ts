@@ -1,5 +1,4 @@
-#!/usr/bin/env node
-import { codeOf } from '../base/errors.js';
+import { codeOf, StoppedError } from '../base/errors.js';
 import { EXIT, reportFailure } from './exit.js';
 import { createProgram } from './program.js';
 
@@ -14,8 +13,20 @@ for (const stream of [process.stdout, process.stderr]) {
 // Node's own exit code for a crash is 1, which would read as a regression.
 process.on('uncaughtException', (error) => process.exit(reportFailure(error, wantsJson)));
 
-try {
-  await createProgram().parseAsync();
-} catch (error) {
-  process.exitCode = reportFailure(error, wantsJson);
-}
+// With nothing left to wait for, Node would end an unfinished command with 0, which reads as a pass.
+const stalled = (): void =>
+  process.exit(
+    reportFailure(
+      new StoppedError(
+        'the command stopped halfway, with nothing left to wait for',
+        'If you use plugins, look for a promise that never settles.',
+      ),
+      wantsJson,
+    ),
+  );
+process.once('beforeExit', stalled);
+
+void createProgram()
+  .parseAsync()
+  .catch((error) => (process.exitCode = reportFailure(error, wantsJson)))
+  .finally(() => process.off('beforeExit', stalled));

@@ -4,7 +4,7 @@ import path from 'node:path';
 import { expect, onTestFinished } from 'vitest';
 
 export const ROOT = path.join(import.meta.dirname, '..', '..');
-export const BIN = path.join(ROOT, 'dist', 'bin', 'sumdrift.js');
+export const BIN = path.join(ROOT, 'dist', 'bin', 'sumdrift.cjs');
 
 export interface Finished {
   code: number | null;
@@ -50,7 +50,8 @@ export async function cli(cwd: string, args: string | string[], code = 0, env?: 
 
 /** A run's rows, as `export` gives them. */
 export async function rowsOf(cwd: string, run = 'latest') {
-  await cli(cwd, ['export', run, '-o', 'rows.jsonl']);
+  const { exportRun } = await import('../../src/workflows/transfer.js');
+  await exportRun({ cwd, run, output: 'rows.jsonl' });
   return readLines(path.join(cwd, 'rows.jsonl'));
 }
 
