@@ -44,7 +44,7 @@ const FOR_NODE = {
 
 const { metafile, outputFiles } = await build({
   ...FOR_NODE,
-  entryPoints: { program: 'src/cli/main.ts' },
+  entryPoints: { program: 'src/cli/main.ts', 'aside-thread': 'src/table/aside-thread.ts' },
   supported: { 'dynamic-import': false },
   plugins: [
     {

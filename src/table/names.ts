@@ -1,4 +1,5 @@
 import { InputError } from '../base/errors.js';
+import { shownPath } from '../base/files.js';
 import { clip, grouped } from '../base/text.js';
 import type { Field } from './column.js';
 import { MAX_COLUMNS, MAX_SPARSE_CELLS } from './limits.js';
@@ -12,6 +13,16 @@ export interface Input {
   options: ReadOptions;
   /** Passes a notice on, once however often the file is read. */
   tell: (message: string) => void;
+}
+
+export function inputOf(path: string, options: ReadOptions): Input {
+  const file = shownPath(path);
+  const told = new Set<string>();
+  const notice = (message: string): void => {
+    if (!told.has(message)) options.notice?.(message);
+    told.add(message);
+  };
+  return { path, file, options: { ...options, notice }, tell: (message) => notice(`${file}: ${message}`) };
 }
 
 /** What pandas and readr call a row index that was saved with no name. */

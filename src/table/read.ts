@@ -1,10 +1,9 @@
 import fs from 'node:fs';
 import { extname } from 'node:path';
 import { explainFileError, InputError } from '../base/errors.js';
-import { shownPath } from '../base/files.js';
 import { formatOf } from './formats.js';
 import type { Format } from './formats.js';
-import { selected } from './names.js';
+import { inputOf, selected } from './names.js';
 import type { Input } from './names.js';
 import type { ReadOptions, TableSource } from './options.js';
 import { chunksOf, fieldsOf, fromChunks } from './table.js';
@@ -16,8 +15,8 @@ const READERS: Record<Format | 'folder', (input: Input) => Promise<TableSource |
   parquet: async (input) => (await import('./parquet/read.js')).openParquet(input),
   arrow: async (input) => (await import('./arrow/read.js')).openArrow(input),
   xlsx: async (input) => (await import('./xlsx/read.js')).workbookSource(input),
-  csv: async (input) => (await import('./text/csv.js')).delimitedSource(input, ','),
-  tsv: async (input) => (await import('./text/csv.js')).delimitedSource(input, '\t'),
+  csv: async (input) => (await import('./text/csv.js')).delimitedSource(input),
+  tsv: async (input) => (await import('./text/csv.js')).delimitedSource(input),
   json: async (input) => (await import('./text/json.js')).jsonSource(input, 'json'),
   jsonl: async (input) => (await import('./text/json.js')).jsonSource(input, 'jsonl'),
   folder: async (input) => (await import('./folder.js')).openFolder(input),
@@ -41,8 +40,30 @@ export async function readTable(path: string, options: ReadOptions = {}): Promis
 export async function openKept(path: string, options: ReadOptions = {}): Promise<TableSource> {
   const input = inputOf(path, options);
   const source = await READERS[checkedFormat(input)](input);
-  if ('fields' in source) return source;
-  const table = readUntyped(input, source);
+  return 'fields' in source ? source : sourceOf(readUntyped(input, source));
+}
+
+/** Below this, starting a thread costs more than it saves. */
+const ASIDE_BYTES = 8 * 2 ** 20;
+
+/**
+ * As `openKept` for a large CSV or TSV file, whose rows are parsed on a second thread while the caller does other
+ * work. Undefined for any other file.
+ */
+export async function openAside(
+  path: string,
+  options: ReadOptions = {},
+): Promise<{ names: readonly string[]; source: Promise<TableSource> } | undefined> {
+  const input = inputOf(path, options);
+  const format = checkedFormat(input);
+  if ((format !== 'csv' && format !== 'tsv') || fs.statSync(path).size < ASIDE_BYTES) return undefined;
+  const raw = (await READERS[format](input)) as RawSource;
+  const { readAside } = await import('./aside.js');
+  const source = readAside(path, input.options).then((table) => sourceOf(table ?? readUntyped(input, raw)));
+  return { names: raw.names(), source };
+}
+
+function sourceOf(table: Table): TableSource {
   const fields = fieldsOf(table);
   return {
     fields,
@@ -60,16 +81,6 @@ export async function collect(source: TableSource, columns?: readonly string[]):
   const chunks: Chunk[] = [];
   for await (const batch of source.batches(columns)) for (const chunk of chunksOf(batch)) chunks.push(chunk);
   return fromChunks(selected(source.fields, columns), chunks);
-}
-
-function inputOf(path: string, options: ReadOptions): Input {
-  const file = shownPath(path);
-  const told = new Set<string>();
-  const notice = (message: string): void => {
-    if (!told.has(message)) options.notice?.(message);
-    told.add(message);
-  };
-  return { path, file, options: { ...options, notice }, tell: (message) => notice(`${file}: ${message}`) };
 }
 
 const FORMATS =

@@ -5,7 +5,7 @@ import type { Part } from '../suite/drift/part.js';
 import { sharedTextsOf } from '../table/categories.js';
 import { collect } from '../table/read.js';
 import { cellAt, numbersOf, type Table, typeOf } from '../table/table.js';
-import { type FileOptions, type OpenRun, openRun } from './open-run.js';
+import { type FileOptions, openBeside, type OpenRun, openRuns } from './open-run.js';
 import type { Workspace } from './workspace.js';
 
 /** The experiment and its baseline runs. Where one of these is the experiment's own file, it is the same object. */
@@ -19,11 +19,9 @@ export async function openSides(
   const location = catalog.find(reference);
   const locations = catalog.baselines(location.stored, references);
   const context = { options, runConfig: workspace.runConfig(options.runConfig), workspace, keep: true };
-  const run = await openRun(location, context);
-  const others: OpenRun[] = [];
-  for (const other of locations)
-    others.push(other.file === run.file ? run : await openRun(other, { ...context, like: run }));
-  return { run, others };
+  const apart = locations.filter(({ file }) => file !== location.file);
+  const [run, opened] = await openBeside(location, context, (like) => openRuns(apart, { ...context, like }));
+  return { run, others: locations.map((other) => opened[apart.indexOf(other)] ?? run) };
 }
 
 export async function readColumns(run: OpenRun, columns: readonly string[]): Promise<Table> {

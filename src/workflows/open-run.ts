@@ -8,7 +8,7 @@ import type { RunLocation } from '../store/catalog.js';
 import type { RunMeta } from '../store/run-meta.js';
 import { metaOf } from '../store/runs.js';
 import type { ReadOptions, TableSource } from '../table/options.js';
-import { collect, openKept, openTable } from '../table/read.js';
+import { collect, openAside, openKept, openTable } from '../table/read.js';
 import type { Workspace } from './workspace.js';
 
 /** How to read a run that is a file. */
@@ -28,11 +28,16 @@ export interface OpenRun extends RunLocation, Shape {
   computed: Record<string, string>;
 }
 
+interface Like {
+  fields: readonly { name: string }[];
+  rowId: readonly string[];
+}
+
 export interface OpenContext {
   options: FileOptions;
   runConfig: RunConfig | undefined;
   /** The run that this one will be compared with; its id and spelling of columns are tried first. */
-  like?: Shape;
+  like?: Like;
   /** Further columns that will be asked for, whose spelling a file's headers should take. */
   expected?: readonly string[];
   /** Nearly every column will be read, so a file that must be parsed for its types is kept in memory. */
@@ -43,17 +48,60 @@ export interface OpenContext {
 const TEXT_COLUMNS = [ID_COLUMN, DOCUMENT_COLUMN, SUMMARY_COLUMN];
 const USUAL_COLUMNS = [...TEXT_COLUMNS, STATUS_COLUMN, ...DEFAULT_METRICS.map((name) => `${name}_score`)];
 
-export async function openRun(
+export async function openRun(location: RunLocation, context: OpenContext): Promise<OpenRun> {
+  const file = await (context.keep ? openKept : openTable)(location.file, readOptions(location, context));
+  return runOf(location, file, context);
+}
+
+/**
+ * Opens a run and, through `openOthers`, those that are to be like it. A large CSV file is parsed on a second thread
+ * meanwhile, since the others need only its header.
+ */
+export async function openBeside<Others>(
   location: RunLocation,
-  { options, runConfig, like, expected = [], keep, workspace }: OpenContext,
-): Promise<OpenRun> {
+  context: OpenContext,
+  openOthers: (like: Like) => Promise<Others>,
+): Promise<[OpenRun, Others]> {
+  const aside = await openAside(location.file, readOptions(location, context));
+  if (!aside) {
+    const run = await openRun(location, context);
+    return [run, await openOthers(run)];
+  }
+  const { names, source } = aside;
+  const run = source.then((file) => runOf(location, file, context));
+  const others = openOthers({
+    fields: names.map((name) => ({ name })),
+    rowId: rowIdOf(names, undefined, context),
+  });
+  // Whichever fails first, the run's own fault is the one to report.
+  await Promise.allSettled([run, others]);
+  return [await run, await others];
+}
+
+function idCandidates(
+  own: RunMeta | undefined,
+  { options, runConfig, like }: OpenContext,
+): (readonly string[])[] {
+  if (options.rowId?.length) return [options.rowId];
+  return [like?.rowId ?? [], own?.row_id ?? [], runConfig?.row_id ?? [], [ID_COLUMN]];
+}
+
+function rowIdOf(
+  names: readonly string[],
+  own: RunMeta | undefined,
+  context: OpenContext,
+): readonly string[] {
+  const present = (columns: readonly string[]): boolean =>
+    columns.length > 0 && columns.every((name) => names.includes(name));
+  return idCandidates(own, context).find(present) ?? [];
+}
+
+function readOptions(location: RunLocation, context: OpenContext): ReadOptions {
+  const { options, runConfig, like, expected = [], workspace } = context;
   const { encoding, decimal, sheet } = options;
-  const named = options.rowId?.length ? options.rowId : undefined;
-  const candidates = (own: RunMeta | undefined): (readonly string[])[] =>
-    named ? [named] : [like?.rowId ?? [], own?.row_id ?? [], runConfig?.row_id ?? [], [ID_COLUMN]];
   const declared = runConfig?.columns ?? [];
-  const ids = candidates(location.stored).flat();
-  const file = await (keep ? openKept : openTable)(location.file, {
+  const ids = idCandidates(location.stored, context).flat();
+  return {
     encoding,
     decimal,
     sheet,
@@ -69,19 +117,24 @@ export async function openRun(
       ...USUAL_COLUMNS,
       ...expected,
     ],
-  });
+  };
+}
+
+async function runOf(location: RunLocation, file: TableSource, context: OpenContext): Promise<OpenRun> {
   const meta = location.stored ?? metaOf(file, location.file);
-  const derived = await workspace.derived();
+  const derived = await context.workspace.derived();
   const source: TableSource & Partial<Pick<OpenRun, 'computed'>> =
     derived.length > 0
       ? (await import('../query/descriptors/derive.js')).describedSource(file, derived, meta?.descriptors)
       : file;
-  const names = source.fields.map(({ name }) => name);
-  requireColumns({ name: location.name, fields: source.fields, rowId: [] }, named ?? [], '--row-id');
-  const rowId =
-    candidates(meta).find((columns) => columns.length > 0 && columns.every((name) => names.includes(name))) ??
-    [];
-  return { ...location, meta, source, computed: source.computed ?? {}, fields: source.fields, rowId };
+  const { fields } = source;
+  requireColumns({ name: location.name, fields, rowId: [] }, context.options.rowId ?? [], '--row-id');
+  const rowId = rowIdOf(
+    fields.map(({ name }) => name),
+    meta,
+    context,
+  );
+  return { ...location, meta, source, computed: source.computed ?? {}, fields, rowId };
 }
 
 export async function openRuns(locations: readonly RunLocation[], context: OpenContext): Promise<OpenRun[]> {

@@ -1,5 +1,6 @@
 import { textChunks } from '../../base/decode.js';
 import { InputError } from '../../base/errors.js';
+import { formatOf } from '../formats.js';
 import type { Input } from '../names.js';
 import { findHeader, gridSource, type Sample, sampleOf } from './grid.js';
 import type { Row } from './records.js';
@@ -11,8 +12,7 @@ const DELIMITERS = [',', ';', '\t', '|'];
 /** Excel's way to name the delimiter. It pads the line like any other when it saves the file again. */
 const SEP_LINE = /^"?sep=([^\r\n"])"?[,;\t]*(?=[\r\n]|$)/i;
 
-/** `usual` is the delimiter that the file's ending suggests. */
-export function delimitedSource(input: Input, usual: string): RawSource {
+export function delimitedSource(input: Input): RawSource {
   const { path, file, options } = input;
   const [head = ''] = textChunks(path, options);
   if (/^\s*(?:\[\s*)?\{\s*"[^"\n]*"\s*:/.test(head.slice(0, 1000))) {
@@ -31,7 +31,7 @@ export function delimitedSource(input: Input, usual: string): RawSource {
       skip = 0;
     }
   }
-  const delimiter = sepLine?.[1] ?? sniffDelimiter(input, head, usual);
+  const delimiter = sepLine?.[1] ?? sniffDelimiter(input, head, formatOf(path) === 'tsv' ? '\t' : ',');
   const scan = () => scanRecords(chunks(), delimiter, file);
   const sample = sampleOf(scan());
   const values = sample.rows.flat();
