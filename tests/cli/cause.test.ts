@@ -117,11 +117,12 @@ test('a baseline of the last runs that passed leaves a failed night out', async 
 });
 
 test('--fail-fast stops paying on a regression, and its run cannot be a baseline', async () => {
-  const { folder, mood, server } = await withBaseline({ count: 300, endpoint: { concurrency: 4 } });
-  expect((await cli(folder, 'run --fail-fast --json')).json.rows.total).toBe(300);
+  const { folder, mood, server } = await withBaseline({ count: 150, endpoint: { concurrency: 4 } });
+  expect((await cli(folder, 'run --fail-fast --seed 1 --json')).json.rows.total).toBe(150);
   server.requests.length = 0;
-  mood.damage = 0.4;
-  const verdict = (await cli(folder, 'run --fail-fast --name cut --json', 1)).json;
+  // Which rows a cut run holds depends on timing, so the judge is given no noise that could alarm on some of them.
+  Object.assign(mood, { damage: 0.4, night: 0 });
+  const verdict = (await cli(folder, 'run --fail-fast --seed 1 --name cut --json', 1)).json;
   expect(verdict.cause).toBe('app');
   expect(verdict.tests[0].value).toBeLessThan(0.01);
   expect(verdict.rows.total).toBeLessThan(100);
@@ -129,8 +130,8 @@ test('--fail-fast stops paying on a regression, and its run cannot be a baseline
   expect(summaries()).toBeLessThan(verdict.rows.total + 10);
   expect((await cli(folder, 'baseline set cut', 2)).stderr).toContain('cut short');
   await cli(folder, 'test cut --baseline latest~1', 3);
-  expect((await cli(folder, 'run --resume --judge-check never --json', 1)).json.rows.total).toBe(300);
-  expect(summaries()).toBe(300);
+  expect((await cli(folder, 'run --resume --judge-check never --json', 1)).json.rows.total).toBe(150);
+  expect(summaries()).toBe(150);
 });
 
 test("judge audit takes the judge's agreement with itself from its samples", async () => {

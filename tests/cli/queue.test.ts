@@ -6,11 +6,10 @@ import { Mailbox } from '../../src/pipeline/queue/mailbox.js';
 import { queueName } from '../../src/pipeline/queue/messages.js';
 import { sharedPacer } from '../../src/pipeline/queue/pacer.js';
 import { run, type RunOptions } from '../../src/workflows/run.js';
-import { exportRun } from '../../src/workflows/transfer.js';
 import { startWorker, type WorkerOptions } from '../../src/workflows/worker.js';
 import { Workspace } from '../../src/workflows/workspace.js';
 import { failure } from '../support/chat-server.js';
-import { cli, filesBelow, readLines, start } from '../support/cli.js';
+import { cli, filesBelow, rowsOf, start } from '../support/cli.js';
 import { documents, essence, misscored, simulatedProject } from '../support/provider.js';
 import { hasRedis, startRedis } from '../support/redis.js';
 import { scratch } from '../support/scratch.js';
@@ -20,11 +19,6 @@ const PASSWORD = 'redis-password';
 const BOOKKEEPING = /^sumdrift:(workers|calls-\w+:(meta|id|events|marker|stalled|stalled-check))$/;
 
 const until = (check: () => unknown) => vi.waitFor(check, { timeout: 60_000, interval: 60 });
-
-async function rowsOf(cwd: string, run = 'latest') {
-  await exportRun({ cwd, run, output: 'rows.jsonl' });
-  return readLines(path.join(cwd, 'rows.jsonl'));
-}
 
 /** Holds the server's answers back until it is opened. */
 function gate() {

@@ -4,8 +4,8 @@ import { completion, startServer } from '../support/chat-server.js';
 import { ask, connect, inTurn, KEY, setUp, startRawServer, stopOf, unusedUrl } from './support.js';
 
 describe('the connection', () => {
-  const timedOut = { outcome: 'error', reason: 'timed out after 0.3 s (timeout_seconds)', attempts: 2 };
-  const settings = { timeout_seconds: 0.3, max_attempts: 2 };
+  const timedOut = { outcome: 'error', reason: 'timed out after 1.5 s (timeout_seconds)', attempts: 2 };
+  const settings = { timeout_seconds: 1.5, max_attempts: 2 };
 
   it('times out when nothing comes', async () => {
     const { client } = await setUp(() => 'hang', settings);

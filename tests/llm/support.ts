@@ -7,6 +7,7 @@ import type { ChatRequest } from '../../src/llm/chat.js';
 import { createChatClient, type ClientOptions } from '../../src/llm/client.js';
 import type { Clock } from '../../src/llm/waiting.js';
 import { completion, startServer, type Answer, type Handler } from '../support/chat-server.js';
+import { freePort } from '../support/ports.js';
 
 export const KEY = 'sk-test-4f9a1c7e2b8d6053';
 
@@ -102,7 +103,5 @@ export async function startRawServer(listener: http.RequestListener) {
 
 /** The address of a server that has just shut down. */
 export async function unusedUrl(): Promise<string> {
-  const { server, url } = await startRawServer(() => {});
-  await new Promise((resolve) => server.close(resolve));
-  return url;
+  return `http://127.0.0.1:${await freePort()}/v1`;
 }

@@ -1,6 +1,6 @@
 import { type ChildProcess, spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import net, { type AddressInfo } from 'node:net';
+import { freePort } from './ports.js';
 
 export const hasRedis = spawnSync('redis-server', ['--version']).status === 0;
 
@@ -32,12 +32,4 @@ export async function startRedis(folder: string, password?: string): Promise<Red
   };
   await server.start();
   return server;
-}
-
-async function freePort(): Promise<number> {
-  const probe = net.createServer().listen(0, '127.0.0.1');
-  await once(probe, 'listening');
-  const { port } = probe.address() as AddressInfo;
-  await once(probe.close(), 'close');
-  return port;
 }

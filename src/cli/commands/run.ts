@@ -24,7 +24,11 @@ export function runCommand(program: Command): void {
     .option('--shard <I/N>', 'only this part of the documents, stored for "merge"')
     .option('--batch', "make the calls through the endpoint's Batch API: slower, and cheaper")
     .option('--queue <url>', 'have workers make the calls, through the Redis at this address')
-    .option('--seed <number>', 'for the builtin summarizers (default: a new one each run)', integer)
+    .option(
+      '--seed <number>',
+      'for the builtin summarizers and the order of --fail-fast (default: random)',
+      integer,
+    )
     .option('--no-test', 'store the run without testing it');
   verdictFlags(command).action(async (flags: RunFlags) => {
     const output = new Output(command);
