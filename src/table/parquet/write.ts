@@ -6,6 +6,7 @@
 import nodeModule from 'node:module';
 import type { ColumnType, Field } from '../column.js';
 import type { Encoder } from '../encoder.js';
+import { compactBytes, type Writable } from './compact.js';
 import { encodePage } from './pages.js';
 
 type Struct =
@@ -18,13 +19,12 @@ type Struct =
   | 'RowGroup'
   | 'SchemaElement';
 type Enum = 'CompressionCodec' | 'ConvertedType' | 'Encoding' | 'FieldRepetitionType' | 'PageType' | 'Type';
-type Thrift = Record<Struct, new (fields: object) => object> & Record<Enum, Record<string, number>>;
+type Thrift = Record<Struct, new (fields: object) => Writable> & Record<Enum, Record<string, number>>;
 
 // Loaded at run time, out of a bundler's sight: its Thrift code assigns to undeclared names, which throws
-// once it is inlined in an ES module.
+// once it is inlined in strict code.
 const load = nodeModule.createRequire(import.meta.url);
 const thrift = load('parquetjs-lite/gen-nodejs/parquet_types.js') as Thrift;
-const util = load('parquetjs-lite/lib/util.js') as { serializeThrift(struct: object): Buffer };
 const compression = load('parquetjs-lite/lib/compression.js') as {
   deflate(codec: string, bytes: Buffer): Buffer;
 };
@@ -77,7 +77,7 @@ export const encodeParquet: Encoder = async function* (fields, groups, metadata)
     rows += group.rows;
   }
   const schema = [{ name: 'root', num_children: fields.length }, ...fields.flatMap(schemaOf)];
-  const footer = util.serializeThrift(
+  const footer = compactBytes(
     new thrift.FileMetaData({
       version: 1,
       schema: schema.map((element) => new thrift.SchemaElement(element)),
@@ -95,7 +95,7 @@ export const encodeParquet: Encoder = async function* (fields, groups, metadata)
 };
 
 function pageHeader(count: number, bytes: number, packedBytes: number): Buffer {
-  return util.serializeThrift(
+  return compactBytes(
     new thrift.PageHeader({
       type: PageType.DATA_PAGE,
       uncompressed_page_size: bytes,
