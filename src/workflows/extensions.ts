@@ -10,6 +10,7 @@ import type { Project } from '../config/project.js';
 import { type DerivedColumn, planDescriptors } from '../query/descriptors/derive.js';
 import { type Descriptor, DESCRIPTORS } from '../query/descriptors/descriptor.js';
 import { CannotTell } from '../stats/sample.js';
+import { driftedColumnStatistics } from '../suite/drift/statistics.js';
 import { type DriftMethod, driftStatistic } from '../suite/drift-method.js';
 import { DRIFT_METHODS } from '../suite/drift-methods.js';
 import type { SampleStatistic, Statistic } from '../suite/statistic.js';
@@ -118,7 +119,12 @@ export async function loadExtensions(
     add(await importPlugin(file), shownPath(file));
   }
   for (const plugin of given) add(plugin, 'plugins');
-  return { ...tables, derived: project ? planDescriptors(project, tables.descriptors) : [] };
+  const rebound = driftedColumnStatistics(tables.driftMethods);
+  return {
+    ...tables,
+    statistics: tables.statistics.map((known) => rebound.find(({ name }) => name === known.name) ?? known),
+    derived: project ? planDescriptors(project, tables.descriptors) : [],
+  };
 }
 
 async function importPlugin(file: string): Promise<Plugin> {

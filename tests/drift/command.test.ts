@@ -3,6 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { seededRandom } from '../../src/base/random.js';
 import type { DriftReport } from '../../src/suite/drift/result.js';
 import { detectDrift, type DriftOptions } from '../../src/workflows/drift.js';
+import { testRun } from '../../src/workflows/test.js';
 import { openTab } from '../support/browser.js';
 import { cli, jsonLines, spec } from '../support/cli.js';
 import { scratch } from '../support/scratch.js';
@@ -97,13 +98,24 @@ describe('drift', () => {
     expect(methods(json)).toEqual(['hellinger 0.1', 'mannw 0.2', 'g_test 0.05']);
   });
 
-  it('uses the drift method of a plugin', async () => {
+  it('uses the drift method of a plugin, in a suite too', async () => {
     const own = { name: 'gap', kinds: ['numerical'], gives: 'distance', threshold: 60 } as const;
-    const report = await drift(files(), {
-      plugins: [{ driftMethods: [{ ...own, compute: (a, b) => a.mean() - b.mean() }] }],
-      settings: { method: 'gap', columns: ['latency'] },
-    });
-    expect(report.columns).toMatchObject([{ method: 'gap', score: 60, drifted: true }]);
+    const plugins: DriftOptions['plugins'] = [
+      { driftMethods: [{ ...own, compute: (a, b) => a.mean() - b.mean() }] },
+    ];
+    const settings = { method: 'gap', columns: ['latency', 'score'] };
+    const cwd = files();
+    expect((await drift(cwd, { plugins, settings })).columns).toMatchObject([
+      { method: 'gap', score: 60, drifted: true },
+      { method: 'gap', score: 0, drifted: false },
+    ]);
+    const tests = [
+      spec('t', 'drifted_column_count', [], ['less_than', { other: 1 }], {
+        statistic_params: settings,
+      }) as never,
+    ];
+    const verdict = await testRun({ cwd, run: 'new.jsonl', baselines: ['old.jsonl'], plugins, tests });
+    expect(verdict.tests).toMatchObject([{ status: 'failed', value: 1 }]);
   });
 
   it('corrects p-values, and leaves distances alone', async () => {

@@ -3,6 +3,7 @@ import * as z from 'zod';
 import { clip } from '../../base/text.js';
 import { columnDriftSchema } from '../../config/drift.js';
 import { CannotTell } from '../../stats/sample.js';
+import type { DriftMethod } from '../drift-method.js';
 import { DRIFT_METHODS } from '../drift-methods.js';
 import { runStatistic, type Statistic } from '../statistic.js';
 import { planDrift } from './choose.js';
@@ -11,6 +12,7 @@ import { checkJoint, jointTest } from './joint.js';
 import type { ColumnDrift } from './result.js';
 
 function driftedColumns(
+  methods: readonly DriftMethod[],
   name: string,
   words: string,
   value: (count: number, of: number) => number,
@@ -22,7 +24,7 @@ function driftedColumns(
     params: columnDriftSchema,
     plan(settings, context) {
       const { check, fault } = context;
-      const plan = planDrift(settings, context, DRIFT_METHODS, fault);
+      const plan = planDrift(settings, context, methods, fault);
       return {
         columns: plan.columns.map((column) => column.name),
         needsBaseline: true,
@@ -51,9 +53,16 @@ function driftedColumns(
   });
 }
 
+/** The statistics whose params can name any of `methods`. */
+export function driftedColumnStatistics(methods: readonly DriftMethod[]): Statistic[] {
+  return [
+    driftedColumns(methods, 'drifted_column_share', 'share', (count, of) => count / of),
+    driftedColumns(methods, 'drifted_column_count', 'number', (count) => count),
+  ];
+}
+
 export const DATASET_STATISTICS: readonly Statistic[] = [
-  driftedColumns('drifted_column_share', 'share', (count, of) => count / of),
-  driftedColumns('drifted_column_count', 'number', (count) => count),
+  ...driftedColumnStatistics(DRIFT_METHODS),
   runStatistic({
     name: 'mmd_p_value',
     describe: ({ columns }) => `the p-value of the MMD over ${columns.join(', ')}`,
