@@ -265,6 +265,8 @@ class BatchExecution {
   }
 
   async #forget({ api }: Lane, record: BatchRecord): Promise<void> {
+    // The results reach the disk first, or a power cut could lose both them and the way to fetch them again.
+    this.journal.sync();
     this.#records.remove(record);
     await api.deleteFile(record.file_id, this.options.signal);
   }

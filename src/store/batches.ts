@@ -29,7 +29,7 @@ export type BatchRecord = z.infer<typeof recordSchema>;
 export class BatchRecords {
   readonly #folder: string;
 
-  constructor(private readonly journalFolder: string) {
+  constructor(journalFolder: string) {
     this.#folder = path.join(journalFolder, 'batches');
     explained(this.#folder, () => fs.mkdirSync(this.#folder, { recursive: true }));
   }
@@ -47,10 +47,7 @@ export class BatchRecords {
     writeAtomic(this.fileOf(record), `${JSON.stringify(record)}\n`);
   }
 
-  /** The results reach the disk first, or a power cut could lose both them and the way to fetch them again. */
   remove(record: BatchRecord): void {
-    const calls = path.join(this.journalFolder, 'calls.jsonl');
-    explained(calls, () => fs.appendFileSync(calls, '', { flush: true }));
     fs.rmSync(this.fileOf(record), { force: true });
   }
 

@@ -158,11 +158,16 @@ export class Journal<Document, Entry> {
     );
   }
 
+  /** Returns once every entry is on the disk. */
+  sync(): void {
+    this.#entries.sync();
+  }
+
   /** Flushes and lets go; the journal can be resumed. */
   close(): void {
     if (!this.#open) return;
     try {
-      this.#entries.sync();
+      this.sync();
     } finally {
       this.#release();
     }
