@@ -57,7 +57,7 @@ export function isLocked(folder: string): boolean {
   return fs.existsSync(folder) && isHeld(path.join(folder, String(lastNumber(folder))));
 }
 
-export async function withLock<T>(folder: string, work: () => Promise<T>): Promise<T> {
+export async function withLock<T>(folder: string, work: () => T | Promise<T>): Promise<T> {
   const deadline = Date.now() + 20 * STALE_MS;
   let lock = tryLock(folder);
   for (; !lock; lock = tryLock(folder)) {

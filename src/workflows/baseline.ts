@@ -10,6 +10,7 @@ import {
   recordBaseline,
 } from '../store/baseline.js';
 import type { RunLocation } from '../store/catalog.js';
+import { withLock } from '../store/lock.js';
 import { unscoredRows } from '../store/run-meta.js';
 import { requireFitBaseline } from './prepare.js';
 import { importRun } from './transfer.js';
@@ -76,6 +77,11 @@ export async function setBaseline(options: SetBaselineOptions): Promise<Baseline
     }
     members.set(JSON.stringify(member), member);
   }
-  recordBaseline(workspace.store, [...members.values()], options.reason ?? 'set by hand');
+  const { store } = workspace;
+  store.create();
+  // Under the lock that `prune` holds, which would otherwise not yet know that these runs are needed.
+  await withLock(store.path('locks', 'runs'), () =>
+    recordBaseline(store, [...members.values()], options.reason ?? 'set by hand'),
+  );
   return showBaseline(options);
 }

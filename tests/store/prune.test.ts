@@ -1,10 +1,13 @@
 import fs from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { InputError } from '../../src/base/errors.js';
 import type { BaselineMember } from '../../src/store/baseline.js';
 import { Journal, type JournalHeader } from '../../src/store/journal.js';
+import { withLock } from '../../src/store/lock.js';
+import { runFile } from '../../src/store/runs.js';
 import { Store } from '../../src/store/store.js';
-import { showBaseline } from '../../src/workflows/baseline.js';
+import { setBaseline, showBaseline } from '../../src/workflows/baseline.js';
 import { readHistory } from '../../src/workflows/history.js';
 import { pruneStore } from '../../src/workflows/prune.js';
 import { daysAgo, fixed, storeWithPast } from '../support/stored.js';
@@ -143,4 +146,17 @@ test('a rule that is missing or unclear is refused, and no store is made', async
     await expect(pruneStore({ cwd, ...rule })).rejects.toThrow(InputError);
   expect((await pruneStore({ cwd, keep: 1 })).kept).toBe(0);
   expect(fs.existsSync(store.folder)).toBe(false);
+});
+
+test('a run that is being pruned does not become the baseline meanwhile', async () => {
+  const past = await sixNights();
+  const { store } = past;
+  let outcome!: Promise<unknown>;
+  await withLock(store.path('locks', 'runs'), async () => {
+    outcome = setBaseline({ cwd: past.cwd, runs: ['d60'] }).catch((error) => error);
+    await sleep(300);
+    for (const id of store.list('runs', '.parquet')) fs.rmSync(runFile(store, id));
+  });
+  expect(await outcome).toBeInstanceOf(InputError);
+  expect(store.list('baselines')).toEqual([]);
 });
