@@ -148,6 +148,23 @@ describe.skipIf(!hasRedis)('with redis-server', () => {
     await q.expectWhole(20);
   });
 
+  test('after a minute without Redis the run stops, and can be resumed', async () => {
+    const q = await queued();
+    const notices: string[] = [];
+    const running = q.run({ notice: (text) => notices.push(text) }).catch((error) => error);
+    await until(() => expect(notices.join()).toContain('Waiting for a worker'));
+    await q.redis.kill();
+    await until(() => expect(notices.join()).toContain('is away'));
+    const now = performance.now.bind(performance);
+    const clock = vi.spyOn(performance, 'now').mockImplementation(() => now() + 60_000);
+    const { message } = await running.finally(() => clock.mockRestore());
+    expect(message).toMatch(/no answer in 60 s.*--resume/s);
+    await q.redis.start();
+    await q.worker();
+    await q.run({ resume: true });
+    await q.expectWhole(20);
+  });
+
   test('signals: the coordinator withdraws its jobs, and a worker finishes its calls', async () => {
     let held = gate();
     const q = await queued({ intercept: () => held.passed });
