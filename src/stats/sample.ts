@@ -39,6 +39,17 @@ export class Sample {
     return new Sample(all, samples);
   }
 
+  /** A sample that shares no array with this one, whose values may be a run's own column. */
+  copy(): Sample {
+    const { values, nulls } = this;
+    const parts = this.parts.map((part) => part.copy());
+    if (!(values instanceof Float64Array))
+      return new Sample([...values, ...new Array<null>(nulls).fill(null)], parts);
+    const all = new Float64Array(values.length + nulls).fill(NaN);
+    all.set(values);
+    return new Sample(all, parts);
+  }
+
   get size(): number {
     return this.values.length;
   }

@@ -59,6 +59,7 @@ const pluginSchema = z.object({
         kinds: z.array(z.enum(['numerical', 'categorical', 'text'])).min(1),
         gives: z.enum(['p_value', 'distance', 'roc_auc']),
         threshold: z.number(),
+        floor: z.number().optional(),
       }),
     )
     .optional(),
@@ -86,16 +87,24 @@ export async function loadExtensions(
     const { statistics = [], driftMethods = [], descriptors = [] } = plugin;
     if (statistics.length + driftMethods.length + descriptors.length === 0)
       refuse(undefined, 'it adds nothing', 'Export a list named statistics, driftMethods or descriptors.');
-    const methods = driftMethods.map((method) => ({
+    // A plugin gets copies, since sorting a run's own column would put its rows out of line for later tests.
+    const methods = driftMethods.map((method): DriftMethod => ({
       ...method,
-      compute: guarded(method.name, method.compute.bind(method)),
+      compute: (experiment, baseline, options) =>
+        guarded(method.name, () => method.compute(experiment.copy(), baseline.copy(), options)),
     }));
     const own = statistics.map((statistic): Statistic => ({
       describe: () => statistic.name,
       params: z.looseObject({}),
       takes: 'number',
       ...statistic,
-      compute: guarded(statistic.name, statistic.compute.bind(statistic)),
+      compute: (samples, params) =>
+        guarded(statistic.name, () =>
+          statistic.compute(
+            samples.map((sample) => sample.copy()),
+            params,
+          ),
+        ),
     }));
     const extend = <T extends { name: string }>(table: T[], entries: readonly T[]): void => {
       for (const entry of entries) {
@@ -141,22 +150,17 @@ async function importPlugin(file: string): Promise<Plugin> {
 }
 
 /** Whatever a plugin throws, and a result that is none, makes its test errored: never passed, and never a crash. */
-function guarded<Args extends unknown[], Result>(
-  name: string,
-  compute: (...args: Args) => Result,
-): (...args: Args) => Result {
-  return (...args) => {
-    let result: Result;
-    try {
-      result = compute(...args);
-    } catch (error) {
-      throw new CannotTell(`${name}: ${messageOf(error)}`);
-    }
-    if (result instanceof Promise) {
-      result.catch(() => {});
-      throw new CannotTell(`${name}: compute must be synchronous`);
-    }
-    if (result === null || result === undefined) throw new CannotTell(`${name} gave no value`);
-    return result;
-  };
+function guarded<Result>(name: string, compute: () => Result): Result {
+  let result: Result;
+  try {
+    result = compute();
+  } catch (error) {
+    throw new CannotTell(`${name}: ${messageOf(error)}`);
+  }
+  if (result instanceof Promise) {
+    result.catch(() => {});
+    throw new CannotTell(`${name}: compute must be synchronous`);
+  }
+  if (result === null || result === undefined) throw new CannotTell(`${name} gave no value`);
+  return result;
 }

@@ -247,6 +247,21 @@ describe('plugins', () => {
     expect((await cli(folder, 'suite list')).stdout).toContain("Range of the experiment's bangs is 11.");
   });
 
+  test('one that sorts its values in place leaves the rows in line for the next test', async () => {
+    const sorting = spec('sorting', 'first', ['x'], ['equal_to', { other: 1 }]);
+    const verdict = await testRun({
+      cwd: scratch({ 'a.csv': 'team,x\nb,5\na,1\n' }),
+      run: 'a.csv',
+      tests: [sorting, spec('a', 'mean', [['x', "team = 'a'"]], ['greater_than', { other: 3 }])] as never,
+      plugins: [
+        {
+          statistics: [{ name: 'first', inputs: 1, compute: ([x]) => (x.values as Float64Array).sort()[0] }],
+        },
+      ],
+    });
+    expect(verdict.tests).toMatchObject([{ status: 'passed' }, { status: 'failed', value: 1 }]);
+  });
+
   test('the library takes the same', async () => {
     const verdict = await testRun({
       cwd: scratch({ 'a.csv': 'x\n1\n5\n' }),
