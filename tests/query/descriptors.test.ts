@@ -41,6 +41,13 @@ test.for([
   ['It has forty stores.', 'It has 12 stores.', 1],
   ['It was 1.2 million.', 'It was 1.2 billion.', 1],
   ['A rate of .50 for 3 months.', 'A rate of 0.5 for 3 more.', 0],
+  ['Between 2 and 3 million.', '2,000,000 and 3,000,000', 0],
+  ['Sites 2 and 3 million tonnes.', '2,000,000 and 3,000,000', 0.5],
+  ['$2-3M', '$2 million to $3 million', 0],
+  ['$1.2 M', '1,200,000', 0],
+  ['100,000 and 300', 'one hundred thousand, three hundred', 0],
+  ['A 5mm bolt.', 'A 5 mm bolt.', 0],
+  ['$5m and 5M', 'In 5 plants.', 1],
   ['One of them has no figure.', 'Nor here.', 0],
 ] as const)('"%s" against "%s"', ([summary, document, share]) =>
   expect(unsupportedShare(summary, document)).toBe(share),
