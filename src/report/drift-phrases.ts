@@ -37,10 +37,14 @@ export function driftHeadline({ dataset, columns, mmd }: DriftReport): string {
   return `${grouped(dataset.drifted_columns)} of ${plural(columns.length, 'column')} drifted`;
 }
 
-export function ruleSentence({ dataset, columns }: DriftReport): string | undefined {
+export function ruleSentence({ dataset, columns, mmd }: DriftReport): string | undefined {
   const { share, drift_share: needed, unknown_columns: unknown, drifted } = dataset;
   if (share === null) return undefined;
-  const rule = `That is ${percent(share)}, and the dataset drifts from ${needed > 0 ? percent(needed) : 'one column'}.`;
+  const subject =
+    mmd?.drifted && !drifted
+      ? `One by one, ${grouped(dataset.drifted_columns)} of ${plural(columns.length, 'column')} drifted. That`
+      : 'That';
+  const rule = `${subject} is ${percent(share)}, and the dataset drifts from ${needed > 0 ? percent(needed) : 'one column'}.`;
   if (unknown === 0) return rule;
   const most = percent(share + unknown / columns.length);
   return `${rule} ${plural(unknown, 'column')} cannot be told${drifted === null ? `, so it could be ${most}` : ''}.`;

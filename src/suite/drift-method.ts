@@ -31,6 +31,8 @@ export interface DriftMethod {
   /** A p-value drifts below its threshold, a distance at or above it, and a ROC AUC above it. */
   gives: 'p_value' | 'distance' | 'roc_auc';
   threshold: number;
+  /** The smallest p-value that it gives, where that stands for any smaller one too. */
+  floor?: number;
   /** Set where it resamples or trains. */
   slow?: boolean;
   /** Both samples have at least one value. Throws CannotTell where they cannot give a score. */
@@ -43,7 +45,7 @@ export interface DriftMethod {
 
 /** A drift method as a statistic of two inputs, the experiment first. Its value is the score. */
 export function driftStatistic(method: DriftMethod): SampleStatistic {
-  const { name, kinds, slow, threshold } = method;
+  const { name, kinds, slow, floor, threshold } = method;
   return sampleStatistic({
     name,
     describe: () => method.description ?? name,
@@ -52,6 +54,7 @@ export function driftStatistic(method: DriftMethod): SampleStatistic {
       kinds.includes('categorical') || kinds.length > 1 ? 'any' : kinds[0] === 'text' ? 'string' : 'number',
     params: z.strictObject({ seed: z.int().default(0) }),
     slow,
+    floor,
     most: method.gives === 'distance' ? undefined : 1,
     compute([experiment, baseline], { seed }) {
       const result = method.compute(experiment!, baseline!, { seed, threshold });

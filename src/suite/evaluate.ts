@@ -85,6 +85,11 @@ function measureSamples(test: SampleTest, comparison: Comparison, inputs: TestRe
     inputs.push({ values: size, nulls, unmatched });
   });
   const value = computeStatistic(test, samples, selections);
+  const { check, statistic } = test;
+  if (value === statistic.floor && check.holds(value) && check.holds(1) && !check.holds(Number.MIN_VALUE))
+    throw new CannotTell(
+      `p is ${value} or less, and ${statistic.name} cannot say how much less; use a threshold above that`,
+    );
   const names = seriesNames(test.queries);
   const series = samples
     .map((sample, i) => ({ name: names[i]!, sample }))

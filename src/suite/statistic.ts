@@ -30,6 +30,8 @@ export interface SampleStatistic<Params = unknown> {
   answersWithout?: 'values' | 'rows' | 'both';
   /** The largest value that it can have, where there is one. */
   most?: number;
+  /** The smallest p-value that it gives, where that stands for any smaller one too. */
+  floor?: number;
   /** Set where it resamples by itself, and so is too slow to be resampled. */
   slow?: boolean;
   /** Checks the params against the type of the input. */

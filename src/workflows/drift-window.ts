@@ -1,11 +1,13 @@
 import { InputError } from '../base/errors.js';
 import { plural } from '../base/text.js';
-import type { Shape } from '../query/frame.js';
 import { minute } from '../report/numbers.js';
 import { type Fault, requireKnown } from '../suite/drift/choose.js';
+import { holdsTimes } from '../suite/drift/kinds.js';
 import type { DriftWindow } from '../suite/drift/result.js';
-import { numbersOf, type Table, textsOf, typeOf } from '../table/table.js';
+import { type Field, isNumeric } from '../table/column.js';
+import { cellsOf, numbersOf, type Table, textsOf, typeOf } from '../table/table.js';
 import { parseTime } from '../table/text/scalars.js';
+import type { OpenRun } from './open-run.js';
 
 export interface WindowOptions {
   /** Only the newest rows. */
@@ -51,17 +53,18 @@ export function parseWindow({ last, since, until }: WindowOptions, now: number):
 }
 
 /** Undefined where `last` alone is asked of a log with no time: its order then stands for time. */
-export function timeColumnOf(
-  run: Shape,
+export async function timeColumnOf(
+  run: OpenRun,
   request: WindowRequest,
   named: string | undefined,
   fault: Fault,
-): string | undefined {
+): Promise<string | undefined> {
   if (named !== undefined) {
     requireKnown([run], [named], ['time_column'], fault);
     return named;
   }
-  const found = run.fields.filter(({ type }) => type === 'timestamp').map(({ name }) => name);
+  const typed = run.fields.filter(({ type }) => type === 'timestamp').map(({ name }) => name);
+  const found = typed.length > 0 ? typed : await untypedTimeColumns(run);
   const needed = (request.span ?? request.from ?? request.until) !== undefined;
   if (found.length === 1 || (found.length === 0 && !needed)) return found[0];
   throw new InputError({
@@ -71,6 +74,20 @@ export function timeColumnOf(
     remedy:
       'Name the one to go by with --time-column. It may hold ISO 8601 text, or seconds or milliseconds since 1970.',
   });
+}
+
+/** By the first rows. One bad cell makes a column of times text, and some files hold them as text or numbers. */
+async function untypedTimeColumns({ source }: OpenRun): Promise<string[]> {
+  for await (const batch of source.batches()) {
+    const head = batch.slice(0, 200);
+    const readable = ({ name, type }: Field): boolean => {
+      if (type !== 'string' && !isNumeric(type)) return false;
+      const cells = cellsOf(head, name).filter((cell) => cell !== null) as (string | number)[];
+      return holdsTimes(name, cells) && timesOf(head, name).some(Number.isFinite);
+    };
+    return source.fields.filter(readable).map(({ name }) => name);
+  }
+  return [];
 }
 
 export interface Cut {
@@ -92,7 +109,7 @@ export function cutWindow(
   const { last = Infinity, span, until = Infinity } = request;
   if (column === undefined) {
     const start = Math.max(0, all.length - last);
-    const notes = [`${file} has no timestamps, so its last rows were taken as the newest.`];
+    const notes = [`${file} has no timestamps that can be read, so its last rows were taken as the newest.`];
     return {
       window: { column: null, from: null, to: null },
       rows: all.subarray(start),

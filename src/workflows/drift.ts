@@ -1,4 +1,5 @@
 import { writeAtomic } from '../base/files.js';
+import { plural } from '../base/text.js';
 import type { DriftSettings } from '../config/drift.js';
 import { CannotTell } from '../stats/sample.js';
 import { addedColumns, changedTypes, lostColumns, retyped } from '../suite/drift/checks.js';
@@ -19,6 +20,7 @@ import { Workspace, type WorkspaceOptions } from './workspace.js';
 
 const DEFAULT_DRIFT_SHARE = 0.5;
 const DEFAULT_MMD_THRESHOLD = 0.05;
+const NOISY_BELOW = 500;
 
 export interface DriftOptions extends WorkspaceOptions, FileOptions, WindowOptions {
   /** Default: `latest`. */
@@ -47,8 +49,13 @@ export async function detectDrift(options: DriftOptions = {}): Promise<DriftRepo
   if (others.length === 0 && request) others.push(run);
   if (others.length === 0) throw noBaseline(run);
   const shapes = { experiment: run, baselines: others };
-  const timeColumn = request && timeColumnOf(run, request, settings.time_column, fault);
-  const plan = planDrift(settings, shapes, driftMethods, fault);
+  const timeColumn = request && (await timeColumnOf(run, request, settings.time_column, fault));
+  const plan = planDrift(
+    { ...settings, time_column: timeColumn ?? settings.time_column },
+    shapes,
+    driftMethods,
+    fault,
+  );
   if (settings.mmd) checkJoint(settings.mmd, shapes, ['mmd'], fault);
 
   const read = [...plan.columns.map(({ name }) => name), ...(settings.mmd ?? []), ...retyped(shapes)];
@@ -106,6 +113,7 @@ export async function detectDrift(options: DriftOptions = {}): Promise<DriftRepo
       ...(cut?.notes ?? []),
       ...(!cut && others.includes(run) ? [`${run.name} is its own baseline here, which hides drift.`] : []),
       ...methodNotes(columns, settings, driftMethods),
+      ...noiseNotes(columns, rows.experiment),
     ],
   };
   if (options.html !== undefined) {
@@ -124,6 +132,15 @@ function jointDrift(columns: string[], comparison: Comparison<Part>, settings: D
     if (!(error instanceof CannotTell)) throw error;
     return { columns, statistic: null, p_value: null, threshold, drifted: null, reason: error.message };
   }
+}
+
+/** A default distance goes by the baseline's size alone, and on a small experiment reaches its threshold by chance. */
+function noiseNotes(columns: readonly ColumnDrift[], rows: number): string[] {
+  if (rows >= NOISY_BELOW || !columns.some(({ gives, drifted }) => drifted && gives === 'distance'))
+    return [];
+  return [
+    `On only ${plural(rows, 'row')} a distance can reach its threshold by chance. Tests allow for that: --numerical-method ks --categorical-method chisquare.`,
+  ];
 }
 
 /** Where a setting for all columns did not reach them all. */

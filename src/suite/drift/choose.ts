@@ -27,6 +27,7 @@ export interface DriftPlan {
   settings: DriftSettings;
   columns: PlannedColumn[];
   leftOut: LeftOut[];
+  methods: readonly DriftMethod[];
   /** With no method, the default one applies. */
   choose(name: string, kind: ColumnKind): { method?: DriftMethod; threshold?: number };
 }
@@ -136,5 +137,5 @@ export function planDrift(
     }
     return { threshold };
   };
-  return { settings, columns, leftOut, choose };
+  return { settings, columns, leftOut, methods, choose };
 }

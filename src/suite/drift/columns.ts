@@ -8,8 +8,8 @@ import { defaultDriftMethod } from '../drift-methods.js';
 import type { Comparison } from '../statistic.js';
 import { columnQuality } from './checks.js';
 import type { DriftPlan, PlannedColumn } from './choose.js';
-import { adjust } from './correction.js';
-import { inferKind } from './kinds.js';
+import { decidePValues } from './correction.js';
+import { holdsTimes, inferKind, strayAmongNumbers } from './kinds.js';
 import { hasValue, type Part, spread, typeIn } from './part.js';
 import type { BySide, ColumnDrift, DriftReport, LeftOut } from './result.js';
 import { RowHashes } from './row-hashes.js';
@@ -56,7 +56,7 @@ export function measureColumns(
     for (const { run, values } of [...sides.experiment, ...sides.baseline]) hashes.get(run)?.add(values);
     hashed = detail;
   }
-  correct(columns, plan);
+  decidePValues(columns, plan.settings.correction ?? 'none', plan.methods);
   const duplicates = (runs: readonly Part[]): number =>
     runs.reduce((count, run) => count + hashes.get(run)!.duplicates(), 0);
   const duplicateRows = hashed
@@ -100,7 +100,13 @@ function measureColumn(
   // The baseline says what a column is: a category that fills up with junk has drifted, and is no id.
   const model = baseline.size > 0 ? (baseline.parts.find(({ size }) => size > 0) ?? baseline) : experiment;
   const inferred = inferKind(name, typeIn(first.run, name)!, model);
-  if (inferred.idLike && !named) return 'id';
+  if (!named && holdsTimes(name, model.values)) return 'timestamp';
+  if (inferred.idLike && !named) {
+    const stray = strayAmongNumbers(name, [baseline, experiment]);
+    return stray === undefined
+      ? 'id'
+      : { ...column, reason: `its numbers are read as text, because of values such as "${clip(stray, 40)}"` };
+  }
   const kind = (column.kind = setKind ?? inferred.kind);
   if (sides.experiment.length === 0) return { ...column, reason: 'the experiment has no such column' };
   if (sides.baseline.length === 0) return { ...column, reason: 'the baseline has no such column' };
@@ -142,15 +148,6 @@ function drifts({ gives }: DriftMethod, score: number, threshold: number): boole
     : gives === 'distance'
       ? score >= threshold
       : score > threshold;
-}
-
-function correct(columns: readonly ColumnDrift[], { settings: { correction = 'none' } }: DriftPlan): void {
-  if (correction === 'none') return;
-  const tested = columns.filter(({ gives, score }) => gives === 'p_value' && score !== null);
-  const pValues = tested.map(({ score }) => score!);
-  adjust(pValues, correction).forEach((adjusted, i) =>
-    Object.assign(tested[i]!, { adjusted, drifted: adjusted < tested[i]!.threshold! }),
-  );
 }
 
 function figureOf(

@@ -56,6 +56,44 @@ export function inferKind(
   return { kind: isText ? 'text' : 'categorical', idLike: namedId || (unique && !isText && isCode) };
 }
 
+const TIME_NAME =
+  /(?:^|[_ .-])(?:ts|at|time|timestamp|date|datetime|epoch)(?:[_ .-](?:s|ms|utc))?$|[a-z](?:At|Time|Timestamp|Date)$/;
+/** 2026-01-31, 31.01.2026, 01/31/26, "Sat, 31 Jan 2026" or "January 31, 2026", perhaps with a time of day. */
+const DATE =
+  /^(?:\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?\/\d\d?\/\d\d|(?:[a-z]{3,9},? )?(?:\d\d? [a-z]{3,9}|[a-z]{3,9} \d\d?,) \d{4})(?:[T ,]{1,2}\d\d?:\d\d.{0,24})?$/i;
+
+/** Dates in any common spelling; or, under a name that suggests it, seconds or milliseconds since 1970, from 2001 on. */
+export function holdsTimes(name: string, values: ArrayLike<number | string>): boolean {
+  const isEpoch = (time: number): boolean => (time >= 1e9 && time < 4e9) || (time >= 1e12 && time < 4e12);
+  const named = TIME_NAME.test(name) || TIME_NAME.test(name.toLowerCase());
+  return nearlyAll(values, (value) =>
+    typeof value === 'string' ? DATE.test(value) : named && isEpoch(value),
+  );
+}
+
+const AMOUNT = /^[-+]?[$€£¥]? ?-?\d[\d,]{0,20}(?:\.\d{1,20})?(?:e[-+]?\d{1,3})? ?(?:%|[$€£¥]|ms|s)?$/;
+
+/**
+ * Of a column that looks like ids, a value that keeps it from being numbers: a word among them, or a price. With
+ * nothing but digits it is a column of ids after all.
+ */
+export function strayAmongNumbers(name: string, sides: readonly Sample[]): string | undefined {
+  const texts = sides.flatMap(({ values }) => (values instanceof Float64Array ? [] : [values]));
+  if (
+    hasIdEnding(name) ||
+    !texts.some((values) => nearlyAll(values, (text) => AMOUNT.test(text) && !/^0\d/.test(text)))
+  )
+    return undefined;
+  const first = (odd: (text: string) => boolean): string | undefined =>
+    texts.map((values) => values.find(odd)).find((text) => text !== undefined);
+  return first((text) => !AMOUNT.test(text)) ?? first((text) => /\D/.test(text));
+}
+
+function nearlyAll<T>(values: ArrayLike<T>, holds: (value: T) => boolean): boolean {
+  const seen = spread(values, 200);
+  return seen.length > 0 && seen.filter(holds).length >= 0.9 * seen.length;
+}
+
 /** Row numbers: from 0 or 1, each is one more than the last. */
 function isCounter(values: Float64Array): boolean {
   return (
