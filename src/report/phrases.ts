@@ -89,10 +89,11 @@ export function causeSentence({ cause, judge_check: check }: Verdict): string | 
 /** For a gate that passed: what it could have missed. */
 export function blindSpot(gate: TestResult): string | undefined {
   const scores = (gate.columns ?? []).filter(({ name }) => name !== TOTAL_COLUMN && name !== DECLINED_COLUMN);
-  const drops = (scores.length > 0 ? scores : (gate.columns ?? [])).flatMap(({ detectable_drop: drop }) =>
-    typeof drop === 'number' ? [drop] : [],
-  );
+  const columns = scores.length > 0 ? scores : (gate.columns ?? []);
+  const drops = columns.flatMap(({ detectable_drop: drop }) => (typeof drop === 'number' ? [drop] : []));
   if (drops.length === 0) return undefined;
   const range = [...new Set([Math.min(...drops), Math.max(...drops)].map(fixed))].join(' to ');
-  return `It could have missed a drop of less than ${range} in the mean of one score.`;
+  const blind = columns.filter(({ detectable_drop: drop }) => drop === null).map(({ name }) => name);
+  const any = blind.length > 0 ? `, and any drop in ${blind.join(', ')}, for want of rows` : '';
+  return `It could have missed a drop of less than ${range} in the mean of one score${any}.`;
 }

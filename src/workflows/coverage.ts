@@ -24,12 +24,14 @@ export function coverageDoubts(
   const scores = result.columns!.filter(({ name }) => name !== DECLINED.name);
   const present = (of: Frame, name: string): number =>
     of.numbers(name).reduce((count, value) => count + Number(Number.isFinite(value)), 0);
-  const pairs = Math.max(...scores.map((column) => column.pairs));
-  const scored = Math.max(...scores.map(({ name }) => present(frame, name)));
-  if (pairs < LEAST_PAIRED * scored)
+  const thin = scores.filter(({ name, pairs }) => pairs < LEAST_PAIRED * present(frame, name));
+  if (thin.length > 0) {
+    const pairs = Math.max(...thin.map((column) => column.pairs));
+    const where = thin.length < scores.length ? ` in ${thin.map(({ name }) => name).join(', ')}` : '';
     return [
-      `${FEW_PAIRS} ${grouped(pairs)} of ${plural(frame.length, 'row')}: the baseline has no scores for the rest.`,
+      `${FEW_PAIRS} ${grouped(pairs)} of ${plural(frame.length, 'row')}${where}: the baseline has no scores for the rest.`,
     ];
+  }
 
   const lost = scores.flatMap(({ name }) => {
     const before = Math.max(
@@ -42,12 +44,13 @@ export function coverageDoubts(
   });
   const text = found!.test.spec.statistic_params?.columns
     ? []
-    : run.fields.filter(({ name, type }) => type === 'string' && /_score$/i.test(name));
-  return [
-    ...lost,
-    ...text.map(
-      ({ name }) =>
-        `${name} holds text, so the gate could not test it. Mend it, or list the gate's "columns".`,
-    ),
-  ];
+    : [run, ...baselines.map((baseline) => baseline.run)].flatMap((side) =>
+        side.fields
+          .filter(({ name, type }) => type === 'string' && /_score$/i.test(name))
+          .map(
+            ({ name }) =>
+              `${name} holds text in ${side.name}, so the gate could not test it. Mend it, or list the gate's "columns".`,
+          ),
+      );
+  return [...lost, ...text];
 }

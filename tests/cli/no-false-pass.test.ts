@@ -6,21 +6,34 @@ import { scratch } from '../support/scratch.js';
 
 const unchecked = { config: { judge_check: 'never' } };
 
-test.for([
-  ['a score column that one word made text', (i: number) => (i === 0 ? 'error' : 1), 'holds text'],
-  ['a score that most rows lost', (i: number) => (i < 3 ? 5 : ''), 'in only 3 of 40 rows'],
-] as const)('%s is no pass', async ([name, cell, doubt]) => {
-  const csv = (a: (i: number) => unknown) =>
+type Cells = (i: number) => unknown;
+const all = (score: number) => () => score;
+const few = (score: number) => (i: number) => (i < 3 ? score : '');
+const butOne = (score: number) => (i: number) => (i === 0 ? 'error' : score);
+
+/** Tests two files of 40 rows, whose second score is always the same. */
+function testFiles(experiment: Cells, baseline: Cells, code: number) {
+  const csv = (a: Cells) =>
     ['raw_document_id,a_score,b_score', ...Array.from({ length: 40 }, (_, i) => `d${i},${a(i)},4`)].join(
       '\n',
     );
-  const folder = scratch({
-    'new.csv': csv(cell),
-    'old.csv': csv((i) => (i === 0 && name.includes('text') ? 'error' : 5)),
-  });
-  expect((await cli(folder, 'test new.csv --baseline old.csv --json', 3)).json.doubts.join()).toContain(
-    doubt,
+  const folder = scratch({ 'new.csv': csv(experiment), 'old.csv': csv(baseline) });
+  return cli(folder, 'test new.csv --baseline old.csv', code).then(({ stdout }) =>
+    stdout.replace(/\s+/g, ' '),
   );
+}
+
+test.for([
+  ['a score column that one word made text', butOne(1), butOne(5), 'holds text in new.csv'],
+  ['the same in the baseline alone', all(1), butOne(5), 'holds text in old.csv'],
+  ['a score that most rows lost', few(5), all(5), 'in only 3 of 40 rows'],
+  ['a score that most of the baseline lacks', all(1), few(5), 'only 3 of 40 rows in a_score'],
+] as const)('%s is no pass', async ([, experiment, baseline, doubt]) => {
+  expect(await testFiles(experiment, baseline, 3)).toContain(doubt);
+});
+
+test('a pass names a score that has too few rows to fail', async () => {
+  expect(await testFiles(few(1), few(5), 0)).toContain('any drop in a_score');
 });
 
 test('a baseline of a few rows, or a rule that fits no run, cannot vouch for a whole run', async () => {
