@@ -53,7 +53,7 @@ export function withBudget(
       // Calls on the wire may cost less than is set aside for them, so wait for those before giving up.
       while (spent + reserved + expected() > limit && expected() > 0) {
         if (pending.size === 0) {
-          const problem = `the next call would pass --max-cost, of which ${Number(Math.max(0, limit - spent).toPrecision(3))} is left`;
+          const problem = `the next call would pass --max-cost, of which ${Number(Number(Math.max(0, limit - spent).toFixed(9)).toPrecision(3))} is left`;
           throw new StoppedError(problem, 'Raise --max-cost, or leave it out.');
         }
         await Promise.race(pending);

@@ -1,6 +1,6 @@
 import { setMaxListeners } from 'node:events';
 import { type Call, nextCalls } from './calls.js';
-import type { Document, Entry, RunJournal } from './document.js';
+import { type Document, type Entry, type Role, roleOf, type RunJournal } from './document.js';
 import type { Caller } from './endpoints.js';
 import type { Recipe } from './recipe.js';
 
@@ -27,6 +27,12 @@ export interface Watcher {
 
 const ENOUGH = new Error('the watcher has seen enough');
 
+/**
+ * A resume tries the failed calls again in a row, so a few documents that always fail would look like an endpoint
+ * that is down, every time. Under this one id they count as one.
+ */
+const FAILED_BEFORE = 'failed before';
+
 const GRACE_MS = 4_000;
 const WIDEN_MS = 250;
 
@@ -45,6 +51,7 @@ export async function execute(
   const pending: number[] = [];
   for (const i of watcher?.order ?? Array(journal.documentCount).keys()) {
     const entries = journal.entries(i);
+    for (const { key, result } of entries) if (result.outcome === 'ok') execution.proven.add(roleOf(key));
     if (entries.length === 0 || nextCalls(recipe, journal.document(i), entries).length > 0) pending.push(i);
     else if (watcher?.see(i, journal.document(i), entries)) return;
   }
@@ -60,6 +67,8 @@ function workerCount(documents: number, capacity: number): number {
 
 class Execution {
   sawRecovery = false;
+  /** The roles whose settings an earlier process has shown to work. */
+  readonly proven = new Set<Role>();
   readonly #drain = new AbortController();
   readonly #abort = new AbortController();
 
@@ -124,8 +133,10 @@ class Execution {
       if (calls.length === 0) break;
       await Promise.all(
         calls.map(async (call) => {
-          const earlier = entries.filter(({ key }) => key === call.key).length;
-          const entry = await this.#make(index, call, `${index}/${call.key}/${earlier}`);
+          const earlier = entries.filter(({ key }) => key === call.key);
+          const known = this.proven.has(roleOf(call.key)) && earlier.at(-1)?.result.outcome === 'error';
+          const made = known ? { ...call, request: { ...call.request, document: FAILED_BEFORE } } : call;
+          const entry = await this.#make(index, made, `${index}/${call.key}/${earlier.length}`);
           if (entry) entries.push(entry);
           if (entry?.result.outcome === 'error') failed.add(call.key);
         }),

@@ -119,6 +119,23 @@ test('rows of a stored run that failed for a passing reason are retried, into a 
   expect(misscored(await rowsOf(folder, 'night-2'))).toEqual([]);
 });
 
+test.for([400, 500])('documents that always get a %i do not keep a resume from finishing', async (status) => {
+  const project = await simulatedProject({
+    count: 48,
+    endpoint: { concurrency: 1, max_attempts: 1 },
+    config: { max_unscored_share: 0.3 },
+    intercept: (request) => (plantOf(request) % 4 === 1 ? failure(status, 'no') : undefined),
+  });
+  const { folder, control } = project;
+  const failing = control.intercept!;
+  control.intercept = (request) =>
+    plantOf(request) === 47 ? failure(429, 'no credit', 'insufficient_quota') : failing(request);
+  await cli(folder, 'run --no-test', 3);
+  control.intercept = failing;
+  await cli(folder, 'run --resume');
+  expect(misscored(await rowsOf(folder))).toHaveLength(12);
+});
+
 test('a run that was stored just before a crash gets its verdict, and is not stored twice', async () => {
   const { folder, server } = await simulatedProject();
   // A file in the way of the verdicts makes the process fail between the two steps.
