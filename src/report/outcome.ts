@@ -1,7 +1,7 @@
 import { plural } from '../base/text.js';
 import type { ColumnChange, NotableRow, TestResult, Verdict } from '../store/verdict.js';
 import { interval, percent, short, signed } from './numbers.js';
-import { gateOf, isTrouble, spending, tally, valueOf } from './phrases.js';
+import { gateOf, isTrouble, tally, valueOf, verdictSpending } from './phrases.js';
 
 /** Why a job has no verdict. */
 export interface Stop {
@@ -17,7 +17,7 @@ export type Outcome = Verdict | Stop;
 
 /** "2 failed, 19 passed; 400 rows; 800 calls". */
 export function facts(verdict: Verdict): string {
-  return [tally(verdict.tests), plural(verdict.rows.total, 'row'), spending(verdict.usage)]
+  return [tally(verdict.tests), plural(verdict.rows.total, 'row'), verdictSpending(verdict)]
     .filter(Boolean)
     .join('; ');
 }

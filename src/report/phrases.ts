@@ -62,6 +62,13 @@ export function spending(usage: RunUsage | undefined): string | undefined {
   ].join(', ');
 }
 
+/** The run's spending, and that of its judge check. */
+export function verdictSpending({ usage, judge_check: check }: Verdict): string | undefined {
+  const checks = (check?.usage ?? []).flatMap((part) => spending(part) ?? []);
+  const parts = [spending(usage), checks.length > 0 && `the judge check: ${checks.join(' and ')}`];
+  return parts.filter(Boolean).join('; ') || undefined;
+}
+
 /** The gate's columns, where the verdict has a gate. */
 export function gateOf({ tests }: Pick<Verdict, 'tests'>): TestResult | undefined {
   return byUrgency(tests).find((test) => test.columns);
@@ -81,8 +88,9 @@ export function causeSentence({ cause, judge_check: check }: Verdict): string | 
   if (cause === 'judge')
     return `Cause: ${judgeShift(check)}. Against the new scores the app is no worse ${app}.`;
   if (cause === 'both')
-    return `Cause: both. The app fails against today's scores too ${app}, and ${judgeShift(check)}.`;
-  if (cause === undefined) return `The judge ${steady}.`;
+    return `Cause: both. The app fails against today's scores too ${check.app_test === undefined ? app : `(${check.app_test})`}, and ${judgeShift(check)}.`;
+  if (cause === undefined)
+    return `The judge ${steady}.${check.app_moved ? ` But against the new scores the run would fail ${app}: chance, or a judge a little more lenient. Watch the next night.` : ''}`;
   return `Cause: the app. The judge ${steady}.${check.app_moved ? '' : ` But against the new scores the run passes ${app}, so this may be chance.`}`;
 }
 

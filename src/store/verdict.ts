@@ -79,6 +79,8 @@ const judgeCheckSchema = z.object({
   app_moved: z.boolean().optional(),
   app_p: z.number().optional(),
   app_columns: z.array(columnChangeSchema).optional(),
+  /** The test that shows that the app moved, where the gate does not. */
+  app_test: z.string().optional(),
   usage: z.array(usageSchema),
 });
 export type JudgeCheck = z.infer<typeof judgeCheckSchema>;

@@ -1,12 +1,13 @@
 import { seededRandom } from '../base/random.js';
 import type { Frame } from '../query/frame.js';
+import { CannotTell } from '../stats/sample.js';
 import type { TestResult } from '../store/verdict.js';
-import { failsOn } from './evaluate.js';
+import { failsOn, valueOn } from './evaluate.js';
 import type { PlannedTest } from './plan.js';
 import { swapper } from './resample.js';
 import type { Comparison } from './statistic.js';
 
-const DRAWS = { most: 200, least: 20 };
+const DRAWS = { most: 200, least: 20, forTail: 1000 };
 /** Rows times draws. A test of a run that is too large for the least draws goes without. */
 const WORK = 4_000_000;
 
@@ -16,14 +17,8 @@ export function noiseOf(
   { experiment, baselines }: Comparison,
 ): TestResult['noise'][] {
   const frames = [experiment, ...baselines];
-  const draws = Math.min(
-    DRAWS.most,
-    Math.floor(WORK / frames.reduce((rows, frame) => rows + frame.length, 0)),
-  );
-  const sampled =
-    draws < DRAWS.least
-      ? []
-      : tests.filter((test) => test.needsBaseline && !('plan' in test) && !test.statistic.slow);
+  const draws = affordable(frames, DRAWS.most);
+  const sampled = draws < DRAWS.least ? [] : tests.filter(canResample);
   const failures = new Map(sampled.map((test) => [test, 0]));
   if (sampled.length > 0) {
     const swap = swapper(frames, [...new Set(sampled.flatMap((test) => test.columns))]);
@@ -41,4 +36,37 @@ export function noiseOf(
       return { rate: test.plan.gate.alpha, draws: test.plan.gate.permutations };
     return failures.has(test) ? { rate: failures.get(test)! / draws, draws } : undefined;
   });
+}
+
+/**
+ * Whether some swap of rows between the runs puts a failed test's value as far out as it is. False where that cannot
+ * be tried.
+ */
+export function noiseReaches(test: PlannedTest, comparison: Comparison): boolean {
+  const frames = [comparison.experiment, ...comparison.baselines];
+  const draws = affordable(frames, DRAWS.forTail);
+  const observed = valueOn(test, comparison);
+  if (!canResample(test) || draws < DRAWS.least || typeof observed !== 'number') return false;
+  const swap = swapper(frames, [...test.columns]);
+  const random = seededRandom(0);
+  let [above, below] = [false, false];
+  try {
+    for (let i = 0; i < draws && !(above && below); i++) {
+      const [experiment, ...baselines] = swap(random) as [Frame, ...Frame[]];
+      const value = Number(valueOn(test, { experiment, baselines }));
+      above ||= value >= observed;
+      below ||= value <= observed;
+    }
+  } catch (error) {
+    if (!(error instanceof CannotTell)) throw error;
+  }
+  return above && below;
+}
+
+function canResample(test: PlannedTest): boolean {
+  return test.needsBaseline && !('plan' in test) && !test.statistic.slow;
+}
+
+function affordable(frames: readonly Frame[], most: number): number {
+  return Math.min(most, Math.floor(WORK / frames.reduce((rows, frame) => rows + frame.length, 0)));
 }

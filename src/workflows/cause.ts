@@ -4,6 +4,7 @@ import { CannotTell } from '../stats/sample.js';
 import type { RunMeta } from '../store/run-meta.js';
 import type { JudgeCheck, Verdict } from '../store/verdict.js';
 import { evaluateSuite, failsOn } from '../suite/evaluate.js';
+import { noiseReaches } from '../suite/noise.js';
 import { gateFor, type PlannedTest } from '../suite/plan.js';
 import { directionOf } from '../suite/quality.js';
 import type { Comparison } from '../suite/statistic.js';
@@ -141,11 +142,14 @@ async function attribute(
   const stillFails = (test: PlannedTest): boolean => {
     if (test === gateTest) return false;
     if (!readsJudge(test, experiment)) return true;
-    if (test.needsBaseline) return failsOn(test, comparison);
+    // A judge that moved fails many tests at once, and some of them will fail again by noise alone.
+    if (test.needsBaseline)
+      return failsOn(test, comparison) && !(movement.judge_moved && noiseReaches(test, comparison));
     // A floor that the baseline's own summaries now miss too says nothing about the app.
     return !comparison.baselines.some((frame) => failsOn(test, { experiment: frame, baselines: [] }));
   };
-  const appMoved = again.status === 'failed' || failed.some(stillFails);
+  const witness = again.status === 'failed' ? undefined : failed.find(stillFails);
+  const appMoved = again.status === 'failed' || witness !== undefined;
   const judgeMoved =
     movement.judge_moved || (failed.length > 0 && !appMoved && movement.judge_p <= SUSPECT_JUDGE_P);
   const check: JudgeCheck = {
@@ -154,6 +158,7 @@ async function attribute(
     app_moved: appMoved,
     app_p: Number(again.value),
     app_columns: again.columns,
+    app_test: witness?.spec.name,
   };
   verdict.judge_check = check;
 

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { failure } from '../support/chat-server.js';
+import { completion, failure } from '../support/chat-server.js';
 import { cli, editConfig, spec } from '../support/cli.js';
-import { documents, isJudging, simulatedProject, trueScore } from '../support/provider.js';
+import { documents, isJudging, ratings, simulatedProject, trueScore } from '../support/provider.js';
 
 /** A project with a baseline named `base`, and a server that has seen nothing since. */
 async function withBaseline(setup: Parameters<typeof simulatedProject>[0] = {}, mood = {}) {
@@ -62,6 +62,24 @@ describe('app or judge', () => {
     const { folder, mood } = await withBaseline({ files: { 'test_payloads.json': [floor] } });
     mood.harshness = 1;
     expect((await cli(folder, 'run --json', 3)).json.cause).toBe('judge');
+  });
+
+  test('beside a harsher judge, a tight test counts against the app only beyond its noise', async () => {
+    const sides = ['{EXPERIMENT}.text_fluency_score', '{BASELINE}.text_fluency_score'];
+    const tight = spec('tight', 'abs_diff_mean', sides, ['less_than', { other: 0.001 }]);
+    const { folder, mood, control } = await withBaseline({ files: { 'test_payloads.json': [tight] } });
+    // The baseline's summaries are judged again with other noise than the run's.
+    control.intercept = ({ index }) => void (index === 160 && mood.night++);
+    mood.harshness = 0.5;
+    expect((await cli(folder, 'run --json', 3)).json.cause).toBe('judge');
+
+    // Higher scores for the run alone, which the gate does not mind.
+    control.intercept = (request) =>
+      isJudging(request) && request.index < 400
+        ? completion(JSON.stringify(ratings(request, () => 5)))
+        : undefined;
+    const { stdout } = await cli(folder, 'run', 1);
+    expect(stdout.replace(/\s+/g, ' ')).toMatch(/the judge check: 80 calls.*Cause: both\. .* too \(tight\)/);
   });
 
   test('a judge that grew lenient hides a regression, unless it is checked', async () => {

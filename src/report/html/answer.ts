@@ -1,7 +1,7 @@
 import { grouped, plural } from '../../base/text.js';
 import type { Verdict } from '../../store/verdict.js';
 import { minute } from '../numbers.js';
-import { causeSentence, gateOf, spending, tally } from '../phrases.js';
+import { causeSentence, gateOf, tally, verdictSpending } from '../phrases.js';
 import { type Html, html } from './markup.js';
 import { lead, name } from './parts.js';
 
@@ -12,7 +12,7 @@ export function answer(verdict: Verdict): Html {
   const facts = [
     tally(verdict.tests),
     `${plural(rows.total, 'row')}${rows.unscored > 0 ? `, ${grouped(rows.unscored)} unscored` : ''}`,
-    spending(verdict.usage),
+    verdictSpending(verdict),
     `${minute(verdict.created_at)} UTC`,
   ];
   const notes = [

@@ -8,10 +8,10 @@ import {
   gateOf,
   isTrouble,
   matchup,
-  spending,
   STATUS_MARKS,
   tally,
   valueOf,
+  verdictSpending,
 } from '../phrases.js';
 import { miniHistograms } from '../sparks.js';
 import { hanging, paragraphs, table, type TableCell } from './layout.js';
@@ -35,7 +35,7 @@ export function paintStatus(status: TestStatus | VerdictStatus, { colors }: Styl
 export function renderVerdict(verdict: Verdict, style: Style, verbose = false): string {
   const { colors } = style;
   const paint = (text: string): string => colors.bold(paintStatus(verdict.status, style)(text));
-  const facts = [`${tally(verdict.tests)}; ${plural(verdict.rows.total, 'row')}`, spending(verdict.usage)];
+  const facts = [`${tally(verdict.tests)}; ${plural(verdict.rows.total, 'row')}`, verdictSpending(verdict)];
   const cause = causeSentence(verdict);
   const lead = `${verdict.status.toUpperCase()}  `;
   return paragraphs(
