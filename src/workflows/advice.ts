@@ -70,3 +70,13 @@ export function rollingRule({ store }: Workspace): string | undefined {
     ?.members.filter(({ kind }) => kind === 'passed')
     .map(memberName)[0];
 }
+
+/** A warning for a baseline of `previous` runs, which a refresh replaces with fixed ones. */
+export function refreshNotes(workspace: Workspace): string[] {
+  const members = currentBaseline(workspace.store)?.members ?? [];
+  if (rollingRule(workspace) || !members.some(({ kind }) => kind === 'previous')) return [];
+  const rule = members.map(memberName);
+  return [
+    `A refresh fixes the baseline, where "${rule.join(', ')}" takes up the new judge by itself as runs are added. To let it move again: ${workspace.command('baseline', 'set', ...rule)}`,
+  ];
+}

@@ -10,7 +10,7 @@ import { saveVerdict } from '../store/verdicts.js';
 import { evaluateCutShort } from '../suite/cut-short.js';
 import { evaluateSuite } from '../suite/evaluate.js';
 import { hasRowStatus, qualityColumns } from '../suite/quality.js';
-import { advise } from './advice.js';
+import { advise, refreshNotes } from './advice.js';
 import { comparabilityNotes, type LoadedRun } from './comparability.js';
 import { coverageDoubts } from './coverage.js';
 import { explainFailures } from './explain.js';
@@ -126,6 +126,7 @@ export function settleVerdict(
   ) {
     doubt('No test was evaluated: each needs a baseline, and there is none yet.');
   }
+  if (verdict.judge_check?.judge_moved) verdict.notes.push(...refreshNotes(workspace));
   verdict.advice = advise(workspace, verdict, run);
   // Two files in an empty folder leave nothing behind.
   if (store.exists || workspace.project) saveVerdict(store, verdict);

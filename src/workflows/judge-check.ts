@@ -3,7 +3,7 @@ import type { JudgeCheckResult } from '../report/views.js';
 import { CannotTell } from '../stats/sample.js';
 import { gateFor } from '../suite/plan.js';
 import { qualityColumns } from '../suite/quality.js';
-import { refreshWords, rollingRule } from './advice.js';
+import { refreshNotes, refreshWords, rollingRule } from './advice.js';
 import { setBaseline } from './baseline.js';
 import { isJudged, loadRejudged } from './cause.js';
 import { comparabilityNotes, type LoadedRun } from './comparability.js';
@@ -47,6 +47,7 @@ export async function checkJudge(options: JudgeCheckOptions = {}): Promise<Judge
       columns: gate.columns.filter(({ name }) => isJudged(name, fresh[0]!)),
     });
     const words = refreshWords(workspace, check.rejudged);
+    const warnings = check.judge_moved || options.refresh ? refreshNotes(workspace) : [];
     if (options.refresh) {
       const rolling = rollingRule(workspace);
       await setBaseline({
@@ -64,6 +65,7 @@ export async function checkJudge(options: JudgeCheckOptions = {}): Promise<Judge
       refreshed: options.refresh === true,
       notes: [
         ...new Set((await Promise.all(fresh.map((side, i) => comparabilityNotes(side, [old[i]!])))).flat()),
+        ...warnings,
       ],
       advice:
         check.judge_moved && !options.refresh ? [`Refresh the baseline: ${workspace.command(...words)}`] : [],

@@ -134,6 +134,14 @@ test('a baseline of the last runs that passed leaves a failed night out', async 
   });
 });
 
+test('a refresh says that it stops a baseline of the previous run from moving', async () => {
+  const { folder } = await withBaseline({ count: 10 });
+  await cli(folder, 'baseline set previous');
+  expect((await cli(folder, 'judge check --refresh --json')).json.notes.join()).toContain(
+    'sumdrift baseline set previous',
+  );
+});
+
 test('--fail-fast stops paying on a regression, and its run cannot be a baseline', async () => {
   const { folder, mood, server } = await withBaseline({ count: 150, endpoint: { concurrency: 4 } });
   expect((await cli(folder, 'run --fail-fast --seed 1 --json')).json.rows.total).toBe(150);
