@@ -2,6 +2,8 @@ import { STATUS_COLUMN, TOTAL_COLUMN } from '../base/columns.js';
 import { InputError } from '../base/errors.js';
 import { TEXT_METRICS } from '../base/metrics.js';
 import { defined } from '../base/objects.js';
+import { retryableRows } from '../pipeline/assemble.js';
+import { describeApp } from '../pipeline/recipe.js';
 import type { Shape } from '../query/frame.js';
 import type { Query } from '../query/query.js';
 import { quoteColumn } from '../query/syntax.js';
@@ -46,6 +48,7 @@ interface Rules {
 /** King of the hill: the first viable app holds it, and a viable challenger with a better mean takes it. */
 export async function runTournament(options: TournamentOptions = {}): Promise<TournamentResult> {
   const workspace = new Workspace(options);
+  if (options.runs?.length) refuseCallingFlags(options);
   const earlier = options.fresh || options.runs?.length ? undefined : latestTournament(workspace.store);
   if (options.resume && !earlier)
     throw new InputError({ problem: 'there is no tournament to resume', remedy: 'Leave --resume out.' });
@@ -87,12 +90,32 @@ export async function runTournament(options: TournamentOptions = {}): Promise<To
     {},
   );
   const result = await conclude(workspace, runs, settings, options, true);
+  if (result.status === 'inconclusive' && stored.some((run) => retryableRows(run) > 0)) return result;
   saveTournament(workspace.store, {
     ...record,
     finished: true,
     settings: { ...settings, promote: undefined },
   });
   return result;
+}
+
+function refuseCallingFlags({ apps, prompts, models, limit, resume, fresh }: TournamentOptions): void {
+  const [flag] = Object.keys(
+    defined({
+      app: apps,
+      prompt: prompts,
+      model: models,
+      limit,
+      resume: resume || undefined,
+      fresh: fresh || undefined,
+    }),
+  );
+  if (flag === undefined) return;
+  throw new InputError({
+    place: `--${flag}`,
+    problem: 'it applies only where the apps are called, and here stored runs are named',
+    remedy: 'Leave out either.',
+  });
 }
 
 function usualObjective({ fields }: Shape): string {
@@ -181,37 +204,54 @@ async function conclude(
     (a, b) => Number(b.contender.viable) - Number(a.contender.viable) || merit(b) - merit(a) || 0,
   );
   const [winner, second] = ranked.filter(({ contender }) => contender.viable);
-  if (winner && settings.promote)
-    await setBaseline({ ...options, runs: [winner.run.name], reason: 'won a tournament' });
+  // An outage must not decide the contest.
+  const waiting = entrants.filter(
+    ({ run, contender }) =>
+      byApp && !contender.viable && retryableRows(run.meta!) > 0 && !brokeARule(contender, constraints),
+  );
+  const promoted = winner !== undefined && waiting.length === 0 && settings.promote === true;
+  if (promoted) await setBaseline({ ...options, runs: [winner.run.name], reason: 'won a tournament' });
 
   const notes = (await comparabilityNotes(entrants[0]!, entrants.slice(1))).filter(
     (note) => !note.startsWith("The app's endpoint"),
   );
-  if (winner && byApp && winner.contender.name !== workspace.project!.apps[0]!.name) {
+  if (waiting.length > 0)
+    notes.push(
+      `Calls failed for ${waiting.map(({ contender }) => contender.name).join(', ')}, so this result is not final.`,
+    );
+  else if (
+    winner &&
+    byApp &&
+    winner.run.meta!.app!.fingerprint !== describeApp(workspace.project!.apps[0]!).fingerprint
+  )
     notes.push(`"sumdrift run" uses the first app of the config, which is not ${winner.contender.name}.`);
-  }
-  const unknown = entrants.some(({ contender }) =>
-    contender.excluded_by.every(
-      ({ constraint, value }) => value === null || !constraints.includes(constraint),
-    ),
-  );
+  const unknown =
+    waiting.length > 0 || (!winner && entrants.some(({ contender }) => !brokeARule(contender, constraints)));
+  const advice =
+    waiting.length > 0
+      ? [`Retry the rows that failed: ${workspace.command('tournament', '--resume')}`]
+      : winner && !promoted
+        ? [`Make it the baseline: ${workspace.command('baseline', 'set', winner.run.name)}`]
+        : [];
   return {
-    status: winner ? 'passed' : unknown ? 'inconclusive' : 'failed',
+    status: unknown ? 'inconclusive' : winner ? 'passed' : 'failed',
     winner: winner?.contender.name ?? null,
     runner_up: second?.contender.name ?? null,
     within_noise: second !== undefined && withinNoise(lead(winner!.standing, second.standing)),
-    promoted: winner !== undefined && settings.promote === true,
+    promoted,
     objective: rules.objective.select,
     minimize: rules.minimize,
     constraints,
     bouts,
     contenders: ranked.map(({ contender }) => contender),
     notes,
-    advice:
-      winner && !settings.promote
-        ? [`Make it the baseline: ${workspace.command('baseline', 'set', winner.run.name)}`]
-        : [],
+    advice,
   };
+}
+
+/** As against being excluded for what is not known of it. */
+function brokeARule({ excluded_by }: Contender, constraints: readonly string[]): boolean {
+  return excluded_by.some(({ constraint, value }) => value !== null && constraints.includes(constraint));
 }
 
 /** Means over different documents cannot be compared, so a run must have nearly all that any has. */
@@ -240,8 +280,13 @@ async function enter(run: OpenRun, name: string, rules: Rules, unscoredLimit: nu
     constraint: test.name,
     value: typeof test.value === 'number' ? test.value : null,
   }));
-  // Else an app could win by refusing the hard documents.
-  const unscored = standing.values.filter(isNull).length / frame.length;
+  // Else an app could win by refusing the hard documents, or by summaries that the judge refuses to score.
+  const scores = rules.constraints
+    .flatMap((test) => test.columns)
+    .filter((column) => column.endsWith('_score'));
+  const needed = [standing.values, ...scores.map((column) => frame.numbers(column))];
+  const unscored =
+    standing.values.filter((_, row) => needed.some((values) => isNull(values[row]!))).length / frame.length;
   if (unscored > unscoredLimit + 1e-9 || standing.mean === null)
     excluded_by.push({ constraint: `unscored share <= ${unscoredLimit}`, value: unscored });
   const { meta } = run;

@@ -1,7 +1,8 @@
 import { expect, test } from 'vitest';
 import { completion, failure, type Seen } from '../support/chat-server.js';
-import { cli, start } from '../support/cli.js';
+import { cli, jsonLines, start } from '../support/cli.js';
 import { isJudging, plantOf, ratings, simulatedProject, userText } from '../support/provider.js';
+import { scratch } from '../support/scratch.js';
 
 /** The share of documents, in twentieths, on which each app earns 5 in place of 3. */
 const QUALITY: Record<string, number> = {
@@ -114,4 +115,32 @@ test('an app cannot win by refusing documents, and bad rules are refused before 
     hard(request) ? failure(400, 'filtered', 'content_filter') : answer(request);
   const { winner, contenders } = (await cli(folder, 'tournament --app basic,keen --json')).json;
   expect([winner, contenders[1]]).toMatchObject(['keen', { score: 30, excluded_by: [{ value: 0.9 }] }]);
+});
+
+test('an outage does not decide a tournament, and a resume pays only for what failed', async () => {
+  const { folder, server, control } = await arena();
+  control.intercept = (request) =>
+    userText(request).startsWith('keen') && plantOf(request) < 3 ? failure(500, 'down') : answer(request);
+  expect((await cli(folder, 'tournament --app basic,keen --promote --json', 3)).json).toMatchObject({
+    promoted: false,
+    advice: [expect.stringContaining('tournament --resume')],
+  });
+  control.intercept = answer;
+  server.requests.length = 0;
+  expect((await cli(folder, 'tournament --resume --json')).json).toMatchObject({
+    winner: 'keen',
+    promoted: true,
+  });
+  expect(server.requests).toHaveLength(6);
+});
+
+test('a constraint is not met by rows that have no score, and flags that would do nothing are refused', async () => {
+  const side = (latency: number, scored: number) =>
+    jsonLines(
+      Array.from({ length: 20 }, (_, i) => ({ latency, text_toxicity_score: i < scored ? 5 : null })),
+    );
+  const folder = scratch({ 'safe.jsonl': side(9, 20), 'quick.jsonl': side(1, 1) });
+  const command = 'tournament safe.jsonl quick.jsonl --objective latency --minimize';
+  expect((await cli(folder, `${command} --json`)).json.winner).toBe('safe.jsonl');
+  expect((await cli(folder, `${command} --limit 2`, 2)).stderr).toContain('--limit');
 });
