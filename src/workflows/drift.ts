@@ -15,6 +15,7 @@ import { openSides, partOf, readColumns } from './drift-runs.js';
 import { driftSettings } from './drift-settings.js';
 import { cutWindow, parseWindow, timeColumnOf, type WindowOptions } from './drift-window.js';
 import type { FileOptions } from './open-run.js';
+import { checkReportPath } from './report-path.js';
 import { noBaseline } from './subject.js';
 import { Workspace, type WorkspaceOptions } from './workspace.js';
 
@@ -37,6 +38,7 @@ export interface DriftOptions extends WorkspaceOptions, FileOptions, WindowOptio
 
 /** Holds every column of a run against a baseline. Rows are not paired, so they need no ids. */
 export async function detectDrift(options: DriftOptions = {}): Promise<DriftReport> {
+  if (options.html !== undefined) checkReportPath(options.html, '--html');
   const workspace = new Workspace(options);
   const { now = Date.now() } = options;
   const { settings, fault } = driftSettings(options.settings ?? {}, workspace.project);

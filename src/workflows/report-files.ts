@@ -11,6 +11,7 @@ import { renderMarkdown } from '../report/ci/markdown.js';
 import { renderStopPage } from '../report/ci/stop-page.js';
 import type { Outcome, Stop, TestPlaces } from '../report/outcome.js';
 import type { PublishSettings } from './publish.js';
+import { checkReportPath } from './report-path.js';
 import type { Workspace } from './workspace.js';
 
 const KINDS = ['junit', 'markdown', 'html'] as const;
@@ -55,6 +56,7 @@ export function reserveReports(settings: PublishSettings): Target[] {
     if (fs.existsSync(file) && !fs.statSync(file).isFile())
       refuse('this is a folder or a device, not a file');
     if (taken.has(file)) refuse('the command reads or writes this file already');
+    checkReportPath(name, `--${kind}`);
     taken.add(file);
     return [{ kind, file }];
   });

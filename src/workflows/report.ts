@@ -4,6 +4,7 @@ import { renderVerdictPage } from '../report/html/verdict-page.js';
 import type { History } from '../report/views.js';
 import type { Verdict } from '../store/verdict.js';
 import { readHistory } from './history.js';
+import { checkReportPath } from './report-path.js';
 import { findVerdict } from './verdicts.js';
 import { Workspace, type WorkspaceOptions } from './workspace.js';
 
@@ -17,6 +18,7 @@ export interface ReportOptions extends WorkspaceOptions {
 
 /** Writes a verdict as one HTML file that needs nothing else. */
 export async function writeReport(options: ReportOptions): Promise<{ file: string }> {
+  checkReportPath(options.output, '--output');
   const workspace = new Workspace(options);
   const verdict =
     typeof options.verdict === 'object' ? options.verdict : await findVerdict(workspace, options.verdict);

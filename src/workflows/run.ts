@@ -111,7 +111,7 @@ export async function planRun(given: RunOptions): Promise<Planned> {
   }
   if (!options.test && (options.junit ?? options.markdown ?? options.html) !== undefined) {
     throw new InputError({
-      place: '--no-test',
+      place: job.spec.part ? '--shard' : '--no-test',
       problem: 'a run that is not tested has no verdict to report',
       remedy: 'Give the report flags to "sumdrift test" instead.',
     });

@@ -1,3 +1,5 @@
+import fs from 'node:fs';
+import path from 'node:path';
 import { expect, test } from 'vitest';
 import { cli, jsonLines, spec } from '../support/cli.js';
 import { documents, simulatedProject } from '../support/provider.js';
@@ -128,3 +130,14 @@ test('with --json, an error is one JSON document too', async () => {
     error: { remedy: expect.stringContaining('init') },
   });
 });
+
+test.for(['run --junit documents.jsonl', 'report -o sumdrift.json', 'drift --html documents.jsonl'])(
+  '"%s" does not write a report over data',
+  async (command) => {
+    const { folder } = await simulatedProject();
+    const file = path.join(folder, command.split(' ').at(-1)!);
+    const before = fs.readFileSync(file, 'utf8');
+    expect((await cli(folder, command, 2)).stderr).toContain('a report would replace it');
+    expect(fs.readFileSync(file, 'utf8')).toBe(before);
+  },
+);
