@@ -27,7 +27,8 @@ export function histogram(samples: readonly Sample[]): Histogram {
       Array.from({ length: to - from + 1 }, (_, i) => from + i),
     );
   }
-  const few = filled.reduce((count, sample) => count + sample.distinct, 0) <= MAX_BINS;
+  // Whole numbers that lie this far apart get ranges, or the gaps between them would not show.
+  const few = !whole && filled.reduce((count, sample) => count + sample.distinct, 0) <= MAX_BINS;
   if (few || !(high > low) || !Number.isFinite(high - low)) return ofLevels(samples, commonest(filled));
   return ofRanges(samples, low, high, whole);
 }
