@@ -1,8 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { SaxesParser } from 'saxes';
-import { cli, spec } from '../support/cli.js';
-import { isJudging, simulate, simulatedProject } from '../support/provider.js';
+import { projectWithBaseline } from '../support/baseline.js';
+import { spec } from '../support/cli.js';
+import { isJudging, simulate } from '../support/provider.js';
 
 /** Text that means something to XML, HTML, Markdown, a forge, Slack, a mail server, a terminal or a CI runner. */
 export const HOSTILE =
@@ -13,16 +14,14 @@ export const floor = (name: string, least: number, rest = {}) =>
   spec(name, 'mean', ['{EXPERIMENT}.text_fluency_score'], ['greater_than', { other: least }], rest);
 
 /** A project with a baseline named `base`, whose botched summaries are hostile. */
-export async function project(setup: Parameters<typeof simulatedProject>[0] = {}) {
-  const made = await simulatedProject({ count: 30, ...setup });
-  await cli(made.folder, 'run --name base --no-alerts');
+export async function project(setup: Parameters<typeof projectWithBaseline>[0] = {}) {
+  const made = await projectWithBaseline({ count: 30, ...setup });
   made.control.intercept = (request) => {
     const answer = simulate(request, made.mood);
     const [{ message }] = answer.body.choices;
     if (!isJudging(request) && String(message.content).includes('botched')) message.content += ` ${HOSTILE}`;
     return answer;
   };
-  made.server.requests.length = 0;
   return made;
 }
 

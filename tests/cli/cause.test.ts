@@ -1,15 +1,13 @@
 import { describe, expect, test } from 'vitest';
+import { projectWithBaseline } from '../support/baseline.js';
 import { completion, failure } from '../support/chat-server.js';
 import { cli, editConfig, spec } from '../support/cli.js';
 import { documents, isJudging, ratings, simulatedProject, trueScore } from '../support/provider.js';
 
-/** A project with a baseline named `base`, and a server that has seen nothing since. */
+/** The night after a baseline of 80 documents, with a noisy judge. */
 async function withBaseline(setup: Parameters<typeof simulatedProject>[0] = {}, mood = {}) {
-  const project = await simulatedProject({ count: 80, ...setup });
-  Object.assign(project.mood, { noise: 0.1, ...mood });
-  await cli(project.folder, 'run --name base');
+  const project = await projectWithBaseline({ count: 80, ...setup }, { noise: 0.1, ...mood });
   project.mood.night = 1;
-  project.server.requests.length = 0;
   return project;
 }
 
