@@ -148,6 +148,22 @@ describe.skipIf(!hasRedis)('with redis-server', () => {
     await q.expectWhole(20);
   });
 
+  test('a worker keeps jobs in hand without passing its cap, and gives them back when it stops', async () => {
+    const held = gate();
+    const q = await queued({ endpoint: { concurrency: 8 }, intercept: () => held.passed });
+    const worker = await q.worker();
+    const running = q.run();
+    await q.seen(8);
+    await until(async () => expect(await q.client.llen((await q.client.keys('*:active'))[0])).toBe(10));
+    const stopping = worker.stop();
+    held.open();
+    expect([(await stopping).calls, q.server.mostInFlight]).toEqual([8, 8]);
+    await q.worker();
+    await running;
+    expect(q.server.requests).toHaveLength(40);
+    await q.expectWhole(20);
+  });
+
   test('after a minute without Redis the run stops, and can be resumed', async () => {
     const q = await queued();
     const notices: string[] = [];

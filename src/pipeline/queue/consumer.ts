@@ -27,6 +27,14 @@ const STALLS = {
   runRetryDelay: 1_000,
 };
 
+/**
+ * Jobs that a worker takes beyond its slots, so that a slot does not stand empty while Redis hands the next one over.
+ * A small worker takes none: there one long call could hold a job up.
+ */
+function jobsInHand(slots: number): number {
+  return 2 * Math.floor(slots / 8);
+}
+
 export interface ConsumerOptions {
   endpoints: ReadonlyMap<string, EndpointConfig>;
   /** Calls at once, over all endpoints. */
@@ -58,7 +66,7 @@ export async function consume(link: Link, options: ConsumerOptions): Promise<() 
     const worker = new bullmq.Worker(queue, (job) => handler.handle(job.data), {
       connection: redis,
       prefix: PREFIX,
-      concurrency: config.concurrency,
+      concurrency: config.concurrency + jobsInHand(config.concurrency),
       ...STALLS,
     });
     // The beat tells of a lost connection, and the Mailbox makes a lost lock harmless.
