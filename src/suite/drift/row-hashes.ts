@@ -3,23 +3,31 @@ import { radixSorted } from '../../stats/radix-sort.js';
 
 /** The high word of NaN, which is no number's and no text's length. */
 const NULL = 0x7ff80000;
+/** Looking costs as much as three columns. */
+const LOOK_AFTER = [2, 8, 32];
 
 /** Finds equal rows a column at a time, by a 53-bit hash. One table of a million rows in 18,000 has a false pair. */
 export class RowHashes {
   /** Two words a row. */
   readonly #state: Int32Array;
+  #columns = 0;
+  #allDifferent = false;
 
   constructor(rows: number) {
     this.#state = new Int32Array(2 * rows);
   }
 
   add(values: Values): void {
+    if (this.#allDifferent) return;
     if (values instanceof Float64Array) addNumbers(this.#state, values);
     else addTexts(this.#state, values);
+    // A column or two of measurements tell all rows apart, and then no further one can make two equal.
+    if (LOOK_AFTER.includes(++this.#columns)) this.#allDifferent = this.duplicates() === 0;
   }
 
   /** Rows that repeat an earlier one. */
   duplicates(): number {
+    if (this.#allDifferent) return 0;
     const state = this.#state;
     const hashes = new Float64Array(state.length / 2);
     for (let row = 0; row < hashes.length; row++)
