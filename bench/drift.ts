@@ -25,7 +25,7 @@ export async function drift(): Promise<void> {
       for (const [name, shift] of Object.entries({ old: 0, new: 0.25 }))
         await database.run(`COPY (${driftTable(rows, shift)}) TO '${path.join(folder, name)}.${format}'`);
       const command = [...SUMDRIFT, 'drift', `new.${format}`, '--baseline', `old.${format}`];
-      const measured = await median(rows > 400 ? 1 : 5, () => measure(command, folder));
+      const measured = await median(rows > 400 ? 3 : 7, () => measure(command, folder));
       row(
         `${rows.toLocaleString('en')} rows a side, ${format === 'csv' ? 'CSV' : 'Parquet'}`,
         show(measured),
