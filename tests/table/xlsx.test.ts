@@ -1,5 +1,8 @@
+import path from 'node:path';
 import { deflateRawSync } from 'node:zlib';
 import { expect, test } from 'vitest';
+import { cli, readLines } from '../support/cli.js';
+import { scratch } from '../support/scratch.js';
 import { read } from './support.js';
 
 /** A zip archive that claims a size of 0 for every part, as one written to deceive would. */
@@ -102,4 +105,17 @@ test('a zip bomb, a far-off cell, a cut file and another kind of archive are ref
   await expect(read('t.xlsx', far)).rejects.toThrow(/50,000,000 cells/);
   await expect(read('t.xlsx', far.subarray(0, 200))).rejects.toThrow(/damaged or cut short/);
   await expect(read('t.xlsx', zip({ 'word/document.xml': '<a/>' }))).rejects.toThrow(/xlsx file is damaged/);
+});
+
+test('the CLI, which loads the reader in its own way, reads a workbook too', async () => {
+  const folder = scratch({
+    't.xlsx': workbook({
+      Data: [
+        ['name', 'n'],
+        ['a', 1.5],
+      ],
+    }),
+  });
+  await cli(folder, 'export t.xlsx -o t.jsonl');
+  expect(readLines(path.join(folder, 't.jsonl'))).toEqual([{ name: 'a', n: 1.5 }]);
 });
