@@ -1,6 +1,7 @@
 // Builds the CLI into dist/bin. Loading a few hundred module files takes longer than most commands do, so the
 // packages on the common paths, and those that cannot be required, are bundled in.
 // The library in dist/lib imports them as usual.
+import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
 import { build } from 'esbuild';
@@ -63,8 +64,13 @@ const { metafile, outputFiles } = await build({
   write: false,
 });
 const bundles = outputFiles.map(({ path: file, text }) => [file, toAscii(text)]);
+const digest = createHash('sha256')
+  .update(bundles.map(([, code]) => code).join())
+  .digest('hex')
+  .slice(0, 16);
 // What the bin has compiled stays only as long as the program is the same.
-if (!bundles.every(([file, code]) => fs.existsSync(file) && fs.readFileSync(file, 'latin1') === code))
+const bin = path.join(outdir, 'sumdrift.cjs');
+if (!fs.existsSync(bin) || !fs.readFileSync(bin, 'utf8').includes(digest))
   fs.rmSync(outdir, { recursive: true, force: true });
 fs.mkdirSync(outdir, { recursive: true });
 for (const [file, code] of bundles) fs.writeFileSync(file, code);
@@ -72,8 +78,9 @@ for (const [file, code] of bundles) fs.writeFileSync(file, code);
 await build({
   ...FOR_NODE,
   entryPoints: { sumdrift: 'src/cli/launch.ts', 'import-module': 'src/base/import-module.ts' },
+  define: { ...FOR_NODE.define, PROGRAM_DIGEST: JSON.stringify(digest) },
 });
-fs.chmodSync(path.join(outdir, 'sumdrift.cjs'), 0o755);
+fs.chmodSync(bin, 0o755);
 
 fs.writeFileSync(path.join(outdir, 'THIRD-PARTY-LICENSES.txt'), notices(metafile));
 

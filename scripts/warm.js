@@ -17,6 +17,11 @@ for (const args of [
   'drift',
 ]) {
   // The environment is left out, so that a CI job's summary does not get these verdicts.
-  spawnSync(process.execPath, [bin, ...args.split(' ')], { cwd, env: {}, stdio: 'ignore' });
+  const { status } = spawnSync(process.execPath, [bin, ...args.split(' ')], {
+    cwd,
+    env: {},
+    stdio: 'ignore',
+  });
+  if (status !== 0 && status !== 1) break;
 }
 fs.rmSync(cwd, { recursive: true });

@@ -10,6 +10,9 @@ import { fileURLToPath } from 'node:url';
 import { Script } from 'node:vm';
 import { writeAtomic } from '../base/files.js';
 
+/** Set by the bundler. V8 tells two programs apart only by their length. */
+declare const PROGRAM_DIGEST: string;
+
 type Program = (require: NodeJS.Require, filename: string) => void;
 
 const folder = path.dirname(fileURLToPath(import.meta.url));
@@ -17,7 +20,7 @@ const program = path.join(folder, 'program.cjs');
 const cache = path.join(
   folder,
   'compiled',
-  `${process.version}-${process.arch}-${commandOf(process.argv.slice(2))}`,
+  `${PROGRAM_DIGEST}-${process.version}-${process.arch}-${commandOf(process.argv.slice(2))}`,
 );
 
 const cachedData = readCache();
