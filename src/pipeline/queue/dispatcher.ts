@@ -94,7 +94,8 @@ export class Dispatcher implements Caller {
     if (!this.#signals) this.#heed(options);
     const { endpoint, request } = call;
     // With the request in it, a setting that was mended before a resume does not get the old answer.
-    const id = digest(JSON.stringify([options.place, endpoint, request]));
+    // Its `document` is left out, since a resume gives another to a call that failed before.
+    const id = digest(JSON.stringify([options.place, endpoint, { ...request, document: undefined }]));
     this.#idsByPlace.set(options.place, id);
     return new Promise((resolve, reject) => {
       const job: CallJob = { format: JOB_FORMAT, run: this.#run, call: id, endpoint, request };
