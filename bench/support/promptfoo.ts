@@ -37,6 +37,8 @@ const measured = await measure(
     PROMPTFOO_DISABLE_SHARING: '1',
     PROMPTFOO_DISABLE_REMOTE_GENERATION: '1',
   },
+  // Its logger can crash once the work is done. The count of calls below shows that it was.
+  [0, 1],
 );
 endpoint.close();
 if (endpoint.calls !== 2 * Number(count)) throw new Error(`promptfoo made ${endpoint.calls} calls`);
