@@ -1,6 +1,7 @@
-import { StoppedError } from '../base/errors.js';
+import type { StoppedError } from '../base/errors.js';
 import type { Price } from '../config/schema.js';
 import { estimateTokens } from '../llm/request.js';
+import { overBudget } from './budget.js';
 import { type Call, promptTokens } from './calls.js';
 import { type Entry, type Role, roleOf, type RunJournal } from './document.js';
 import { completionTokens } from './estimate.js';
@@ -57,10 +58,6 @@ export class BatchBudget {
   }
 
   exhausted(): StoppedError {
-    const left = Number(Math.max(0, this.limit - this.#spent).toPrecision(3));
-    return new StoppedError(
-      `the next call would pass --max-cost, of which ${left} is left`,
-      'Raise --max-cost, or leave it out.',
-    );
+    return overBudget(this.limit - this.#spent);
   }
 }

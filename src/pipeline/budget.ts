@@ -7,6 +7,15 @@ import type { Caller } from './endpoints.js';
 import { completionTokens } from './estimate.js';
 import { costOf } from './ledger.js';
 
+export function overBudget(left: number): StoppedError {
+  // Sums of prices leave a residue such as 5e-14.
+  const shown = Number(Number(Math.max(0, left).toFixed(9)).toPrecision(3));
+  return new StoppedError(
+    `the next call would pass --max-cost, of which ${shown} is left`,
+    'Raise --max-cost, or leave it out.',
+  );
+}
+
 /** Stops a run before it costs more than `limit`, counting what its journal has cost already. */
 export function withBudget(
   caller: Caller,
@@ -52,10 +61,7 @@ export function withBudget(
       const expected = (): number => dearest[role] ?? guess(call);
       // Calls on the wire may cost less than is set aside for them, so wait for those before giving up.
       while (spent + reserved + expected() > limit && expected() > 0) {
-        if (pending.size === 0) {
-          const problem = `the next call would pass --max-cost, of which ${Number(Number(Math.max(0, limit - spent).toFixed(9)).toPrecision(3))} is left`;
-          throw new StoppedError(problem, 'Raise --max-cost, or leave it out.');
-        }
+        if (pending.size === 0) throw overBudget(limit - spent);
         await Promise.race(pending);
         options.drain?.throwIfAborted();
       }
