@@ -52,3 +52,12 @@ function sync(file: string, flags: string): void {
     fs.closeSync(descriptor);
   }
 }
+
+/** Does `work` on a file, and turns a fault of the file system into a message that names it. */
+export function onFile<T>(file: string, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    throw explainFileError(error, shownPath(file));
+  }
+}

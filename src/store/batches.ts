@@ -1,8 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import * as z from 'zod';
-import { explainFileError } from '../base/errors.js';
-import { shownPath, writeAtomic } from '../base/files.js';
+import { onFile, writeAtomic } from '../base/files.js';
 import { OUTPUT_FORMATS } from '../config/endpoint.js';
 import { readJson } from './store.js';
 
@@ -31,7 +30,7 @@ export class BatchRecords {
 
   constructor(journalFolder: string) {
     this.#folder = path.join(journalFolder, 'batches');
-    explained(this.#folder, () => fs.mkdirSync(this.#folder, { recursive: true }));
+    onFile(this.#folder, () => fs.mkdirSync(this.#folder, { recursive: true }));
   }
 
   list(): BatchRecord[] {
@@ -65,19 +64,11 @@ export class InputFile {
   }
 
   append(line: Buffer): void {
-    explained(this.path, () => fs.appendFileSync(this.path, line));
+    onFile(this.path, () => fs.appendFileSync(this.path, line));
     this.bytes += line.length;
   }
 
   remove(): void {
     fs.rmSync(this.path, { force: true });
-  }
-}
-
-function explained(file: string, work: () => unknown): void {
-  try {
-    work();
-  } catch (error) {
-    throw explainFileError(error, shownPath(file));
   }
 }

@@ -1,6 +1,5 @@
 import fs from 'node:fs';
-import { explainFileError } from '../base/errors.js';
-import { shownPath } from '../base/files.js';
+import { onFile } from '../base/files.js';
 
 const CHUNK_BYTES = 1 << 20;
 const NEWLINE = 0x0a;
@@ -17,7 +16,7 @@ export class LineFile {
     readonly path: string,
     visit: (line: string, number: number) => void = () => {},
   ) {
-    this.#descriptor = this.#explained(() => fs.openSync(path, fs.constants.O_RDWR | fs.constants.O_CREAT));
+    this.#descriptor = onFile(this.path, () => fs.openSync(path, fs.constants.O_RDWR | fs.constants.O_CREAT));
     const chunk = Buffer.allocUnsafe(CHUNK_BYTES);
     for (
       let position = 0, size;
@@ -48,7 +47,7 @@ export class LineFile {
    */
   append(line: string): number {
     const bytes = Buffer.from(`${line}\n`);
-    this.#explained(() => {
+    onFile(this.path, () => {
       for (let done = 0; done < bytes.length;)
         done += fs.writeSync(this.#descriptor, bytes, done, bytes.length - done, this.#end + done);
     });
@@ -68,19 +67,11 @@ export class LineFile {
   }
 
   sync(): void {
-    this.#explained(() => fs.fdatasyncSync(this.#descriptor));
+    onFile(this.path, () => fs.fdatasyncSync(this.#descriptor));
   }
 
   close(): void {
     clearTimeout(this.#syncTimer);
     fs.closeSync(this.#descriptor);
-  }
-
-  #explained<T>(work: () => T): T {
-    try {
-      return work();
-    } catch (error) {
-      throw explainFileError(error, shownPath(this.path));
-    }
   }
 }

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { explainFileError, InputError } from '../base/errors.js';
-import { shownPath } from '../base/files.js';
+import { InputError } from '../base/errors.js';
+import { onFile } from '../base/files.js';
 import type { PrunedItem, PruneResult } from '../report/terminal/prune.js';
 import { runsInUse } from '../store/in-use.js';
 import { type JournalListing, listJournals, removeJournal } from '../store/journal.js';
@@ -165,11 +165,7 @@ function sweepIndex(store: Store): void {
 }
 
 function removeFile(file: string): void {
-  try {
-    fs.rmSync(file, { force: true });
-  } catch (error) {
-    throw explainFileError(error, shownPath(file));
-  }
+  onFile(file, () => fs.rmSync(file, { force: true }));
 }
 
 function sizeOf(file: string): number {
