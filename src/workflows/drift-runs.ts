@@ -1,11 +1,10 @@
 /** The runs that `drift` compares: opened, read, and handed out a column at a time. */
-import { InputError } from '../base/errors.js';
 import { pick, valueType } from '../query/values.js';
 import type { Part } from '../suite/drift/part.js';
 import { sharedTextsOf } from '../table/categories.js';
 import { collect } from '../table/read.js';
 import { cellAt, numbersOf, type Table, typeOf } from '../table/table.js';
-import { type FileOptions, openBeside, type OpenRun, openRuns } from './open-run.js';
+import { type FileOptions, noRows, openBeside, type OpenRun, openRuns } from './open-run.js';
 import type { Workspace } from './workspace.js';
 
 /** The experiment and its baseline runs. Where one of these is the experiment's own file, it is the same object. */
@@ -30,12 +29,8 @@ export async function readColumns(run: OpenRun, columns: readonly string[]): Pro
   const ids = fields.some(({ type }) => type === 'string') ? run.rowId : [];
   const names = (fields.length > 0 ? fields : run.fields.slice(0, 1)).map(({ name }) => name);
   const table = await collect(run.source, [...new Set([...names, ...ids])]);
-  if (table.numRows > 0) return table;
-  throw new InputError({
-    file: run.name,
-    problem: 'the table has no rows',
-    remedy: 'Check the step that wrote it.',
-  });
+  if (table.numRows === 0) throw noRows(run);
+  return table;
 }
 
 /** `rows` of a table, or all. A column is decoded each time it is asked for, so that only one is held at a time. */

@@ -1,6 +1,7 @@
 import { writeAtomic } from '../base/files.js';
 import { plural } from '../base/text.js';
 import type { DriftSettings } from '../config/drift.js';
+import { statusOf } from '../report/drift-phrases.js';
 import { CannotTell } from '../stats/sample.js';
 import { addedColumns, changedTypes, lostColumns, retyped } from '../suite/drift/checks.js';
 import { checkMethods, planDrift } from '../suite/drift/choose.js';
@@ -93,7 +94,7 @@ export async function detectDrift(options: DriftOptions = {}): Promise<DriftRepo
   const drifted = answers.includes(true) ? true : answers.includes(null) ? null : false;
   const report: DriftReport = {
     format: 1,
-    status: drifted ? 'failed' : drifted === null ? 'inconclusive' : 'passed',
+    status: statusOf({ drifted }),
     drifted,
     experiment: run.name,
     baseline: baselines.map(({ name }) => name),

@@ -156,14 +156,17 @@ export async function loadFrame(run: OpenRun, columns?: Iterable<string>): Promi
   const frame = Frame.of(run.name, await collect(run.source, wanted), run.rowId, (row) =>
     run.source.placeOf(row),
   );
-  if (frame.length === 0)
-    throw new InputError({
-      file: run.name,
-      problem: 'the table has no rows',
-      remedy: 'Check the step that wrote it.',
-    });
+  if (frame.length === 0) throw noRows(run);
   if (run.rowId.length > 0 && !run.stored) frame.index();
   return frame;
+}
+
+export function noRows({ name }: OpenRun): InputError {
+  return new InputError({
+    file: name,
+    problem: 'the table has no rows',
+    remedy: 'Check the step that wrote it.',
+  });
 }
 
 export async function loadFrames(runs: readonly OpenRun[], columns?: readonly string[]): Promise<Frame[]> {
