@@ -45,8 +45,9 @@ export function noiseOf(
 export function noiseReaches(test: PlannedTest, comparison: Comparison): boolean {
   const frames = [comparison.experiment, ...comparison.baselines];
   const draws = affordable(frames, DRAWS.forTail);
+  if (!canResample(test) || draws < DRAWS.least) return false;
   const observed = valueOn(test, comparison);
-  if (!canResample(test) || draws < DRAWS.least || typeof observed !== 'number') return false;
+  if (typeof observed !== 'number') return false;
   const swap = swapper(frames, [...test.columns]);
   const random = seededRandom(0);
   let [above, below] = [false, false];
