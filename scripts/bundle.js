@@ -1,7 +1,7 @@
-// Builds the CLI into dist/bin. Loading a few hundred module files takes longer than most commands do, so the
-// packages on the common paths, and those that cannot be required, are bundled in.
-// The library in dist/lib imports them as usual.
-import { createHash } from 'node:crypto';
+// Builds the CLI into dist/bin, and the HTML pages' script and styles into dist/page.
+// Loading the packages' thousands of files would take longer than most commands do, so they are bundled in. Each
+// `import()` starts a chunk of its own, so a command loads only the code that it uses.
+// The library in dist/lib is compiled by tsc, and imports the packages as usual.
 import fs from 'node:fs';
 import path from 'node:path';
 import { build } from 'esbuild';
@@ -10,79 +10,42 @@ const root = path.join(import.meta.dirname, '..');
 const outdir = path.join(root, 'dist', 'bin');
 const manifest = JSON.parse(fs.readFileSync(path.join(root, 'package.json'), 'utf8'));
 
-const BUNDLED = [
-  'apache-arrow',
-  'commander',
-  'fastest-levenshtein',
-  'get-east-asian-width',
-  'hyparquet',
-  'hyparquet-compressors',
-  'jsonc-parser',
-  'jstat',
-  'openai',
-  'p-limit',
-  'picocolors',
-  'simple-statistics',
-  'undici',
-  'zod',
-];
-const packages = Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies });
+const entryPoints = Object.fromEntries(
+  Object.entries({
+    sumdrift: 'src/cli/main.ts',
+    'aside-thread': 'src/table/aside-thread.ts',
+    'read-worker': 'src/table/read-worker.ts',
+  }).filter(([, file]) => fs.existsSync(path.join(root, file))),
+);
 
-const FOR_NODE = {
+fs.rmSync(outdir, { recursive: true, force: true });
+const cli = await build({
   absWorkingDir: root,
+  entryPoints,
   outdir,
-  outExtension: { '.js': '.cjs' },
+  entryNames: 'chunks/[name]',
+  chunkNames: 'chunks/[name]-[hash]',
   bundle: true,
-  format: 'cjs',
+  splitting: true,
+  format: 'esm',
   platform: 'node',
   target: 'node20',
   mainFields: ['module', 'main'],
-  external: packages.filter((name) => !BUNDLED.includes(name)),
-  define: { 'import.meta.url': 'ownUrl' },
-  banner: { js: `'use strict'; const ownUrl = require('node:url').pathToFileURL(__filename).href;` },
-  logLevel: 'warning',
-};
-
-const { metafile, outputFiles } = await build({
-  ...FOR_NODE,
-  entryPoints: { program: 'src/cli/main.ts', 'aside-thread': 'src/table/aside-thread.ts' },
-  supported: { 'dynamic-import': false },
-  plugins: [
-    {
-      name: 'import-module',
-      setup: ({ onResolve }) =>
-        onResolve({ filter: /\/import-module\.js$/ }, () => ({
-          path: './import-module.cjs',
-          external: true,
-        })),
-    },
-  ],
+  external: Object.keys(manifest.optionalDependencies),
+  // Bundled CommonJS packages call `require` for Node's own modules, and an ES module has no `require`.
+  banner: { js: `const require = process.getBuiltinModule('node:module').createRequire(import.meta.url);` },
   // Names are kept, so that a stack trace can still be read.
   minifyWhitespace: true,
   minifySyntax: true,
   metafile: true,
-  write: false,
+  logLevel: 'warning',
 });
-const bundles = outputFiles.map(({ path: file, text }) => [file, toAscii(text)]);
-const digest = createHash('sha256')
-  .update(bundles.map(([, code]) => code).join())
-  .digest('hex')
-  .slice(0, 16);
-// What the bin has compiled stays only as long as the program is the same.
-const bin = path.join(outdir, 'sumdrift.cjs');
-if (!fs.existsSync(bin) || !fs.readFileSync(bin, 'utf8').includes(digest))
-  fs.rmSync(outdir, { recursive: true, force: true });
-fs.mkdirSync(outdir, { recursive: true });
-for (const [file, code] of bundles) fs.writeFileSync(file, code);
-
-await build({
-  ...FOR_NODE,
-  entryPoints: { sumdrift: 'src/cli/launch.ts', 'import-module': 'src/base/import-module.ts' },
-  define: { ...FOR_NODE.define, PROGRAM_DIGEST: JSON.stringify(digest) },
-});
-fs.chmodSync(bin, 0o755);
-
-fs.writeFileSync(path.join(outdir, 'THIRD-PARTY-LICENSES.txt'), notices(metafile));
+// esbuild splits only ES modules, and the bin's published path ends in .cjs.
+for (const name of Object.keys(entryPoints)) {
+  const code = `#!/usr/bin/env node\nimport('./chunks/${name}.js');\n`;
+  fs.writeFileSync(path.join(outdir, `${name}.cjs`), code, { mode: 0o755 });
+}
+fs.writeFileSync(path.join(outdir, 'THIRD-PARTY-LICENSES.txt'), notices(cli.metafile));
 
 // The script and styles that every HTML page holds. The CLI and the library both read them from dist/page.
 const page = await build({
@@ -105,14 +68,6 @@ for (const { path: file, text } of page.outputFiles) {
   if (/<\/(script|style)|<!--/i.test(content)) throw new Error(`${file} cannot be put inside a page`);
   fs.mkdirSync(path.dirname(file), { recursive: true });
   fs.writeFileSync(file, content);
-}
-
-/** esbuild leaves other characters in regular expressions and tagged templates, where an escape means the same. */
-function toAscii(code) {
-  return code.replace(/\\?[\u0080-\uffff]/g, (found) => {
-    if (found.length > 1) throw new Error(`${found} cannot be written in ASCII`);
-    return `\\u${found.charCodeAt(0).toString(16).padStart(4, '0')}`;
-  });
 }
 
 /** The licences of the packages that have code in a build. Packages with the same text share one copy. */

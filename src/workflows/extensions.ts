@@ -4,7 +4,6 @@ import { pathToFileURL } from 'node:url';
 import * as z from 'zod';
 import { InputError, messageOf } from '../base/errors.js';
 import { shownPath } from '../base/files.js';
-import { importModule } from '../base/import-module.js';
 import { describeIssue } from '../config/issues.js';
 import type { Project } from '../config/project.js';
 import { type DerivedColumn, planDescriptors } from '../query/descriptors/derive.js';
@@ -138,7 +137,7 @@ export async function loadExtensions(
 
 async function importPlugin(file: string): Promise<Plugin> {
   try {
-    const module = (await importModule(pathToFileURL(file).href)) as Plugin & { default?: Plugin };
+    const module = (await import(pathToFileURL(file).href)) as Plugin & { default?: Plugin };
     return { ...module.default, ...module };
   } catch (error) {
     throw new InputError({
