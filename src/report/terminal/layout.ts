@@ -1,58 +1,29 @@
-import { eastAsianWidth } from 'get-east-asian-width';
+import stringWidth from 'string-width';
+import wrapAnsi from 'wrap-ansi';
 import { safe, safeLines, type Style } from './style.js';
 
-/** Every character here is one column wide, which spares the slow general measure. */
-const NARROW = /^[\x20-\x7e\xa0-\xac\xae-\xff…·→−✓✗▁-█]*$/;
+/** Node's `Intl.Segmenter`, which both packages use, takes quadratic time in a word's length. */
+const OVERLONG_WORD = /(?<![^ \n])[^ \n]{2001,}/g;
 
-export function widthOf(text: string): number {
-  if (NARROW.test(text)) return text.length;
-  let width = 0;
-  for (const character of text.replace(/[\p{Mn}\p{Me}\p{Cf}]/gu, ''))
-    width += eastAsianWidth(character.codePointAt(0)!);
-  return width;
-}
-
-/** The longest start of `text` that fits `width` columns; at least one character. */
-function head(text: string, width: number): string {
-  if (NARROW.test(text.slice(0, width + 1))) return text.slice(0, width);
-  let taken = '';
-  for (const character of text) {
-    if (taken && (widthOf(taken + character) > width || taken.length > 8 * width)) break;
-    taken += character;
-  }
-  return taken;
-}
-
+/** `text`, cut to `width` columns with an ellipsis if it is wider. */
 export function fit(text: string, width: number): string {
-  return head(text, width) === text ? text : `${head(text, width - 1)}…`;
+  // A character with its combining marks is rarely longer than 8 code units.
+  const start = text.slice(0, 8 * width);
+  if (start === text && stringWidth(text) <= width) return text;
+  return `${wrapAnsi(start, width - 1, { hard: true, wordWrap: false, trim: false }).split('\n')[0]}…`;
 }
 
 export function pad(text: string, width: number, right = false): string {
-  const spaces = ' '.repeat(Math.max(0, width - widthOf(text)));
+  const spaces = ' '.repeat(Math.max(0, width - stringWidth(text)));
   return right ? spaces + text : text + spaces;
 }
 
 /** Users' text as safe lines of at most `width` columns. */
 export function wrap(text: string, width: number): string[] {
-  const lines: string[] = [];
-  for (const paragraph of safeLines(text).split('\n')) {
-    let line = '';
-    for (let word of paragraph.split(' ')) {
-      if (line && word.length < 8 * width && widthOf(`${line} ${word}`) <= width) {
-        line += ` ${word}`;
-        continue;
-      }
-      if (line) lines.push(line);
-      word = word.replace(/^::/, '\\::');
-      for (let part = head(word, width); part !== word; part = head(word, width)) {
-        lines.push(part);
-        word = word.slice(part.length).replace(/^::/, '\\::');
-      }
-      line = word;
-    }
-    lines.push(line);
-  }
-  return lines;
+  const plain = safeLines(text).replace(OVERLONG_WORD, (word) => word.match(/.{1,2000}/gu)!.join(' '));
+  // Wrapping may bring "::", which CI runners obey, to the start of a line. Its escape takes one column.
+  const columns = plain.includes('::') ? width - 1 : width;
+  return wrapAnsi(plain, columns, { hard: true }).replace(/^::/gm, '\\::').split('\n');
 }
 
 /** Wrapped text whose first line starts with `lead` and whose others are indented to match. */
@@ -90,7 +61,7 @@ export function table(
     row.map((cell) => safe((typeof cell === 'string' ? cell : cell.text).slice(0, 4 * style.width))),
   );
   const widths = columns.map(({ title }, c) =>
-    texts.reduce((widest, row) => Math.max(widest, widthOf(row[c] ?? '')), widthOf(safe(title))),
+    texts.reduce((widest, row) => Math.max(widest, stringWidth(row[c] ?? '')), stringWidth(safe(title))),
   );
   for (let excess = widths.reduce((sum, width) => sum + width + 2, -2) - style.width; excess > 0; excess--) {
     const spare = widths.map((width, c) => width - (columns[c]!.shrinksTo ?? width));
@@ -102,7 +73,7 @@ export function table(
     cells
       .map((text, c) => {
         const fitted = fit(text, widths[c]!);
-        const spaces = ' '.repeat(Math.max(0, widths[c]! - widthOf(fitted)));
+        const spaces = ' '.repeat(Math.max(0, widths[c]! - stringWidth(fitted)));
         return columns[c]!.right ? spaces + paint(fitted, c) : paint(fitted, c) + spaces;
       })
       .join('  ')
