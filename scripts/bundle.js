@@ -1,6 +1,7 @@
 // Builds the CLI into dist/bin, and the HTML pages' script and styles into dist/page.
 // Loading the packages' thousands of files would take longer than most commands do, so they are bundled in. Each
 // `import()` starts a chunk of its own, so a command loads only the code that it uses.
+// `import()` of a CommonJS package gives only `default` here, so take its functions from that.
 // The library in dist/lib is compiled by tsc, and imports the packages as usual.
 import fs from 'node:fs';
 import path from 'node:path';

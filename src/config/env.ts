@@ -9,9 +9,9 @@ export async function withDotEnv(env: Environment, folder: string): Promise<Envi
   const file = path.join(folder, '.env');
   // A Python virtual environment is often a folder of this name.
   if (!fs.statSync(file, { throwIfNoEntry: false })?.isFile()) return env;
-  const { parse } = await import('dotenv');
+  const { default: dotenv } = await import('dotenv');
   const merged = { ...env };
-  for (const [name, value] of Object.entries(parse(readText(file)))) merged[name] ||= value;
+  for (const [name, value] of Object.entries(dotenv.parse(readText(file)))) merged[name] ||= value;
   return merged;
 }
 
