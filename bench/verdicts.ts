@@ -4,7 +4,7 @@ import { SequentialTest } from '../src/stats/sequential.js';
 import { failsOn } from '../src/suite/evaluate.js';
 import { generateTests } from '../src/suite/generate.js';
 import { planSuite } from '../src/suite/plan.js';
-import { PowerStudy } from '../src/suite/power.js';
+import { PowerStudy } from '../src/suite/gate/power.js';
 import { referenceFile, startTable, target } from './support/measure.js';
 import { type Night, Nights, SAMPLES } from './support/nights.js';
 

@@ -3,11 +3,18 @@ import path from 'node:path';
 /** Top to bottom. A folder of src/ imports only from itself and from the rows below its own. */
 const ROWS = [
   ['cli', 'index'],
-  ['workflows'],
+  ['commands'],
+  ['publish'],
   ['report'],
-  ['pipeline', 'suite'],
-  ['llm', 'store', 'query'],
+  ['tournament'],
+  ['verdict'],
+  ['run'],
+  ['workspace'],
+  ['apps', 'judge', 'suite'],
+  ['documents', 'drift'],
+  ['llm', 'builtin', 'store', 'query'],
   ['config', 'table', 'stats'],
+  ['text'],
   ['base'],
 ];
 const SOURCE = path.join(import.meta.dirname, '..', 'src');

@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import { TextDecoder } from 'node:util';
 import { explainFileError, InputError } from './errors.js';
 import { shownPath } from './files.js';
-import { grouped } from './text.js';
+import { grouped } from './format.js';
 
 export interface DecodeOptions {
   /** The encoding of a file with no byte-order mark. */

@@ -1,6 +1,6 @@
 import type { SingleBar } from 'cli-progress';
 import { InterruptedError } from '../base/errors.js';
-import type { ExecuteOptions } from '../pipeline/execute.js';
+import type { ExecuteOptions } from '../run/engines/direct/execute.js';
 import { EXIT } from './exit.js';
 import { isInteractive, type Output } from './output.js';
 

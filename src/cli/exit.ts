@@ -1,7 +1,7 @@
 import { CommanderError } from 'commander';
 import { InputError, InterruptedError, messageOf, StoppedError } from '../base/errors.js';
 import { safeJson, safeLines } from '../report/terminal/style.js';
-import type { Published } from '../workflows/publish.js';
+import type { Published } from '../publish/publish.js';
 
 export const EXIT = {
   passed: 0,

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { makeStyle, safe, safeJson, type Style } from '../report/terminal/style.js';
-import type { WorkspaceOptions } from '../workflows/workspace.js';
+import type { WorkspaceOptions } from '../workspace/workspace.js';
 
 interface GlobalFlags {
   config?: string;

@@ -1,8 +1,8 @@
 import { type Command, Option } from 'commander';
 import type { TagFilter } from '../suite/plan.js';
-import type { FileOptions } from '../workflows/open-run.js';
-import type { SuiteOptions } from '../workflows/prepare.js';
-import type { PublishedVerdict, PublishOptions } from '../workflows/publish.js';
+import type { FileOptions } from '../workspace/open-run.js';
+import type { SuiteOptions } from '../verdict/prepare.js';
+import type { PublishedVerdict, PublishOptions } from '../publish/publish.js';
 import { EXIT } from './exit.js';
 import { fileFlags, repeated, share } from './flags.js';
 import type { Output } from './output.js';

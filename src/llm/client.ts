@@ -10,7 +10,7 @@ import { localPacer, type Pacer } from './pacing.js';
 import { estimateTokens, requestBody } from './request.js';
 import { createRedactor, type Redactor } from './secrets.js';
 import { Slots } from './slots.js';
-import { stopError, type StopCause } from './stops.js';
+import { stopError, type StopCause } from './fatal-errors.js';
 import { createTransport, type Transport } from './transport.js';
 import { sleep, systemClock, type Clock } from './waiting.js';
 

@@ -1,4 +1,4 @@
-import { wordCount } from '../base/text.js';
+import { wordCount } from '../base/format.js';
 import type { Message, Usage } from './chat.js';
 import { stripThinking } from './thinking.js';
 import { fieldsOf, isRecord, listOf, textOf, type Fields } from './values.js';

@@ -1,5 +1,5 @@
 import { suggest } from '../base/suggest.js';
-import { plural } from '../base/text.js';
+import { plural } from '../base/format.js';
 import { FUNCTIONS } from './functions.js';
 import { type Expression, ExpressionError } from './syntax.js';
 import type { Values, ValueType } from './values.js';

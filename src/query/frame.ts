@@ -1,5 +1,5 @@
 import { InputError } from '../base/errors.js';
-import { clip } from '../base/text.js';
+import { clip } from '../base/format.js';
 import type { Field } from '../table/column.js';
 import { fieldsOf, numbersOf, type Table, textsOf, typeOf } from '../table/table.js';
 import { type Values, valueType } from './values.js';

@@ -1,4 +1,4 @@
-import { clip } from '../base/text.js';
+import { clip } from '../base/format.js';
 
 export type RunName = 'EXPERIMENT' | 'BASELINE' | 'RUN';
 

@@ -1,4 +1,4 @@
-import { grouped } from '../base/text.js';
+import { grouped } from '../base/format.js';
 import { fixed, percent } from './numbers.js';
 import type { ColumnComparison } from './views.js';
 

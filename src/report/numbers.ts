@@ -1,4 +1,4 @@
-import { grouped } from '../base/text.js';
+import { grouped } from '../base/format.js';
 
 /** Three significant digits, but every digit of a whole part. */
 export function short(value: number | string | null | undefined): string {

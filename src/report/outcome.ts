@@ -1,4 +1,4 @@
-import { plural } from '../base/text.js';
+import { plural } from '../base/format.js';
 import type { ColumnChange, NotableRow, TestResult, Verdict } from '../store/verdict.js';
 import { interval, percent, short, signed } from './numbers.js';
 import { gateOf, isTrouble, tally, valueOf, verdictSpending } from './phrases.js';

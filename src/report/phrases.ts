@@ -1,5 +1,5 @@
 import { DECLINED_COLUMN, TOTAL_COLUMN } from '../base/columns.js';
-import { grouped } from '../base/text.js';
+import { grouped } from '../base/format.js';
 import type { RunUsage } from '../store/run-meta.js';
 import type { JudgeCheck, TestResult, TestStatus, Verdict } from '../store/verdict.js';
 import { apart, fixed, money, short, signed } from './numbers.js';

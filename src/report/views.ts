@@ -1,6 +1,6 @@
 // What the workflows hand back, and `--json` prints. A verdict has its own schema, since it is stored.
 import type { TestSpec } from '../config/suite-file.js';
-import type { RoleEstimate } from '../pipeline/estimate.js';
+import type { RoleEstimate } from '../run/estimate.js';
 import type { Agreement } from '../stats/agreement.js';
 import type { RunMeta } from '../store/run-meta.js';
 import type {

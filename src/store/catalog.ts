@@ -3,7 +3,7 @@ import path from 'node:path';
 import { InputError } from '../base/errors.js';
 import { shownPath } from '../base/files.js';
 import { suggest } from '../base/suggest.js';
-import { plural } from '../base/text.js';
+import { plural } from '../base/format.js';
 import { type BaselineMember, currentBaseline, movingMember, resolveMoving } from './baseline.js';
 import { nightsOf, type RunMeta } from './run-meta.js';
 import { listRuns, runFile, withDistinctNames } from './runs.js';

@@ -4,7 +4,7 @@ import type { TestResult } from '../store/verdict.js';
 import type { Value } from './assertions.js';
 import { distributionOf } from './distribution.js';
 import type { PlannedTest, SampleTest } from './plan.js';
-import type { Comparison, Measurement } from './statistic.js';
+import type { Comparison, Measurement } from './statistics/statistic.js';
 
 export interface Evaluation {
   tests: TestResult[];

@@ -6,7 +6,7 @@ import { CannotTell, Sample } from '../stats/sample.js';
 import { valueOn } from './evaluate.js';
 import { planSuite } from './plan.js';
 import { type Picks, pickedFrame, sharedDocuments } from './resample.js';
-import type { Comparison } from './statistic.js';
+import type { Comparison } from './statistics/statistic.js';
 import { TEMPLATES } from './templates.js';
 
 export const GENERATED_TAG = 'Generated';

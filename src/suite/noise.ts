@@ -5,7 +5,7 @@ import type { TestResult } from '../store/verdict.js';
 import { failsOn, valueOn } from './evaluate.js';
 import type { PlannedTest } from './plan.js';
 import { swapper } from './resample.js';
-import type { Comparison } from './statistic.js';
+import type { Comparison } from './statistics/statistic.js';
 
 const DRAWS = { most: 200, least: 20, forTail: 1000 };
 /** Rows times draws. A test of a run that is too large for the least draws goes without. */

@@ -8,7 +8,7 @@ import {
 import type { RunConfig } from '../config/run-config.js';
 import { type Frame, matchRows, type Shape } from '../query/frame.js';
 import { pick, valueType } from '../query/values.js';
-import type { Comparison } from './statistic.js';
+import type { Comparison } from './statistics/statistic.js';
 
 /** A column in which one direction is worse. */
 export interface QualityColumn {

@@ -1,9 +1,9 @@
 import type { TestSpec } from '../config/suite-file.js';
 import type { TestResult } from '../store/verdict.js';
 import { ASSERTIONS } from './assertions.js';
-import { dropOf } from './changes.js';
+import { dropOf } from './gate/changes.js';
 import { roundUp } from './generate.js';
-import { STATISTICS } from './statistics.js';
+import { STATISTICS } from './statistics/table.js';
 
 export type Outcome = 'pass' | 'fail';
 

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { readText } from '../base/decode.js';
 import { explainFileError, InputError } from '../base/errors.js';
-import { plural } from '../base/text.js';
+import { plural } from '../base/format.js';
 import type { Field } from './column.js';
 import { selected } from './names.js';
 import type { Input } from './names.js';

@@ -1,6 +1,6 @@
 import { InputError } from '../base/errors.js';
 import { shownPath } from '../base/files.js';
-import { clip, grouped } from '../base/text.js';
+import { clip, grouped } from '../base/format.js';
 import type { Field } from './column.js';
 import { MAX_COLUMNS, MAX_SPARSE_CELLS } from './limits.js';
 import type { ReadOptions } from './options.js';

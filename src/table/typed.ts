@@ -1,7 +1,7 @@
 /** What Parquet and Arrow share: columns whose types the file states. */
 import { Data } from 'apache-arrow';
 import { explainFileError, InputError, messageOf, StoppedError } from '../base/errors.js';
-import { clip } from '../base/text.js';
+import { clip } from '../base/format.js';
 import { toData } from './buffers.js';
 import type { Cell, ColumnType, Field } from './column.js';
 import { columnNames, INDEX_NAME, selected } from './names.js';

@@ -4,7 +4,7 @@ import { readAside } from '../../src/table/aside.js';
 import { readTable } from '../../src/table/read.js';
 import { buildTable } from '../../src/table/table.js';
 import { writeTable } from '../../src/table/write.js';
-import { detectDrift } from '../../src/workflows/drift.js';
+import { detectDrift } from '../../src/commands/drift.js';
 import { scratch } from '../support/scratch.js';
 import { AWKWARD, columnsOf, fileWith } from '../table/support.js';
 

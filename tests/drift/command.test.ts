@@ -1,9 +1,9 @@
 import { pathToFileURL } from 'node:url';
 import { describe, expect, it } from 'vitest';
 import { seededRandom } from '../../src/base/random.js';
-import type { DriftReport } from '../../src/suite/drift/result.js';
-import { detectDrift, type DriftOptions } from '../../src/workflows/drift.js';
-import { testRun } from '../../src/workflows/test.js';
+import type { DriftReport } from '../../src/drift/result.js';
+import { detectDrift, type DriftOptions } from '../../src/commands/drift.js';
+import { testRun } from '../../src/commands/test.js';
 import { openTab } from '../support/browser.js';
 import { cli, jsonLines, spec } from '../support/cli.js';
 import { scratch } from '../support/scratch.js';

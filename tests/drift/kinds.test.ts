@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { Sample } from '../../src/stats/sample.js';
-import { holdsTimes, inferKind, strayAmongNumbers } from '../../src/suite/drift/kinds.js';
+import { holdsTimes, inferKind, strayAmongNumbers } from '../../src/drift/kinds.js';
 
 const letters = (i: number) => String.fromCharCode(97 + (i % 26), 97 + Math.floor(i / 26));
 

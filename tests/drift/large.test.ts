@@ -2,8 +2,8 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { radixSorted } from '../../src/stats/radix-sort.js';
 import { Sample } from '../../src/stats/sample.js';
-import { RowHashes } from '../../src/suite/drift/row-hashes.js';
-import { defaultDriftMethod } from '../../src/suite/drift-methods.js';
+import { RowHashes } from '../../src/drift/row-hashes.js';
+import { defaultDriftMethod } from '../../src/drift/method-table.js';
 import { sharedTextsOf } from '../../src/table/categories.js';
 import { buildTable } from '../../src/table/table.js';
 

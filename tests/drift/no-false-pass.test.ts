@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { detectDrift } from '../../src/workflows/drift.js';
-import { testRun } from '../../src/workflows/test.js';
+import { detectDrift } from '../../src/commands/drift.js';
+import { testRun } from '../../src/commands/test.js';
 import { spec } from '../support/cli.js';
 import { scratch } from '../support/scratch.js';
 

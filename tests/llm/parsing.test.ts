@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { readCompletion } from '../../src/llm/completion.js';
 import { sortFault } from '../../src/llm/faults.js';
-import { extractJson } from '../../src/llm/json.js';
+import { extractJson } from '../../src/judge/extract-json.js';
 
 describe('extractJson', () => {
   const answer = { tone: { reason: 'It says "}" and {x} \\', score: 4 } };

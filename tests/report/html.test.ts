@@ -3,7 +3,7 @@ import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { describe, expect, test } from 'vitest';
 import type { Verdict } from '../../src/store/verdict.js';
-import { writeReport } from '../../src/workflows/report.js';
+import { writeReport } from '../../src/commands/report.js';
 import { openTab } from '../support/browser.js';
 
 import { cli, jsonLines, spec } from '../support/cli.js';

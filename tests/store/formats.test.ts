@@ -9,8 +9,8 @@ import {
   testRun,
   writeReport,
 } from '../../src/index.js';
-import type { RunJournal } from '../../src/pipeline/document.js';
-import { summaryOf } from '../../src/pipeline/summary.js';
+import type { RunJournal } from '../../src/documents/document.js';
+import { summaryOf } from '../../src/run/summary.js';
 import { Journal, listJournals } from '../../src/store/journal.js';
 import { Store, STORE_FORMAT } from '../../src/store/store.js';
 import { ROOT } from '../support/cli.js';

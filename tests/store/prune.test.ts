@@ -7,9 +7,9 @@ import { Journal, type JournalHeader } from '../../src/store/journal.js';
 import { withLock } from '../../src/store/lock.js';
 import { runFile } from '../../src/store/runs.js';
 import { Store } from '../../src/store/store.js';
-import { setBaseline, showBaseline } from '../../src/workflows/baseline.js';
-import { readHistory } from '../../src/workflows/history.js';
-import { pruneStore } from '../../src/workflows/prune.js';
+import { setBaseline, showBaseline } from '../../src/commands/baseline.js';
+import { readHistory } from '../../src/commands/history.js';
+import { pruneStore } from '../../src/commands/prune.js';
 import { daysAgo, fixed, storeWithPast } from '../support/stored.js';
 
 /** Six nights, each named by its age in days. d50, d40 and d20 passed. */

@@ -6,7 +6,7 @@ import { SuiteEditor } from '../../src/config/suite-edit.js';
 import { parseSuite, suiteOf, type TestSpec } from '../../src/config/suite-file.js';
 import { agreement } from '../../src/stats/agreement.js';
 import { SequentialTest } from '../../src/stats/sequential.js';
-import { driversOf } from '../../src/suite/drivers.js';
+import { driversOf } from '../../src/suite/worst-rows.js';
 import { evaluateSuite } from '../../src/suite/evaluate.js';
 import { noiseOf } from '../../src/suite/noise.js';
 import { planSuite } from '../../src/suite/plan.js';

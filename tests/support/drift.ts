@@ -1,6 +1,6 @@
 import { Sample } from '../../src/stats/sample.js';
-import type { DriftScore } from '../../src/suite/drift-method.js';
-import { DRIFT_METHODS, findDriftMethod } from '../../src/suite/drift-methods.js';
+import type { DriftScore } from '../../src/drift/method.js';
+import { DRIFT_METHODS, findDriftMethod } from '../../src/drift/method-table.js';
 
 export type Values = readonly number[] | readonly string[];
 

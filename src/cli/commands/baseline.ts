@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { BaselineView } from '../../report/views.js';
-import type { FileOptions } from '../../workflows/open-run.js';
+import type { FileOptions } from '../../workspace/open-run.js';
 import { fileFlags, repeated } from '../flags.js';
 import { Output } from '../output.js';
 
@@ -8,7 +8,7 @@ export function baselineCommand(program: Command): void {
   const show = program.command('baseline').description('show the baseline and its history, or set it');
   show.action(async () => {
     const output = new Output(show);
-    const { showBaseline } = await import('../../workflows/baseline.js');
+    const { showBaseline } = await import('../../commands/baseline.js');
     await print(output, await showBaseline(output.workspace));
   });
 
@@ -23,7 +23,7 @@ export function baselineCommand(program: Command): void {
     .option('--reason <text>', 'kept in the history');
   fileFlags(set).action(async (runs: string[], flags: FileOptions & { reason?: string; from?: string[] }) => {
     const output = new Output(set);
-    const { setBaseline } = await import('../../workflows/baseline.js');
+    const { setBaseline } = await import('../../commands/baseline.js');
     await print(output, await setBaseline({ ...flags, ...output.workspace, runs }));
   });
 }

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { CompareOptions } from '../../workflows/compare.js';
+import type { CompareOptions } from '../../commands/compare.js';
 import { fileFlags, list } from '../flags.js';
 import { Output } from '../output.js';
 
@@ -14,7 +14,7 @@ export function compareCommand(program: Command): void {
     .option('--columns <names>', 'separated by commas (default: all that both have)', list);
   fileFlags(command).action(async (run: string, baseline: string | undefined, flags: CompareOptions) => {
     const output = new Output(command);
-    const { compareRuns } = await import('../../workflows/compare.js');
+    const { compareRuns } = await import('../../commands/compare.js');
     const { renderComparison } = await import('../../report/terminal/explore.js');
     const comparison = await compareRuns({
       ...flags,

@@ -8,7 +8,7 @@ export function demoCommand(program: Command): void {
     .argument('[folder]', 'a new or empty folder (default: a temporary one)');
   command.action(async (folder: string | undefined) => {
     const output = new Output(command);
-    const { playDemo } = await import('../../workflows/demo.js');
+    const { playDemo } = await import('../../commands/demo.js');
     const { DEMO_INTRO, renderDemoEnd, renderDemoStep } = await import('../../report/terminal/demo.js');
     const { renderTournament } = await import('../../report/terminal/tournament.js');
     output.text(DEMO_INTRO);

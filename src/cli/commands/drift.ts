@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
 import type { ColumnSettings, DriftSettings } from '../../config/drift.js';
-import type { DriftOptions } from '../../workflows/drift.js';
+import type { DriftOptions } from '../../commands/drift.js';
 import { EXIT } from '../exit.js';
 import { anyNumber, count, fileFlags, integer, list, pairs, repeated, share } from '../flags.js';
 import { Output } from '../output.js';
@@ -69,8 +69,8 @@ export function driftCommand(program: Command): void {
     .option('--time-column <column>', 'default: the only column of timestamps');
   fileFlags(command).action(async (run: string, flags: Flags) => {
     const output = new Output(command);
-    const { detectDrift } = await import('../../workflows/drift.js');
-    const { renderDrift } = await import('../../report/terminal/drift.js');
+    const { detectDrift } = await import('../../commands/drift.js');
+    const { renderDrift } = await import('../../report/drift/terminal.js');
     const report = await detectDrift({ ...flags, ...output.workspace, run, settings: settingsOf(flags) });
     if (flags.html !== undefined) output.notice(`Wrote ${flags.html}.`);
     output.result(report, (style) => renderDrift(report, style), EXIT[report.status]);

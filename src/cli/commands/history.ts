@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { HistoryOptions } from '../../workflows/history.js';
+import type { HistoryOptions } from '../../commands/history.js';
 import { count, list, pairs } from '../flags.js';
 import { Output } from '../output.js';
 
@@ -14,7 +14,7 @@ export function historyCommand(program: Command): void {
     .option('-v, --verbose', 'show tests that always passed too');
   command.action(async (flags: HistoryOptions & { verbose?: boolean }) => {
     const output = new Output(command);
-    const { readHistory } = await import('../../workflows/history.js');
+    const { readHistory } = await import('../../commands/history.js');
     const { renderHistory } = await import('../../report/terminal/history.js');
     const history = await readHistory({ ...flags, ...output.workspace });
     output.result(history, (style) => renderHistory(history, style, flags.verbose));

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { shownPath } from '../../base/files.js';
 import { safeLines } from '../../report/terminal/style.js';
-import type { Initialized, InitOptions } from '../../workflows/init.js';
+import type { Initialized, InitOptions } from '../../commands/init.js';
 import { Output } from '../output.js';
 
 export function initCommand(program: Command): void {
@@ -15,7 +15,7 @@ export function initCommand(program: Command): void {
     .option('--api-key-env <name>', 'the variable with the key (default: OPENAI_API_KEY; none for localhost)')
     .option('--force', 'overwrite the config, the run config and the suite');
   command.action(async (folder: string, flags: InitOptions) => {
-    const { initProject } = await import('../../workflows/init.js');
+    const { initProject } = await import('../../commands/init.js');
     const result = initProject({ ...flags, folder });
     new Output(command).result(result, () => safeLines(describe(result, flags)));
   });

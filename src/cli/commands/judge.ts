@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import type { AuditOptions } from '../../workflows/audit.js';
-import type { JudgeCheckOptions } from '../../workflows/judge-check.js';
+import type { AuditOptions } from '../../commands/judge-audit.js';
+import type { JudgeCheckOptions } from '../../commands/judge-check.js';
 import { whileCalling } from '../calling.js';
 import { EXIT } from '../exit.js';
 import { amount, count, fileFlags, pairs } from '../flags.js';
@@ -17,7 +17,7 @@ export function judgeCommand(program: Command): void {
     .option('--max-cost <amount>', 'stop, resumably, before it costs more', amount);
   fileFlags(check).action(async (runs: string[], flags: JudgeCheckOptions) => {
     const output = new Output(check);
-    const { checkJudge } = await import('../../workflows/judge-check.js');
+    const { checkJudge } = await import('../../commands/judge-check.js');
     const { renderJudgeCheck } = await import('../../report/terminal/judge.js');
     const result = await whileCalling(output, (calling) =>
       checkJudge({ ...flags, ...output.workspace, ...calling, runs }),
@@ -37,7 +37,7 @@ export function judgeCommand(program: Command): void {
     .option('--limit <count>', 'how many disagreements to list (default: 5)', count);
   fileFlags(audit).action(async (run: string, flags: AuditOptions) => {
     const output = new Output(audit);
-    const { auditJudge } = await import('../../workflows/audit.js');
+    const { auditJudge } = await import('../../commands/judge-audit.js');
     const { renderAudit } = await import('../../report/terminal/judge.js');
     const result = await auditJudge({ ...flags, ...output.workspace, run });
     output.result(result, (style) => renderAudit(result, style));

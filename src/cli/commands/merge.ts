@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { MergeOptions } from '../../workflows/merge.js';
+import type { MergeOptions } from '../../commands/merge.js';
 import { pairs } from '../flags.js';
 import { Output } from '../output.js';
 
@@ -12,7 +12,7 @@ export function mergeCommand(program: Command): void {
     .option('--meta <key=value>', 'store this with the run; can be repeated', pairs);
   command.action(async (runs: string[], flags: MergeOptions) => {
     const output = new Output(command);
-    const { mergeShards } = await import('../../workflows/merge.js');
+    const { mergeShards } = await import('../../commands/merge.js');
     const { renderStored } = await import('../../report/terminal/store.js');
     const run = await mergeShards({ ...flags, ...output.workspace, runs });
     output.result(run, (style) => renderStored(run, style));

@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import type { PowerOptions } from '../../workflows/power.js';
+import type { PowerOptions } from '../../commands/power.js';
 import { amount, count, fileFlags, share } from '../flags.js';
 import { Output } from '../output.js';
 
@@ -17,7 +17,7 @@ export function powerCommand(program: Command): void {
     .option('--tests <file>', "the suite whose gate is meant (default: the project's)");
   fileFlags(command).action(async (runs: string[], flags: PowerOptions) => {
     const output = new Output(command);
-    const { estimatePower } = await import('../../workflows/power.js');
+    const { estimatePower } = await import('../../commands/power.js');
     const { renderPower } = await import('../../report/terminal/power.js');
     const result = await estimatePower({ ...flags, ...output.workspace, runs });
     output.result(result, (style) => renderPower(result, style));

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { PruneOptions } from '../../workflows/prune.js';
+import type { PruneOptions } from '../../commands/prune.js';
 import { count } from '../flags.js';
 import { Output } from '../output.js';
 
@@ -12,7 +12,7 @@ export function pruneCommand(program: Command): void {
     .option('--dry-run', 'say what would be removed, and remove nothing');
   command.action(async (flags: PruneOptions) => {
     const output = new Output(command);
-    const { pruneStore } = await import('../../workflows/prune.js');
+    const { pruneStore } = await import('../../commands/prune.js');
     const { renderPrune } = await import('../../report/terminal/prune.js');
     const result = await pruneStore({ ...flags, ...output.workspace });
     output.result(result, (style) => renderPrune(result, style));

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { PushOptions } from '../../workflows/sync.js';
+import type { PushOptions } from '../../commands/sync.js';
 import { amount } from '../flags.js';
 import { Output } from '../output.js';
 
@@ -23,7 +23,7 @@ export function pushCommand(program: Command): void {
   );
   command.action(async (remote: string | undefined, flags: PushOptions) => {
     const output = new Output(command);
-    const { pushStore } = await import('../../workflows/sync.js');
+    const { pushStore } = await import('../../commands/sync.js');
     const { renderSync } = await import('../../report/terminal/sync.js');
     const result = await pushStore({ ...flags, ...output.workspace, remote });
     output.result(result, (style) => renderSync(result, style));

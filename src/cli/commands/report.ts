@@ -12,7 +12,7 @@ export function reportCommand(program: Command): void {
     .addOption(new Option('--html <file>', 'the same as --output').conflicts('output'));
   command.action(async (verdict: string | undefined, flags: { output: string; html?: string }) => {
     const output = new Output(command);
-    const { writeReport } = await import('../../workflows/report.js');
+    const { writeReport } = await import('../../commands/report.js');
     const written = await writeReport({ ...output.workspace, verdict, output: flags.html ?? flags.output });
     output.result(written, () => `Wrote ${safe(shownPath(written.file))}\n`);
   });

@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import type { RowsOptions } from '../../workflows/rows.js';
+import type { RowsOptions } from '../../commands/rows.js';
 import { count, fileFlags, list } from '../flags.js';
 import { Output } from '../output.js';
 
@@ -22,7 +22,7 @@ export function rowsCommand(program: Command): void {
     .option('--baseline <run>', "for --id and {BASELINE} (default: the store's baseline)");
   fileFlags(command).action(async (run: string, flags: RowsOptions & { id?: string }) => {
     const output = new Output(command);
-    const { listRows, showRow } = await import('../../workflows/rows.js');
+    const { listRows, showRow } = await import('../../commands/rows.js');
     const { renderRow, renderRows } = await import('../../report/terminal/explore.js');
     const options = { ...flags, ...output.workspace, run };
     if (flags.id === undefined) {

@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import type { RunOptions } from '../../workflows/run.js';
+import type { RunOptions } from '../../commands/run.js';
 import { whileCalling } from '../calling.js';
 import { EXIT } from '../exit.js';
 import { amount, count, integer, pairs } from '../flags.js';
@@ -42,7 +42,7 @@ export function runCommand(program: Command): void {
     };
     if (flags.dryRun) return dryRun(output, options);
     const result = await whileCalling(output, async (calling) =>
-      (await import('../../workflows/run.js')).run({ ...options, ...calling }),
+      (await import('../../commands/run.js')).run({ ...options, ...calling }),
     );
     if (result.verdict) return printVerdict(output, result.verdict, flags);
     const { renderStored } = await import('../../report/terminal/store.js');
@@ -56,7 +56,7 @@ export function runCommand(program: Command): void {
 }
 
 async function dryRun(output: Output, options: RunOptions): Promise<void> {
-  const { estimateRun } = await import('../../workflows/dry-run.js');
+  const { estimateRun } = await import('../../commands/dry-run.js');
   const { renderEstimate } = await import('../../report/terminal/estimate.js');
   const estimate = await estimateRun(options);
   output.result(estimate, (style) => renderEstimate(estimate, style));

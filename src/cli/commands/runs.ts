@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { ListOptions } from '../../workflows/runs.js';
+import type { ListOptions } from '../../commands/runs.js';
 import { count, pairs } from '../flags.js';
 import { Output } from '../output.js';
 
@@ -11,7 +11,7 @@ export function runsCommand(program: Command): void {
     .option('--meta <key=value>', 'only runs stored with this; can be repeated', pairs);
   command.action(async (flags: ListOptions) => {
     const output = new Output(command);
-    const { listStoredRuns } = await import('../../workflows/runs.js');
+    const { listStoredRuns } = await import('../../commands/runs.js');
     const { renderRuns } = await import('../../report/terminal/store.js');
     const list = await listStoredRuns({ ...flags, ...output.workspace });
     output.result(list, (style) => renderRuns(list, style));

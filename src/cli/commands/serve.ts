@@ -11,7 +11,7 @@ export function serveCommand(program: Command): void {
     .option('--allow-host <name>', 'another name by which it is reached; can be repeated', list);
   command.action(async ({ allowHost, ...flags }: { port?: number; host?: string; allowHost?: string[] }) => {
     const output = new Output(command);
-    const { serveDashboard } = await import('../../workflows/serve.js');
+    const { serveDashboard } = await import('../../commands/serve.js');
     const dashboard = await serveDashboard({
       ...flags,
       ...output.workspace,

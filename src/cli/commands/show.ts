@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { ShowOptions } from '../../workflows/show.js';
+import type { ShowOptions } from '../../commands/show.js';
 import { fileFlags, list } from '../flags.js';
 import { Output } from '../output.js';
 
@@ -11,7 +11,7 @@ export function showCommand(program: Command): void {
     .option('--columns <names>', 'separated by commas (default: all)', list);
   fileFlags(command).action(async (run: string, flags: ShowOptions) => {
     const output = new Output(command);
-    const { showRun } = await import('../../workflows/show.js');
+    const { showRun } = await import('../../commands/show.js');
     const { renderProfile } = await import('../../report/terminal/explore.js');
     const profile = await showRun({ ...flags, ...output.workspace, run });
     output.result(profile, (style) => renderProfile(profile, style));

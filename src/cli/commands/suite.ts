@@ -2,8 +2,8 @@ import { Argument, type Command, InvalidArgumentError, Option } from 'commander'
 import { InputError } from '../../base/errors.js';
 import { defined } from '../../base/objects.js';
 import type { SuiteChange } from '../../report/views.js';
-import type { GenerateOptions } from '../../workflows/generate.js';
-import type { AddTestOptions, RecalibrateOptions } from '../../workflows/suite.js';
+import type { GenerateOptions } from '../../commands/suite-generate.js';
+import type { AddTestOptions, RecalibrateOptions } from '../../commands/suite.js';
 import { anyNumber, fileFlags, integer, list, repeated, share } from '../flags.js';
 import { Output } from '../output.js';
 import { type TagFlags, tagFlags, tagOptions } from '../verdict.js';
@@ -32,7 +32,7 @@ function listCommand(suite: Command): void {
     .option('--tests <file>', "the suite (default: the project's)");
   tagFlags(command).action(async (flags: TagFlags & { tests?: string }) => {
     const output = new Output(command);
-    const { listSuite } = await import('../../workflows/suite.js');
+    const { listSuite } = await import('../../commands/suite.js');
     const { renderSuite } = await import('../../report/terminal/suite.js');
     const listing = await listSuite({ ...flags, ...tagOptions(flags), ...output.workspace });
     output.result(listing, (style) => renderSuite(listing, style));
@@ -96,7 +96,7 @@ function addCommand(suite: Command): void {
     .option('--between <low,high>', '', bounds);
   fileFlags(command).action(async (template: AddTestOptions['template'], flags: AddFlags) => {
     const output = new Output(command);
-    const { addTest } = await import('../../workflows/suite.js');
+    const { addTest } = await import('../../commands/suite.js');
     const params = defined({ percentage: flags.percentage, category: flags.category });
     await print(
       output,
@@ -146,7 +146,7 @@ function generateCommand(suite: Command): void {
     .option('--seed <number>', 'of the resampling', integer);
   fileFlags(command).action(async (runs: string[], flags: GenerateOptions & { output?: string }) => {
     const output = new Output(command);
-    const { generateSuite } = await import('../../workflows/generate.js');
+    const { generateSuite } = await import('../../commands/suite-generate.js');
     await print(
       output,
       await generateSuite({ ...flags, ...output.workspace, runs, tests: flags.output ?? flags.tests }),
@@ -163,7 +163,7 @@ function recalibrateCommand(suite: Command): void {
     .option('--margin <share>', 'how far past the value (default: 0.05 of it)', share);
   command.action(async (names: string[], flags: RecalibrateOptions) => {
     const output = new Output(command);
-    const { recalibrateSuite } = await import('../../workflows/suite.js');
+    const { recalibrateSuite } = await import('../../commands/suite.js');
     await print(output, await recalibrateSuite({ ...flags, ...output.workspace, names }), true);
   });
 }

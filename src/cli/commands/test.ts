@@ -10,7 +10,7 @@ export function testCommand(program: Command): void {
     .argument('[run]', 'the experiment', 'latest');
   verdictFlags(command).action(async (run: string, flags: VerdictFlags) => {
     const output = new Output(command);
-    const { testRun } = await import('../../workflows/test.js');
+    const { testRun } = await import('../../commands/test.js');
     const options = { ...suiteOptions(flags), ...output.workspace, ...publishOptions(output), run };
     const verdict = await (flags.judgeCheck
       ? whileCalling(output, (calling) => testRun({ ...options, ...calling }))

@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import type { TournamentOptions } from '../../workflows/tournament.js';
+import type { TournamentOptions } from '../../commands/tournament.js';
 import { whileCalling } from '../calling.js';
 import { EXIT } from '../exit.js';
 import { amount, count, fileFlags, integer, list, repeated } from '../flags.js';
@@ -35,7 +35,7 @@ export function tournamentCommand(program: Command): void {
     .option('--seed <number>', 'for the builtin summarizers', integer);
   fileFlags(command).action(async (runs: string[], flags: TournamentFlags) => {
     const output = new Output(command);
-    const { runTournament } = await import('../../workflows/tournament.js');
+    const { runTournament } = await import('../../commands/tournament.js');
     const { renderTournament } = await import('../../report/terminal/tournament.js');
     const options = {
       ...flags,

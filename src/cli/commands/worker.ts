@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { plural } from '../../base/text.js';
-import type { WorkerOptions } from '../../workflows/worker.js';
+import { plural } from '../../base/format.js';
+import type { WorkerOptions } from '../../commands/worker.js';
 import { EXIT } from '../exit.js';
 import { count } from '../flags.js';
 import { Output } from '../output.js';
@@ -14,7 +14,7 @@ export function workerCommand(program: Command): void {
     .option('--concurrency <n>', "the most calls at once (default: each endpoint's own)", count);
   command.action(async (url: string | undefined, flags: WorkerOptions) => {
     const output = new Output(command);
-    const { startWorker } = await import('../../workflows/worker.js');
+    const { startWorker } = await import('../../commands/worker.js');
     const worker = await startWorker({ ...flags, ...output.workspace, queue: flags.queue ?? url });
     const { queue, endpoints, concurrency } = worker;
     const signalled = firstSignal();

@@ -1,4 +1,4 @@
-import { words } from '../../base/words.js';
+import { words } from '../../text/words.js';
 
 export interface RougeOptions {
   variant: '1' | '2' | 'l';

@@ -1,4 +1,4 @@
-import { clip, grouped, plural } from '../../base/text.js';
+import { clip, grouped, plural } from '../../base/format.js';
 import type { Cause, ColumnChange, TestResult, TestStatus, Verdict } from '../../store/verdict.js';
 import { changeLine, facts, leadingChanges, measured, type Outcome, rowParts } from '../outcome.js';
 import { byUrgency, causeSentence, isTrouble, matchup } from '../phrases.js';

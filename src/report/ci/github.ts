@@ -1,4 +1,4 @@
-import { clip } from '../../base/text.js';
+import { clip } from '../../base/format.js';
 import { blamedOnJudge, changeLine, measured, type Outcome, type TestPlaces } from '../outcome.js';
 import { byUrgency, causeSentence, isTrouble } from '../phrases.js';
 import { safe } from '../terminal/style.js';

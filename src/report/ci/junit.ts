@@ -1,4 +1,4 @@
-import { clip } from '../../base/text.js';
+import { clip } from '../../base/format.js';
 import type { TestResult, Verdict } from '../../store/verdict.js';
 import {
   blamedOnJudge,

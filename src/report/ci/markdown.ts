@@ -1,4 +1,4 @@
-import { grouped } from '../../base/text.js';
+import { grouped } from '../../base/format.js';
 import type { ColumnChange, NotableRow, TestResult, Verdict } from '../../store/verdict.js';
 import { fixed, interval, percent, short, signed } from '../numbers.js';
 import { changesOf, facts, leadingChanges, type Outcome, rowParts } from '../outcome.js';

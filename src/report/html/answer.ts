@@ -1,4 +1,4 @@
-import { grouped, plural } from '../../base/text.js';
+import { grouped, plural } from '../../base/format.js';
 import type { Verdict } from '../../store/verdict.js';
 import { minute } from '../numbers.js';
 import { causeSentence, gateOf, tally, verdictSpending } from '../phrases.js';

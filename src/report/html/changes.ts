@@ -1,4 +1,4 @@
-import { grouped } from '../../base/text.js';
+import { grouped } from '../../base/format.js';
 import type { ColumnChange, JudgeCheck, TestResult, Verdict } from '../../store/verdict.js';
 import { fixed, interval, percent, short, signed } from '../numbers.js';
 import { blindSpot, gateOf, isTrouble, valueOf } from '../phrases.js';

@@ -1,4 +1,4 @@
-import { grouped } from '../../base/text.js';
+import { grouped } from '../../base/format.js';
 import { minute } from '../numbers.js';
 import type { History, RunList } from '../views.js';
 import { historySection } from './history.js';

@@ -1,4 +1,4 @@
-import { grouped } from '../../base/text.js';
+import { grouped } from '../../base/format.js';
 import type { Distribution } from '../../store/verdict.js';
 import type { OverlayChart } from './chart-data.js';
 import { type Content, type Html, html } from './markup.js';

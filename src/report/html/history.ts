@@ -1,4 +1,4 @@
-import { grouped, plural } from '../../base/text.js';
+import { grouped, plural } from '../../base/format.js';
 import { fixed, minute } from '../numbers.js';
 import { isTrouble, STATUS_ORDER } from '../phrases.js';
 import type { History, Night } from '../views.js';

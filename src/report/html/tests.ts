@@ -1,5 +1,5 @@
 import { InputError } from '../../base/errors.js';
-import { grouped, plural } from '../../base/text.js';
+import { grouped, plural } from '../../base/format.js';
 import { JsonFile } from '../../config/json-file.js';
 import type { TestResult } from '../../store/verdict.js';
 import { describeTest } from '../../suite/describe.js';

@@ -1,6 +1,6 @@
-import { clip, grouped, plural } from '../../base/text.js';
+import { clip, grouped, plural } from '../../base/format.js';
 import type { Message } from '../../llm/chat.js';
-import { SUMMARY_TOKENS, TOKENS_PER_RATING } from '../../pipeline/estimate.js';
+import { SUMMARY_TOKENS, TOKENS_PER_RATING } from '../../run/estimate.js';
 import { money } from '../numbers.js';
 import type { RunEstimate, ShownRequest } from '../views.js';
 import { hanging, paragraphs, table } from './layout.js';

@@ -1,4 +1,4 @@
-import { clip, grouped, plural } from '../../base/text.js';
+import { clip, grouped, plural } from '../../base/format.js';
 import type { RunMeta } from '../../store/run-meta.js';
 import type { Cell } from '../../table/column.js';
 import { standsOut } from '../findings.js';

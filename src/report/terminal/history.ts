@@ -1,4 +1,4 @@
-import { grouped, plural } from '../../base/text.js';
+import { grouped, plural } from '../../base/format.js';
 import type { TestStatus, VerdictStatus } from '../../store/verdict.js';
 import { fixed, minute } from '../numbers.js';
 import { isTrouble, STATUS_MARKS } from '../phrases.js';

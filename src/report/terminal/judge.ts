@@ -1,4 +1,4 @@
-import { clip, grouped } from '../../base/text.js';
+import { clip, grouped } from '../../base/format.js';
 import { type Agreement, MEASURES } from '../../stats/agreement.js';
 import { fixed, percent, short, signed } from '../numbers.js';
 import { judgeShift } from '../phrases.js';

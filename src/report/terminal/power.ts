@@ -1,5 +1,5 @@
-import { grouped, plural } from '../../base/text.js';
-import { MAX_BASELINES, MAX_DOCUMENTS } from '../../suite/power.js';
+import { grouped, plural } from '../../base/format.js';
+import { MAX_BASELINES, MAX_DOCUMENTS } from '../../suite/gate/power.js';
 import { fixed, percent, short } from '../numbers.js';
 import type { PowerResult } from '../views.js';
 import { hanging, paragraphs, table } from './layout.js';

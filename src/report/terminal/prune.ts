@@ -1,4 +1,4 @@
-import { plural } from '../../base/text.js';
+import { plural } from '../../base/format.js';
 import { minute } from '../numbers.js';
 import { paragraphs, table, wrap } from './layout.js';
 import type { Style } from './style.js';

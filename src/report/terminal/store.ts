@@ -1,5 +1,5 @@
 import { TOTAL_COLUMN } from '../../base/columns.js';
-import { grouped, plural } from '../../base/text.js';
+import { grouped, plural } from '../../base/format.js';
 import { type RunMeta, unscoredRows } from '../../store/run-meta.js';
 import { fixed, minute } from '../numbers.js';
 import { spending } from '../phrases.js';

@@ -1,4 +1,4 @@
-import { plural } from '../../base/text.js';
+import { plural } from '../../base/format.js';
 import type { SuiteChange, SuiteEntry, SuiteListing } from '../views.js';
 import { hanging, paragraphs } from './layout.js';
 import { safe, type Style } from './style.js';

@@ -1,4 +1,4 @@
-import { plural } from '../../base/text.js';
+import { plural } from '../../base/format.js';
 import { paragraphs, wrap } from './layout.js';
 import type { Style } from './style.js';
 

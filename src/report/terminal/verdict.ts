@@ -1,4 +1,4 @@
-import { plural } from '../../base/text.js';
+import { plural } from '../../base/format.js';
 import type { ColumnChange, TestResult, TestStatus, Verdict, VerdictStatus } from '../../store/verdict.js';
 import { margin, percent, short, signed } from '../numbers.js';
 import {

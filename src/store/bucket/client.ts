@@ -5,7 +5,7 @@ import { AwsV4Signer } from 'aws4fetch';
 import { type Dispatcher, request } from 'undici';
 import { codeOf, explainFileError, InputError, messageOf, StoppedError } from '../../base/errors.js';
 import { shownPath } from '../../base/files.js';
-import { grouped } from '../../base/text.js';
+import { grouped } from '../../base/format.js';
 import type { Address, Credentials } from './address.js';
 import type { Content, Digest } from './digest.js';
 import { faultOf, PassingFault } from './faults.js';

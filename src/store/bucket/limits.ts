@@ -1,5 +1,5 @@
 import { InputError } from '../../base/errors.js';
-import { grouped } from '../../base/text.js';
+import { grouped } from '../../base/format.js';
 
 const MIB = 1024 * 1024;
 /** The most that S3 takes in one request. Runs are streamed. */

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { parquetMetadataAsync, parquetScan, parquetSchema } from 'hyparquet';
 import type { AsyncBuffer, Compressors, FileMetaData, ParquetParsers, SchemaTree } from 'hyparquet';
 import { InputError } from '../../base/errors.js';
-import { grouped } from '../../base/text.js';
+import { grouped } from '../../base/format.js';
 import { MAX_GROUP_ROWS, MAX_NESTING, MAX_UNPACKED_BYTES } from '../limits.js';
 import { selected } from '../names.js';
 import type { Input } from '../names.js';

@@ -1,6 +1,6 @@
 /** Rows of cells as a spreadsheet holds them: finds the header, and the columns under it. */
 import { InputError } from '../../base/errors.js';
-import { plural } from '../../base/text.js';
+import { plural } from '../../base/format.js';
 import { columnNames, INDEX_NAME, knownSpelling } from '../names.js';
 import type { Input } from '../names.js';
 import { toText } from '../values.js';

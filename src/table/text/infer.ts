@@ -1,6 +1,6 @@
 /** The type of a column whose file states none, from all of its values. */
 import { InputError } from '../../base/errors.js';
-import { clip } from '../../base/text.js';
+import { clip } from '../../base/format.js';
 import type { Cell, ColumnType } from '../column.js';
 import type { Input } from '../names.js';
 import { TO_CELL, toText } from '../values.js';

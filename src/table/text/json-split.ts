@@ -1,7 +1,7 @@
 /** Cuts a stream of JSON into its rows without parsing them, so that no file has to fit in memory. */
 import { countLines } from '../../base/decode.js';
 import { InputError } from '../../base/errors.js';
-import { clip } from '../../base/text.js';
+import { clip } from '../../base/format.js';
 import { MAX_NESTING } from '../limits.js';
 import { closingQuote, commentEnd } from './json-value.js';
 import { rowTooLong } from './scan.js';

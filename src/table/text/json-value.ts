@@ -1,6 +1,6 @@
 import { countLines } from '../../base/decode.js';
 import { InputError } from '../../base/errors.js';
-import { clip } from '../../base/text.js';
+import { clip } from '../../base/format.js';
 import { parseNumber } from './scalars.js';
 
 /** Cheap to test for, and true of all JSON that holds a whole number beyond 2^53. */

@@ -4,7 +4,7 @@
  */
 import { countLines } from '../../base/decode.js';
 import { InputError } from '../../base/errors.js';
-import { grouped } from '../../base/text.js';
+import { grouped } from '../../base/format.js';
 import { MAX_COLUMNS, MAX_ROW_CHARACTERS } from '../limits.js';
 import { LF, QUOTE, SPACE } from './codes.js';
 import type { Records } from './records.js';

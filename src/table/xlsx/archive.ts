@@ -4,7 +4,7 @@
  */
 import { inflateRawSync } from 'node:zlib';
 import { codeOf, InputError } from '../../base/errors.js';
-import { grouped } from '../../base/text.js';
+import { grouped } from '../../base/format.js';
 import { MAX_SPARSE_CELLS, MAX_WORKBOOK_BYTES } from '../limits.js';
 
 const [LOCAL_HEADER, DIRECTORY_END] = [Buffer.from('PK\x03\x04'), Buffer.from('PK\x05\x06')];

@@ -1,0 +1,44 @@
+import { requestBody, requestUrl } from '../llm/request.js';
+import { type Role, ROLES } from '../documents/document.js';
+import { Estimate, type RoleEstimate } from '../run/estimate.js';
+import { totalCost } from '../run/ledger.js';
+import type { RunEstimate } from '../report/views.js';
+import { reopenJournal } from '../run/resume.js';
+import { planRun, type RunOptions } from './run.js';
+
+/** Checks all that `run` would, and estimates its calls, tokens and cost. It needs no key and calls nothing. */
+export async function estimateRun(given: RunOptions = {}): Promise<RunEstimate> {
+  const { job, resumed, prepared, options } = await planRun(given);
+  const estimate = new Estimate(job.recipe, job.prices, options.batch);
+  let documents: number;
+  if (resumed) {
+    const { journal } = await reopenJournal(job, resumed);
+    documents = journal.documentCount;
+    for (let i = 0; i < documents; i++) estimate.add(journal.document(i), journal.entries(i));
+    journal.close();
+  } else {
+    documents = (await job.scan((document) => estimate.add(document))).count;
+  }
+  const shown = (role: Role): RunEstimate['first_request'] => {
+    const call = estimate.first[role];
+    if (!call) return null;
+    const { request, endpoint } = call;
+    const config = job.project.config.endpoints[endpoint];
+    if (!config) return { endpoint, url: null, body: { model: request.model, messages: request.messages } };
+    return { endpoint, url: requestUrl(request, config), body: requestBody(request, config) };
+  };
+  const parts = ROLES.map((role) => estimate.of(role));
+  const [app, judge, embeddings] = parts as [RoleEstimate, RoleEstimate, RoleEstimate];
+  return {
+    documents,
+    tests: prepared?.tests.length ?? 0,
+    calls: parts.reduce((sum, part) => sum + part.calls, 0),
+    tokens: parts.reduce((sum, part) => sum + part.prompt_tokens + part.completion_tokens, 0),
+    cost: totalCost(parts),
+    app,
+    judge,
+    embeddings: embeddings.calls > 0 ? embeddings : undefined,
+    first_request: shown('app') ?? shown('judge'),
+    first_judge_request: shown('judge'),
+  };
+}

@@ -1,0 +1,144 @@
+import { InputError } from '../base/errors.js';
+import { SetFingerprint } from '../base/fingerprint.js';
+import { totalCost } from '../run/ledger.js';
+import { sumKnown } from '../run/summary.js';
+import type { RunMeta, Spend } from '../store/run-meta.js';
+import { checkRunName, defaultRunName, saveRun } from '../store/runs.js';
+import { newId } from '../store/store.js';
+import { type OpenRun, openRuns } from '../workspace/open-run.js';
+import { Workspace, type WorkspaceOptions } from '../workspace/workspace.js';
+
+export interface MergeOptions extends WorkspaceOptions {
+  /** Every shard of one run: stored, or exported as Parquet. */
+  runs: readonly string[];
+  name?: string;
+  meta?: Record<string, string>;
+}
+
+type ShardRun = OpenRun & {
+  meta: RunMeta & Required<Pick<RunMeta, 'shard' | 'usage' | 'judge' | 'documents'>>;
+};
+
+/** Joins shards into one run, which can then be tested like any other. */
+export async function mergeShards(options: MergeOptions): Promise<RunMeta> {
+  const workspace = new Workspace(options);
+  if (options.name !== undefined) await checkRunName(workspace.store, options.name);
+  const catalog = await workspace.catalog();
+  const opened = await openRuns(
+    options.runs.map((reference) => catalog.find(reference)),
+    { options: {}, runConfig: undefined, workspace },
+  );
+  const shards = checkedShards(opened);
+  const metas = shards.map(({ meta }) => meta);
+  const [first] = metas as [ShardRun['meta']];
+  const models = (role: 'app' | 'judge'): { reported_models: string[] } => ({
+    reported_models: [...new Set(metas.flatMap((meta) => meta[role]?.reported_models ?? []))].sort(),
+  });
+  const statuses: Record<string, number> = {};
+  for (const [status, count] of metas.flatMap((meta) => Object.entries(meta.statuses ?? {})))
+    statuses[status] = (statuses[status] ?? 0) + count;
+  const startedAt = metas.map((meta) => meta.started_at).sort()[0]!;
+  const facts = {
+    ...first,
+    id: newId(),
+    name: options.name ?? defaultRunName(first.app?.name, startedAt),
+    started_at: startedAt,
+    shard: undefined,
+    supersedes: undefined,
+    app: first.app && { ...first.app, ...models('app') },
+    judge: { ...first.judge, ...models('judge') },
+    documents: { ...first.documents, fingerprint: first.shard.of },
+    descriptors: { ...first.descriptors, ...shards[0]!.computed },
+    meta: {
+      ...Object.fromEntries(
+        Object.entries(first.meta).filter(([key, value]) => metas.every(({ meta }) => meta[key] === value)),
+      ),
+      ...options.meta,
+    },
+    statuses,
+    usage: {
+      app: totalSpend(metas.map(({ usage }) => usage.app)),
+      judge: totalSpend(metas.map(({ usage }) => usage.judge)),
+      embeddings: first.embeddings && totalSpend(metas.flatMap(({ usage }) => usage.embeddings ?? [])),
+      cost: totalCost(metas.map(({ usage }) => usage)),
+    },
+  };
+  async function* batches(): ReturnType<OpenRun['source']['batches']> {
+    for (const { source } of shards) yield* source.batches();
+  }
+  return saveRun(workspace.store, shards[0]!.fields, batches(), () => facts);
+}
+
+/** The shards in order, if they are all of one run and none is missing or repeated. */
+function checkedShards(runs: readonly OpenRun[]): ShardRun[] {
+  const refuse = (run: OpenRun | undefined, problem: string, remedy: string): never => {
+    throw new InputError({ file: run?.name, problem, remedy });
+  };
+  const shards = runs.map((run) =>
+    run.meta?.shard
+      ? (run as ShardRun)
+      : refuse(
+          run,
+          'this is no shard',
+          'Give runs made with --shard: stored ones, or their exports as Parquet.',
+        ),
+  );
+  const first = shards[0] ?? refuse(undefined, 'there is nothing to merge', 'Name the shards.');
+  const { count } = first.meta.shard;
+  const aspects: Record<string, (shard: ShardRun) => unknown> = {
+    'number of shards': ({ meta }) => meta.shard.count,
+    app: ({ meta }) => [meta.app?.name, meta.app?.fingerprint],
+    judge: ({ meta }) => meta.judge.fingerprint,
+    'set of documents': ({ meta }) => meta.shard.of,
+    'set of columns': ({ fields, meta, computed }) => [
+      fields,
+      meta.embeddings?.fingerprint,
+      { ...meta.descriptors, ...computed },
+    ],
+  };
+  const byIndex = new Map<number, ShardRun>();
+  for (const shard of shards) {
+    for (const [aspect, of] of Object.entries(aspects)) {
+      if (JSON.stringify(of(shard)) !== JSON.stringify(of(first)))
+        refuse(
+          shard,
+          `its ${aspect} is not that of ${first.name}`,
+          'Make all shards from one commit, with the same flags.',
+        );
+    }
+    const { index } = shard.meta.shard;
+    if (byIndex.has(index))
+      refuse(
+        shard,
+        `shard ${index}/${count} is repeated: ${byIndex.get(index)!.name} is that one too`,
+        'Give each shard once.',
+      );
+    byIndex.set(index, shard);
+  }
+  const indexes = Array.from({ length: count }, (_, i) => i + 1);
+  const missing = indexes.filter((index) => !byIndex.has(index)).map((index) => `${index}/${count}`);
+  if (missing.length > 0)
+    refuse(undefined, `shard ${missing.slice(0, 20).join(', ')} is missing`, `Give all ${count}.`);
+  const together = shards.reduce(
+    (sum, { meta }) => sum.add(meta.documents.fingerprint),
+    new SetFingerprint(),
+  );
+  if (String(together) !== first.meta.shard.of)
+    refuse(
+      undefined,
+      'the shards do not add up to the documents that they were cut from',
+      'Make them again.',
+    );
+  return indexes.map((index) => byIndex.get(index)!);
+}
+
+function totalSpend(parts: readonly Spend[]): Spend {
+  const sum = (key: keyof Spend): number | null => sumKnown(parts.map((part) => part[key]));
+  return {
+    calls: sum('calls') ?? 0,
+    unmetered_calls: sum('unmetered_calls') ?? 0,
+    prompt_tokens: sum('prompt_tokens'),
+    completion_tokens: sum('completion_tokens'),
+    cost: totalCost(parts),
+  };
+}

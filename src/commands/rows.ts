@@ -1,0 +1,138 @@
+import { STATUS_COLUMN, SUMMARY_COLUMN, TOTAL_COLUMN } from '../base/columns.js';
+import { InputError } from '../base/errors.js';
+import { nearest } from '../base/suggest.js';
+import { requireRowId } from '../query/frame.js';
+import { runQuery } from '../query/query.js';
+import { quoteColumn } from '../query/syntax.js';
+import { isNull } from '../query/values.js';
+import type { RowDetail, RowList } from '../report/views.js';
+import { compareLevels, type Level } from '../stats/sample.js';
+import { hasNumbers, qualityColumns } from '../suite/quality.js';
+import type { LoadedRun } from '../verdict/comparability.js';
+import { type FileOptions, loadFrame, type OpenRun, requireColumns } from '../workspace/open-run.js';
+import { describeRows, readRows } from '../workspace/row-details.js';
+import { noBaseline, openOne } from '../workspace/open-named-runs.js';
+import { flagQuery } from '../query/flag-query.js';
+import { Workspace, type WorkspaceOptions } from '../workspace/workspace.js';
+
+interface Source extends WorkspaceOptions, FileOptions {
+  /** Default: `latest`. */
+  run?: string;
+  /** What `{BASELINE}` means, and what a row is shown beside. Default: the store's baseline. */
+  baseline?: string;
+  columns?: readonly string[];
+}
+
+export interface RowsOptions extends Source {
+  where?: string;
+  /** An expression; ascending, with nulls last. */
+  sort?: string;
+  desc?: boolean;
+  /** Default: 20. */
+  limit?: number;
+}
+
+export interface RowOptions extends Source {
+  id: string;
+}
+
+/** The column that holds the value of a `sort` that is no plain column. */
+const SORT_COLUMN = 'sort_value';
+
+export async function listRows(options: RowsOptions = {}): Promise<RowList> {
+  const { where, sort, limit = 20 } = options;
+  const { run, against } = await openOne(new Workspace(options), options.run, options);
+  requireColumns(run, options.columns ?? [], '--columns');
+  const needsBaseline = `${where}${sort}`.includes('{BASELINE}');
+  const baselines = needsBaseline
+    ? (await against(options.baseline === undefined ? [] : [options.baseline])).slice(-1)
+    : [];
+  if (needsBaseline && baselines.length === 0) throw noBaseline(run);
+  if (needsBaseline) requireRowId([run, ...baselines], 'an expression with {BASELINE}');
+  const plainSort = run.fields.some(({ name }) => name === sort);
+  const filter = flagQuery('--where', { filter: where }, run, baselines);
+  const order = flagQuery('--sort', { select: plainSort ? quoteColumn(sort!) : sort }, run, baselines);
+  const columns = (side: 'experiment' | 'baseline'): string[] => [
+    ...filter.columns[side],
+    ...order.columns[side],
+  ];
+  const frame = await loadFrame(run, columns('experiment'));
+  const other = baselines[0] && (await loadFrame(baselines[0], columns('baseline')));
+  const evaluate = (query: typeof filter): Map<number, Level | null> => {
+    const { rows, values } = runQuery(query, frame, other);
+    const own = (row: number): number =>
+      query.reads === 'baseline' ? (frame.index().get(other!.ids[row]!) ?? -1) : row;
+    return new Map(Array.from(rows, (row, i) => [own(row), isNull(values[i]) ? null : values[i]!]));
+  };
+  const chosen = [...evaluate(filter).keys()].filter((row) => row >= 0).sort((a, b) => a - b);
+  const keys = sort === undefined ? undefined : evaluate(order);
+  const direction = options.desc ? -1 : 1;
+  const keyOf = (row: number): Level | null => keys?.get(row) ?? null;
+  if (keys)
+    chosen.sort((a, b) =>
+      keyOf(a) === null || keyOf(b) === null
+        ? Number(keyOf(a) === null) - Number(keyOf(b) === null)
+        : direction * compareLevels(keyOf(a)!, keyOf(b)!),
+    );
+
+  const shown = chosen.slice(0, limit);
+  const cells = await readRows(run, shown, options.columns && [...run.rowId, ...options.columns]);
+  const computed = keys && !plainSort ? [SORT_COLUMN] : [];
+  return {
+    run: run.name,
+    total: chosen.length,
+    columns: [
+      ...new Set([
+        ...run.rowId,
+        ...computed,
+        ...(options.columns ?? usualColumns(run, columns('experiment'))),
+      ]),
+    ],
+    rows: shown.map((row) =>
+      Object.fromEntries([...cells.get(row)!, ...computed.map((name) => [name, keyOf(row)] as const)]),
+    ),
+  };
+}
+
+function usualColumns(run: OpenRun, mentioned: readonly string[]): string[] {
+  const has = (name: string): boolean => run.fields.some((field) => field.name === name);
+  if (!has(SUMMARY_COLUMN)) return [...mentioned, ...run.fields.slice(0, 5).map(({ name }) => name)];
+  return [...(mentioned.length > 0 ? mentioned : [STATUS_COLUMN, TOTAL_COLUMN].filter(has)), SUMMARY_COLUMN];
+}
+
+/** One document in full, beside the same document in the baseline if there is one. */
+export async function showRow(options: RowOptions): Promise<RowDetail> {
+  const { run, runConfig, against } = await openOne(new Workspace(options), options.run, options);
+  requireRowId([run], '--id');
+  requireColumns(run, options.columns ?? [], '--columns');
+  const frame = await loadFrame(run, []);
+  const row = frame.index().get(options.id);
+  if (row === undefined) {
+    const guess = nearest(options.id, frame.ids.slice(0, 100_000));
+    throw new InputError({
+      file: run.name,
+      place: '--id',
+      problem: `there is no row "${options.id}"`,
+      remedy: `Ids look like "${guess ?? frame.ids[0]}".`,
+    });
+  }
+  const baselines: LoadedRun[] = [];
+  for (const other of await against(options.baseline === undefined ? [] : [options.baseline])) {
+    if (other.file !== run.file) baselines.push({ run: other, frame: await loadFrame(other, []) });
+  }
+  const names = run.fields.map(({ name }) => name);
+  const judged = [
+    ...qualityColumns(run, runConfig).columns.map(({ name }) => name),
+    ...names.filter((name) => name.endsWith('_label')),
+  ];
+  const columns = options.columns ?? [
+    ...names.filter((name) => name === STATUS_COLUMN),
+    ...(judged.length > 0 ? new Set(judged) : names.filter((name) => hasNumbers(run, name))),
+  ];
+  const [detail] = await describeRows([{ row, columns: [...columns] }], { run, frame }, baselines, {
+    document: Infinity,
+    summary: Infinity,
+    other: Infinity,
+  });
+  return detail!;
+}

@@ -1,0 +1,251 @@
+import { InputError } from '../base/errors.js';
+import { defined } from '../base/objects.js';
+import { grouped, plural } from '../base/format.js';
+import { findApp } from '../config/project.js';
+import { retryableRows } from '../run/assemble.js';
+import { parseShard } from '../documents/shard.js';
+import type { Stop } from '../report/outcome.js';
+import { fixedMember, recordBaseline } from '../store/baseline.js';
+import type { Catalog } from '../store/catalog.js';
+import type { JournalListing } from '../store/journal.js';
+import { type RunMeta, unscoredRows } from '../store/run-meta.js';
+import { checkRunName } from '../store/runs.js';
+import { newId } from '../store/store.js';
+import type { Verdict } from '../store/verdict.js';
+import { findCause } from '../verdict/cause.js';
+import { draftVerdict, maxUnscoredShare, settleVerdict } from '../verdict/decide.js';
+import { type CallingOptions, connectJob } from '../run/engines/engine.js';
+import { requireGate, watchForRegression } from '../verdict/fail-fast.js';
+import { type Job, planJob, type Started, startJournal } from '../run/job.js';
+import { openRun } from '../workspace/open-run.js';
+import { loadRun, type Prepared, prepareSuite, type SuiteOptions } from '../verdict/prepare.js';
+import { produceRun, retireJournal } from '../run/life-cycle.js';
+import {
+  type Published,
+  type PublishedVerdict,
+  publishing,
+  type PublishOptions,
+  type Scene,
+} from '../publish/publish.js';
+import { findJournal, reopenJournal, reopenRejected, resumedOptions, specOf, testingOf } from '../run/resume.js';
+import { Workspace, type WorkspaceOptions } from '../workspace/workspace.js';
+
+export interface RunOptions extends WorkspaceOptions, SuiteOptions, CallingOptions, PublishOptions {
+  /** Default: the first app of the config. */
+  app?: string;
+  /** Default: the app's name and the time. */
+  name?: string;
+  /** Use only the first so many documents. */
+  limit?: number;
+  meta?: Record<string, string>;
+  /** False stores the run without testing it. */
+  test?: boolean;
+  /** A run or file whose summaries are judged, in place of calling an app. */
+  summaries?: string;
+  /** Continue the latest unfinished run, or the one of this name or id. */
+  resume?: boolean | string;
+  /** Seeds the builtin summarizers. Default: a new one each run. */
+  seed?: number;
+  /** Stop paying once a regression is certain. */
+  failFast?: boolean;
+  /** `I/N`: only that part of the documents. The run is stored for `mergeShards`, and not tested. */
+  shard?: string;
+}
+
+export interface RunResult extends Published {
+  run: RunMeta;
+  /** Absent where the run was not tested. */
+  verdict?: PublishedVerdict;
+  /** The verdict's status. An untested run is `stored`, or `inconclusive` where too many rows are unscored. */
+  status: Verdict['status'] | 'stored';
+  became_baseline: boolean;
+}
+
+/** A run with all checked that can be checked for free. */
+export interface Planned {
+  workspace: Workspace;
+  catalog: Catalog;
+  options: RunOptions;
+  job: Job;
+  resumed: JournalListing | undefined;
+  /** Undefined where the run is not to be tested. */
+  prepared: Prepared | undefined;
+}
+
+export async function planRun(given: RunOptions): Promise<Planned> {
+  const workspace = new Workspace(given);
+  const project = workspace.requireProject();
+  const part = given.shard === undefined ? undefined : parseShard(given.shard);
+  const resumed = given.resume
+    ? findJournal(workspace, typeof given.resume === 'string' ? given.resume : given.name, given.app, part)
+    : undefined;
+  const options = { ...(resumed ? resumedOptions(resumed) : { test: !part }), ...defined(given) };
+  const catalog = await workspace.catalog(options.baselines);
+  let job: Job;
+  if (resumed) {
+    const spec = specOf(workspace, resumed.header);
+    if (given.limit !== undefined && given.limit !== spec.limit) {
+      throw new InputError({
+        place: '--limit',
+        problem: `the run "${resumed.header.name}" was started with ${spec.limit ?? 'no limit'}`,
+        remedy: 'Leave --limit out when you resume.',
+      });
+    }
+    job = await planJob(workspace, { ...options, ...spec, app: spec.app });
+  } else {
+    if (options.name !== undefined) await checkRunName(workspace.store, options.name);
+    const summariesFile = options.summaries === undefined ? undefined : catalog.find(options.summaries).file;
+    job = await planJob(workspace, {
+      ...options,
+      part,
+      summariesFile,
+      app: summariesFile ? undefined : findApp(project, options.app),
+    });
+  }
+  if (job.spec.part && (options.test || options.setBaseline || options.failFast)) {
+    throw new InputError({
+      place: '--shard',
+      problem: 'a shard is only stored: it is not tested, and is no baseline',
+      remedy: 'Give those flags to "sumdrift test", after "sumdrift merge".',
+    });
+  }
+  if (!options.test && (options.junit ?? options.markdown ?? options.html) !== undefined) {
+    throw new InputError({
+      place: job.spec.part ? '--shard' : '--no-test',
+      problem: 'a run that is not tested has no verdict to report',
+      remedy: 'Give the report flags to "sumdrift test" instead.',
+    });
+  }
+  const earlier = catalog.runs.find(({ id }) => id === resumed?.header.id);
+  const prepared = options.test
+    ? await prepareSuite(
+        workspace,
+        {
+          shape: job.shape,
+          fromPipeline: true,
+          runConfig: job.runConfig,
+          baselines: catalog.baselines(earlier, options.baselines),
+        },
+        options,
+      )
+    : undefined;
+  if (options.batch && (options.failFast || options.queue !== undefined)) {
+    throw new InputError({
+      place: '--batch',
+      problem: 'a batch is submitted whole, so it goes with neither --fail-fast nor --queue',
+      remedy: 'Leave one of them out.',
+    });
+  }
+  if (options.failFast) requireGate(prepared);
+  return { workspace, catalog, options, job, resumed, prepared };
+}
+
+/** The main job: summarize, judge, store, test, report. Bad input is refused before the first call. */
+export async function run(given: RunOptions = {}): Promise<RunResult> {
+  const [result, published] = await publishing(given, async (scene) => {
+    const result = await carryOut(await planRun(given), scene);
+    return { result, outcome: result.verdict ?? untested(result) };
+  });
+  return { ...result, ...published, ...(result.verdict && { verdict: { ...result.verdict, ...published } }) };
+}
+
+function untested({ run: stored, status }: RunResult): Stop | undefined {
+  if (status === 'stored') return undefined;
+  const problem = `${grouped(unscoredRows(stored)!)} of ${plural(stored.rows, 'row')} are unscored`;
+  return {
+    status: 'stopped',
+    problem,
+    gist: problem,
+    remedy: 'Look at the status_reason column of the run.',
+  };
+}
+
+async function carryOut(planned: Planned, scene: Scene): Promise<RunResult> {
+  const { workspace, options, job } = planned;
+  scene.workspace = workspace;
+  const engine = await connectJob(workspace, job, options);
+  let started: Started | undefined;
+  try {
+    const begun = await begin(planned);
+    started = begun.started;
+    scene.underWay = { name: started.header.name, app: started.header.app?.name };
+    const failFast = options.failFast
+      ? watchForRegression(workspace, planned.prepared!, job, started.journal)
+      : undefined;
+    const stored = begun.stored ?? (await produceRun(workspace, job, started, engine, options, failFast));
+    const result = await conclude(planned, stored);
+    retireJournal(workspace, started, stored);
+    return result;
+  } finally {
+    await engine.close();
+    started?.journal.close();
+  }
+}
+
+/** `stored` is set where an earlier process stored the whole run and died before its verdict. */
+async function begin({
+  workspace,
+  catalog,
+  options,
+  job,
+  resumed,
+}: Planned): Promise<{ started: Started; stored?: RunMeta }> {
+  if (!resumed) {
+    const app = options.summaries === undefined ? undefined : catalog.find(options.summaries).stored?.app;
+    const extras = {
+      name: options.name,
+      meta: options.meta,
+      set_baseline: options.setBaseline,
+      no_test: !options.test,
+      batch: options.batch,
+      queued: options.queue !== undefined || undefined,
+      testing: testingOf(workspace, options),
+      app,
+    };
+    return { started: await startJournal(workspace, job, extras) };
+  }
+  const started = await reopenJournal(job, resumed);
+  const { journal, header } = started;
+  const stored = (await workspace.catalog()).runs.find(({ id }) => id === header.id);
+  if (stored && retryableRows(stored) === 0) return { started, stored };
+  // A stored run is never changed: its retried rows make a new one.
+  if (stored) Object.assign(header, { id: newId(), supersedes: [...(header.supersedes ?? []), stored.id] });
+  header.batch ||= options.batch;
+  if (header.queued && options.queue === undefined)
+    workspace.notice(
+      'Without --queue, results that wait in Redis are not collected, and their calls are made again.',
+    );
+  header.queued = options.queue !== undefined || undefined;
+  header.meta = { ...header.meta, ...options.meta };
+  if (resumed.header.stopped !== undefined) reopenRejected(journal);
+  journal.writeHeader(header);
+  workspace.notice(`Resuming ${header.name}: the journal has ${plural(journal.entryCount, 'call')}.`);
+  return { started };
+}
+
+async function conclude(
+  { workspace, catalog, options, job, prepared }: Planned,
+  stored: RunMeta,
+): Promise<RunResult> {
+  if (!prepared) {
+    // The limit is the merged run's to keep: in a small shard one row can exceed it.
+    const whole =
+      stored.shard !== undefined ||
+      unscoredRows(stored)! <= maxUnscoredShare(workspace, options) * stored.rows + 1e-9;
+    const promoted = whole && options.setBaseline === true;
+    if (promoted) recordBaseline(workspace.store, [fixedMember(stored)], 'stored with --set-baseline');
+    return { run: stored, status: whole ? 'stored' : 'inconclusive', became_baseline: promoted };
+  }
+  const opened = await openRun(catalog.locate(stored), {
+    options: {},
+    runConfig: job.runConfig,
+    workspace,
+  });
+  const experiment = await loadRun(opened, prepared.columns, job.runConfig);
+  const verdict = await draftVerdict(workspace, prepared, experiment, options);
+  const maxCost =
+    options.maxCost === undefined ? undefined : Math.max(0, options.maxCost - (stored.usage?.cost ?? 0));
+  await findCause(workspace, verdict, prepared, experiment, { ...options, maxCost });
+  settleVerdict(workspace, verdict, experiment, options);
+  return { run: stored, verdict, status: verdict.status, became_baseline: verdict.became_baseline };
+}

@@ -1,0 +1,86 @@
+import { InputError } from '../base/errors.js';
+import type { Verdict } from '../store/verdict.js';
+import { verdictOn } from '../store/verdicts.js';
+import { applicableRunConfig, checkRun } from '../workspace/check-columns.js';
+import { draftVerdict, settleVerdict } from '../verdict/decide.js';
+import type { CallingOptions } from '../run/engines/engine.js';
+import { openRun } from '../workspace/open-run.js';
+import { loadRun, prepareSuite, type SuiteOptions, suiteColumns } from '../verdict/prepare.js';
+import { type PublishedVerdict, publishing, type PublishOptions } from '../publish/publish.js';
+import { Workspace, type WorkspaceOptions } from '../workspace/workspace.js';
+
+export interface TestOptions extends WorkspaceOptions, SuiteOptions, CallingOptions, PublishOptions {
+  /** The experiment. Default: `latest`. */
+  run?: string;
+}
+
+/** Evaluates the suite on a stored run or a file. It calls no model, unless `judgeCheck` asks for that. */
+export async function testRun(options: TestOptions = {}): Promise<PublishedVerdict> {
+  const [verdict, published] = await publishing(options, async (scene) => {
+    scene.workspace = new Workspace(options);
+    const result = await evaluate(scene.workspace, options);
+    return { result, outcome: result };
+  });
+  return { ...verdict, ...published };
+}
+
+async function evaluate(workspace: Workspace, options: TestOptions): Promise<Verdict> {
+  const catalog = await workspace.catalog(options.baselines);
+  const location = options.setBaseline
+    ? catalog.locate(catalog.findStored(options.run ?? 'latest'))
+    : catalog.find(options.run ?? 'latest');
+  const found = workspace.runConfig(options.runConfig);
+  const run = await openRun(location, {
+    options,
+    runConfig: found,
+    expected: suiteColumns(workspace, options),
+    workspace,
+  });
+  if (run.meta?.shard)
+    throw new InputError({
+      file: run.name,
+      problem: 'this is one shard of a run',
+      remedy: 'Join the shards with "sumdrift merge", and test that.',
+    });
+  if (run.fields.length === 0)
+    throw new InputError({
+      file: run.name,
+      problem: 'the table has no columns',
+      remedy: 'Check the step that wrote it.',
+    });
+  const runConfig = applicableRunConfig(run, found, options.runConfig !== undefined, workspace.notice);
+  if (runConfig) await checkRun(run, runConfig);
+  const prepared = await prepareSuite(
+    workspace,
+    {
+      shape: run,
+      fromPipeline: run.meta?.origin === 'pipeline',
+      foreign: found && !runConfig,
+      runConfig,
+      baselines: catalog.baselines(run.stored, options.baselines),
+    },
+    options,
+  );
+  const experiment = await loadRun(run, prepared.columns, runConfig);
+  const verdict = await draftVerdict(workspace, prepared, experiment, options);
+  if (await isAdHoc(workspace, verdict, options)) verdict.ad_hoc = true;
+  if (
+    options.judgeCheck ??
+    catalog.runs.some(({ rejudged }) => rejudged?.for !== undefined && rejudged.for === run.stored?.id)
+  ) {
+    const { findCause } = await import('../verdict/cause.js');
+    await findCause(workspace, verdict, prepared, experiment, {
+      ...options,
+      storedOnly: !options.judgeCheck,
+    });
+  }
+  return settleVerdict(workspace, verdict, experiment, options);
+}
+
+/** Flags, or a baseline that has moved on since the run's own verdict, make this a second look. */
+async function isAdHoc({ store }: Workspace, verdict: Verdict, options: TestOptions): Promise<boolean> {
+  const { baselines, tests, includeTags, excludeTags, requireTags } = options;
+  if ([baselines, tests, includeTags, excludeTags, requireTags].some((given) => given?.length)) return true;
+  const own = verdict.experiment_id === null ? undefined : await verdictOn(store, verdict.experiment_id);
+  return own !== undefined && own.baseline.length > 0 && own.baseline.join() !== verdict.baseline.join();
+}

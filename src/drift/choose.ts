@@ -1,0 +1,141 @@
+/** From settings and column names to a plan. It needs no rows. */
+import { suggest } from '../base/suggest.js';
+import { COLUMN_KINDS, type DriftSettings, type MethodChoice } from '../config/drift.js';
+import type { KeyPath } from '../config/json-file.js';
+import type { Shape } from '../query/frame.js';
+import type { ColumnKind, DriftMethod } from './method.js';
+import { findDriftMethod } from './method-table.js';
+import type { Comparison } from '../suite/statistics/statistic.js';
+import { isIdName, kindsOf } from './kinds.js';
+import { namesIn, typeIn } from './part.js';
+import type { ColumnDrift, LeftOut } from './result.js';
+
+/** An error at a key of the settings. */
+export type Fault = (path: KeyPath, problem: string, remedy: string) => Error;
+
+export interface PlannedColumn {
+  name: string;
+  role?: ColumnDrift['role'];
+  /** Asked for by name, and so compared even if it looks like an id. */
+  named: boolean;
+  /** Where the settings fix it. */
+  kind?: ColumnKind;
+  bounds: { lower?: number; upper?: number };
+}
+
+export interface DriftPlan {
+  settings: DriftSettings;
+  columns: PlannedColumn[];
+  leftOut: LeftOut[];
+  methods: readonly DriftMethod[];
+  /** With no method, the default one applies. */
+  choose(name: string, kind: ColumnKind): { method?: DriftMethod; threshold?: number };
+}
+
+/** Checks all that does not depend on the runs. */
+export function checkMethods(settings: DriftSettings, methods: readonly DriftMethod[], fault: Fault): void {
+  const check = (path: KeyPath, { method: name, threshold }: MethodChoice = {}, kind?: ColumnKind): void => {
+    if (name === undefined) return;
+    const method = findDriftMethod(name, methods);
+    const fitting = methods.filter(({ kinds }) => !kind || kinds.includes(kind)).map((known) => known.name);
+    if (!method)
+      throw fault([...path, 'method'], `unknown drift method "${name}"`, suggest(name, fitting, 'methods'));
+    if (!fitting.includes(method.name))
+      throw fault(
+        [...path, 'method'],
+        `${name} is not for ${kind} columns`,
+        `Use one of ${fitting.join(', ')}.`,
+      );
+    if (method.gives !== 'distance' && threshold !== undefined && threshold >= 1)
+      throw fault(
+        [...path, 'threshold'],
+        `${threshold} is no threshold for ${name}`,
+        'Write a number below 1.',
+      );
+  };
+  check([], settings);
+  for (const kind of COLUMN_KINDS) check([kind], settings[kind], kind);
+  for (const [name, own] of Object.entries(settings.by_column ?? {})) {
+    check(['by_column', name], own, own.kind);
+    if ((own.lower ?? -Infinity) > (own.upper ?? Infinity))
+      throw fault(['by_column', name, 'lower'], 'the lower bound is above the upper one', 'Swap them.');
+  }
+}
+
+export function requireKnown(
+  runs: readonly Shape[],
+  names: readonly string[],
+  path: KeyPath,
+  fault: Fault,
+): void {
+  const known = namesIn(runs);
+  const absent = names.find((name) => !known.includes(name));
+  if (absent !== undefined)
+    throw fault(path, `there is no column "${absent}"`, suggest(absent, known, 'columns'));
+}
+
+export function planDrift(
+  settings: DriftSettings,
+  { experiment, baselines }: Comparison<Shape>,
+  methods: readonly DriftMethod[],
+  fault: Fault,
+): DriftPlan {
+  checkMethods(settings, methods, fault);
+  const runs = [experiment, ...baselines];
+  const { target, prediction, exclude = [] } = settings;
+  const byColumn = new Map(Object.entries(settings.by_column ?? {}));
+  for (const key of ['columns', 'exclude', 'target', 'prediction'] as const)
+    requireKnown(runs, [settings[key] ?? []].flat(), [key], fault);
+  for (const name of byColumn.keys()) requireKnown(runs, [name], ['by_column', name], fault);
+  const methodOf = (choice?: MethodChoice): DriftMethod | undefined =>
+    choice?.method === undefined ? undefined : findDriftMethod(choice.method, methods);
+
+  const first = [target ?? [], prediction ?? []].flat();
+  const columns: PlannedColumn[] = [];
+  const leftOut: LeftOut[] = [];
+  for (const name of new Set([...first, ...(settings.columns ?? namesIn(runs))])) {
+    const types = runs.flatMap((run) => typeIn(run, name) ?? []);
+    const own = byColumn.get(name) ?? {};
+    const named = first.includes(name) || !!settings.columns || byColumn.has(name);
+    const isId = !named && (isIdName(name) || runs.some(({ rowId }) => rowId.includes(name)));
+    const isTime = name === settings.time_column || types.includes('timestamp');
+    const isList = types.some((type) => type.endsWith('_list'));
+    const why = exclude.includes(name) ? 'excluded' : isId ? 'id' : isTime ? 'timestamp' : isList && 'list';
+    if (why) {
+      leftOut.push({ name, why });
+      continue;
+    }
+    // A column that was added has nothing to drift from. One that was lost stays, as one that cannot be told.
+    if (!named && baselines.length > 0 && !baselines.some((run) => typeIn(run, name))) continue;
+    const possible = [...new Set(types.flatMap(kindsOf))];
+    const wanted = own.kind ? [own.kind] : methodOf(own)?.kinds;
+    const fitting = possible.filter((kind) => wanted?.includes(kind) ?? true);
+    if (fitting.length === 0) {
+      throw fault(
+        ['by_column', name, own.kind ? 'kind' : 'method'],
+        `${name} can be ${possible.join(' or ')}, and ${own.kind ? `not ${own.kind}` : `${own.method} is for neither`}`,
+        'Choose one that fits. One stray word makes a whole column of a CSV file text.',
+      );
+    }
+    columns.push({
+      name,
+      role: name === target ? 'target' : name === prediction ? 'prediction' : undefined,
+      named,
+      kind: fitting.length === 1 ? fitting[0] : undefined,
+      bounds: { lower: own.lower, upper: own.upper },
+    });
+  }
+
+  const choose: DriftPlan['choose'] = (name, kind) => {
+    // A ROC AUC is on another scale than all else, so text takes the general threshold only with a method.
+    const general = methodOf(settings)?.kinds.includes(kind) ?? kind !== 'text';
+    let threshold: number | undefined;
+    for (const choice of [byColumn.get(name), settings[kind], general ? settings : undefined]) {
+      threshold ??= choice?.threshold;
+      // A broader threshold was meant for another method.
+      if (choice?.method !== undefined) return { method: methodOf(choice), threshold };
+    }
+    return { threshold };
+  };
+  return { settings, columns, leftOut, methods, choose };
+}

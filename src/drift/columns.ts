@@ -1,0 +1,199 @@
+/** Drift of each column, and of the dataset. One column is decoded at a time. */
+import { clip, wordCount } from '../base/format.js';
+import type { Values } from '../query/values.js';
+import { CannotTell, Sample } from '../stats/sample.js';
+import { distributionOf } from '../suite/distribution.js';
+import type { ColumnKind, DriftMethod, TextEvidence } from './method.js';
+import { defaultDriftMethod } from './method-table.js';
+import type { Comparison } from '../suite/statistics/statistic.js';
+import { columnQuality } from './checks.js';
+import type { DriftPlan, PlannedColumn } from './choose.js';
+import { decidePValues } from './correction.js';
+import { holdsTimes, inferKind, strayAmongNumbers } from './kinds.js';
+import { hasValue, type Part, spread, typeIn } from './part.js';
+import type { BySide, ColumnDrift, DriftReport, LeftOut } from './result.js';
+import { RowHashes } from './row-hashes.js';
+
+const TEXTS_IN_A_FIGURE = 20_000;
+const EVIDENCE_LENGTH = 400;
+
+interface Read {
+  run: Part;
+  values: Values;
+}
+
+export interface ColumnsDrift {
+  columns: ColumnDrift[];
+  leftOut: LeftOut[];
+  /** Rows that equal an earlier one of their run in every compared column. */
+  duplicateRows: BySide<number> | null;
+}
+
+/** `detail` adds what a report shows and a test has no use for: distributions, evidence and data quality. */
+export function measureColumns(
+  plan: DriftPlan,
+  { experiment, baselines }: Comparison<Part>,
+  detail: boolean,
+): ColumnsDrift {
+  const columns: ColumnDrift[] = [];
+  const leftOut = [...plan.leftOut];
+  const hashes = new Map(
+    (detail ? [experiment, ...baselines] : []).map((run) => [run, new RowHashes(run.length)]),
+  );
+  let hashed = false;
+  for (const planned of plan.columns) {
+    const { name } = planned;
+    const read = (runs: readonly Part[]): Read[] =>
+      runs.filter((run) => typeIn(run, name)).map((run) => ({ run, values: run.column(name) }));
+    const sides = { experiment: read([experiment]), baseline: read(baselines) };
+    const column = measureColumn(planned, sides, plan, detail);
+    if (typeof column === 'string') {
+      leftOut.push({ name, why: column });
+      continue;
+    }
+    columns.push(column);
+    if (sides.experiment.length === 0 || sides.baseline.length < baselines.length) continue;
+    for (const { run, values } of [...sides.experiment, ...sides.baseline]) hashes.get(run)?.add(values);
+    hashed = detail;
+  }
+  decidePValues(columns, plan.settings.correction ?? 'none', plan.methods);
+  const duplicates = (runs: readonly Part[]): number =>
+    runs.reduce((count, run) => count + hashes.get(run)!.duplicates(), 0);
+  const duplicateRows = hashed
+    ? { experiment: duplicates([experiment]), baseline: duplicates(baselines) }
+    : null;
+  return { columns, leftOut, duplicateRows };
+}
+
+function measureColumn(
+  { name, role, named, kind: setKind, bounds }: PlannedColumn,
+  sides: BySide<Read[]>,
+  plan: DriftPlan,
+  detail: boolean,
+): ColumnDrift | LeftOut['why'] {
+  const column: ColumnDrift = {
+    name,
+    role,
+    kind: null,
+    method: null,
+    gives: null,
+    score: null,
+    threshold: null,
+    drifted: null,
+  };
+  const filled = [...sides.baseline, ...sides.experiment].filter(({ values }) => hasValue(values));
+  const [first] = filled;
+  if (!first) return named ? { ...column, reason: 'neither side has a value' } : 'empty';
+  const isNumbers = ({ values }: Read): boolean => values instanceof Float64Array;
+  const odd = filled.find((read) => isNumbers(read) !== isNumbers(first));
+  if (odd) {
+    const [numbers, text] = isNumbers(first) ? [first, odd] : [odd, first];
+    return { ...column, reason: `it is numbers in ${numbers.run.name} and text in ${text.run.name}` };
+  }
+  // A run with no value in the column may have it under any type.
+  const nulls = ({ values: { length } }: Read): Values =>
+    isNumbers(first) ? new Float64Array(length).fill(NaN) : new Array<null>(length).fill(null);
+  const pool = (side: Read[]): Sample =>
+    Sample.pool(side.map((read) => (filled.includes(read) ? read.values : nulls(read))));
+  const [experiment, baseline] = [pool(sides.experiment), pool(sides.baseline)];
+
+  // The baseline says what a column is: a category that fills up with junk has drifted, and is no id.
+  const model = baseline.size > 0 ? (baseline.parts.find(({ size }) => size > 0) ?? baseline) : experiment;
+  const inferred = inferKind(name, typeIn(first.run, name)!, model);
+  if (!named && holdsTimes(name, model.values)) return 'timestamp';
+  if (inferred.idLike && !named) {
+    const stray = strayAmongNumbers(name, [baseline, experiment]);
+    return stray === undefined
+      ? 'id'
+      : { ...column, reason: `its numbers are read as text, because of values such as "${clip(stray, 40)}"` };
+  }
+  const kind = (column.kind = setKind ?? inferred.kind);
+  if (sides.experiment.length === 0) return { ...column, reason: 'the experiment has no such column' };
+  if (sides.baseline.length === 0) return { ...column, reason: 'the baseline has no such column' };
+  if (detail) {
+    column.quality = columnQuality(experiment, baseline, kind, bounds);
+    column.distribution = figureOf(name, kind, experiment, baseline);
+  }
+  if (experiment.size === 0 || baseline.size === 0)
+    return {
+      ...column,
+      reason: `the ${experiment.size === 0 ? 'experiment' : 'baseline'} has only missing values`,
+    };
+
+  const chosen = plan.choose(name, kind);
+  const method = chosen.method ?? defaultDriftMethod(kind, experiment, baseline);
+  const threshold = chosen.threshold ?? method.threshold;
+  Object.assign(column, { method: method.name, gives: method.gives, threshold });
+  try {
+    if (method.gives !== 'distance' && threshold >= 1)
+      throw new CannotTell(`${threshold} is no threshold for ${method.name}, which runs from 0 to 1`);
+    const computed = method.compute(experiment, baseline, { seed: plan.settings.seed ?? 0, threshold });
+    const result = typeof computed === 'number' ? { score: computed } : computed;
+    if (!Number.isFinite(result.score))
+      throw new CannotTell(`${method.name} has no finite value on this data`);
+    column.score = result.score;
+    column.threshold = result.threshold ?? threshold;
+    column.drifted = drifts(method, result.score, result.threshold ?? threshold);
+    if (detail && column.drifted && result.evidence) column.evidence = locate(result.evidence, sides);
+  } catch (error) {
+    if (!(error instanceof CannotTell)) throw error;
+    column.reason = error.message;
+  }
+  return column;
+}
+
+function drifts({ gives }: DriftMethod, score: number, threshold: number): boolean {
+  return gives === 'p_value'
+    ? score < threshold
+    : gives === 'distance'
+      ? score >= threshold
+      : score > threshold;
+}
+
+function figureOf(
+  name: string,
+  kind: ColumnKind,
+  experiment: Sample,
+  baseline: Sample,
+): ColumnDrift['distribution'] {
+  const shown = (sample: Sample): Sample =>
+    kind === 'text'
+      ? new Sample(Float64Array.from(spread(sample.values as string[], TEXTS_IN_A_FIGURE), wordCount))
+      : sample;
+  return distributionOf(kind === 'text' ? `word_count(${name})` : name, [
+    { name: 'baseline', sample: shown(baseline) },
+    { name: 'experiment', sample: shown(experiment) },
+  ]);
+}
+
+function locate({ words, texts }: TextEvidence, sides: BySide<Read[]>): ColumnDrift['evidence'] {
+  const rowsOf = (side: keyof typeof sides): { row: string; text: string }[] =>
+    texts[side].flatMap((text) => {
+      for (const { run, values } of sides[side]) {
+        const at = Array.isArray(values) ? values.indexOf(text) : -1;
+        if (at < 0) continue;
+        const row = run.nameOf?.(at) ?? `row ${at + 1}`;
+        return {
+          row: sides[side].length > 1 ? `${row} of ${run.name}` : row,
+          text: clip(text, EVIDENCE_LENGTH),
+        };
+      }
+      return [];
+    });
+  return { words, rows: { experiment: rowsOf('experiment'), baseline: rowsOf('baseline') } };
+}
+
+/** Null where the columns that cannot be told would decide it. */
+export function datasetDrift(columns: readonly ColumnDrift[], driftShare: number): DriftReport['dataset'] {
+  const drifted = columns.filter((column) => column.drifted).length;
+  const unknown = columns.filter((column) => column.drifted === null).length;
+  const reaches = (count: number): boolean => count > 0 && count / columns.length >= driftShare;
+  const untold = unknown === columns.length;
+  return {
+    drifted: reaches(drifted) ? true : untold || reaches(drifted + unknown) ? null : false,
+    drifted_columns: drifted,
+    unknown_columns: unknown,
+    share: untold ? null : drifted / columns.length,
+    drift_share: driftShare,
+  };
+}

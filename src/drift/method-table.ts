@@ -1,0 +1,167 @@
+import { andersonTest } from './methods/anderson.js';
+import {
+  hellingerDistance,
+  jensenShannonDistance,
+  klDivergence,
+  populationStabilityIndex,
+} from './methods/binned.js';
+import {
+  chiSquaredTest,
+  fisherExactTest,
+  gTest,
+  totalVariationTest,
+  zTest,
+} from './methods/categorical.js';
+import { cramerVonMisesTest } from './methods/cramer-von-mises.js';
+import { eppsSingletonTest } from './methods/epps-singleton.js';
+import { ksTest } from './methods/ks.js';
+import { energyDistance, scaledWasserstein, tTest } from './methods/magnitudes.js';
+import { mannWhitneyTest } from './methods/mann-whitney.js';
+import { univariateMmdTest } from './methods/mmd.js';
+import { textDrift, type TextDrift } from './methods/text.js';
+import { CannotTell, type Level, type Sample } from '../stats/sample.js';
+import type { ColumnKind, DriftMethod, DriftScore } from './method.js';
+
+type Score<Input> = (experiment: Input, baseline: Input, seed: number) => number;
+type Options = Parameters<DriftMethod['compute']>[2];
+type Shared = Omit<DriftMethod, 'name'>;
+
+/** Every built-in drift method. Each is a statistic too. */
+export const DRIFT_METHODS: readonly DriftMethod[] = [
+  { name: 'ks', ...numericTest('Kolmogorov-Smirnov', ksTest) },
+  { name: 'anderson', ...numericTest('Anderson-Darling', andersonTest), floor: 0.001 },
+  { name: 'cramer_von_mises', ...numericTest('Cramér-von Mises', cramerVonMisesTest, 2) },
+  { name: 'mannw', ...numericTest('Mann-Whitney', mannWhitneyTest) },
+  { name: 't_test', ...numericTest('t-test', tTest) },
+  { name: 'es', ...numericTest('Epps-Singleton', eppsSingletonTest, 5) },
+  {
+    name: 'empirical_mmd',
+    ...numericTest('maximum mean discrepancy', univariateMmdTest, 2),
+    slow: true,
+    floor: 0.002,
+  },
+  { name: 'chisquare', ...categoricalTest('chi-squared', chiSquaredTest) },
+  { name: 'z', ...categoricalTest('z-test', zTest) },
+  { name: 'fisher_exact', ...categoricalTest('Fisher exact', fisherExactTest) },
+  { name: 'g_test', aliases: ['g-test'], ...categoricalTest('G-test', gTest), slow: true, floor: 0.001 },
+  { name: 'TVD', ...categoricalTest('total variation', totalVariationTest), slow: true, floor: 0.001 },
+  { name: 'wasserstein', ...numericDistance('the scaled Wasserstein distance', scaledWasserstein) },
+  { name: 'ed', ...numericDistance('the energy distance', energyDistance) },
+  { name: 'psi', ...distance('the population stability index', populationStabilityIndex) },
+  { name: 'kl_div', ...distance('the Kullback-Leibler divergence', klDivergence) },
+  { name: 'jensenshannon', ...distance('the Jensen-Shannon distance', jensenShannonDistance) },
+  { name: 'hellinger', ...distance('the Hellinger distance', hellingerDistance) },
+  {
+    name: 'perc_text_content_drift',
+    description: "a text classifier's ROC AUC",
+    kinds: ['text'],
+    gives: 'roc_auc',
+    // Not an AUC: the percentile of chance that the AUC must exceed.
+    threshold: 0.95,
+    slow: true,
+    compute: textAgainstChance,
+  },
+  {
+    name: 'abs_text_content_drift',
+    description: "a text classifier's ROC AUC",
+    kinds: ['text'],
+    gives: 'roc_auc',
+    threshold: 0.55,
+    slow: true,
+    compute: textAuc,
+  },
+];
+
+export function findDriftMethod(name: string, methods: readonly DriftMethod[]): DriftMethod | undefined {
+  return methods.find((method) => method.name === name || method.aliases?.includes(name));
+}
+
+/** Above this many baseline values a test finds changes too small to matter, so the default is a distance. */
+const LARGE = 1000;
+/** Numbers with no more distinct values than this, on both sides together, are treated as categories. */
+const FEW_VALUES = 5;
+
+/** Evidently's choice for a column of this kind and size. */
+export function defaultDriftMethod(kind: ColumnKind, experiment: Sample, baseline: Sample): DriftMethod {
+  const named = (small: string, large: string): DriftMethod =>
+    findDriftMethod(baseline.size > LARGE ? large : small, DRIFT_METHODS)!;
+  if (kind === 'text') return named('perc_text_content_drift', 'abs_text_content_drift');
+  const levels =
+    Math.max(experiment.distinct, baseline.distinct) > FEW_VALUES
+      ? Infinity
+      : new Set([...experiment.counts.keys(), ...baseline.counts.keys()]).size;
+  if (kind === 'numerical' && levels > FEW_VALUES) return named('ks', 'wasserstein');
+  if (baseline.size <= LARGE && expectsNextToNone(experiment, baseline)) return named('TVD', 'TVD');
+  return named(levels > 2 ? 'chisquare' : 'z', 'jensenshannon');
+}
+
+/** One row in a cell that expects next to none would give a chi-squared p that is far too low. */
+function expectsNextToNone(a: Sample, b: Sample): boolean {
+  const share = Math.min(a.size, b.size) / (a.size + b.size);
+  const rare = (level: Level): boolean =>
+    ((a.counts.get(level) ?? 0) + (b.counts.get(level) ?? 0)) * share < 0.2;
+  return [...a.counts.keys(), ...b.counts.keys()].some(rare);
+}
+
+/** What every method on numbers or levels asks of its samples, and of its result. */
+function checked(score: Score<Sample>): DriftMethod['compute'] {
+  return (experiment, baseline, { seed }) => {
+    experiment.require(1);
+    baseline.require(1);
+    if (experiment.numeric !== baseline.numeric)
+      throw new CannotTell('one side is text and the other numbers');
+    const value = score(experiment, baseline, seed);
+    if (!Number.isFinite(value)) throw new CannotTell('the values are too far apart to compute with');
+    return value;
+  };
+}
+
+function numericTest(test: string, pValue: Score<Float64Array>, leastRows = 1): Shared {
+  const score: Score<Sample> = (experiment, baseline, seed) => {
+    const [a, b] = [experiment.sorted, baseline.sorted];
+    if (a[0] === b.at(-1) && b[0] === a.at(-1)) return 1;
+    experiment.require(leastRows);
+    baseline.require(leastRows);
+    return pValue(a, b, seed);
+  };
+  return { ...categoricalTest(test, score), kinds: ['numerical'] };
+}
+
+function categoricalTest(test: string, pValue: Score<Sample>): Shared {
+  const description = `the ${test} p-value`;
+  return { description, kinds: ['categorical'], gives: 'p_value', threshold: 0.05, compute: checked(pValue) };
+}
+
+function distance(description: string, score: Score<Sample>): Shared {
+  const kinds = ['numerical', 'categorical'] as const;
+  return { description, kinds, gives: 'distance', threshold: 0.1, compute: checked(score) };
+}
+
+function numericDistance(description: string, score: Score<Float64Array>): Shared {
+  return { ...distance(description, (a, b, seed) => score(a.sorted, b.sorted, seed)), kinds: ['numerical'] };
+}
+
+function textAgainstChance(experiment: Sample, baseline: Sample, { seed, threshold }: Options): DriftScore {
+  if (!(threshold > 0 && threshold < 1))
+    throw new CannotTell(`the threshold is a percentile of chance between 0 and 1, not ${threshold}`);
+  const drift = classify(experiment, baseline, seed);
+  return {
+    score: drift.auc,
+    threshold: drift.chance(threshold),
+    pValue: drift.pValue,
+    evidence: drift.evidence,
+  };
+}
+
+function textAuc(experiment: Sample, baseline: Sample, { seed }: Options): DriftScore {
+  const { auc, evidence } = classify(experiment, baseline, seed);
+  return { score: auc, evidence };
+}
+
+function classify(experiment: Sample, baseline: Sample, seed: number): TextDrift {
+  experiment.require(1);
+  baseline.require(1);
+  if (experiment.values instanceof Float64Array || baseline.values instanceof Float64Array)
+    throw new CannotTell('the values are numbers, not text');
+  return textDrift(experiment.values, baseline.values, seed);
+}

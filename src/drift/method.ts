@@ -1,0 +1,64 @@
+import * as z from 'zod';
+import type { Sample } from '../stats/sample.js';
+import { type SampleStatistic, sampleStatistic } from '../suite/statistics/statistic.js';
+
+export type ColumnKind = 'numerical' | 'categorical' | 'text';
+
+/** What gives a text column's drift away. */
+export interface TextEvidence {
+  /** The words most typical of each side, the strongest first. */
+  words: { experiment: string[]; baseline: string[] };
+  /** The texts that are most plainly of their own side. */
+  texts: { experiment: string[]; baseline: string[] };
+}
+
+export interface DriftScore {
+  score: number;
+  /** For a method whose threshold depends on the data: what `score` must exceed. */
+  threshold?: number;
+  /** For a method whose score is no p-value but that has one. */
+  pValue?: number;
+  evidence?: TextEvidence;
+}
+
+export interface DriftMethod {
+  name: string;
+  /** Other names that it answers to. */
+  aliases?: readonly string[];
+  /** In plain words, to be followed by "of X": "the Wasserstein distance". Default: the name. */
+  description?: string;
+  kinds: readonly ColumnKind[];
+  /** A p-value drifts below its threshold, a distance at or above it, and a ROC AUC above it. */
+  gives: 'p_value' | 'distance' | 'roc_auc';
+  threshold: number;
+  /** The smallest p-value that it gives, where that stands for any smaller one too. */
+  floor?: number;
+  /** Set where it resamples or trains. */
+  slow?: boolean;
+  /** Both samples have at least one value. Throws CannotTell where they cannot give a score. */
+  compute(
+    experiment: Sample,
+    baseline: Sample,
+    options: { seed: number; threshold: number },
+  ): number | DriftScore;
+}
+
+/** A drift method as a statistic of two inputs, the experiment first. Its value is the score. */
+export function driftStatistic(method: DriftMethod): SampleStatistic {
+  const { name, kinds, slow, floor, threshold } = method;
+  return sampleStatistic({
+    name,
+    describe: () => method.description ?? name,
+    inputs: 2,
+    takes:
+      kinds.includes('categorical') || kinds.length > 1 ? 'any' : kinds[0] === 'text' ? 'string' : 'number',
+    params: z.strictObject({ seed: z.int().default(0) }),
+    slow,
+    floor,
+    most: method.gives === 'distance' ? undefined : 1,
+    compute([experiment, baseline], { seed }) {
+      const result = method.compute(experiment!, baseline!, { seed, threshold });
+      return typeof result === 'number' ? result : result.score;
+    },
+  });
+}

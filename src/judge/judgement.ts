@@ -1,0 +1,150 @@
+import { UNKNOWN_LABEL } from '../config/metrics.js';
+import type { Message } from '../llm/chat.js';
+import { type Document, type Entry, roleOf, type Summary } from '../documents/document.js';
+import type { JudgeForm, Rating } from './form.js';
+import { BASELINE_SUMMARY } from './metrics.js';
+import type { Recipe } from '../run/pipeline.js';
+import { type RowText, rowText } from '../documents/row-text.js';
+import { sumKnown, tokensOf } from '../run/summary.js';
+
+/** The first question, and two more with the validation error. */
+const MAX_ASKS = 3;
+
+/** Where one sample of one form stands. */
+export type Exchange = { key: string; form: JudgeForm } & (
+  | { state: 'rated'; ratings: Record<string, Rating>; latencyMs: number | null }
+  | { state: 'failed'; status: string; reason: string; rawReply?: string }
+  | { state: 'open'; corrections: Message[]; reason: string }
+);
+
+export interface Judgement extends Pick<
+  Summary,
+  'status' | 'reason' | 'promptTokens' | 'completionTokens' | 'latencyMs'
+> {
+  ratings: Map<string, Rating & { samples?: number[] }>;
+  /** The last reply that could not be read, where that left a metric unscored. */
+  rawReply: string | null;
+}
+
+/** For each form, its samples. */
+export function exchangesOf(recipe: Recipe, textOf: RowText, entries: readonly Entry[]): Exchange[][] {
+  return recipe.forms.flatMap((form, f): Exchange[][] => {
+    const missing = form.inputs.find((column) => !textOf(column)?.trim());
+    // On the first night there is no baseline, and that is no fault of the row.
+    if (missing === BASELINE_SUMMARY) return [];
+    if (missing !== undefined)
+      return [
+        [
+          {
+            key: `judge/${f}`,
+            form,
+            state: 'failed',
+            status: 'judge_missing_input',
+            reason: `the document has no ${missing}`,
+          },
+        ],
+      ];
+    return [
+      Array.from({ length: recipe.judge.samples }, (_, sample) =>
+        exchange(recipe, `judge/${f}/${sample}`, form, entries),
+      ),
+    ];
+  });
+}
+
+function exchange({ judge }: Recipe, key: string, form: JudgeForm, entries: readonly Entry[]): Exchange {
+  const failed = (status: string, reason: string, rawReply?: string): Exchange => ({
+    key,
+    form,
+    state: 'failed',
+    status: `judge_${status}`,
+    reason,
+    rawReply,
+  });
+  const corrections: Message[] = [];
+  let reason = 'the judge was not called';
+  let asks = 0;
+  const results = entries.filter((entry) => entry.key === key).map(({ result }) => result);
+  for (const result of results) {
+    if (result.outcome !== 'ok') {
+      if (result.outcome !== 'error' && result === results.at(-1))
+        return failed(result.outcome, result.reason);
+      reason = result.reason;
+      continue;
+    }
+    if (result.inputCut)
+      return failed(
+        'context_overflow',
+        "the server dropped part of the judge's prompt; raise the model's context length",
+      );
+    const reading = form.read(result.text);
+    if ('ratings' in reading)
+      return { key, form, state: 'rated', ratings: reading.ratings, latencyMs: result.latencyMs };
+    if (result.cutOff) {
+      const cap = judge.max_tokens
+        ? `judge.max_tokens (${judge.max_tokens}); raise it`
+        : "the server's token cap; set a higher judge.max_tokens";
+      return failed('cut_off', `the judge's reply was cut off at ${cap}`, result.text);
+    }
+    if (++asks === MAX_ASKS)
+      return failed('invalid', `no valid reply in ${MAX_ASKS} tries: ${reading.problem}`, result.text);
+    corrections.push(...form.correction(result.text, reading.problem));
+  }
+  return { key, form, state: 'open', corrections, reason };
+}
+
+/** A metric gets a score when none of its samples is open and most of them are valid. */
+export function judgementOf(
+  recipe: Recipe,
+  document: Document,
+  summary: Summary,
+  entries: readonly Entry[],
+): Judgement {
+  const judgement: Judgement = {
+    status: 'ok',
+    reason: null,
+    rawReply: null,
+    ratings: new Map(),
+    latencyMs: null,
+    ...tokensOf(entries.filter(({ key }) => roleOf(key) === 'judge')),
+  };
+  if (summary.text === null) return judgement;
+  for (const samples of exchangesOf(recipe, rowText(recipe, document, summary.text), entries)) {
+    const rated = samples.filter((sample) => sample.state === 'rated');
+    const open = samples.find((sample) => sample.state === 'open');
+    const failed = samples.find((sample) => sample.state === 'failed');
+    judgement.latencyMs = sumKnown([judgement.latencyMs, ...rated.map(({ latencyMs }) => latencyMs)]);
+    if (open) {
+      Object.assign(judgement, { status: 'judge_error', reason: open.reason });
+    } else if (failed && rated.length * 2 <= samples.length) {
+      judgement.rawReply ??= failed.rawReply ?? null;
+      if (judgement.status === 'ok')
+        Object.assign(judgement, { status: failed.status, reason: failed.reason });
+    } else {
+      for (const { name } of samples[0]!.form.metrics) {
+        judgement.ratings.set(
+          name,
+          combine(
+            rated.map(({ ratings }) => ratings[name]!),
+            recipe.judge.aggregate,
+          ),
+        );
+      }
+    }
+  }
+  return judgement;
+}
+
+/** The median is the lower of the middle two, so it is a score that the judge gave; its reason goes with it. */
+function combine(ratings: Rating[], aggregate: 'median' | 'mean'): Rating & { samples?: number[] } {
+  if (ratings[0]!.label !== undefined) {
+    const majority = ratings.find(
+      ({ label }) => 2 * ratings.filter((other) => other.label === label).length > ratings.length,
+    );
+    return majority ?? { label: UNKNOWN_LABEL, reason: "The judge's samples disagree." };
+  }
+  const samples = ratings.map(({ score }) => score!);
+  const middle = ratings.toSorted((a, b) => a.score! - b.score!)[(ratings.length - 1) >> 1]!;
+  const score = aggregate === 'median' ? middle.score : sumKnown(samples)! / samples.length;
+  return { score, reason: middle.reason, samples };
+}

@@ -1,0 +1,47 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { writeAtomic } from '../../base/files.js';
+import { fingerprint } from '../../base/fingerprint.js';
+import type { Outcome } from '../../report/outcome.js';
+import { timestamp } from '../../store/store.js';
+import { listVerdicts, type VerdictOutline } from '../../store/verdicts.js';
+import type { Scene } from '../publish.js';
+import type { Workspace } from '../../workspace/workspace.js';
+
+export interface Past {
+  /** An ad hoc test of a stored run that has a verdict already. */
+  secondLook: boolean;
+  /** How the night before ended; for a run that is tested again, how its last test did. */
+  previous: Outcome['status'] | undefined;
+}
+
+/** Each app's nights are a series of their own, as are imported runs, and files. */
+export async function lookBack(
+  workspace: Workspace,
+  outcome: Outcome,
+  underWay: Scene['underWay'],
+): Promise<Past> {
+  const verdict = outcome.status === 'stopped' ? undefined : outcome;
+  const earlier = (await listVerdicts(workspace.store)).filter(({ id }) => id !== verdict?.id);
+  if (verdict?.experiment_id === null)
+    return { secondLook: false, previous: earlier.findLast((other) => other.experiment_id === null)?.status };
+
+  const own = new Map<string | null, VerdictOutline>();
+  for (const other of earlier)
+    if (!other.ad_hoc || !own.has(other.experiment_id)) own.set(other.experiment_id, other);
+  const { runs } = await workspace.catalog();
+  const at = runs.findIndex(({ id }) => id === verdict?.experiment_id);
+  const app = underWay?.app ?? runs[at]?.app?.name;
+  const night = runs.findLast((run, i) => (at < 0 || i <= at) && run.app?.name === app && own.has(run.id));
+  const last = night && own.get(night.id);
+
+  // A stop leaves no verdict, so its time is kept: the next pass is then a recovery.
+  const file = path.join(workspace.store.folder, 'stops', `${fingerprint(app ?? null)}.txt`);
+  const stopped = fs.existsSync(file) && fs.readFileSync(file, 'utf8') > (last?.created_at ?? '');
+  if (!verdict) writeAtomic(file, timestamp());
+  const again = verdict !== undefined && own.has(verdict.experiment_id);
+  return {
+    secondLook: again && verdict.ad_hoc === true,
+    previous: stopped && !again ? 'stopped' : last?.status,
+  };
+}

@@ -1,0 +1,100 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { codeOf, messageOf } from '../../base/errors.js';
+import type { AlertConfig } from '../../config/alerts.js';
+import { type Environment, withDotEnv } from '../../config/env.js';
+import { type Alert, composeAlert } from '../../report/alerts/alert.js';
+import { mailMessage, slackMessage } from '../../report/alerts/bodies.js';
+import type { Outcome } from '../../report/outcome.js';
+import { timedId, timestamp } from '../../store/store.js';
+import type { Scene } from '../publish.js';
+import type { Workspace } from '../../workspace/workspace.js';
+import { Undelivered, variable } from './channel.js';
+import { lookBack, type Past } from './previous.js';
+
+export interface AlertDelivery {
+  /** Its place in the config's list, from 0. */
+  index: number;
+  type: AlertConfig['type'];
+  delivered: boolean;
+  problem?: string;
+}
+
+/** The waits before the second and third attempt. */
+const BACKOFF_MS = [500, 2000];
+const LONGEST_WAIT_MS = 10_000;
+
+/** Sends the alerts that are due, side by side. It never throws: no alert may alter a verdict. */
+export async function sendAlerts(
+  workspace: Workspace,
+  outcome: Outcome,
+  underWay: Scene['underWay'],
+  warn: (message: string) => void,
+): Promise<AlertDelivery[]> {
+  const { secondLook, previous } = await lookBack(workspace, outcome, underWay).catch(
+    (error: unknown): Past => {
+      warn(`Alerts go out as on a first night: ${messageOf(error)}`);
+      return { secondLook: false, previous: undefined };
+    },
+  );
+  if (secondLook) return [];
+  const due = {
+    always: true,
+    failure: outcome.status !== 'passed',
+    change: outcome.status !== (previous ?? 'passed'),
+  };
+  const { id, experiment } =
+    outcome.status === 'stopped' ? { id: timedId(timestamp()), experiment: underWay!.name } : outcome;
+
+  const send = async (config: AlertConfig, index: number): Promise<AlertDelivery> => {
+    const { type, include_text: includeText } = config;
+    const name = `alerts[${index}] (${type})`;
+    try {
+      const env = await withDotEnv(workspace.env, workspace.root);
+      const link = linkOf(config, env, (problem) => warn(`${name} goes without its link: ${problem}.`));
+      await deliver(config, env, composeAlert(outcome, { id, experiment, previous, includeText, link }));
+      return { index, type, delivered: true };
+    } catch (error) {
+      const problem =
+        error instanceof Undelivered
+          ? error.message
+          : `it could not be prepared (${codeOf(error) ?? 'check .env'})`;
+      warn(`${name} was not delivered: ${problem}.`);
+      return { index, type, delivered: false, problem };
+    }
+  };
+  const configs = workspace.project?.config.alerts ?? [];
+  return Promise.all(configs.flatMap((config, index) => (due[config.when] ? [send(config, index)] : [])));
+}
+
+/** An alert without its link is better than none. */
+function linkOf(
+  { link }: AlertConfig,
+  env: Environment,
+  warn: (problem: string) => void,
+): string | undefined {
+  if (link === undefined) return undefined;
+  try {
+    const address = link.replace(/\$\{(\w+)\}/g, (_, name: string) => variable(name, env));
+    if (/^https?:/.test(address) && URL.canParse(address) && new URL(address).href.length <= 2000)
+      return new URL(address).href;
+    warn('it is no http:// or https:// address of at most 2,000 characters');
+  } catch (error) {
+    warn(messageOf(error));
+  }
+  return undefined;
+}
+
+async function deliver(config: AlertConfig, env: Environment, alert: Alert): Promise<void> {
+  for (let attempt = 0; ; attempt++) {
+    try {
+      if (config.type === 'email')
+        return await (await import('./mail.js')).sendMail(config, env, mailMessage(alert));
+      const { postHook } = await import('./hook.js');
+      return await postHook(config, env, config.type === 'slack' ? slackMessage(alert) : alert);
+    } catch (error) {
+      const backoff = BACKOFF_MS[attempt];
+      if (!(error instanceof Undelivered && error.passing) || backoff === undefined) throw error;
+      await sleep(Math.min(error.waitMs ?? backoff, LONGEST_WAIT_MS));
+    }
+  }
+}

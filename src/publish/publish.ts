@@ -1,0 +1,92 @@
+import { InputError, InterruptedError, messageOf, StoppedError } from '../base/errors.js';
+import type { Outcome, Stop } from '../report/outcome.js';
+import type { Verdict } from '../store/verdict.js';
+import type { AlertDelivery } from './alerts/send.js';
+import type { SuiteOptions } from '../verdict/prepare.js';
+import type { ReportDelivery } from './report-files.js';
+import type { Workspace, WorkspaceOptions } from '../workspace/workspace.js';
+
+export interface PublishOptions {
+  /** Where to write the verdict as JUnit XML. */
+  junit?: string;
+  /** Where to write it as Markdown. */
+  markdown?: string;
+  /** Where to write it as one HTML page. */
+  html?: string;
+  /** False sends none of the config's alerts. */
+  alerts?: boolean;
+  /** Told of a report or an alert that went wrong. Default: `notice`. */
+  warn?: (message: string) => void;
+  /** With this, on GitHub Actions, the step summary is appended and this is given the annotations to print. */
+  github?: (commands: string, passed: boolean) => void;
+}
+
+/** What became of the reports and of the alerts that were due. An error that ends a job carries these too. */
+export interface Published {
+  reports?: ReportDelivery[];
+  alerts?: AlertDelivery[];
+}
+
+export type PublishedVerdict = Verdict & Published;
+
+export type PublishSettings = PublishOptions &
+  WorkspaceOptions &
+  Pick<SuiteOptions, 'tests' | 'baselines'> & {
+    run?: string;
+    summaries?: string;
+  };
+
+/** What a job has got to, which it fills in as it goes. */
+export interface Scene {
+  workspace?: Workspace;
+  /** The run being made. */
+  underWay?: { name: string; app: string | undefined };
+}
+
+/** Does a job, and reports how it ended, however that is. What is not asked for is not even loaded. */
+export async function publishing<T>(
+  settings: PublishSettings,
+  job: (scene: Scene) => Promise<{ result: T; outcome: Outcome | undefined }>,
+): Promise<[T, Published]> {
+  const warn = settings.warn ?? settings.notice ?? ((): void => {});
+  const onGithub = settings.github && (settings.env ?? process.env).GITHUB_ACTIONS === 'true';
+  const wanted = onGithub || (settings.junit ?? settings.markdown ?? settings.html) !== undefined;
+  const files = wanted ? await import('./report-files.js') : undefined;
+  const targets = files?.reserveReports(settings) ?? [];
+  const scene: Scene = {};
+
+  const publish = async (outcome: Outcome, alarming: boolean): Promise<Published> => {
+    const { workspace, underWay } = scene;
+    const reports = (await files?.writeReports(outcome, targets, settings, workspace, warn)) ?? [];
+    if (onGithub) files!.tellGithub(outcome, settings, workspace, warn);
+    const alerts =
+      alarming && settings.alerts !== false && workspace?.project?.config.alerts?.length
+        ? await (await import('./alerts/send.js')).sendAlerts(workspace, outcome, underWay, warn)
+        : [];
+    return { ...(reports.length > 0 && { reports }), ...(alerts.length > 0 && { alerts }) };
+  };
+
+  const { result, outcome } = await job(scene).catch(async (error: unknown) => {
+    const published = await publish(stopOf(error), scene.underWay !== undefined && !isCtrlC(error));
+    throw error instanceof Error ? Object.assign(error, published) : error;
+  });
+  return [result, outcome ? await publish(outcome, true) : {}];
+}
+
+/** Someone is watching, and needs no alert. */
+function isCtrlC(error: unknown): boolean {
+  return error instanceof InterruptedError && error.signal === 'SIGINT';
+}
+
+function stopOf(error: unknown): Stop {
+  const status = 'stopped';
+  if (error instanceof StoppedError) {
+    // What a provider said stands in brackets, and may echo a prompt.
+    return { status, problem: error.problem, gist: error.problem.split(' (')[0]!, remedy: error.remedy };
+  }
+  const [problem = '', ...rest] = messageOf(error).split('\n');
+  if (error instanceof InterruptedError) return { status, problem, gist: problem, remedy: rest.join('\n') };
+  const remedy = "See the job's log.";
+  if (error instanceof InputError) return { status, problem: messageOf(error), gist: 'bad input', remedy };
+  return { status, problem: `unexpected error: ${problem}`, gist: 'an unexpected error', remedy };
+}

@@ -1,0 +1,160 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
+import { explainFileError, InputError, messageOf } from '../base/errors.js';
+import { shownPath, writeAtomic } from '../base/files.js';
+import { countLines } from '../base/decode.js';
+import { loadSuite } from '../config/suite-file.js';
+import { renderAnnotations } from '../report/ci/github.js';
+import { renderJunit } from '../report/ci/junit.js';
+import { renderMarkdown } from '../report/ci/markdown.js';
+import { renderStopPage } from '../report/ci/stop-page.js';
+import type { Outcome, Stop, TestPlaces } from '../report/outcome.js';
+import type { PublishSettings } from './publish.js';
+import { checkReportPath } from './report-path.js';
+import type { Workspace } from '../workspace/workspace.js';
+
+const KINDS = ['junit', 'markdown', 'html'] as const;
+const STOP_VIEWS = { junit: renderJunit, markdown: renderMarkdown, html: renderStopPage };
+
+interface Target {
+  kind: (typeof KINDS)[number];
+  file: string;
+}
+
+export interface ReportDelivery extends Target {
+  written: boolean;
+  problem?: string;
+}
+
+const UNFINISHED: Stop = {
+  status: 'stopped',
+  problem: 'the job is still under way, or it was killed',
+  gist: 'the job has not finished',
+  remedy: 'If a run was killed, go on with: sumdrift run --resume',
+};
+
+/**
+ * Writes each report as "not finished". That proves the paths before anything is paid for, and leaves no earlier
+ * report standing if the process is killed.
+ */
+export function reserveReports(settings: PublishSettings): Target[] {
+  const locate = (name: string): string => {
+    const file = path.resolve(settings.cwd ?? '.', name);
+    return fs.existsSync(file) ? fs.realpathSync(file) : file;
+  };
+  const { run, summaries, config, tests, baselines = [] } = settings;
+  const inputs = [run, summaries, config, tests, ...baselines].filter((name) => typeof name === 'string');
+  const taken = new Set(inputs.map(locate));
+  const targets = KINDS.flatMap((kind) => {
+    const name = settings[kind];
+    if (name === undefined) return [];
+    const file = locate(name);
+    const refuse = (problem: string): never => {
+      throw new InputError({ file: name, place: `--${kind}`, problem, remedy: 'Name a file of its own.' });
+    };
+    if (fs.existsSync(file) && !fs.statSync(file).isFile())
+      refuse('this is a folder or a device, not a file');
+    if (taken.has(file)) refuse('the command reads or writes this file already');
+    checkReportPath(name, `--${kind}`);
+    taken.add(file);
+    return [{ kind, file }];
+  });
+  const faults: unknown[] = [];
+  for (const { kind, file } of targets) {
+    try {
+      writeAtomic(file, STOP_VIEWS[kind](UNFINISHED));
+    } catch (error) {
+      const remedy = 'Choose another path.';
+      faults.push(
+        error instanceof InputError
+          ? error
+          : new InputError({ file: shownPath(file), problem: firstLine(error), remedy }),
+      );
+    }
+  }
+  if (faults.length > 0) throw faults[0];
+  return targets;
+}
+
+/** One that cannot be written keeps no other from it. */
+export async function writeReports(
+  outcome: Outcome,
+  targets: readonly Target[],
+  settings: PublishSettings,
+  workspace: Workspace | undefined,
+  warn: (message: string) => void,
+): Promise<ReportDelivery[]> {
+  const deliveries: ReportDelivery[] = [];
+  for (const { kind, file } of targets) {
+    try {
+      if (outcome.status === 'stopped') writeAtomic(file, STOP_VIEWS[kind](outcome));
+      else if (kind === 'junit')
+        writeAtomic(file, renderJunit(outcome, placesOf(outcome, settings, workspace)));
+      else if (kind === 'markdown') writeAtomic(file, renderMarkdown(outcome));
+      else {
+        const { cwd, config, store, env, notice } = settings;
+        const { writeReport } = await import('../commands/report.js');
+        await writeReport({ cwd, config, store, env, notice, verdict: outcome, output: file });
+      }
+      deliveries.push({ kind, file, written: true });
+    } catch (error) {
+      const problem = firstLine(error);
+      warn(`The report of --${kind} was not written: ${problem}`);
+      deliveries.push({ kind, file, written: false, problem });
+    }
+  }
+  return deliveries;
+}
+
+export function tellGithub(
+  outcome: Outcome,
+  settings: PublishSettings,
+  workspace: Workspace | undefined,
+  warn: (message: string) => void,
+): void {
+  settings.github?.(
+    renderAnnotations(outcome, placesOf(outcome, settings, workspace)),
+    outcome.status === 'passed',
+  );
+  const file = (settings.env ?? process.env).GITHUB_STEP_SUMMARY;
+  try {
+    if (file) fs.appendFileSync(file, `\n${renderMarkdown(outcome)}`);
+  } catch (error) {
+    warn(`The step summary was not written: ${firstLine(explainFileError(error, file!))}`);
+  }
+}
+
+/** Where the tests stand in the suite file, which is named from the root of the checkout. */
+function placesOf(
+  outcome: Outcome,
+  { tests }: PublishSettings,
+  workspace: Workspace | undefined,
+): TestPlaces {
+  const places = new Map<string, { file: string; line: number }>();
+  const source = typeof tests === 'object' ? undefined : workspace?.suitePath(tests);
+  if (!workspace || source === undefined || outcome.status === 'stopped') return places;
+  const { GITHUB_WORKSPACE, CI_PROJECT_DIR } = workspace.env;
+  const file = path
+    .relative(GITHUB_WORKSPACE || CI_PROJECT_DIR || workspace.cwd, source)
+    .replaceAll(path.sep, '/');
+  const evaluated = new Map(outcome.tests.map(({ name, spec }) => [name, spec]));
+  try {
+    const suite = loadSuite(source);
+    let [offset, line] = [0, 1];
+    for (const { spec, path: at } of suite.tests) {
+      const next = suite.file.nodeAt([...at, 'name'])!.offset;
+      line += countLines(suite.file.text.slice(offset, next));
+      offset = next;
+      if (isDeepStrictEqual(spec, evaluated.get(spec.name))) places.set(spec.name, { file, line });
+    }
+  } catch (error) {
+    // The file has changed since it was read, or never applied to this run.
+    if (!(error instanceof InputError)) throw error;
+  }
+  return places;
+}
+
+function firstLine(error: unknown): string {
+  return messageOf(error).split('\n')[0]!;
+}

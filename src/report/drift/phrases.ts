@@ -1,0 +1,157 @@
+/** The words that the terminal and the page share for a drift report. */
+import { grouped, plural } from '../../base/format.js';
+import type { BySide, ColumnDrift, DriftReport, JointDrift, LeftOut } from '../../drift/result.js';
+import { apart, minute, percent, short } from '../numbers.js';
+
+export const DRIFT_WORDS = { failed: 'drift', passed: 'no drift', inconclusive: 'cannot tell' } as const;
+const CORRECTION_NAMES = {
+  holm: 'Holm',
+  'benjamini-hochberg': 'Benjamini-Hochberg',
+  bonferroni: 'Bonferroni',
+};
+const LEFT_OUT: Record<LeftOut['why'], string> = {
+  id: 'ids',
+  timestamp: 'timestamps',
+  list: 'lists',
+  empty: 'no values',
+  excluded: 'excluded',
+};
+/** A share of duplicates is worth a line when it is this much above the baseline's. */
+const MORE_DUPLICATES = 0.05;
+
+export function statusOf({ drifted }: { drifted: boolean | null }): DriftReport['status'] {
+  return drifted ? 'failed' : drifted === null ? 'inconclusive' : 'passed';
+}
+
+/** Some columns can drift while the dataset does not. */
+export function overallWord({ status, dataset }: DriftReport): string {
+  return status === 'passed' && dataset.drifted_columns > 0 ? 'no dataset drift' : DRIFT_WORDS[status];
+}
+
+export function driftHeadline({ dataset, columns, mmd }: DriftReport): string {
+  if (mmd?.drifted && !dataset.drifted)
+    return `Drift in ${mmd.columns.length > 1 ? 'the columns taken together' : mmd.columns[0]}`;
+  if (columns.length === 0)
+    return mmd?.drifted === false ? `No drift in ${mmd.columns.join(', ')}` : 'There is nothing to compare';
+  if (dataset.share === null) return 'No column can be told';
+  return `${grouped(dataset.drifted_columns)} of ${plural(columns.length, 'column')} drifted`;
+}
+
+export function ruleSentence({ dataset, columns, mmd }: DriftReport): string | undefined {
+  const { share, drift_share: needed, unknown_columns: unknown, drifted } = dataset;
+  if (share === null) return undefined;
+  const subject =
+    mmd?.drifted && !drifted
+      ? `One by one, ${grouped(dataset.drifted_columns)} of ${plural(columns.length, 'column')} drifted. That`
+      : 'That';
+  const rule = `${subject} is ${percent(share)}, and the dataset drifts from ${needed > 0 ? percent(needed) : 'one column'}.`;
+  if (unknown === 0) return rule;
+  const most = percent(share + unknown / columns.length);
+  return `${rule} ${plural(unknown, 'column')} cannot be told${drifted === null ? `, so it could be ${most}` : ''}.`;
+}
+
+export function mmdSentence({ columns, p_value: p, threshold, drifted, reason }: JointDrift): string {
+  const answer =
+    p === null
+      ? `cannot tell: ${reason}`
+      : `${drifted ? 'drift' : 'no drift'}, p = ${apart(p, [threshold])} (drift below ${threshold})`;
+  return `MMD over ${columns.join(', ')}: ${answer}.`;
+}
+
+export function sizeFacts({ rows, window }: DriftReport): string[] {
+  const span = window?.from && window.to ? [`${minute(window.from)} to ${minute(window.to)} UTC`] : [];
+  return [`${plural(rows.experiment, 'row')} against ${grouped(rows.baseline)}`, ...span];
+}
+
+/** Target and prediction, then the drifted, then those that cannot be told. */
+export function byInterest(columns: readonly ColumnDrift[]): ColumnDrift[] {
+  const rank = ({ role, drifted }: ColumnDrift): number =>
+    role ? 0 : drifted ? 1 : drifted === null ? 2 : 3;
+  return columns.toSorted((a, b) => rank(a) - rank(b));
+}
+
+/** The number that decides. */
+export function scoreOf({ score, adjusted, threshold }: ColumnDrift): string {
+  return apart(adjusted ?? score, [threshold]);
+}
+
+export function ruleOf({ gives, threshold, score }: ColumnDrift): string {
+  if (gives === null || score === null) return '-';
+  return `${{ p_value: 'p <', distance: '>=', roc_auc: 'AUC >' }[gives]} ${short(threshold)}`;
+}
+
+export function driftNotes({ left_out: leftOut, correction, columns, notes }: DriftReport): string[] {
+  const groups = Object.entries(LEFT_OUT).flatMap(([why, words]) => {
+    const names = leftOut.filter((column) => column.why === why).map(({ name }) => name);
+    return names.length > 0 ? [`${names.join(', ')} (${words})`] : [];
+  });
+  const adjusted = columns.filter((column) => column.adjusted !== undefined).length;
+  return [
+    ...(correction !== 'none' && adjusted > 0
+      ? [`The ${CORRECTION_NAMES[correction]} correction was applied to ${plural(adjusted, 'p-value')}.`]
+      : []),
+    ...notes,
+    ...(groups.length > 0 ? [`Left out: ${groups.join('; ')}.`] : []),
+  ];
+}
+
+export interface QualityFinding {
+  check: string;
+  text: string;
+}
+
+export function qualityFindings({ quality, columns, rows }: DriftReport): QualityFinding[] {
+  const findings: QualityFinding[] = [];
+  const add = (check: string, text: string): unknown => text && findings.push({ check, text });
+  const each = (
+    check: string,
+    describe: (found: NonNullable<ColumnDrift['quality']>) => string | false | undefined,
+  ): void => {
+    for (const { name, quality: found } of columns) {
+      const text = found && describe(found);
+      if (text) add(check, `${name}: ${text}`);
+    }
+  };
+  const shares = ({ experiment, baseline }: BySide<number>, noun: string): string =>
+    `${plural(experiment, noun)} (${percent(experiment / rows.experiment)}; baseline ${percent(baseline / rows.baseline)})`;
+  const grew = ({ experiment, baseline }: BySide<number>): boolean =>
+    experiment > 0 &&
+    (baseline === 0 || experiment / rows.experiment > baseline / rows.baseline + MORE_DUPLICATES);
+
+  add('lost columns', quality.lost_columns.join(', '));
+  add('added columns', quality.added_columns.join(', '));
+  for (const { name, baseline, experiment } of quality.changed_types)
+    add('changed type', `${name}: from ${baseline} to ${experiment}`);
+  if (quality.duplicate_rows?.experiment) add('duplicate rows', shares(quality.duplicate_rows, 'row'));
+  each('missing values', ({ missing }) => missing.experiment > 0 && shares(missing, 'row'));
+  each(
+    'duplicate values',
+    ({ duplicates }) => duplicates && grew(duplicates) && shares(duplicates, 'repeat'),
+  );
+  each(
+    'constant',
+    ({ constant }) => constant.experiment && !constant.baseline && 'one value, unlike the baseline',
+  );
+  const always = columns.filter(
+    ({ quality: found }) => found?.constant.experiment && found.constant.baseline,
+  );
+  if (always.length > 0)
+    add('constant', `${always.map(({ name }) => name).join(', ')}: one value in each run`);
+  each('new categories', ({ new_categories: found }) => {
+    if (!found?.count) return undefined;
+    const more = found.count - found.examples.length;
+    return `${found.examples.map((level) => `"${level}"`).join(', ')}${more > 0 ? ` and ${grouped(more)} more` : ''}, in ${plural(found.rows, 'row')}`;
+  });
+  each('out of range', ({ out_of_range: found }) => {
+    if (!found?.notable) return undefined;
+    const { count, lower, upper, given } = found;
+    const range =
+      lower === null
+        ? `above ${short(upper)}`
+        : upper === null
+          ? `below ${short(lower)}`
+          : `outside ${short(lower)} to ${short(upper)}`;
+    return `${plural(count, 'value')} ${range}${given ? '' : ' (baseline)'}`;
+  });
+  return findings;
+}

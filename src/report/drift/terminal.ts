@@ -1,0 +1,100 @@
+import type { ColumnDrift, DriftReport } from '../../drift/result.js';
+import {
+  byInterest,
+  driftHeadline,
+  driftNotes,
+  mmdSentence,
+  overallWord,
+  qualityFindings,
+  ruleOf,
+  ruleSentence,
+  scoreOf,
+  sizeFacts,
+} from './phrases.js';
+import { fit, hanging, pad, paragraphs, table, wrap } from '../terminal/layout.js';
+import { safe, type Style } from '../terminal/style.js';
+
+const WORDS_SHOWN = 8;
+const ROWS_SHOWN = 2;
+/** More would push the table off the screen. The page and the JSON have all. */
+const TEXT_COLUMNS_SHOWN = 3;
+
+export function renderDrift(report: DriftReport, style: Style): string {
+  const { colors, width } = style;
+  const paint = { failed: colors.red, passed: colors.green, inconclusive: colors.yellow }[report.status];
+  const columns = byInterest(report.columns);
+  const rule = ruleSentence(report);
+  const explained = columns.filter(({ evidence }) => evidence);
+  const unexplained = explained.length - TEXT_COLUMNS_SHOWN;
+  const subject = `${report.experiment} against ${report.baseline.join(', ')}`;
+  return paragraphs(
+    [
+      ...hanging(`${overallWord(report).toUpperCase()}  `, subject, style, (text) =>
+        colors.bold(paint(text)),
+      ),
+      ...wrap(`${driftHeadline(report)}.${rule ? ` ${rule}` : ''}`, width),
+      ...(report.mmd ? wrap(mmdSentence(report.mmd), width) : []),
+      ...wrap(sizeFacts(report).join(', '), width).map(colors.dim),
+    ],
+    columns.length > 0 ? columnTable(columns, style) : [],
+    columns.flatMap(({ name, reason }) =>
+      reason ? hanging('? ', `${name}: ${reason}.`, style, colors.yellow) : [],
+    ),
+    ...explained.slice(0, TEXT_COLUMNS_SHOWN).map((column) => evidenceLines(column, style)),
+    unexplained > 0 ? [colors.dim(`--html and --json have the words and rows for ${unexplained} more.`)] : [],
+    columns.length > 0 ? qualityLines(report, style) : [],
+    driftNotes(report).flatMap((note) => wrap(note, width).map(colors.dim)),
+  );
+}
+
+function columnTable(columns: readonly ColumnDrift[], style: Style): string[] {
+  const { red, yellow, dim } = style.colors;
+  return table(
+    [
+      { title: 'drift' },
+      { title: 'column', shrinksTo: 22 },
+      { title: 'kind' },
+      { title: 'method', shrinksTo: 10 },
+      { title: 'score', right: true },
+      { title: 'drifts at' },
+    ],
+    columns.map((column) => [
+      column.drifted
+        ? { text: 'yes', paint: red }
+        : column.drifted === null
+          ? { text: '?', paint: yellow }
+          : { text: 'no', paint: dim },
+      column.role && column.role !== column.name ? `${column.name} (${column.role})` : column.name,
+      column.kind ? { numerical: 'num', categorical: 'cat', text: 'text' }[column.kind] : '-',
+      column.method?.replace(/_content_drift$/, '') ?? '-',
+      scoreOf(column),
+      ruleOf(column),
+    ]),
+    style,
+  );
+}
+
+function evidenceLines({ name, evidence }: ColumnDrift, style: Style): string[] {
+  const { colors, width } = style;
+  const lines = wrap(`What gives ${name} away`, width).map(colors.bold);
+  for (const side of ['experiment', 'baseline'] as const) {
+    const lead = pad(`  ${side}`, 14);
+    lines.push(...hanging(lead, evidence!.words[side].slice(0, WORDS_SHOWN).join(', ') || '-', style));
+    for (const { row, text } of evidence!.rows[side].slice(0, ROWS_SHOWN))
+      lines.push(
+        ' '.repeat(lead.length) + colors.dim(fit(safe(`${fit(row, 24)}: ${text}`), width - lead.length)),
+      );
+  }
+  return lines;
+}
+
+function qualityLines(report: DriftReport, style: Style): string[] {
+  const findings = qualityFindings(report);
+  if (findings.length === 0) return ['Data quality: nothing to report.'];
+  return [
+    style.colors.bold('Data quality'),
+    ...findings.flatMap(({ check, text }, i) =>
+      hanging(pad(check === findings[i - 1]?.check ? '' : `  ${check}`, 20), text, style),
+    ),
+  ];
+}

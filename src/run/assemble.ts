@@ -1,0 +1,92 @@
+import { withDerived } from '../query/descriptors/derive.js';
+import type { RunMeta } from '../store/run-meta.js';
+import type { JournalHeader } from '../store/journal.js';
+import { saveRun } from '../store/runs.js';
+import type { Store } from '../store/store.js';
+import { buildTable, type Table } from '../table/table.js';
+import { nextCalls } from './next-calls.js';
+import { type Outcome, rowStatus, runColumns, runFields } from './columns.js';
+import type { Document, Entry, RunJournal } from '../documents/document.js';
+import { embeddedOf } from './embeddings.js';
+import { judgementOf } from '../judge/judgement.js';
+import { Ledger, type Prices } from './ledger.js';
+import type { Recipe } from './pipeline.js';
+import { rowText, toEmbed } from '../documents/row-text.js';
+import { summaryOf } from './summary.js';
+
+const BATCH_ROWS = 500;
+const BATCH_CHARACTERS = 4_000_000;
+
+export function outcomeOf(recipe: Recipe, document: Document, entries: readonly Entry[]): Outcome {
+  const summary = summaryOf(document, entries);
+  const columns = summary.text === null ? [] : toEmbed(recipe, rowText(recipe, document, summary.text));
+  return {
+    document,
+    summary,
+    judgement: judgementOf(recipe, document, summary, entries),
+    embedded: embeddedOf(columns, entries),
+  };
+}
+
+function tableOf(recipe: Recipe, outcomes: readonly Outcome[]): Table {
+  const columns = runColumns(recipe).map((column) => ({
+    ...column,
+    values: outcomes.map((outcome) => column.of(outcome)),
+  }));
+  return withDerived(buildTable(columns), recipe.derived);
+}
+
+/** Turns a journal into a stored run, in the documents' order and a batch at a time. */
+export async function closeRun(
+  store: Store,
+  journal: RunJournal,
+  header: JournalHeader,
+  recipe: Recipe,
+  prices: Prices,
+  cutShort?: RunMeta['cut_short'],
+): Promise<RunMeta> {
+  const ledger = new Ledger(prices);
+  const statuses: Record<string, number> = {};
+  function* batches(): Iterable<Table> {
+    let outcomes: Outcome[] = [];
+    let characters = 0;
+    for (let i = 0; i < journal.documentCount; i++) {
+      const entries = journal.entries(i);
+      const document = journal.document(i);
+      for (const entry of entries) ledger.add(entry);
+      if (cutShort && nextCalls(recipe, document, entries).length > 0) continue;
+      const outcome = outcomeOf(recipe, document, entries);
+      statuses[rowStatus(outcome)] = (statuses[rowStatus(outcome)] ?? 0) + 1;
+      outcomes.push(outcome);
+      characters += outcome.document.text.length;
+      if (outcomes.length < BATCH_ROWS && characters < BATCH_CHARACTERS) continue;
+      yield tableOf(recipe, outcomes);
+      [outcomes, characters] = [[], 0];
+    }
+    if (outcomes.length > 0) yield tableOf(recipe, outcomes);
+  }
+  return saveRun(store, runFields(recipe), batches(), () => ({
+    ...header,
+    origin: 'pipeline',
+    app: header.app && {
+      ...header.app,
+      reported_models:
+        header.app.reported_models.length > 0 ? header.app.reported_models : [...ledger.models.app].sort(),
+    },
+    judge: { ...header.judge, reported_models: [...ledger.models.judge].sort() },
+    statuses,
+    usage: ledger.usage,
+    cut_short: cutShort,
+    descriptors: Object.fromEntries(recipe.derived.map(({ name, fingerprint }) => [name, fingerprint])),
+  }));
+}
+
+/** How many rows failed for a passing reason or were never reached, so that `--resume` may yet score them. */
+export function retryableRows({ statuses, app, cut_short, rows }: RunMeta): number {
+  return (
+    (app ? (statuses?.error ?? 0) : 0) +
+    (statuses?.judge_error ?? 0) +
+    (statuses?.embedding_error ?? 0) +
+    ((cut_short?.documents ?? rows) - rows)
+  );
+}

@@ -1,0 +1,276 @@
+import { openAsBlob } from 'node:fs';
+import { InputError, StoppedError } from '../../../base/errors.js';
+import { type BatchConfig, batchConfig, type EndpointConfig } from '../../../config/endpoint.js';
+import type { Environment } from '../../../config/env.js';
+import { resolveAccess } from '../../../llm/access.js';
+import { type Attempt, NO_USAGE, readAttempt } from '../../../llm/attempt.js';
+import { type BatchHttp, createBatchHttp, faultOf, type Operation, readWhole } from './http.js';
+import { batchRoute, readResultLine, type ResultLine, splitLines } from './lines.js';
+import { type BatchState, queueLimit, readBatchState } from './state.js';
+import type { ChatRequest } from '../../../llm/chat.js';
+import { type Exchange, MAX_RESPONSE_BYTES } from '../../../llm/http.js';
+import { createRedactor, type Redactor } from '../../../llm/secrets.js';
+import { type StopCause, stopError } from '../../../llm/fatal-errors.js';
+import { type Fields, fieldsOf, listOf, parseJson, textOf } from '../../../llm/values.js';
+import { sleep, systemClock } from '../../../llm/waiting.js';
+
+/** How long a batch that was just created may be missing from the list. */
+const LISTING_LAG_MS = 5_000;
+/** How far our clock may be from the endpoint's. */
+const CLOCK_SKEW_SECONDS = 86_400;
+const LEAST_WAIT_MS = 5;
+const DELETE_MS = 10_000;
+
+/** What a step is for: the request stands for its whole batch in messages. */
+export interface Errand {
+  request: ChatRequest;
+  signal: AbortSignal;
+}
+
+/** All that is needed to create a batch, and to know it again. */
+export interface Intent {
+  tag: string;
+  file_id: string;
+  /** Seconds since 1970. */
+  created_at: number;
+}
+
+/** The endpoint does not know a batch or a file that it once had. */
+export class GoneError extends StoppedError {}
+
+/** An endpoint's Batch API. Passing faults are waited out here; any other is a StoppedError. */
+export class BatchApi {
+  readonly settings: BatchConfig;
+  readonly redactor: Redactor;
+  readonly #http: BatchHttp;
+  readonly #proxyVariable: string | undefined;
+
+  constructor(
+    readonly name: string,
+    readonly config: EndpointConfig,
+    env: Environment,
+  ) {
+    if (config.azure) {
+      throw new InputError({
+        place: `endpoints.${name}.azure`,
+        problem: "--batch does not work with Azure's dated API versions",
+        remedy: 'Leave --batch out, or remove "azure" and use the base_url that ends in /openai/v1.',
+      });
+    }
+    const access = resolveAccess(name, config, env);
+    this.settings = batchConfig(config);
+    this.redactor = createRedactor(access.secrets);
+    this.#http = createBatchHttp(config, access);
+    this.#proxyVariable = access.proxy?.variable;
+  }
+
+  /** Gives the file's id. */
+  async upload(path: string, tag: string, errand: Errand): Promise<string> {
+    const file = new File([await openAsBlob(path)], `sumdrift-${tag}.jsonl`);
+    const upload: Operation = (openai, options) => openai.files.create({ file, purpose: 'batch' }, options);
+    return textOf((await this.#ask(upload, 'id', this.#retrier('upload', errand), errand)).id);
+  }
+
+  /** A request that fails may still have made the batch, so it is looked for before any other is sent. */
+  async create(intent: Intent, errand: Errand): Promise<BatchState> {
+    const body = {
+      input_file_id: intent.file_id,
+      endpoint: batchRoute(errand.request),
+      completion_window: '24h' as const,
+      metadata: { sumdrift: intent.tag },
+    };
+    const retry = this.#retrier('create', errand);
+    for (;;) {
+      const exchange = await this.#exchange(
+        (openai, options) => openai.batches.create(body, options),
+        errand.signal,
+      );
+      const answer = bodyOf(exchange);
+      if (succeeded(exchange) && textOf(answer.id)) return readBatchState(answer);
+      if (queueLimit(answer.error))
+        return readBatchState({ status: 'failed', errors: { data: [answer.error] } });
+      await retry(exchange);
+      const made = await this.find(intent, errand);
+      if (made) return made;
+    }
+  }
+
+  /** The batch that was made of an intent, if one was. */
+  async find(intent: Intent, errand: Errand): Promise<BatchState | undefined> {
+    const found = await this.#search(intent, errand);
+    if (found) return found;
+    await sleep(systemClock, Math.min(LISTING_LAG_MS, this.settings.poll_seconds * 1000), [errand.signal]);
+    return this.#search(intent, errand);
+  }
+
+  async retrieve(id: string, errand: Errand): Promise<BatchState> {
+    const retrieve: Operation = (openai, options) => openai.batches.retrieve(id, options);
+    return {
+      ...readBatchState(await this.#ask(retrieve, 'status', this.#retrier('read', errand), errand)),
+      id,
+    };
+  }
+
+  /** A download that breaks starts again, so lines may repeat. */
+  async *results(file: string, errand: Errand): AsyncGenerator<ResultLine> {
+    const retry = this.#retrier('read', errand);
+    for (;;) {
+      let opened = await this.#http.open(
+        (openai, options) => openai.files.content(file, options),
+        errand.signal,
+      );
+      if (opened.kind === 'open') {
+        try {
+          for await (const line of splitLines(opened.body, MAX_RESPONSE_BYTES)) yield readResultLine(line);
+          return;
+        } catch (error) {
+          errand.signal.throwIfAborted();
+          opened = faultOf(error);
+        }
+      }
+      await retry(opened);
+    }
+  }
+
+  /** One try, whatever comes of it. */
+  async deleteFile(id: string, signal: AbortSignal): Promise<void> {
+    const limited = AbortSignal.any([signal, AbortSignal.timeout(DELETE_MS)]);
+    await this.#exchange((openai, options) => openai.files.delete(id, options), limited).catch(() => {});
+  }
+
+  /** Sorts a result as a live call's response is sorted. */
+  read({ status, body, error }: Omit<ResultLine, 'id'>, request: ChatRequest): Attempt {
+    if (status !== undefined)
+      return this.#sort(
+        { kind: 'response', status, headers: {}, text: JSON.stringify(body ?? { error }) },
+        request,
+      );
+    const { code, message } = fieldsOf(error);
+    const reason = this.redactor.line([code, message].map(textOf).filter(Boolean).join(': '));
+    const attempt = this.read({ status: 400, body: { error }, error }, request);
+    // With no status to go by, a fault that names no known cause is taken to be passing.
+    if (attempt.kind !== 'reply' && !(attempt.kind === 'row' && attempt.outcome === 'rejected'))
+      return { ...attempt, reason };
+    return {
+      kind: 'passing',
+      reason: reason || 'the batch gave no result',
+      retryAfterMs: null,
+      usage: NO_USAGE,
+    };
+  }
+
+  stop(cause: StopCause, reason: string, request: ChatRequest): StoppedError {
+    const { name, config } = this;
+    return stopError(cause, reason, { name, config, request, proxyVariable: this.#proxyVariable });
+  }
+
+  close(): Promise<void> {
+    return this.#http.close();
+  }
+
+  /** The list has the newest first. */
+  async #search({ tag, file_id, created_at }: Intent, errand: Errand): Promise<BatchState | undefined> {
+    const seen = new Set<string | undefined>();
+    for (let after: string | undefined; !seen.has(after);) {
+      seen.add(after);
+      const list: Operation = (openai, options) => openai.batches.list({ limit: 100, after }, options);
+      const page = await this.#ask(list, 'data', this.#retrier('list', errand), errand);
+      const batches = listOf(page.data).map(fieldsOf);
+      const ours = batches.find(
+        (batch) => fieldsOf(batch.metadata).sumdrift === tag || batch.input_file_id === file_id,
+      );
+      if (ours) return readBatchState(ours);
+      if (
+        !page.has_more ||
+        batches.every((batch) => Number(batch.created_at) < created_at - CLOCK_SKEW_SECONDS)
+      )
+        break;
+      after = textOf(batches.at(-1)!.id);
+    }
+    return undefined;
+  }
+
+  /** Asks until the answer has `field`. */
+  async #ask(operation: Operation, field: string, retry: Retry, { signal }: Errand): Promise<Fields> {
+    for (;;) {
+      const exchange = await this.#exchange(operation, signal);
+      const answer = bodyOf(exchange);
+      if (succeeded(exchange) && answer[field]) return answer;
+      await retry(exchange);
+    }
+  }
+
+  async #exchange(operation: Operation, signal: AbortSignal): Promise<Exchange> {
+    const opened = await this.#http.open(operation, signal);
+    const exchange = opened.kind === 'open' ? await readWhole(opened.body) : opened;
+    signal.throwIfAborted();
+    return exchange;
+  }
+
+  #sort(exchange: Exchange, request?: ChatRequest): Attempt {
+    return readAttempt(exchange, {
+      format: request?.output?.format,
+      embedded: request?.embed ? request.messages.length : undefined,
+      now: Date.now(),
+      redactor: this.redactor,
+      timeoutSeconds: this.config.timeout_seconds,
+    });
+  }
+
+  /** Sending gets `max_attempts`. Asking after what was sent, and any rate limit, gets `max_wait_seconds` too. */
+  #retrier(step: 'upload' | 'create' | 'list' | 'read', { request, signal }: Errand): Retry {
+    const { name, config } = this;
+    const deadline = Date.now() + config.max_wait_seconds * 1000;
+    let failures = 0;
+    return async (exchange) => {
+      const attempt = this.#sort(exchange);
+      const status = exchange.kind === 'response' ? exchange.status : 0;
+      const reason =
+        succeeded(exchange) || attempt.kind === 'reply'
+          ? 'the answer is not that of a Batch API'
+          : attempt.reason;
+      if (step === 'read' && (status === 404 || status === 410))
+        throw new GoneError(
+          `endpoint ${name} no longer has a batch or its results (${reason})`,
+          `Check that endpoints.${name} has the address and key that the run was started with.`,
+        );
+      if ([404, 405, 501].includes(status) || (step === 'upload' && succeeded(exchange)))
+        throw new StoppedError(
+          `endpoint ${name} has no Batch API (${reason})`,
+          `Check endpoints.${name}.base_url, or start a new run without --batch.`,
+        );
+      if (attempt.kind === 'fatal') throw this.stop(attempt.cause, reason, request);
+      if (!('retryAfterMs' in attempt))
+        throw new StoppedError(
+          `endpoint ${name} refuses to ${step} a batch (${reason})`,
+          `Check endpoints.${name}.batch, or start a new run without --batch.`,
+        );
+      const backoff = Math.max(config.backoff_ms, LEAST_WAIT_MS) * 2 ** failures++;
+      const delay = Math.max(attempt.retryAfterMs ?? 0, Math.min(backoff, this.settings.poll_seconds * 1000));
+      const patient = step === 'list' || step === 'read' || attempt.kind === 'rate_limit';
+      const late = Date.now() + delay > deadline;
+      if (
+        (failures >= config.max_attempts && (late || !patient)) ||
+        (late && delay === attempt.retryAfterMs)
+      ) {
+        if (attempt.kind === 'unreachable') throw this.stop('unreachable', reason, request);
+        throw new StoppedError(
+          `endpoint ${name} keeps failing to ${step} a batch (${reason})`,
+          'Try again later.',
+        );
+      }
+      await sleep(systemClock, delay, [signal]);
+    };
+  }
+}
+
+/** Waits for the next try, or throws where there is to be none. */
+type Retry = (exchange: Exchange) => Promise<void>;
+
+function succeeded(exchange: Exchange): boolean {
+  return exchange.kind === 'response' && exchange.status < 300;
+}
+
+function bodyOf(exchange: Exchange): Fields {
+  return fieldsOf(exchange.kind === 'response' ? parseJson(exchange.text) : undefined);
+}

@@ -1,0 +1,148 @@
+import { StoppedError } from '../../../base/errors.js';
+import { OUTPUT_FORMATS } from '../../../config/endpoint.js';
+import type { Attempt } from '../../../llm/attempt.js';
+import type { Errand } from './api.js';
+import type { BatchState } from './state.js';
+import type { ChatRequest, ChatResult } from '../../../llm/chat.js';
+import { inputWasCut } from '../../../llm/completion.js';
+import type { BatchRecord } from './records.js';
+import type { Lane } from './model-queue.js';
+import { type Call, nextCalls } from '../../next-calls.js';
+import type { Entry, RunJournal } from '../../../documents/document.js';
+import type { Recipe } from '../../pipeline.js';
+
+type Failure = Exclude<Attempt, { kind: 'reply' }>;
+
+/** A call's `custom_id`. */
+export function callId(document: number, key: string): string {
+  return `${document}-${key.replaceAll('/', '-')}`;
+}
+
+/** Brings the results of batches into the journal. */
+export class Collector {
+  /** Why the run must stop. The batches that are open are paid for, so they are collected first. */
+  stop: StoppedError | undefined;
+  /** The passing faults of each call. Like those of a live call, they are counted anew after `--resume`. */
+  readonly #failures = new Map<string, number>();
+
+  constructor(
+    private readonly recipe: Recipe,
+    private readonly journal: RunJournal,
+    private readonly append: (document: number, entry: Entry) => void,
+    private readonly notice: (message: string) => void,
+  ) {}
+
+  outOfAttempts(id: string, { api }: Lane): boolean {
+    return (this.#failures.get(id) ?? 0) >= api.config.max_attempts;
+  }
+
+  /** A call of a batch, unless the journal has its result already. That makes collecting twice harmless. */
+  awaited({ tag }: BatchRecord, [document, key]: BatchRecord['calls'][number]): Call | undefined {
+    const entries: Entry[] = this.journal.entries(document);
+    if (entries.some((entry) => entry.key === key && entry.batch === tag)) return undefined;
+    return nextCalls(this.recipe, this.journal.document(document), entries).find((call) => call.key === key);
+  }
+
+  /** Gives the number of replies. */
+  async collect(lane: Lane, record: BatchRecord, state: BatchState, errand: Errand): Promise<number> {
+    const { api } = lane;
+    const batch = `batch ${api.redactor.line(state.id)} at endpoint ${api.name}`;
+    const asSent = (request: ChatRequest): ChatRequest =>
+      request.output && record.format
+        ? { ...request, output: { ...request.output, format: record.format } }
+        : request;
+    if (state.completed > 0 && state.files.length === 0)
+      throw new StoppedError(`${batch} has results but names no file of them`, 'Try again later.');
+    const unanswered = new Map(record.calls.map((call) => [callId(...call), call]));
+    // Held back to the end, since a later line may have a reply for the same call.
+    const failures = new Map<string, Failure>();
+    for (const file of state.files) {
+      for await (const line of api.results(file, errand)) {
+        const place = unanswered.get(line.id);
+        const call = place && this.awaited(record, place);
+        if (!call) continue;
+        const attempt = api.read(line, asSent(call.request));
+        if (attempt.kind !== 'reply') {
+          failures.set(line.id, attempt);
+          continue;
+        }
+        const { messages, embed } = call.request;
+        const cut = !embed && inputWasCut(messages, attempt.usage.prompt_tokens) && { inputCut: true };
+        const result = {
+          ...attempt.reply,
+          ...cut,
+          latencyMs: null,
+          attempts: (this.#failures.get(line.id) ?? 0) + 1,
+        };
+        this.append(place[0], { key: call.key, result, batch: record.tag });
+        unanswered.delete(line.id);
+      }
+    }
+
+    const replies = record.calls.length - unanswered.size;
+    lane.health.arrive(lane.health.leave());
+    if (
+      replies > 0 ||
+      [...failures.values()].some((each) => each.kind === 'row' && each.outcome !== 'rejected')
+    )
+      lane.health.answered();
+    const error = state.error ?? { message: `the batch is ${state.status} and has no result for this call` };
+    const missing = api.read(
+      { status: undefined, body: undefined, error },
+      asSent(errand.request),
+    ) as Failure;
+    if (state.status === 'failed' && state.error && missing.kind !== 'format' && missing.kind !== 'fatal') {
+      // The file was refused as a whole, which is no fault of any one row.
+      this.stop ??= new StoppedError(
+        `${batch} failed (${missing.reason})`,
+        `Check the settings under ${lane.origin}, or try again later.`,
+      );
+      return replies;
+    }
+    for (const [id, place] of unanswered) {
+      const call = this.awaited(record, place);
+      const result = call && this.#failed(lane, id, asSent(call.request), failures.get(id) ?? missing);
+      if (result) this.append(place[0], { key: call.key, result, batch: record.tag });
+    }
+    if (state.status === 'cancelled' && unanswered.size > 0)
+      this.stop ??= new StoppedError(
+        `${batch} was cancelled`,
+        'Its other calls are sent again only when you resume.',
+      );
+    return replies;
+  }
+
+  /** What to journal for a failure, if it is the call's own. */
+  #failed(lane: Lane, id: string, request: ChatRequest, failure: Failure): ChatResult | undefined {
+    const { api, health } = lane;
+    const { reason, usage } = failure;
+    const attempts = (this.#failures.get(id) ?? 0) + 1;
+    // Counting from the first request, a model is down only if it has never answered.
+    const witness = { firstRequest: 1, request };
+    switch (failure.kind) {
+      case 'fatal':
+        this.stop ??= api.stop(failure.cause, reason, request);
+        return undefined;
+      case 'format': {
+        const { format } = request.output!;
+        const next = OUTPUT_FORMATS[OUTPUT_FORMATS.indexOf(format) + 1]!;
+        if (lane.fallBackTo(next))
+          this.notice(
+            `${lane.model} at endpoint ${api.name} rejects the format ${format}, so ${lane.origin} asks with ${next} (${reason})`,
+          );
+        return undefined;
+      }
+      case 'row':
+        if (failure.outcome === 'rejected' && health.rejected(witness))
+          this.stop ??= api.stop('all_rejected', reason, request);
+        return { outcome: failure.outcome, reason, usage, attempts };
+      default: {
+        this.#failures.set(id, attempts);
+        const last = this.outOfAttempts(id, lane);
+        if (last && health.failed(witness)) this.stop ??= api.stop('down', reason, request);
+        // The entry that ends a call counts all its attempts, so that the ledger sees one call.
+        return { outcome: 'error', reason, usage, attempts: last ? attempts : 0 };
+      }
+    }
+  }
+}

@@ -1,0 +1,289 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { StoppedError } from '../../../base/errors.js';
+import { shownPath } from '../../../base/files.js';
+import { grouped, plural } from '../../../base/format.js';
+import { type Errand, GoneError } from './api.js';
+import { inputLine } from './lines.js';
+import { type BatchState, queueLimit } from './state.js';
+import type { ChatRequest } from '../../../llm/chat.js';
+import { sleep, systemClock } from '../../../llm/waiting.js';
+import { type BatchRecord, BatchRecords, type InputFile } from './records.js';
+import { newId } from '../../../store/store.js';
+import type { BatchBudget } from './budget.js';
+import { callId, Collector } from './collect.js';
+import type { Lane } from './model-queue.js';
+import { type Call, nextCalls, promptTokens } from '../../next-calls.js';
+import { type Entry, type Role, roleOf, type RunJournal } from '../../../documents/document.js';
+import type { Recipe } from '../../pipeline.js';
+
+/** OpenAI's limit for an input file. */
+const MAX_FILE_BYTES = 200_000_000;
+const FIRST_POLL_MS = 200;
+const POLL_GROWTH = 1.5;
+/** Documents between two turns of the event loop, in which a signal can be seen. */
+const DOCUMENTS_PER_TURN = 64;
+
+export interface BatchOptions {
+  /** One for each role whose endpoint is not the builtin one. */
+  lanes: Partial<Record<Role, Lane>>;
+  budget: BatchBudget | undefined;
+  /** Ends the work at once. Open batches keep running at the endpoint. */
+  signal: AbortSignal;
+  notice: (message: string) => void;
+}
+
+/** A batch that is being filled. */
+interface Draft {
+  file: InputFile;
+  request: ChatRequest;
+  calls: BatchRecord['calls'];
+  /** What counts against `max_requests`: requests, or texts to embed. */
+  size: number;
+  tokens: number;
+  cost: number;
+}
+
+/** A batch that is not yet collected. */
+interface Open {
+  lane: Lane;
+  record: BatchRecord;
+  errand: Errand;
+  cost: number;
+  pauseMs: number;
+  dueAt: number;
+  /** What was last said of it. */
+  told?: string;
+}
+
+/** Makes every call that the journal lacks in batches, beginning with those that an earlier process left open. */
+export function executeInBatches(recipe: Recipe, journal: RunJournal, options: BatchOptions): Promise<void> {
+  return new BatchExecution(recipe, journal, options).run();
+}
+
+class BatchExecution {
+  readonly #records: BatchRecords;
+  readonly #collector: Collector;
+  readonly #drafts = new Map<Lane, Draft>();
+  readonly #open = new Set<Open>();
+  /** The ids of the calls in drafts and open batches. */
+  readonly #sent = new Set<string>();
+  /** Documents that may have a call to send, each with the lane that had no room for it. */
+  readonly #waiting = new Map<number, Lane | undefined>();
+  /** Nothing was sent in the last pass. With empty queues, only the budget can have held it back. */
+  #idle = false;
+
+  constructor(
+    private readonly recipe: Recipe,
+    private readonly journal: RunJournal,
+    private readonly options: BatchOptions,
+  ) {
+    const append = (document: number, entry: Entry): void => {
+      journal.append(document, entry);
+      options.budget?.book(document, entry);
+    };
+    this.#records = new BatchRecords(journal.folder);
+    this.#collector = new Collector(recipe, journal, append, options.notice);
+  }
+
+  async run(): Promise<void> {
+    for (let i = 0; i < this.journal.documentCount; i++) this.#waiting.set(i, undefined);
+    for (const record of this.#records.list()) await this.#adopt(record);
+    for (;;) {
+      const { stop } = this.#collector;
+      if (!stop) await this.#sendWaiting();
+      else if (this.#open.size > 0)
+        this.options.notice(
+          `Stopping once ${plural(this.#open.size, 'open batch is', 'open batches are')} collected: ${stop.problem}.`,
+        );
+      if (this.#open.size > 0) await this.#collectNext();
+      else if (stop) throw stop;
+      else if (this.#waiting.size === 0) return;
+      else if (this.#idle) throw this.options.budget!.exhausted();
+    }
+  }
+
+  async #adopt(record: BatchRecord): Promise<void> {
+    const { lanes, budget, signal } = this.options;
+    const lane = lanes[roleOf(record.calls[0]![1])];
+    if (!lane || lane.fingerprint !== record.fingerprint)
+      throw new StoppedError(
+        'a batch is under way with settings that have since changed',
+        `Undo the change. ${this.#howToDrop(record)}`,
+      );
+    const errand: Errand = { request: { model: lane.model, origin: lane.origin, messages: [] }, signal };
+    record.id ??= (await lane.api.find(record, errand))?.id;
+    if (record.id === undefined) return this.#forget(lane, record);
+    this.#records.save(record);
+    if (record.format) lane.fallBackTo(record.format);
+    let cost = 0;
+    for (const place of record.calls) {
+      this.#sent.add(callId(...place));
+      const call = budget && this.#collector.awaited(record, place);
+      if (call) cost += budget.expected(call);
+    }
+    budget?.reserve(cost);
+    lane.queue.tokens += record.tokens;
+    this.#open.add({ lane, record, errand, cost, pauseMs: FIRST_POLL_MS, dueAt: 0 });
+  }
+
+  /** Sends all that the queues and the budget have room for. */
+  async #sendWaiting(): Promise<void> {
+    const full = new Set<Lane>();
+    let visited = 0;
+    this.#idle = true;
+    for (const [index, heldBy] of [...this.#waiting]) {
+      if (heldBy && full.has(heldBy)) continue;
+      if (visited++ % DOCUMENTS_PER_TURN === 0) await nextTurn();
+      this.options.signal.throwIfAborted();
+      this.#waiting.delete(index);
+      for (const call of this.#remoteCalls(index)) {
+        const lane = this.options.lanes[roleOf(call.key)]!;
+        const id = callId(index, call.key);
+        if (this.#sent.has(id) || this.#collector.outOfAttempts(id, lane)) continue;
+        if (!full.has(lane) && (await this.#add(lane, index, call))) continue;
+        full.add(lane);
+        this.#waiting.set(index, lane);
+      }
+    }
+    for (const lane of this.#drafts.keys()) await this.#submit(lane);
+  }
+
+  /** A document's next calls, after those of the builtin endpoint have been made on the spot. */
+  #remoteCalls(index: number): Call[] {
+    const document = this.journal.document(index);
+    for (;;) {
+      const calls = nextCalls(this.recipe, document, this.journal.entries(index));
+      if (!calls.some(({ compute }) => compute)) return calls;
+      for (const { key, compute } of calls)
+        if (compute) this.journal.append(index, { key, result: compute() });
+    }
+  }
+
+  /** False if there is no room for the call. */
+  async #add(lane: Lane, index: number, call: Call): Promise<boolean> {
+    const { budget } = this.options;
+    const request = lane.inAcceptedFormat(call.request);
+    const tokens = promptTokens(request);
+    const cost = budget?.expected(call) ?? 0;
+    if (!lane.queue.fits(tokens) || budget?.fits(cost) === false) return false;
+    const id = callId(index, call.key);
+    const line = inputLine(id, request, lane.api.config);
+    const size = request.embed ? request.messages.length : 1;
+    const last = this.#drafts.get(lane);
+    if (
+      last &&
+      (last.size + size > lane.api.settings.max_requests || last.file.bytes + line.length > MAX_FILE_BYTES)
+    )
+      await this.#submit(lane);
+    const draft = this.#drafts.get(lane) ?? {
+      file: this.#records.input(roleOf(call.key)),
+      request,
+      calls: [],
+      size: 0,
+      tokens: 0,
+      cost: 0,
+    };
+    this.#drafts.set(lane, draft);
+    draft.file.append(line);
+    draft.calls.push([index, call.key]);
+    draft.size += size;
+    draft.tokens += tokens;
+    draft.cost += cost;
+    lane.queue.tokens += tokens;
+    budget?.reserve(cost);
+    this.#sent.add(id);
+    return true;
+  }
+
+  async #submit(lane: Lane): Promise<void> {
+    const { api } = lane;
+    const { file, request, calls, tokens, cost } = this.#drafts.get(lane)!;
+    this.#drafts.delete(lane);
+    this.#idle = false;
+    const errand = { request, signal: this.options.signal };
+    const tag = newId();
+    const record: BatchRecord = {
+      tag,
+      file_id: await api.upload(file.path, tag, errand).finally(() => file.remove()),
+      created_at: Math.floor(Date.now() / 1000),
+      fingerprint: lane.fingerprint,
+      format: request.output?.format,
+      tokens,
+      enqueued: lane.queue.tokens,
+      calls,
+    };
+    // From here on, whatever happens to this process, the next one looks for the batch before it sends these calls.
+    this.#records.save(record);
+    const state = await api.create(record, errand);
+    const open = { lane, record, errand, cost, pauseMs: FIRST_POLL_MS, dueAt: Date.now() + FIRST_POLL_MS };
+    if (!state.id) return this.#finish(open, state);
+    record.id = state.id;
+    this.#records.save(record);
+    this.#open.add(open);
+    this.#tell(open, state);
+  }
+
+  /** Polls until a batch has ended, and collects it. */
+  async #collectNext(): Promise<void> {
+    for (;;) {
+      const open = [...this.#open].reduce((a, b) => (b.dueAt < a.dueAt ? b : a));
+      const { api } = open.lane;
+      await sleep(systemClock, Math.max(0, open.dueAt - Date.now()), [this.options.signal]);
+      try {
+        const state = await api.retrieve(open.record.id!, open.errand);
+        if (state.ended) return await this.#finish(open, state);
+        this.#tell(open, state);
+      } catch (error) {
+        if (!(error instanceof GoneError)) throw error;
+        throw new StoppedError(error.problem, `${error.remedy} ${this.#howToDrop(open.record)}`);
+      }
+      open.pauseMs = Math.min(open.pauseMs * POLL_GROWTH, api.settings.poll_seconds * 1000);
+      open.dueAt = Date.now() + open.pauseMs;
+    }
+  }
+
+  async #finish(open: Open, state: BatchState): Promise<void> {
+    const { lane, record, errand } = open;
+    const limit = state.files.length === 0 ? queueLimit(state.error) : undefined;
+    if (limit === undefined) {
+      const replies = await this.#collector.collect(lane, record, state, errand);
+      lane.queue.accepted();
+      const name = lane.api.redactor.line(state.id);
+      this.options.notice(
+        `Collected batch ${name} (${state.status}): ${grouped(replies)} of ${plural(record.calls.length, 'call')} answered.`,
+      );
+    }
+    await this.#forget(lane, record);
+    this.#open.delete(open);
+    lane.queue.tokens -= record.tokens;
+    this.options.budget?.reserve(-open.cost);
+    for (const place of record.calls) {
+      this.#sent.delete(callId(...place));
+      this.#waiting.set(place[0], undefined);
+    }
+    if (limit !== undefined) await sleep(systemClock, lane.queue.refused(record, limit), [errand.signal]);
+  }
+
+  async #forget({ api }: Lane, record: BatchRecord): Promise<void> {
+    // The results reach the disk first, or a power cut could lose both them and the way to fetch them again.
+    this.journal.sync();
+    this.#records.remove(record);
+    await api.deleteFile(record.file_id, this.options.signal);
+  }
+
+  /** Says what is being waited for, when the status changes or another tenth is done. */
+  #tell(open: Open, { id, status, completed }: BatchState): void {
+    const { lane, record } = open;
+    const news = `${status} ${Math.floor((10 * completed) / record.calls.length)}`;
+    if (news === open.told) return;
+    open.told = news;
+    const batch = lane.api.redactor.line(`${id} (${status})`);
+    this.options.notice(
+      `Waiting for batch ${batch}: ${grouped(completed)} of ${plural(record.calls.length, 'call')} for ${lane.origin} done.`,
+    );
+  }
+
+  #howToDrop(record: BatchRecord): string {
+    return `To send its calls again, delete ${shownPath(this.#records.fileOf(record))}.`;
+  }
+}

@@ -1,0 +1,85 @@
+import { StoppedError } from '../../../base/errors.js';
+import { grouped } from '../../../base/format.js';
+import { OUTPUT_FORMATS, type OutputFormat } from '../../../config/endpoint.js';
+import type { BatchApi } from './api.js';
+import type { ChatRequest } from '../../../llm/chat.js';
+import { Health } from '../../../llm/health.js';
+import type { BatchRecord } from './records.js';
+
+/** Our counts of tokens are rough, so a stated limit is not used to the full. */
+const SHARE_OF_LIMIT = 0.8;
+/** Where so little of a stated limit is refused, other jobs have the rest. */
+const SMALL_SHARE = 0.25;
+
+/** The prompt tokens that a run has waiting for one model of one endpoint, which limits them. */
+export class Queue {
+  tokens = 0;
+  #limit: number;
+  #crowdedSince: number | undefined;
+
+  constructor(
+    private readonly api: BatchApi,
+    private readonly model: string,
+    private readonly notice: (message: string) => void,
+  ) {
+    this.#limit = api.settings.max_enqueued_tokens ?? Infinity;
+  }
+
+  fits(tokens: number): boolean {
+    return this.tokens === 0 || this.tokens + tokens <= this.#limit;
+  }
+
+  accepted(): void {
+    this.#crowdedSince = undefined;
+  }
+
+  /** The endpoint had no room for a batch. Gives the milliseconds to wait before the next one. */
+  refused({ tokens, enqueued, calls }: BatchRecord, stated: number): number {
+    const { name, config, settings } = this.api;
+    const full = `the batch queue of ${this.model} at endpoint ${name} is full`;
+    const smallest = calls.length === 1 && tokens === enqueued;
+    if (!smallest && (stated === Infinity || enqueued > stated * SMALL_SHARE)) {
+      this.#limit = Math.floor(Math.min(this.#limit, enqueued / 2, stated * SHARE_OF_LIMIT));
+      this.notice(
+        `As ${full}, at most ${grouped(this.#limit)} tokens are sent at a time (endpoints.${name}.batch.max_enqueued_tokens).`,
+      );
+      return 0;
+    }
+    if (this.#crowdedSince === undefined) this.notice(`Waiting for room: ${full}.`);
+    this.#crowdedSince ??= Date.now();
+    if (Date.now() - this.#crowdedSince < config.max_wait_seconds * 1000) return settings.poll_seconds * 1000;
+    throw new StoppedError(
+      `${full} (token_limit_exceeded)`,
+      `Let the account's other batches end, or raise endpoints.${name}.max_wait_seconds.`,
+    );
+  }
+}
+
+/** The calls of the app, the judge or the embeddings. They share a model and a route, as those of a batch must. */
+export class Lane {
+  readonly health = new Health();
+  /** The first of the formats that the model has not rejected. */
+  #format = 0;
+
+  constructor(
+    readonly api: BatchApi,
+    readonly queue: Queue,
+    readonly fingerprint: string | undefined,
+    /** The config key of its settings. */
+    readonly origin: string,
+    readonly model: string,
+  ) {}
+
+  inAcceptedFormat(request: ChatRequest): ChatRequest {
+    const { output } = request;
+    if (!output || OUTPUT_FORMATS.indexOf(output.format) >= this.#format) return request;
+    return { ...request, output: { ...output, format: OUTPUT_FORMATS[this.#format]! } };
+  }
+
+  /** Strikes off the formats before this one. True if that is news. */
+  fallBackTo(format: OutputFormat): boolean {
+    const before = this.#format;
+    this.#format = Math.max(before, OUTPUT_FORMATS.indexOf(format));
+    return this.#format > before;
+  }
+}

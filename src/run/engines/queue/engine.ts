@@ -1,0 +1,35 @@
+import { connect, remoteEndpoints } from '../direct/caller.js';
+import { Dispatcher } from './dispatcher.js';
+import { queueName } from './messages.js';
+import { openLink } from './redis.js';
+import { driveCaller, type Engine } from '../engine.js';
+import type { Job } from '../../job.js';
+import type { Workspace } from '../../../workspace/workspace.js';
+
+/** Has workers make a job's calls, through the Redis at `url`. It needs no key. Nothing is enqueued yet. */
+export async function queueEngine(workspace: Workspace, job: Job, url: string): Promise<Engine> {
+  const { project, recipe } = job;
+  const { notice } = workspace;
+  const queues = new Map(
+    remoteEndpoints(recipe).map((name) => [name, queueName(name, project.config.endpoints[name]!)]),
+  );
+  const builtin = await connect(project, [], workspace.env, notice);
+  const link = await openLink(url);
+  return {
+    async drive(started, options, watcher) {
+      const dispatcher = new Dispatcher(link, started.header.id, queues, builtin, notice);
+      let finished = false;
+      try {
+        await dispatcher.start();
+        await driveCaller(job, dispatcher, started, options, watcher);
+        finished = true;
+      } finally {
+        await dispatcher.close(finished);
+      }
+    },
+    async close() {
+      link.close();
+      await builtin.close();
+    },
+  };
+}

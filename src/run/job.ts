@@ -1,0 +1,201 @@
+import { execFileSync } from 'node:child_process';
+import { randomInt } from 'node:crypto';
+import path from 'node:path';
+import { ID_COLUMN } from '../base/columns.js';
+import { defined } from '../base/objects.js';
+import type { App, Project } from '../config/project.js';
+import type { RunConfig } from '../config/run-config.js';
+import { runFields } from './columns.js';
+import { type Document, fromPlain, type RunJournal } from '../documents/document.js';
+import {
+  type Choice,
+  type DocumentSet,
+  openDocuments,
+  type Scan,
+  scanDocuments,
+} from '../documents/read.js';
+import { openSummaries } from '../documents/given-summaries.js';
+import { type Prices, pricesFor } from './ledger.js';
+import { BASELINE_SUMMARY } from '../judge/metrics.js';
+import {
+  describeApp,
+  describeEmbeddings,
+  describeJudge,
+  makeRecipe,
+  type Recipe,
+} from './pipeline.js';
+import { inShard, type Shard } from '../documents/shard.js';
+import { placeholdersIn } from '../text/template.js';
+import type { Shape } from '../query/frame.js';
+import { Journal, type JournalHeader } from '../store/journal.js';
+import { defaultRunName } from '../store/runs.js';
+import { newId, STORE_FORMAT, timestamp } from '../store/store.js';
+import { cellFits, checkColumns, defaultRunConfig, wrongType } from '../workspace/check-columns.js';
+import { checkInputs, dropUnratable, withBaselineSummaries } from './job-inputs.js';
+import type { FileOptions } from '../workspace/open-run.js';
+import type { Workspace } from '../workspace/workspace.js';
+
+/** What a run is to be made of. */
+export interface JobSpec extends FileOptions, Choice {
+  /** Either an app, or the path of summaries made elsewhere. */
+  app?: App;
+  summariesFile?: string;
+  seed?: number;
+  part?: Shard;
+  /** The runs whose summaries `{baseline_summary}` means. Default: the store's baseline. */
+  baselines?: readonly string[];
+  /** For a judge check: only the judge is called, and the run config, which an old baseline may predate, is left aside. */
+  rejudging?: boolean;
+}
+
+/** A run that is ready to start: its config is checked, and nothing has been written or called. */
+export interface Job {
+  spec: JobSpec;
+  project: Project;
+  recipe: Recipe;
+  prices: Prices;
+  runConfig: RunConfig;
+  /** The columns that the run will have. */
+  shape: Shape;
+  documents: DocumentSet;
+  /** Reads and checks the documents. */
+  scan(visit?: (document: Document) => void): Promise<Scan>;
+}
+
+export async function planJob(workspace: Workspace, spec: JobSpec): Promise<Job> {
+  const project = workspace.requireProject();
+  const found = spec.rejudging ? undefined : workspace.runConfig(spec.runConfig);
+  const bare = {
+    ...makeRecipe(project, spec.app, [], spec.seed ?? randomInt(2 ** 31)),
+    derived: await workspace.derived(),
+  };
+  if (spec.rejudging) Object.assign(bare, { embeddings: undefined, derived: [] });
+  const inputs = [...bare.forms.flatMap((form) => form.inputs), ...(bare.embeddings?.columns ?? [])];
+  const reserved = runFields(bare).map(({ name }) => name);
+  const declared = (found?.columns ?? []).filter(({ name }) => !reserved.includes(name));
+  const options = {
+    reserved,
+    knownColumns: [
+      ...declared.map(({ name }) => name),
+      ...inputs,
+      ...placeholdersIn(`${spec.app?.system_prompt}${spec.app?.prompt}`),
+    ],
+    textColumns: declared.filter(({ type }) => type === 'string').map(({ name }) => name),
+    notice: workspace.notice,
+  };
+  const { encoding, decimal, sheet } = spec;
+  const given = defined({ encoding, decimal, sheet });
+  const opened = spec.summariesFile
+    ? await openSummaries(spec.summariesFile, given, project.documents, options)
+    : await openDocuments({ ...project.documents, ...given }, options);
+  const lacksBaseline =
+    inputs.includes(BASELINE_SUMMARY) && !opened.extraFields.some(({ name }) => name === BASELINE_SUMMARY);
+  const documents = lacksBaseline ? await withBaselineSummaries(workspace, opened, spec) : opened;
+  const recipe = { ...bare, extraFields: documents.extraFields };
+  if (spec.rejudging) dropUnratable(recipe);
+  checkInputs(project, recipe);
+  const shape = {
+    name: 'the run',
+    fields: runFields(recipe),
+    rowId: [ID_COLUMN],
+  };
+  const runConfig = found ?? defaultRunConfig(shape);
+
+  const doubtful = checkColumns(shape, runConfig).map((column) => {
+    const at = recipe.extraFields.findIndex(({ name }) => name === column.name);
+    if (at >= 0) return { column, at };
+    const { type } = shape.fields.find(({ name }) => name === column.name)!;
+    throw runConfig.file.error(
+      ['columns', runConfig.columns.indexOf(column), 'type'],
+      `in this project's runs "${column.name}" is ${type}, not ${column.type}`,
+      'Correct the type.',
+    );
+  });
+  const { part } = spec;
+  const scan: Job['scan'] = (visit) =>
+    scanDocuments(
+      documents,
+      { ...spec, ...(part && { accepts: (id: string) => inShard(id, part) }) },
+      (document) => {
+        for (const { column, at } of doubtful) {
+          const cell = fromPlain(document.extra[at]!, recipe.extraFields[at]!.type);
+          if (!cellFits(column.type, cell))
+            throw wrongType(column, runConfig, String(cell), documents.file, `document ${document.id}`);
+        }
+        visit?.(document);
+      },
+    );
+  return {
+    spec,
+    project,
+    recipe,
+    prices: pricesFor(recipe, project.config.prices),
+    runConfig,
+    shape,
+    documents,
+    scan,
+  };
+}
+
+export interface Started {
+  journal: RunJournal;
+  header: JournalHeader;
+}
+
+export type HeaderExtras = Partial<
+  Pick<
+    JournalHeader,
+    'name' | 'meta' | 'set_baseline' | 'no_test' | 'app' | 'tournament' | 'testing' | 'batch' | 'queued'
+  >
+>;
+
+/** Copies the documents into a new journal. From here on the run can be resumed. */
+export async function startJournal(workspace: Workspace, job: Job, extras: HeaderExtras): Promise<Started> {
+  const { recipe, spec } = job;
+  const id = newId();
+  const started = timestamp();
+  workspace.store.create();
+  const journal: RunJournal = new Journal(workspace.store.path('journals', id));
+  try {
+    const { fingerprint, whole } = await job.scan((document) => journal.addDocument(document));
+    const header: JournalHeader = {
+      ...extras,
+      format: STORE_FORMAT,
+      id,
+      name:
+        extras.name ??
+        `${defaultRunName(recipe.app?.name, started)}${spec.part ? `-${spec.part.index}of${spec.part.count}` : ''}`,
+      shard: spec.part && { ...spec.part, of: whole },
+      started_at: started,
+      row_id: [ID_COLUMN],
+      app: recipe.app ? describeApp(recipe.app) : extras.app,
+      judge: describeJudge(recipe),
+      embeddings: describeEmbeddings(recipe),
+      documents: { source: path.basename(job.documents.file), fingerprint },
+      seed: recipe.seed,
+      git_commit: gitCommit(workspace.root),
+      meta: extras.meta ?? {},
+      extra_fields: [...recipe.extraFields],
+      limit: spec.limit,
+      summaries_file: spec.summariesFile && path.relative(workspace.root, spec.summariesFile),
+    };
+    journal.writeHeader(header);
+    return { journal, header };
+  } catch (error) {
+    journal.remove();
+    throw error;
+  }
+}
+
+function gitCommit(folder: string): string | undefined {
+  try {
+    return execFileSync('git', ['rev-parse', 'HEAD'], {
+      cwd: folder,
+      encoding: 'utf8',
+      stdio: ['ignore', 'pipe', 'ignore'],
+      timeout: 5_000,
+    }).trim();
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,151 @@
+import { DOCUMENT_COLUMN, SUMMARY_COLUMN } from '../base/columns.js';
+import { seededRandom } from '../base/random.js';
+import type { Sampling } from '../config/endpoint.js';
+import { UNKNOWN_LABEL } from '../config/metrics.js';
+import { type App, BUILTIN } from '../config/project.js';
+import { judge as builtinJudge } from '../builtin/judge.js';
+import { sameFacts, sameStyle } from '../builtin/reference.js';
+import { type BuiltinModel, summarize } from '../builtin/summarize.js';
+import type { ChatRequest, ChatResult, Message } from '../llm/chat.js';
+import { estimateTokens } from '../llm/request.js';
+import { type Document, EMBED_KEY, type Entry, SUMMARY_KEY } from '../documents/document.js';
+import { embeddedOf } from './embeddings.js';
+import type { JudgeForm, Rating } from '../judge/form.js';
+import { exchangesOf } from '../judge/judgement.js';
+import type { Recipe } from './pipeline.js';
+import { type RowText, rowText, toEmbed } from '../documents/row-text.js';
+import { summaryOf } from './summary.js';
+import { fill } from '../text/template.js';
+
+export interface Call {
+  key: string;
+  endpoint: string;
+  request: ChatRequest;
+  /** Set for the builtin endpoint, which computes its answer. */
+  compute?: () => ChatResult;
+}
+
+/**
+ * The calls that a document needs next, given those in its journal; none when its row is settled. This is the
+ * whole logic of the pipeline, and it is pure, so every way of making the calls yields the same run.
+ */
+export function nextCalls(recipe: Recipe, document: Document, entries: readonly Entry[]): Call[] {
+  const summary = summaryOf(document, entries);
+  if (summary.text !== null) return laterCalls(recipe, document, summary.text, entries);
+  return recipe.app && summary.status === 'error' ? [summaryCall(recipe, recipe.app, document)] : [];
+}
+
+function summaryCall(recipe: Recipe, app: App, document: Document): Call {
+  const textOf = rowText(recipe, document);
+  const render = (template: string): string => fill(template, textOf);
+  const messages: Message[] = [{ role: 'user', content: render(app.prompt) }];
+  if (app.system_prompt) messages.unshift({ role: 'system', content: render(app.system_prompt) });
+  const request = requestOf(app, `apps.${app.name}`, document, messages);
+  const compute = (): ChatResult =>
+    computed(request, () =>
+      summarize(document.text, {
+        model: app.model as BuiltinModel,
+        instructions: fill(`${app.system_prompt ?? ''}\n${app.prompt}`, (name) =>
+          name === DOCUMENT_COLUMN ? '' : textOf(name),
+        ),
+        temperature: app.temperature,
+        maxTokens: app.max_tokens,
+        random: seededRandom(`${recipe.seed}:${document.id}`),
+      }),
+    );
+  return {
+    key: SUMMARY_KEY,
+    endpoint: app.endpoint,
+    request,
+    compute: app.endpoint === BUILTIN ? compute : undefined,
+  };
+}
+
+/** The calls that follow a summary. */
+export function laterCalls(
+  recipe: Recipe,
+  document: Document,
+  summary: string,
+  entries: readonly Entry[],
+): Call[] {
+  const textOf = rowText(recipe, document, summary);
+  const calls = judgeCalls(recipe, document, textOf, entries);
+  const columns = toEmbed(recipe, textOf);
+  if (columns.length === 0 || embeddedOf(columns, entries).status !== 'embedding_error') return calls;
+  const messages = columns.map((column): Message => ({ role: 'user', content: textOf(column)! }));
+  const request = { ...requestOf(recipe.embeddings!, 'embeddings', document, messages), embed: true };
+  return [...calls, { key: EMBED_KEY, endpoint: recipe.embeddings!.endpoint, request }];
+}
+
+function judgeCalls(recipe: Recipe, document: Document, textOf: RowText, entries: readonly Entry[]): Call[] {
+  const { judge } = recipe;
+  const open = exchangesOf(recipe, textOf, entries)
+    .flat()
+    .filter((exchange) => exchange.state === 'open');
+  return open.map(({ key, form, corrections }) => {
+    const messages = [...form.messages((column) => textOf(column)!), ...corrections];
+    const output = { name: 'summary_scores', schema: form.jsonSchema, format: judge.format };
+    const request = requestOf(judge, 'judge', document, messages, output);
+    const compute = (): ChatResult =>
+      computed(request, () => ({
+        text: JSON.stringify(builtinRatings(form, textOf)),
+        cutOff: false,
+      }));
+    return {
+      key,
+      endpoint: judge.endpoint,
+      request,
+      compute: judge.endpoint === BUILTIN ? compute : undefined,
+    };
+  });
+}
+
+function builtinRatings({ metrics: [metric], inputs }: JudgeForm, textOf: RowText): Record<string, Rating> {
+  const summary = textOf(SUMMARY_COLUMN)!;
+  const { name, template, labels } = metric!;
+  if (!template) return builtinJudge(textOf(DOCUMENT_COLUMN)!, summary);
+  const { agrees, reason } = (template === 'correctness' ? sameFacts : sameStyle)(
+    summary,
+    textOf(inputs[0] ?? DOCUMENT_COLUMN)!,
+  );
+  return {
+    [name]: {
+      reason,
+      label: agrees === undefined ? UNKNOWN_LABEL : agrees ? labels!.nonTarget : labels!.target,
+    },
+  };
+}
+
+function requestOf(
+  user: Sampling & { model: string },
+  origin: string,
+  { id }: Document,
+  messages: Message[],
+  output?: ChatRequest['output'],
+): ChatRequest {
+  const { model, temperature, max_tokens, max_tokens_field, extra_body } = user;
+  return {
+    model,
+    temperature,
+    max_tokens,
+    max_tokens_field,
+    extra_body,
+    messages,
+    output,
+    origin,
+    document: id,
+  };
+}
+
+export function promptTokens({ messages }: ChatRequest): number {
+  return messages.reduce((sum, { content }) => sum + estimateTokens(content), 0);
+}
+
+/** The builtin endpoint counts four bytes as a token. */
+function computed(request: ChatRequest, answer: () => { text: string; cutOff: boolean }): ChatResult {
+  const start = performance.now();
+  const reply = answer();
+  const latencyMs = Math.round((performance.now() - start) * 1000) / 1000;
+  const usage = { prompt_tokens: promptTokens(request), completion_tokens: estimateTokens(reply.text) };
+  return { outcome: 'ok', ...reply, model: request.model, latencyMs, usage, attempts: 1 };
+}

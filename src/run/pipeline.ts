@@ -1,0 +1,112 @@
+import { fingerprint } from '../base/fingerprint.js';
+import { suggest } from '../base/suggest.js';
+import { type App, BUILTIN, type Embeddings, type Judge, type Project } from '../config/project.js';
+import { BUILTIN_JUDGE_VERSION } from '../builtin/judge.js';
+import { BUILTIN_MODELS } from '../builtin/summarize.js';
+import type { DerivedColumn } from '../query/descriptors/derive.js';
+import type { AppMeta, JudgeMeta, RunMeta } from '../store/run-meta.js';
+import type { Field } from '../table/column.js';
+import { JudgeForm } from '../judge/form.js';
+import { BASELINE_SUMMARY, metricsOf } from '../judge/metrics.js';
+import type { Metric } from '../judge/rubrics.js';
+
+/** All that decides which calls a document needs, and what its row looks like. */
+export interface Recipe {
+  /** Absent where the summaries were made elsewhere. */
+  app: App | undefined;
+  judge: Judge;
+  metrics: readonly Metric[];
+  /** One for each call of a sample. The default metrics may share one; any other has its own. */
+  forms: readonly JudgeForm[];
+  /** The documents' further columns. */
+  extraFields: readonly Field[];
+  seed: number;
+  embeddings: Embeddings | undefined;
+  derived: readonly DerivedColumn[];
+}
+
+export function makeRecipe(
+  project: Project,
+  app: App | undefined,
+  extraFields: readonly Field[],
+  seed: number,
+): Recipe {
+  if (app?.endpoint === BUILTIN && !(BUILTIN_MODELS as readonly string[]).includes(app.model)) {
+    const remedy = `${suggest(app.model, BUILTIN_MODELS, 'builtin models')} For an LLM, add it under "endpoints".`;
+    throw project.file.error(
+      ['apps', app.name, 'model'],
+      `the builtin endpoint has no model "${app.model}"`,
+      remedy,
+    );
+  }
+  const { judge } = project;
+  const metrics = metricsOf(project);
+  const standard = metrics.filter(({ inputs }) => !inputs);
+  const together = standard.length > 0 && (!judge.per_metric || judge.endpoint === BUILTIN);
+  const groups = [
+    ...(together ? [standard] : []),
+    ...metrics.slice(together ? standard.length : 0).map((metric) => [metric]),
+  ];
+  return {
+    app,
+    judge,
+    metrics,
+    forms: groups.map((group) => new JudgeForm(group)),
+    extraFields,
+    seed,
+    embeddings: project.embeddings,
+    derived: [],
+  };
+}
+
+// Fingerprints leave out how a model is reached (address, key, limits, the names of fields), so that mending those
+// neither blocks a resume nor makes two runs look different.
+
+export function describeApp(app: App): AppMeta {
+  const { name, endpoint, model, system_prompt, prompt, temperature, max_tokens, extra_body } = app;
+  const settings = { model, system_prompt, prompt, temperature, max_tokens };
+  return {
+    name,
+    endpoint,
+    ...settings,
+    fingerprint: fingerprint({ ...settings, extra_body }),
+    reported_models: [],
+  };
+}
+
+export function describeJudge({ judge, forms }: Recipe): JudgeMeta {
+  const { endpoint, model, temperature, max_tokens, extra_body, per_metric, samples, aggregate } = judge;
+  const builtin = endpoint === BUILTIN;
+  const rubric = fingerprint(
+    builtin
+      ? [
+          BUILTIN_JUDGE_VERSION,
+          forms.flatMap(({ metrics, inputs }) => [...metrics.map(({ name }) => name), ...inputs]),
+        ]
+      : forms.map((form) => form.instructions),
+  );
+  return {
+    endpoint,
+    model,
+    temperature,
+    max_tokens,
+    per_metric,
+    samples,
+    inputs: [...new Set(forms.flatMap((form) => form.inputs))].filter((name) => name !== BASELINE_SUMMARY),
+    rubric_fingerprint: rubric,
+    fingerprint: fingerprint(
+      builtin ? { rubric } : { model, temperature, extra_body, samples, aggregate, rubric },
+    ),
+    reported_models: [],
+  };
+}
+
+export function describeEmbeddings({ embeddings }: Recipe): RunMeta['embeddings'] {
+  return (
+    embeddings && {
+      model: embeddings.model,
+      columns: embeddings.columns,
+      fingerprint: fingerprint({ ...embeddings, endpoint: undefined }),
+    }
+  );
+}

@@ -1,0 +1,53 @@
+import type { ChatResult } from '../llm/chat.js';
+import { type Document, type Entry, type Summary, SUMMARY_KEY } from '../documents/document.js';
+
+/** The sum of the values that are known; null if none is. */
+export function sumKnown(values: readonly (number | null)[]): number | null {
+  return values.reduce((sum, value) => (value === null ? sum : (sum ?? 0) + value), null);
+}
+
+/** Tokens of every call that was billed, with those that failed. */
+export function tokensOf(entries: readonly Entry[]): Pick<Summary, 'promptTokens' | 'completionTokens'> {
+  return {
+    promptTokens: sumKnown(entries.map(({ result }) => result.usage.prompt_tokens)),
+    completionTokens: sumKnown(entries.map(({ result }) => result.usage.completion_tokens)),
+  };
+}
+
+/** A document's summary as far as the journal has it. The status `error` means that a call is still worth making. */
+export function summaryOf(document: Document, entries: readonly Entry[]): Summary {
+  if (document.summary) return document.summary;
+  const own = entries.filter(({ key }) => key === SUMMARY_KEY);
+  const result = own.at(-1)?.result;
+  const { promptTokens, completionTokens } = tokensOf(own);
+  const reply = result?.outcome === 'ok' ? result : undefined;
+  const [status, reason] = statusOf(result);
+  const text = status === 'ok' ? reply!.text.trim() : null;
+  return {
+    text,
+    status,
+    reason,
+    truncated: reply?.cutOff ?? null,
+    promptTokens,
+    completionTokens,
+    latencyMs: reply?.latencyMs ?? null,
+  };
+}
+
+function statusOf(result: ChatResult | undefined): [status: string, reason: string | null] {
+  if (!result) return ['error', 'the app was not called'];
+  if (result.outcome !== 'ok') return [result.outcome, result.reason];
+  if (result.inputCut) {
+    return [
+      'context_overflow',
+      "the server dropped part of the document without saying so; raise the model's context length",
+    ];
+  }
+  if (result.text.trim()) return ['ok', null];
+  return [
+    'empty',
+    result.cutOff
+      ? 'the token cap was reached before any summary was written'
+      : 'the app returned an empty summary',
+  ];
+}

@@ -1,0 +1,112 @@
+import { criticalValue, regressionTest, smallestP } from '../../stats/gate.js';
+import { meanAcross, pairedChange } from '../../stats/paired.js';
+import { detectableDrop, stepOf } from '../../stats/power.js';
+import { CannotTell, Sample } from '../../stats/sample.js';
+import type { ColumnChange } from '../../store/verdict.js';
+import { distributionOf } from '../distribution.js';
+import { align, alignedValues, higherIsBetter, type QualityColumn } from '../quality.js';
+import type { Comparison, Gate } from '../statistics/statistic.js';
+
+export const NO_PAIRS = 'no document has a score in both the experiment and the baseline';
+
+export interface Changes {
+  /** The most suspect first. */
+  changes: ColumnChange[];
+  /** The smallest adjusted p, of a column or of all together. */
+  p: number;
+  /** Columns in which no document has a value on both sides. */
+  untested: { name: string; inBaseline: boolean }[];
+}
+
+/** A column's values, one array a run and the experiment first. */
+interface Aligned {
+  column: QualityColumn;
+  runs: Float64Array[];
+}
+
+/** How each of the gate's columns moved, with its one-sided p. */
+export function columnChanges(comparison: Comparison, gate: Gate): Changes {
+  const alignment = align(comparison);
+  return changesOf(
+    gate.columns.map((column) => ({ column, runs: alignedValues(alignment, column) })),
+    gate,
+    false,
+  );
+}
+
+/**
+ * The same with two-sided p-values, for pairs of runs that should differ by noise alone. The pairs are stacked, so
+ * each document of each counts once.
+ */
+export function twoSidedChanges(pairs: readonly Comparison[], gate: Gate): Changes {
+  const alignments = pairs.map(align);
+  const aligned = gate.columns.map((column) => {
+    const parts = alignments.map((alignment) => alignedValues(alignment, column));
+    return { column, runs: [0, 1].map((run) => Float64Array.from(parts.flatMap((runs) => [...runs[run]!]))) };
+  });
+  return changesOf(aligned, gate, true);
+}
+
+function changesOf(aligned: readonly Aligned[], gate: Gate, twoSided: boolean): Changes {
+  const all = aligned.map((part) => ({
+    ...part,
+    paired: pairedChange(part.runs[0]!, meanAcross(part.runs.slice(1))),
+  }));
+  const tested = all.filter(({ paired }) => paired);
+  if (tested.length === 0) throw new CannotTell(NO_PAIRS);
+  const test = (flip: boolean): ReturnType<typeof regressionTest> =>
+    regressionTest(
+      tested.map(({ runs, column }) =>
+        higherIsBetter(runs, { ...column, greaterIsBetter: column.greaterIsBetter !== flip }),
+      ),
+      { draws: gate.permutations, seed: gate.seed },
+    );
+  const worse = test(false);
+  const better = twoSided ? test(true) : undefined;
+  const combined = (p: (result: typeof worse) => number): number =>
+    better ? Math.min(1, 2 * Math.min(p(worse), p(better))) : p(worse);
+  // A regression passes for noise in the estimate, so sensitivity is stated only where none was found.
+  const critical = !twoSided && smallestP(worse) > gate.alpha ? criticalValue(worse, gate.alpha) : undefined;
+
+  const changes = tested.map(({ column, runs, paired }, i): ColumnChange => {
+    const { higher, lower, ...change } = paired!;
+    const setting = {
+      noise: worse.noise[i]!,
+      step: stepOf(runs),
+      documents: change.pairs,
+      baselines: runs.length - 1,
+      alpha: gate.alpha,
+    };
+    const detectable = critical === undefined ? undefined : detectableDrop({ ...setting, critical });
+    return {
+      name: column.name,
+      greater_is_better: column.greaterIsBetter,
+      ...change,
+      adjusted_p: combined(({ adjusted }) => adjusted[i]!),
+      detectable_drop: detectable && Math.max(detectable, gate.minEffect(column.name)),
+      better: column.greaterIsBetter ? higher : lower,
+      worse: column.greaterIsBetter ? lower : higher,
+      distribution: distributionOf(column.name, [
+        { name: 'baseline', sample: Sample.pool(runs.slice(1)) },
+        { name: 'experiment', sample: new Sample(runs[0]!) },
+      ]),
+    };
+  });
+  const net = (change: ColumnChange): number =>
+    (twoSided ? Math.abs(change.worse - change.better) : change.worse - change.better) / change.pairs;
+  return {
+    changes: changes.sort((a, b) => a.adjusted_p - b.adjusted_p || net(b) - net(a)),
+    p: combined(smallestP),
+    untested: all
+      .filter(({ paired }) => !paired)
+      .map(({ column, runs }) => ({
+        name: column.name,
+        inBaseline: runs.slice(1).some((values) => values.some(Number.isFinite)),
+      })),
+  };
+}
+
+/** How much worse a column got; negative where it got better. */
+export function dropOf({ change, greater_is_better }: ColumnChange): number {
+  return greater_is_better ? -change : change;
+}

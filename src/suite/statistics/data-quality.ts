@@ -1,0 +1,201 @@
+/** Data quality as statistics for tests. */
+import * as z from 'zod';
+import { clip } from '../../base/format.js';
+import type { Frame } from '../../query/frame.js';
+import { CannotTell, Sample } from '../../stats/sample.js';
+import {
+  type Measurement,
+  NO_PARAMS,
+  type PlanContext,
+  runStatistic,
+  sampleStatistic,
+  type SampleStatistic,
+  type Statistic,
+} from './statistic.js';
+import {
+  addedColumns,
+  changedTypes,
+  countOutside,
+  duplicateCount,
+  isConstant,
+  lostColumns,
+  newLevels,
+  rangeOf,
+  retyped,
+  runsOf,
+} from '../../drift/checks.js';
+import { requireKnown } from '../../drift/choose.js';
+import { isIdName } from '../../drift/kinds.js';
+import { hasValue } from '../../drift/part.js';
+import { RowHashes } from '../../drift/row-hashes.js';
+
+interface Counted<Params> extends Pick<SampleStatistic<Params>, 'name' | 'inputs' | 'takes' | 'params'> {
+  /** To follow "the number of". */
+  what: string;
+  count(sample: Sample, baseline: Sample, params: Params): number;
+}
+
+/** NAME_count and NAME_share of the first input's values. Several runs are counted one by one and averaged. */
+function countAndShare<Params>(counted: Counted<Params>): Statistic[] {
+  const { name, what, inputs, takes, params } = counted;
+  const total = ([first, second]: readonly Sample[], given: Params): number =>
+    runsOf(first!).reduce((sum, run) => sum + counted.count(run, second!, given), 0);
+  return [
+    sampleStatistic({
+      name: `${name}_count`,
+      inputs,
+      takes,
+      params,
+      describe: () => `the number of ${what}`,
+      compute: (samples, given) => total(samples, given) / runsOf(samples[0]!).length,
+    }),
+    sampleStatistic({
+      name: `${name}_share`,
+      inputs,
+      takes,
+      params,
+      most: 1,
+      describe: () => `the share of ${what}`,
+      compute: (samples, given) => total(samples, given) / samples[0]!.size,
+    }),
+  ];
+}
+
+const boundsSchema = z
+  .strictObject({ lower: z.number().optional(), upper: z.number().optional() })
+  .refine(({ lower, upper }) => (lower ?? upper) !== undefined, 'give "lower", "upper" or both')
+  .refine(({ lower = -Infinity, upper = Infinity }) => lower <= upper, '"lower" is above "upper"');
+
+const choiceSchema = z.strictObject({
+  columns: z.array(z.string()).min(1).optional(),
+  exclude: z.array(z.string()).default([]),
+});
+
+/** Default: the experiment's columns, but for its id, timestamps and lists. */
+function chosenColumns(
+  { columns, exclude }: z.infer<typeof choiceSchema>,
+  { experiment, baselines, fault }: PlanContext,
+): string[] {
+  requireKnown([experiment], columns ?? [], ['columns'], fault);
+  requireKnown([experiment, ...baselines], exclude, ['exclude'], fault);
+  const usual = experiment.fields
+    .filter(
+      ({ name, type }) =>
+        !experiment.rowId.includes(name) && !isIdName(name) && !/timestamp|_list/.test(type),
+    )
+    .map(({ name }) => name);
+  return [...new Set(columns ?? usual)].filter((name) => !exclude.includes(name));
+}
+
+function ofColumns(
+  name: string,
+  words: string,
+  measure: (run: Frame, columns: string[]) => Measurement,
+): Statistic {
+  return runStatistic({
+    name,
+    describe: () => words,
+    inputs: 0,
+    params: choiceSchema,
+    plan(params, context) {
+      const columns = chosenColumns(params, context);
+      return {
+        columns,
+        needsBaseline: false,
+        measure({ experiment }) {
+          if (columns.length === 0) throw new CannotTell('no column is left to look at');
+          return measure(experiment, columns);
+        },
+      };
+    },
+  });
+}
+
+/** It counts on the runs' shapes, since a frame has only the columns that were read. */
+function ofShapes(name: string, what: string, find: typeof addedColumns): Statistic {
+  return runStatistic({
+    name,
+    describe: () => `the number of ${what.toLowerCase()}`,
+    inputs: 0,
+    params: NO_PARAMS,
+    plan: (_, shapes) => ({ columns: [], needsBaseline: true, measure: () => listed(what, find(shapes)) }),
+  });
+}
+
+function listed(what: string, names: readonly string[]): Measurement {
+  return { value: names.length, notes: names.length > 0 ? [`${what}: ${clip(names.join(', '), 400)}.`] : [] };
+}
+
+export const QUALITY_STATISTICS: readonly Statistic[] = [
+  ...countAndShare({
+    name: 'duplicate',
+    what: 'repeated values',
+    inputs: 1,
+    takes: 'any',
+    params: NO_PARAMS,
+    count: duplicateCount,
+  }),
+  ...countAndShare({
+    name: 'new_category',
+    what: 'values in a new category',
+    inputs: 2,
+    takes: 'any',
+    params: NO_PARAMS,
+    count: (sample, baseline) => newLevels(sample, baseline).reduce((rows, [, count]) => rows + count, 0),
+  }),
+  ...countAndShare({
+    name: 'out_of_range',
+    what: "values outside the second input's range",
+    inputs: 2,
+    takes: 'number',
+    params: NO_PARAMS,
+    count: (sample, baseline) => countOutside(sample, rangeOf(baseline)),
+  }),
+  ...countAndShare({
+    name: 'out_of_bounds',
+    what: 'values out of bounds',
+    inputs: 1,
+    takes: 'number',
+    params: boundsSchema,
+    count: (sample, _, bounds) => countOutside(sample, bounds),
+  }),
+  ofColumns('missing_cell_share', 'the share of missing cells', (run, columns) => ({
+    value:
+      columns.reduce((nulls, name) => nulls + new Sample(run.column(name)).nulls, 0) /
+      (columns.length * run.length),
+  })),
+  ofColumns('duplicate_row_count', 'the number of repeated rows', (run, columns) => {
+    const hashes = new RowHashes(run.length);
+    for (const name of columns) hashes.add(run.column(name));
+    return { value: hashes.duplicates() };
+  }),
+  ofColumns('constant_column_count', 'the number of constant columns', (run, columns) =>
+    listed(
+      'Constant columns',
+      columns.filter((name) => isConstant(new Sample(run.column(name)))),
+    ),
+  ),
+  ofColumns('empty_column_count', 'the number of empty columns', (run, columns) =>
+    listed(
+      'Empty columns',
+      columns.filter((name) => !hasValue(run.column(name))),
+    ),
+  ),
+  ofShapes('added_column_count', 'Added columns', addedColumns),
+  ofShapes('lost_column_count', 'Lost columns', lostColumns),
+  runStatistic({
+    name: 'changed_type_count',
+    describe: () => 'the number of columns whose type changed',
+    inputs: 0,
+    params: NO_PARAMS,
+    plan: (_, shapes) => ({
+      columns: retyped(shapes),
+      needsBaseline: true,
+      measure: (comparison) =>
+        listed(
+          'Columns of another type',
+          changedTypes(comparison).map(({ name }) => name),
+        ),
+    }),
+  }),
+];

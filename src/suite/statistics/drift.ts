@@ -1,0 +1,90 @@
+/** Drift of whole runs, as statistics for tests. */
+import * as z from 'zod';
+import { clip } from '../../base/format.js';
+import { columnDriftSchema } from '../../config/drift.js';
+import { CannotTell } from '../../stats/sample.js';
+import type { DriftMethod } from '../../drift/method.js';
+import { DRIFT_METHODS } from '../../drift/method-table.js';
+import { runStatistic, type Statistic } from './statistic.js';
+import { planDrift } from '../../drift/choose.js';
+import { measureColumns } from '../../drift/columns.js';
+import { checkJoint, jointTest } from '../../drift/joint.js';
+import type { ColumnDrift } from '../../drift/result.js';
+
+function driftedColumns(
+  methods: readonly DriftMethod[],
+  name: string,
+  words: string,
+  value: (count: number, of: number) => number,
+): Statistic {
+  return runStatistic({
+    name,
+    describe: () => `the ${words} of drifted columns`,
+    inputs: 0,
+    params: columnDriftSchema,
+    plan(settings, context) {
+      const { check, fault } = context;
+      const plan = planDrift(settings, context, methods, fault);
+      return {
+        columns: plan.columns.map((column) => column.name),
+        needsBaseline: true,
+        measure(comparison) {
+          const { columns } = measureColumns(plan, comparison, false);
+          const drifted = columns.filter((column) => column.drifted);
+          const unknown = columns.filter((column) => column.drifted === null);
+          const names = (some: ColumnDrift[]): string =>
+            clip(some.map((column) => column.name).join(', '), 400);
+          if (columns.length === 0) throw new CannotTell('no column is left to compare');
+          const holds = (more: number): boolean => check.holds(value(drifted.length + more, columns.length));
+          if (unknown.length === columns.length || unknown.some((_, i) => holds(i + 1) !== holds(0)))
+            throw new CannotTell(
+              `it depends on ${names(unknown)}, whose drift cannot be told: ${unknown[0]!.reason}`,
+            );
+          return {
+            value: value(drifted.length, columns.length),
+            notes: [
+              ...(drifted.length > 0 ? [`Drifted: ${names(drifted)}.`] : []),
+              ...(unknown.length > 0 ? [`Drift cannot be told for ${names(unknown)}.`] : []),
+            ],
+          };
+        },
+      };
+    },
+  });
+}
+
+/** The statistics whose params can name any of `methods`. */
+export function driftedColumnStatistics(methods: readonly DriftMethod[]): Statistic[] {
+  return [
+    driftedColumns(methods, 'drifted_column_share', 'share', (count, of) => count / of),
+    driftedColumns(methods, 'drifted_column_count', 'number', (count) => count),
+  ];
+}
+
+export const DATASET_STATISTICS: readonly Statistic[] = [
+  ...driftedColumnStatistics(DRIFT_METHODS),
+  runStatistic({
+    name: 'mmd_p_value',
+    describe: ({ columns }) => `the p-value of the MMD over ${columns.join(', ')}`,
+    inputs: 0,
+    params: z.strictObject({
+      columns: z.array(z.string()).min(1),
+      permutations: z.int().min(19).max(100_000).default(999),
+      seed: z.int().default(0),
+    }),
+    plan({ columns, permutations, seed }, context) {
+      const { check, fault } = context;
+      checkJoint(columns, context, ['columns'], fault);
+      const smallest = 1 / (1 + permutations);
+      if (check.holds(smallest) && check.holds(1) && !check.holds(0)) {
+        const problem = `with ${permutations} permutations p is never below ${smallest.toPrecision(2)}, so this test could not fail`;
+        throw fault(['permutations'], problem, 'Raise "permutations".');
+      }
+      return {
+        columns,
+        needsBaseline: true,
+        measure: (comparison) => ({ value: jointTest(columns, comparison, { seed, permutations }).pValue }),
+      };
+    },
+  }),
+];

@@ -1,0 +1,89 @@
+import * as z from 'zod';
+import type { KeyPath } from '../../config/json-file.js';
+import type { RunConfig } from '../../config/run-config.js';
+import type { Frame, Shape } from '../../query/frame.js';
+import type { Sample } from '../../stats/sample.js';
+import type { TestResult } from '../../store/verdict.js';
+import type { Check, Value } from '../assertions.js';
+import type { QualityColumn } from '../quality.js';
+
+/** The experiment and the runs that it is held against. */
+export interface Comparison<Run extends Shape = Frame> {
+  experiment: Run;
+  baselines: readonly Run[];
+}
+
+export const NO_PARAMS = z.strictObject({});
+
+/** A statistic of the values of one or two expressions. */
+export interface SampleStatistic<Params = unknown> {
+  name: string;
+  /** In plain words, to be followed by "of X": "the mean". */
+  describe(params: Params): string;
+  inputs: 1 | 2;
+  /** Booleans count as numbers. */
+  takes: 'number' | 'string' | 'any';
+  params: z.ZodType<Params>;
+  /** Set where the result is one of the values, and so can be text. */
+  givesInputType?: boolean;
+  /** Set where nulls alone, or a filter that turns every row down, still give an answer. */
+  answersWithout?: 'values' | 'rows' | 'both';
+  /** The largest value that it can have, where there is one. */
+  most?: number;
+  /** The smallest p-value that it gives, where that stands for any smaller one too. */
+  floor?: number;
+  /** Set where it resamples by itself, and so is too slow to be resampled. */
+  slow?: boolean;
+  /** Checks the params against the type of the input. */
+  mismatch?(params: Params, type: 'number' | 'string'): string | undefined;
+  /** Throws CannotTell where the data cannot give a value. */
+  compute(samples: readonly Sample[], params: Params): Value;
+}
+
+export interface PlanContext extends Comparison<Shape> {
+  runConfig: RunConfig | undefined;
+  check: Check;
+  /** An error at a key of the test's `statistic_params`. */
+  fault: (path: KeyPath, problem: string, remedy: string) => Error;
+}
+
+export type Measurement = Pick<TestResult, 'distribution' | 'columns'> & { value: Value; notes?: string[] };
+
+/** A gate with its columns chosen. */
+export interface Gate {
+  columns: readonly QualityColumn[];
+  /** The p at or below which it fails. */
+  alpha: number;
+  permutations: number;
+  seed: number;
+  minEffect(column: string): number;
+}
+
+export interface RunPlan {
+  /** The columns to read, from each run that has them. */
+  columns: readonly string[];
+  needsBaseline: boolean;
+  measure(comparison: Comparison): Measurement;
+  /** Set by the gate, for what builds on it. */
+  gate?: Gate;
+}
+
+/** A statistic of whole runs. It takes no inputs, and chooses its columns by its params. */
+export interface RunStatistic<Params = unknown> {
+  name: string;
+  describe(params: Params): string;
+  inputs: 0;
+  params: z.ZodType<Params>;
+  plan(params: Params, context: PlanContext): RunPlan;
+}
+
+export type Statistic = SampleStatistic | RunStatistic;
+
+/** Infers a statistic's params from its schema, then forgets their type so that it fits the table. */
+export function sampleStatistic<Params>(statistic: SampleStatistic<Params>): SampleStatistic {
+  return statistic;
+}
+
+export function runStatistic<Params>(statistic: RunStatistic<Params>): RunStatistic {
+  return statistic;
+}

@@ -1,0 +1,127 @@
+import * as z from 'zod';
+import { CannotTell, type Sample } from '../../stats/sample.js';
+import type { Value } from '../assertions.js';
+import { NO_PARAMS, type SampleStatistic, sampleStatistic } from './statistic.js';
+
+interface Summary<Params> extends Omit<SampleStatistic<Params>, 'inputs' | 'compute'> {
+  /** Set where the value grows with the number of rows: several runs are then averaged, not pooled. */
+  perRun?: boolean;
+  of(sample: Sample, params: Params): Value;
+}
+
+/** A summary of one sample, with its `diff_` and `abs_diff_` forms. */
+function family<Params>(summary: Summary<Params>): SampleStatistic[] {
+  const of = (sample: Sample, params: Params): Value => {
+    if (!summary.perRun || sample.parts.length === 0) return summary.of(sample, params);
+    if (summary.givesInputType && !sample.numeric) return summary.of(sample, params);
+    return (
+      sample.parts.reduce((sum, part) => sum + Number(summary.of(part, params)), 0) / sample.parts.length
+    );
+  };
+  const difference = (prefix: string, words: string, finish: (gap: number) => number): SampleStatistic =>
+    sampleStatistic({
+      ...summary,
+      name: `${prefix}_${summary.name}`,
+      describe: (params) => `${words} in ${summary.describe(params)}`,
+      inputs: 2,
+      takes: summary.givesInputType ? 'number' : summary.takes,
+      compute: ([first, second], params) => finish(Number(of(first!, params)) - Number(of(second!, params))),
+    });
+  return [
+    sampleStatistic({ ...summary, inputs: 1, compute: ([sample], params) => of(sample!, params) }),
+    difference('diff', 'the difference', (gap) => gap),
+    difference('abs_diff', 'the absolute difference', Math.abs),
+  ];
+}
+
+function plain(
+  name: string,
+  words: string,
+  of: (sample: Sample) => Value,
+  rest: Partial<Summary<object>> = {},
+): SampleStatistic[] {
+  return family<object>({ name, describe: () => words, takes: 'number', params: NO_PARAMS, of, ...rest });
+}
+
+const categoryParams = z.strictObject({ category: z.union([z.string(), z.number(), z.boolean()]) });
+type CategoryParams = z.infer<typeof categoryParams>;
+
+/** "5" and "true" name the same levels as 5 and true. */
+function asNumber(category: CategoryParams['category']): number {
+  return category === 'true' || category === 'false'
+    ? Number(category === 'true')
+    : category === ''
+      ? NaN
+      : Number(category);
+}
+
+function categoryCount(sample: Sample, { category }: CategoryParams): number {
+  return sample.counts.get(sample.numeric ? asNumber(category) : String(category)) ?? 0;
+}
+
+const category = {
+  takes: 'any',
+  params: categoryParams,
+  mismatch: (params: CategoryParams, type: string) =>
+    type === 'number' && Number.isNaN(asNumber(params.category))
+      ? `the input holds numbers, so it never equals "${params.category}"`
+      : undefined,
+} as const;
+
+function scalar(sample: Sample): Value {
+  sample.require(1);
+  if (sample.distinct > 1)
+    throw new CannotTell(`a scalar has one value for the whole run, and this has ${sample.distinct}`);
+  return sample.mode();
+}
+
+export const SUMMARIES: SampleStatistic[] = [
+  plain('mean', 'the mean', (sample) => sample.mean()),
+  plain('median', 'the median', (sample) => sample.quantile(0.5)),
+  family({
+    name: 'percentile',
+    describe: ({ percentage }) => `percentile ${Number((percentage * 100).toPrecision(10))}`,
+    takes: 'number',
+    params: z.strictObject({ percentage: z.number().min(0).max(1) }),
+    of: (sample, { percentage }) => sample.quantile(percentage),
+  }),
+  plain('min', 'the minimum', (sample) => sample.quantile(0), { perRun: true }),
+  plain('max', 'the maximum', (sample) => sample.quantile(1), { perRun: true }),
+  plain('sum', 'the sum', (sample) => sample.sum(), { perRun: true }),
+  plain('std', 'the standard deviation', (sample) => sample.std()),
+  plain('mode', 'the most frequent value', (sample) => sample.mode(), { takes: 'any', givesInputType: true }),
+  plain('count', 'the number of values', (sample) => sample.size, {
+    takes: 'any',
+    perRun: true,
+    answersWithout: 'rows',
+  }),
+  plain('null_count', 'the number of nulls', (sample) => sample.nulls, {
+    takes: 'any',
+    perRun: true,
+    answersWithout: 'both',
+  }),
+  plain('null_share', 'the share of nulls', ({ nulls, size }) => nulls / (nulls + size), {
+    takes: 'any',
+    most: 1,
+    answersWithout: 'values',
+  }),
+  plain('distinct_count', 'the number of distinct values', (sample) => sample.distinct, {
+    takes: 'any',
+    perRun: true,
+  }),
+  family({
+    ...category,
+    name: 'category_count',
+    describe: (params) => `the count of ${JSON.stringify(params.category)}`,
+    perRun: true,
+    of: categoryCount,
+  }),
+  family({
+    ...category,
+    name: 'category_share',
+    most: 1,
+    describe: (params) => `the share of ${JSON.stringify(params.category)}`,
+    of: (sample, params) => categoryCount(sample, params) / sample.size,
+  }),
+  plain('scalar', 'the value', scalar, { takes: 'any', givesInputType: true, perRun: true }),
+].flat();

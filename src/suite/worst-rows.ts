@@ -1,0 +1,138 @@
+import { type Frame, matchRows } from '../query/frame.js';
+import { runQuery, type Selection } from '../query/query.js';
+import { isNull, type Values } from '../query/values.js';
+import { meanAcross } from '../stats/paired.js';
+import { Sample } from '../stats/sample.js';
+import type { TestResult } from '../store/verdict.js';
+import type { PlannedTest, SampleTest } from './plan.js';
+import { align, alignedValues, higherIsBetter, sourceColumn } from './quality.js';
+import type { Comparison, Gate } from './statistics/statistic.js';
+
+/** A row of the experiment that drives a test's failure, with the columns that show it. */
+export interface Driver {
+  row: number;
+  columns: string[];
+}
+
+const MAX_ROWS = 5;
+const MAX_COLUMNS = 3;
+
+export function driversOf(test: PlannedTest, result: TestResult, comparison: Comparison): Driver[] {
+  if ('plan' in test) return test.plan.gate ? gateDrivers(test.plan.gate, result, comparison) : [];
+  const columns = [...new Set(test.columns)].slice(0, MAX_COLUMNS);
+  return heaviest(sampleWeights(test, result, comparison), comparison.experiment).map((row) => ({
+    row,
+    columns,
+  }));
+}
+
+/** The rows with the largest weights, ties broken by id. NaN means that a row plays no part. */
+function heaviest(weights: Float64Array, experiment: Frame): number[] {
+  const key = (row: number): string | number => (experiment.rowId.length > 0 ? experiment.ids[row]! : row);
+  const best: number[] = [];
+  weights.forEach((weight, row) => {
+    if (Number.isNaN(weight) || (best.length === MAX_ROWS && weight < weights[best.at(-1)!]!)) return;
+    best.push(row);
+    best.sort((a, b) => weights[b]! - weights[a]! || (key(a) < key(b) ? -1 : 1)).splice(MAX_ROWS);
+  });
+  return best;
+}
+
+/** Documents by their drop, summed over the columns that are under suspicion, each in its own spread. */
+function gateDrivers(gate: Gate, result: TestResult, comparison: Comparison): Driver[] {
+  const suspects = result
+    .columns!.filter(({ adjusted_p }) => adjusted_p <= gate.alpha)
+    .map(({ name }) => name);
+  const alignment = align(comparison);
+  const rows = alignment.rows[0]!;
+  const drops = gate.columns
+    .filter(({ name }) => suspects.length === 0 || suspects.includes(name))
+    .map((column) => {
+      const runs = higherIsBetter(alignedValues(alignment, column), column);
+      const drop = meanAcross(runs.slice(1)).map((mean, d) => mean - runs[0]![d]! || 0);
+      const spread = Math.sqrt(drop.reduce((sum, value) => sum + value ** 2, 0)) || 1;
+      return { name: sourceColumn(column), scaled: drop.map((value) => value / spread) };
+    });
+  const weights = new Float64Array(rows.length);
+  rows.forEach((row, d) => {
+    const sum = drops.reduce((total, { scaled }) => total + scaled[d]!, 0);
+    weights[row] = sum > 0 ? sum : NaN;
+  });
+  return heaviest(weights, comparison.experiment).map((row) => {
+    const d = rows.indexOf(row);
+    const fallen = drops.filter(({ scaled }) => scaled[d]! > 0).sort((a, b) => b.scaled[d]! - a.scaled[d]!);
+    return { row, columns: fallen.slice(0, MAX_COLUMNS).map(({ name }) => name) };
+  });
+}
+
+function sampleWeights(
+  test: SampleTest,
+  result: TestResult,
+  { experiment, baselines }: Comparison,
+): Float64Array {
+  const weights = new Float64Array(experiment.length).fill(NaN);
+  const latest = baselines.at(-1);
+  const own = test.queries.find(({ reads }) => reads !== 'baseline');
+  if (!own) return weights;
+  const ours = runQuery(own, experiment, latest);
+  const other = test.queries.find((query) => query !== own);
+  const theirs = other && runQuery(other, experiment, latest);
+  const paired =
+    theirs && other.reads === 'baseline' && experiment.rowId.length > 0 && latest!.rowId.length > 0;
+  const before = paired ? partnerValues(ours, theirs, matchRows(experiment, latest!)) : undefined;
+  const weigh = weigher(test, result, ours.values, theirs?.values);
+  ours.rows.forEach((row, i) => {
+    const [now, then] = [ours.values[i]!, before?.[i]];
+    const unchanged = then !== undefined && (now === then || (isNull(now) && isNull(then)));
+    if (!unchanged) weights[row] = weigh(now, then);
+  });
+  return weights;
+}
+
+type Cell = number | string | null;
+
+function partnerValues(ours: Selection, theirs: Selection, partners: Int32Array): (Cell | undefined)[] {
+  const byRow = new Map(Array.from(theirs.rows, (row, i) => [row, theirs.values[i]!]));
+  return Array.from(ours.rows, (row) => byRow.get(partners[row]!));
+}
+
+/** How much a row with the value `now`, and `then` in the baseline, pushes the statistic the wrong way. */
+function weigher(
+  test: SampleTest,
+  result: TestResult,
+  ours: Values,
+  theirs: Values | undefined,
+): (now: Cell, then: Cell | undefined) => number {
+  const { name } = test.statistic;
+  const tooLow = Number(result.value) <= test.check.bounds[0];
+  if (/null_(count|share)$/.test(name)) return (now) => (isNull(now) ? 1 : NaN);
+  if (/category_(count|share)$/.test(name)) {
+    const { category } = test.params as { category: unknown };
+    const matches = (value: Cell): boolean =>
+      String(value) === String(typeof value === 'number' ? Number(category) : category);
+    return (now, then) =>
+      then !== undefined
+        ? matches(now) !== matches(then)
+          ? 1
+          : NaN
+        : !isNull(now) && matches(now) !== tooLow
+          ? 1
+          : NaN;
+  }
+  const [sample, reference] = [new Sample(ours), theirs && new Sample(theirs)];
+  if (!sample.numeric) {
+    const share = (of: Sample | undefined, level: string): number =>
+      (of?.counts.get(level) ?? 0) / (of?.size || 1);
+    return (now) => (isNull(now) ? NaN : share(sample, now as string) - share(reference, now as string));
+  }
+  if (sample.size === 0) return () => NaN;
+  if (name.endsWith('std') && !tooLow) return (now) => Math.abs(Number(now) - sample.quantile(0.5));
+  const sign = reference?.size ? Math.sign(sample.mean() - reference.mean()) : tooLow ? -1 : 1;
+  const center = reference?.size ? reference.quantile(0.5) : undefined;
+  return (now, then) => {
+    if (center === undefined) return sign * Number(now);
+    const change = Number(now) - (typeof then === 'number' ? then : center);
+    const weight = sign === 0 ? Math.abs(change) : sign * change;
+    return weight > 0 ? weight : NaN;
+  };
+}

@@ -1,0 +1,60 @@
+import { InputError } from '../base/errors.js';
+import type { RunConfig } from '../config/run-config.js';
+import { applicableRunConfig } from './check-columns.js';
+import { type FileOptions, type OpenRun, openRun, openRuns } from './open-run.js';
+import type { Workspace } from './workspace.js';
+
+export interface OpenedRuns {
+  runs: [OpenRun, ...OpenRun[]];
+  /** The one that applies to the first run. */
+  runConfig: RunConfig | undefined;
+}
+
+/** Opens the named runs alike. `baseline` and the words that move stand for all of their runs. */
+export async function openNamed(
+  workspace: Workspace,
+  references: readonly string[],
+  options: FileOptions,
+): Promise<OpenedRuns> {
+  const [first, ...rest] = (await workspace.catalog(references)).baselines(undefined, references);
+  const found = workspace.runConfig(options.runConfig);
+  const context = { options, runConfig: found, workspace };
+  const like = await openRun(first!, context);
+  return {
+    runs: [like, ...(await openRuns(rest, { ...context, like }))],
+    runConfig: applicableRunConfig(like, found, options.runConfig !== undefined, workspace.notice),
+  };
+}
+
+export interface OpenedRun {
+  run: OpenRun;
+  runConfig: RunConfig | undefined;
+  /** Opens the named runs, or else the store's baseline, to be held against this one. */
+  against: (references?: readonly string[]) => Promise<OpenRun[]>;
+}
+
+export async function openOne(
+  workspace: Workspace,
+  reference: string | undefined,
+  options: FileOptions,
+): Promise<OpenedRun> {
+  const found = workspace.runConfig(options.runConfig);
+  const context = { options, runConfig: found, workspace };
+  const run = await openRun((await workspace.catalog()).find(reference ?? 'latest'), context);
+  return {
+    run,
+    runConfig: applicableRunConfig(run, found, options.runConfig !== undefined, workspace.notice),
+    against: async (references) =>
+      openRuns((await workspace.catalog(references)).baselines(run.stored, references), {
+        ...context,
+        like: run,
+      }),
+  };
+}
+
+export function noBaseline(run: OpenRun): InputError {
+  return new InputError({
+    problem: `there is no baseline to hold ${run.name} against`,
+    remedy: 'Name one with --baseline.',
+  });
+}

@@ -1,0 +1,121 @@
+import {
+  DOCUMENT_COLUMN,
+  reasonColumn,
+  STATUS_COLUMN,
+  STATUS_REASON_COLUMN,
+  SUMMARY_COLUMN,
+} from '../base/columns.js';
+import { clip } from '../base/format.js';
+import type { NotableRow } from '../store/verdict.js';
+import type { Driver } from '../suite/worst-rows.js';
+import type { Cell } from '../table/column.js';
+import { cellAt, cellText, fieldsOf } from '../table/table.js';
+import type { LoadedRun } from '../verdict/comparability.js';
+import type { OpenRun } from './open-run.js';
+
+export type RowCells = Map<string, Cell>;
+
+/** The given columns of a few rows, read a batch at a time. */
+export async function readRows(
+  run: OpenRun,
+  rows: Iterable<number>,
+  columns?: readonly string[],
+): Promise<Map<number, RowCells>> {
+  const wanted = [...new Set(rows)].sort((a, b) => b - a);
+  const found = new Map<number, RowCells>();
+  let start = 0;
+  if (wanted.length === 0) return found;
+  for await (const batch of run.source.batches(columns && [...new Set(columns)])) {
+    const fields = fieldsOf(batch);
+    while (wanted.length > 0 && wanted.at(-1)! < start + batch.numRows) {
+      const row = wanted.pop()!;
+      const cells = fields.map(({ name, type }) => {
+        const cell = cellAt(batch, name, row - start);
+        return [name, type === 'timestamp' ? cellText(cell, type) : cell] as const;
+      });
+      found.set(row, new Map(cells));
+    }
+    start += batch.numRows;
+    if (wanted.length === 0) break;
+  }
+  return found;
+}
+
+export interface Clipping {
+  document: number;
+  summary: number;
+  other: number;
+}
+
+const FOR_A_VERDICT: Clipping = { document: 400, summary: 2_000, other: 500 };
+
+const reasonOf = (column: string): string =>
+  column === STATUS_COLUMN ? STATUS_REASON_COLUMN : reasonColumn(column);
+
+/** Each row beside the same document in the latest baseline run that has it, with summaries and reasons. */
+export async function describeRows(
+  drivers: readonly Driver[],
+  experiment: LoadedRun,
+  baselines: readonly LoadedRun[],
+  clipping = FOR_A_VERDICT,
+): Promise<NotableRow[]> {
+  const columns = [
+    SUMMARY_COLUMN,
+    STATUS_COLUMN,
+    ...drivers.flatMap((driver) => driver.columns.flatMap((name) => [name, reasonOf(name)])),
+  ];
+  const ids = experiment.frame.rowId.length > 0 ? experiment.frame.ids : undefined;
+  const partnerOf = (row: number): { side: LoadedRun; row: number } | undefined => {
+    const side =
+      ids && baselines.findLast(({ frame }) => frame.rowId.length > 0 && frame.index().has(ids[row]!));
+    return side && { side, row: side.frame.index().get(ids[row]!)! };
+  };
+  const partners = drivers.map(({ row }) => partnerOf(row));
+  const ours = await readRows(
+    experiment.run,
+    drivers.map(({ row }) => row),
+    [DOCUMENT_COLUMN, ...columns],
+  );
+  const theirs = new Map<LoadedRun, Map<number, RowCells>>();
+  for (const side of baselines) {
+    theirs.set(
+      side,
+      await readRows(
+        side.run,
+        partners.flatMap((partner) => (partner?.side === side ? [partner.row] : [])),
+        columns,
+      ),
+    );
+  }
+
+  const text = (cells: RowCells | undefined, name: string, length = clipping.other): string | null => {
+    const whole = cellText(cells?.get(name) ?? null, 'string');
+    return whole && clip(whole, length);
+  };
+  const value = (cells: RowCells | undefined, name: string): number | string | null => {
+    const cell = cells?.get(name);
+    return typeof cell === 'number' && Number.isFinite(cell) ? cell : text(cells, name);
+  };
+  const side = (run: string, cells: RowCells | undefined): NotableRow['experiment'] => ({
+    run,
+    summary: text(cells, SUMMARY_COLUMN, clipping.summary),
+    status: text(cells, STATUS_COLUMN),
+  });
+  return drivers.map((driver, i) => {
+    const partner = partners[i];
+    const [now, then] = [ours.get(driver.row), partner && theirs.get(partner.side)!.get(partner.row)];
+    return {
+      id: ids?.[driver.row] ?? experiment.run.source.placeOf(driver.row),
+      document: text(now, DOCUMENT_COLUMN, clipping.document),
+      experiment: side(experiment.run.name, now),
+      baseline: partner ? side(partner.side.run.name, then) : null,
+      values: driver.columns.map((column) => ({
+        column,
+        experiment: value(now, column),
+        baseline: value(then, column),
+        experiment_reason: text(now, reasonOf(column)),
+        baseline_reason: text(then, reasonOf(column)),
+      })),
+    };
+  });
+}
