@@ -10,7 +10,7 @@ export { type DemoOptions, type PlayedDemo, playDemo } from './commands/demo.js'
 export { estimateRun } from './commands/dry-run.js';
 export { type Initialized, type InitOptions, initProject } from './commands/init.js';
 export { run, type RunOptions, type RunResult } from './commands/run.js';
-export { type ListOptions, listStoredRuns } from './commands/runs.js';
+export { listStoredRuns } from './commands/runs.js';
 export { type TestOptions, testRun } from './commands/test.js';
 export {
   type Exported,
@@ -35,7 +35,11 @@ export { type CompareOptions, compareRuns } from './commands/compare.js';
 export { detectDrift, type DriftOptions } from './commands/drift.js';
 export type { DriftSettings } from './config/drift.js';
 export type { ColumnDrift, DriftReport } from './drift/result.js';
-export { type HistoryOptions, readHistory } from './commands/history.js';
+export { readHistory } from './commands/history.js';
+export type { History, HistoryOptions, ListOptions, Night } from './workspace/history.js';
+export type { RunList } from './run/list-runs.js';
+export type { Bout, Contender, TournamentResult } from './tournament/result.js';
+export type { SuiteChange, SuiteEntry } from './workspace/edit-suite.js';
 export { listRows, type RowOptions, type RowsOptions, showRow } from './commands/rows.js';
 export { type ShowOptions, showRun } from './commands/show.js';
 export { runTournament, type TournamentOptions } from './commands/tournament.js';

@@ -1,52 +1,3 @@
-const [OTHER, SPACE, WORD] = [0, 1, 2];
-const kindOf = (character: string): number =>
-  /\s/.test(character) ? SPACE : /[\p{L}\p{N}]/u.test(character) ? WORD : OTHER;
-/** Words are counted in every long prompt, and a table is many times quicker than a pattern. */
-const ASCII_KINDS = Uint8Array.from({ length: 128 }, (_, code) => {
-  const character = String.fromCharCode(code);
-  return /\s/.test(character) ? SPACE : /[A-Za-z0-9]/.test(character) ? WORD : OTHER;
-});
-
-/** Runs of non-space characters that hold a letter or a digit. */
-export function wordCount(text: string): number {
-  let count = 0;
-  let counted = false;
-  for (let i = 0; i < text.length; i++) {
-    const code = text.charCodeAt(i);
-    const kind =
-      code < ASCII_KINDS.length ? ASCII_KINDS[code] : kindOf(String.fromCodePoint(text.codePointAt(i)!));
-    if (kind === WORD && !counted) count++;
-    if (kind !== OTHER) counted = kind === WORD;
-  }
-  return count;
-}
-
-/** Characters as people and SQL count them: code points, not UTF-16 units. */
-export function characterCount(text: string): number {
-  return text.length - (text.match(/[\uD800-\uDBFF][\uDC00-\uDFFF]/g)?.length ?? 0);
-}
-
-const SENTENCE_END = /[.!?]["'”’)\]]{0,3}\s+|[。！？]\s*|\n[^\S\n]{0,80}\n\s*/g;
-const ABBREVIATION =
-  /(?:^|[\s(])(?:(?:\p{L}\.){1,3}\p{L}|Inc|Corp|Co|Ltd|No|Nos|Mr|Mrs|Ms|Dr|St|vs?|approx|Jan|Feb|Aug|Sept?|Oct|Nov|Dec)$/u;
-
-/** Splits at . ! ? and blank lines, but not after a common abbreviation or before a lower-case word. */
-export function splitSentences(text: string): string[] {
-  const sentences: string[] = [];
-  let start = 0;
-  for (const match of text.matchAll(SENTENCE_END)) {
-    const end = match.index + match[0].length;
-    if (match[0].startsWith('.') && !match[0].includes('\n')) {
-      const before = text.slice(Math.max(start, match.index - 12), match.index);
-      if (ABBREVIATION.test(before) || /\p{Ll}/u.test(text.charAt(end))) continue;
-    }
-    sentences.push(text.slice(start, end).trim());
-    start = end;
-  }
-  sentences.push(text.slice(start).trim());
-  return sentences.filter((sentence) => /[\p{L}\p{N}]/u.test(sentence));
-}
-
 /** At most `length` UTF-16 units, cut between characters, with an ellipsis where cut. */
 export function clip(text: string, length: number): string {
   return text.length <= length ? text : `${text.slice(0, length - 1).replace(/[\uD800-\uDBFF]$/, '')}…`;
@@ -60,4 +11,9 @@ export function plural(count: number, noun: string, nouns = `${noun}s`): string 
 /** A whole number with thousands separators. */
 export function grouped(count: number): string {
   return String(Math.round(count)).replace(/\B(?=(\d{3})+$)/g, ',');
+}
+
+/** "2026-12-20 01:38", in UTC. */
+export function minute(time: string): string {
+  return time.slice(0, 16).replace('T', ' ');
 }

@@ -1,5 +1,5 @@
 import { DEFAULT_METRICS, type DefaultMetric } from '../base/metrics.js';
-import { splitSentences } from '../base/format.js';
+import { splitSentences } from '../text/count.js';
 import { LIST_MARKER } from './form.js';
 import { parsePassage } from './passage.js';
 import type { Score } from './score.js';

@@ -1,4 +1,4 @@
-import { splitSentences } from '../base/format.js';
+import { splitSentences } from '../text/count.js';
 import { words } from '../text/words.js';
 import { BACK_REFERENCES, FRAME_WORDS, FUNCTION_WORDS } from './lexicon.js';
 

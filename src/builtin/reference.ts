@@ -1,6 +1,6 @@
+import { wordCount } from '../text/count.js';
 import { unsupportedShare } from '../text/figures.js';
 import { readingEase } from '../text/readability.js';
-import { wordCount } from '../base/format.js';
 import { parsePassage } from './passage.js';
 
 /** Undefined where the measure is too close to call. */

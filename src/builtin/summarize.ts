@@ -1,5 +1,5 @@
 import { type Random, shuffle } from '../base/random.js';
-import { splitSentences } from '../base/format.js';
+import { splitSentences } from '../text/count.js';
 import { readInstructions } from './instructions.js';
 import { parsePassage } from './passage.js';
 import { rankSentences } from './rank.js';

@@ -1,22 +1,22 @@
 import { DOCUMENT_COLUMN, SUMMARY_COLUMN } from '../base/columns.js';
 import { InputError } from '../base/errors.js';
-import { wordCount } from '../base/format.js';
+import { flagQuery } from '../query/flag-query.js';
 import { type Frame, matchRows, requireRowId } from '../query/frame.js';
 import { type Query, runQuery } from '../query/query.js';
 import { isNull, pick, type Values } from '../query/values.js';
 import { finding, standsOut } from '../report/findings.js';
 import type { ColumnComparison, RunComparison } from '../report/views.js';
 import { contingency } from '../stats/contingency.js';
+import { distributionOf } from '../stats/distribution.js';
 import { pairedChange, welchInterval } from '../stats/paired.js';
 import { Sample } from '../stats/sample.js';
-import { distributionOf } from '../suite/distribution.js';
 import { qualityColumns } from '../suite/quality.js';
+import { wordCount } from '../text/count.js';
 import { comparabilityNotes } from '../verdict/comparability.js';
-import { type FileOptions, loadFrame, requireColumns } from '../workspace/open-run.js';
-import { isCategorical } from './show.js';
 import { noBaseline, openOne } from '../workspace/open-named-runs.js';
-import { flagQuery } from '../query/flag-query.js';
+import { type FileOptions, loadFrame, requireColumns } from '../workspace/open-run.js';
 import { Workspace, type WorkspaceOptions } from '../workspace/workspace.js';
+import { isCategorical } from './show.js';
 
 export interface CompareOptions extends WorkspaceOptions, FileOptions {
   /** Default: `latest`. */

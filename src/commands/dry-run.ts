@@ -1,8 +1,8 @@
+import { type Role, ROLES } from '../llm/calls.js';
 import { requestBody, requestUrl } from '../llm/request.js';
-import { type Role, ROLES } from '../documents/document.js';
+import type { RunEstimate } from '../report/views.js';
 import { Estimate, type RoleEstimate } from '../run/estimate.js';
 import { totalCost } from '../run/ledger.js';
-import type { RunEstimate } from '../report/views.js';
 import { reopenJournal } from '../run/resume.js';
 import { planRun, type RunOptions } from './run.js';
 

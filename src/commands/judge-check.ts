@@ -1,17 +1,17 @@
 import { InputError, StoppedError } from '../base/errors.js';
 import type { JudgeCheckResult } from '../report/views.js';
+import type { CallingOptions } from '../run/engines/engine.js';
 import { CannotTell } from '../stats/sample.js';
 import { gateFor } from '../suite/plan.js';
 import { qualityColumns } from '../suite/quality.js';
 import { refreshNotes, refreshWords, rollingRule } from '../verdict/advice.js';
-import { setBaseline } from './baseline.js';
 import { isJudged, loadRejudged } from '../verdict/cause.js';
-import { comparabilityNotes, type LoadedRun } from '../verdict/comparability.js';
-import type { CallingOptions } from '../run/engines/engine.js';
-import { type FileOptions, openRuns } from '../workspace/open-run.js';
+import { comparabilityNotes } from '../verdict/comparability.js';
 import { loadRun } from '../verdict/prepare.js';
 import { judgeMovement, rejudge } from '../verdict/rejudge.js';
+import { type FileOptions, type LoadedRun, openRuns } from '../workspace/open-run.js';
 import { Workspace, type WorkspaceOptions } from '../workspace/workspace.js';
+import { setBaseline } from './baseline.js';
 
 export interface JudgeCheckOptions extends WorkspaceOptions, FileOptions, CallingOptions {
   /** The runs whose summaries are scored again. Default: the baseline. */

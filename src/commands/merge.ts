@@ -1,7 +1,7 @@
 import { InputError } from '../base/errors.js';
 import { SetFingerprint } from '../base/fingerprint.js';
+import { sumKnown } from '../llm/calls.js';
 import { totalCost } from '../run/ledger.js';
-import { sumKnown } from '../run/summary.js';
 import type { RunMeta, Spend } from '../store/run-meta.js';
 import { checkRunName, defaultRunName, saveRun } from '../store/runs.js';
 import { newId } from '../store/store.js';

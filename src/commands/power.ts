@@ -6,12 +6,12 @@ import type { PowerResult } from '../report/views.js';
 import { TARGET_POWER } from '../stats/power.js';
 import { CannotTell } from '../stats/sample.js';
 import { currentBaseline } from '../store/baseline.js';
-import { gateFor, planSuite } from '../suite/plan.js';
 import { MAX_BASELINES, MAX_DOCUMENTS, PowerStudy } from '../suite/gate/power.js';
-import { type FileOptions, loadFrame, loadFrames } from '../workspace/open-run.js';
-import { chooseSuite } from '../verdict/prepare.js';
-import { quietRuns, unlikeRuns } from '../workspace/quiet-runs.js';
+import { gateFor, planSuite } from '../suite/plan.js';
+import { chooseSuite } from '../workspace/choose-suite.js';
 import { openNamed } from '../workspace/open-named-runs.js';
+import { type FileOptions, loadFrame, loadFrames } from '../workspace/open-run.js';
+import { quietRuns, unlikeRuns } from '../workspace/quiet-runs.js';
 import { Workspace, type WorkspaceOptions } from '../workspace/workspace.js';
 
 export interface PowerOptions extends WorkspaceOptions, FileOptions {

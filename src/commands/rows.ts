@@ -1,6 +1,7 @@
 import { STATUS_COLUMN, SUMMARY_COLUMN, TOTAL_COLUMN } from '../base/columns.js';
 import { InputError } from '../base/errors.js';
 import { nearest } from '../base/suggest.js';
+import { flagQuery } from '../query/flag-query.js';
 import { requireRowId } from '../query/frame.js';
 import { runQuery } from '../query/query.js';
 import { quoteColumn } from '../query/syntax.js';
@@ -8,11 +9,15 @@ import { isNull } from '../query/values.js';
 import type { RowDetail, RowList } from '../report/views.js';
 import { compareLevels, type Level } from '../stats/sample.js';
 import { hasNumbers, qualityColumns } from '../suite/quality.js';
-import type { LoadedRun } from '../verdict/comparability.js';
-import { type FileOptions, loadFrame, type OpenRun, requireColumns } from '../workspace/open-run.js';
-import { describeRows, readRows } from '../workspace/row-details.js';
 import { noBaseline, openOne } from '../workspace/open-named-runs.js';
-import { flagQuery } from '../query/flag-query.js';
+import {
+  type FileOptions,
+  type LoadedRun,
+  loadFrame,
+  type OpenRun,
+  requireColumns,
+} from '../workspace/open-run.js';
+import { describeRows, readRows } from '../workspace/row-details.js';
 import { Workspace, type WorkspaceOptions } from '../workspace/workspace.js';
 
 interface Source extends WorkspaceOptions, FileOptions {

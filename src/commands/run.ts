@@ -1,10 +1,21 @@
 import { InputError } from '../base/errors.js';
-import { defined } from '../base/objects.js';
 import { grouped, plural } from '../base/format.js';
+import { defined } from '../base/objects.js';
 import { findApp } from '../config/project.js';
-import { retryableRows } from '../run/assemble.js';
 import { parseShard } from '../documents/shard.js';
+import {
+  type Published,
+  type PublishedVerdict,
+  publishing,
+  type PublishOptions,
+  type Scene,
+} from '../publish/publish.js';
 import type { Stop } from '../report/outcome.js';
+import { retryableRows } from '../run/assemble.js';
+import { type CallingOptions, connectJob } from '../run/engines/engine.js';
+import { type Job, planJob, type Started, startJournal } from '../run/job.js';
+import { produceRun, retireJournal } from '../run/life-cycle.js';
+import { findJournal, reopenJournal, reopenRejected, specOf } from '../run/resume.js';
 import { fixedMember, recordBaseline } from '../store/baseline.js';
 import type { Catalog } from '../store/catalog.js';
 import type { JournalListing } from '../store/journal.js';
@@ -14,20 +25,10 @@ import { newId } from '../store/store.js';
 import type { Verdict } from '../store/verdict.js';
 import { findCause } from '../verdict/cause.js';
 import { draftVerdict, maxUnscoredShare, settleVerdict } from '../verdict/decide.js';
-import { type CallingOptions, connectJob } from '../run/engines/engine.js';
 import { requireGate, watchForRegression } from '../verdict/fail-fast.js';
-import { type Job, planJob, type Started, startJournal } from '../run/job.js';
-import { openRun } from '../workspace/open-run.js';
 import { loadRun, type Prepared, prepareSuite, type SuiteOptions } from '../verdict/prepare.js';
-import { produceRun, retireJournal } from '../run/life-cycle.js';
-import {
-  type Published,
-  type PublishedVerdict,
-  publishing,
-  type PublishOptions,
-  type Scene,
-} from '../publish/publish.js';
-import { findJournal, reopenJournal, reopenRejected, resumedOptions, specOf, testingOf } from '../run/resume.js';
+import { resumedOptions, testingOf } from '../verdict/resumed-options.js';
+import { openRun } from '../workspace/open-run.js';
 import { Workspace, type WorkspaceOptions } from '../workspace/workspace.js';
 
 export interface RunOptions extends WorkspaceOptions, SuiteOptions, CallingOptions, PublishOptions {

@@ -2,8 +2,8 @@ import { once } from 'node:events';
 import http from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { codeOf, InputError, messageOf } from '../base/errors.js';
-import { contentSecurityPolicy } from '../report/html/shell.js';
 import { problem, type Reply, view } from '../publish/dashboard/routes.js';
+import { contentSecurityPolicy } from '../report/html/shell.js';
 import { Workspace, type WorkspaceOptions } from '../workspace/workspace.js';
 
 const DEFAULT_PORT = 7466;
@@ -89,7 +89,7 @@ async function answer(
     return problem(403, 'This host name is not allowed. Start the dashboard with --allow-host NAME.');
   if (request.method !== 'GET' && request.method !== 'HEAD')
     return problem(405, 'The dashboard is read-only: it answers GET and HEAD.');
-  return view((request.url ?? '').split('?', 1)[0]!, place);
+  return view((request.url ?? '').split('?', 1)[0]!, new Workspace(place));
 }
 
 /** In lower case and without the port, which a tunnel or a container may change. */

@@ -1,12 +1,12 @@
-import { wordCount } from '../base/format.js';
 import { Frame } from '../query/frame.js';
 import type { ColumnProfile, RunProfile } from '../report/views.js';
 import { histogram } from '../stats/histogram.js';
 import { Sample } from '../stats/sample.js';
 import type { Field } from '../table/column.js';
 import { collect } from '../table/read.js';
-import { type FileOptions, requireColumns } from '../workspace/open-run.js';
+import { wordCount } from '../text/count.js';
 import { openOne } from '../workspace/open-named-runs.js';
+import { type FileOptions, requireColumns } from '../workspace/open-run.js';
 import { Workspace, type WorkspaceOptions } from '../workspace/workspace.js';
 
 export interface ShowOptions extends WorkspaceOptions, FileOptions {

@@ -1,13 +1,12 @@
 import { InputError } from '../base/errors.js';
 import { grouped, plural } from '../base/format.js';
 import { DEFAULT_ALPHA } from '../config/suite-file.js';
-import type { SuiteChange } from '../report/views.js';
 import { CannotTell } from '../stats/sample.js';
 import { type Generated, generateTests } from '../suite/generate.js';
 import { qualityColumns } from '../suite/quality.js';
+import { type EditOptions, editSuite, standingTests, type SuiteChange } from '../workspace/edit-suite.js';
 import { type FileOptions, loadFrames, requireColumns } from '../workspace/open-run.js';
 import { quietRuns, unlikeRuns } from '../workspace/quiet-runs.js';
-import { type EditOptions, editSuite, standingTests } from '../workspace/edit-suite.js';
 import { Workspace } from '../workspace/workspace.js';
 
 const LEAST_RATE = 0.001;

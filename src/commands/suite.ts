@@ -3,15 +3,21 @@ import { fingerprint } from '../base/fingerprint.js';
 import { suggest } from '../base/suggest.js';
 import { JsonFile } from '../config/json-file.js';
 import { loadSuite, parseSuite, shippedSuite, type TestSpec } from '../config/suite-file.js';
-import type { SuiteChange, SuiteListing } from '../report/views.js';
+import type { SuiteListing } from '../report/views.js';
+import { planJob } from '../run/job.js';
 import { chooser, planSuite, type SuiteContext, type TagFilter } from '../suite/plan.js';
 import { holds, type Outcome, recalibrate } from '../suite/recalibrate.js';
 import { type TemplateName, TEMPLATES } from '../suite/templates.js';
-import { planJob } from '../run/job.js';
-import type { FileOptions } from '../workspace/open-run.js';
-import { openNamed, openOne } from '../workspace/open-named-runs.js';
-import { type EditOptions, editSuite, entriesOf, standingTests } from '../workspace/edit-suite.js';
+import {
+  type EditOptions,
+  editSuite,
+  entriesOf,
+  standingTests,
+  type SuiteChange,
+} from '../workspace/edit-suite.js';
 import { findVerdict } from '../workspace/find-verdict.js';
+import { openNamed, openOne } from '../workspace/open-named-runs.js';
+import type { FileOptions } from '../workspace/open-run.js';
 import { Workspace } from '../workspace/workspace.js';
 
 export async function listSuite(

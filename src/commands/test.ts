@@ -1,12 +1,13 @@
 import { InputError } from '../base/errors.js';
+import { type PublishedVerdict, publishing, type PublishOptions } from '../publish/publish.js';
+import type { CallingOptions } from '../run/engines/engine.js';
 import type { Verdict } from '../store/verdict.js';
 import { verdictOn } from '../store/verdicts.js';
-import { applicableRunConfig, checkRun } from '../workspace/check-columns.js';
 import { draftVerdict, settleVerdict } from '../verdict/decide.js';
-import type { CallingOptions } from '../run/engines/engine.js';
+import { loadRun, prepareSuite, type SuiteOptions } from '../verdict/prepare.js';
+import { applicableRunConfig, checkRun } from '../workspace/check-columns.js';
+import { suiteColumns } from '../workspace/choose-suite.js';
 import { openRun } from '../workspace/open-run.js';
-import { loadRun, prepareSuite, type SuiteOptions, suiteColumns } from '../verdict/prepare.js';
-import { type PublishedVerdict, publishing, type PublishOptions } from '../publish/publish.js';
 import { Workspace, type WorkspaceOptions } from '../workspace/workspace.js';
 
 export interface TestOptions extends WorkspaceOptions, SuiteOptions, CallingOptions, PublishOptions {

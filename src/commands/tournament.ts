@@ -1,16 +1,17 @@
 import { InputError } from '../base/errors.js';
 import { defined } from '../base/objects.js';
 import { retryableRows } from '../run/assemble.js';
-import type { TournamentResult } from '../report/views.js';
+import type { CallingOptions } from '../run/engines/engine.js';
+import { type Job, planJob } from '../run/job.js';
 import { timedId, timestamp } from '../store/store.js';
 import { latestTournament, saveTournament } from '../store/tournaments.js';
 import { lineUp, runContenders } from '../tournament/contenders.js';
 import { conclude, rulesFor, type Settings } from '../tournament/ranking.js';
-import type { CallingOptions } from '../run/engines/engine.js';
-import { type Job, planJob } from '../run/job.js';
-import type { FileOptions } from '../workspace/open-run.js';
+import type { TournamentResult } from '../tournament/result.js';
 import { openNamed } from '../workspace/open-named-runs.js';
+import type { FileOptions, OpenRun } from '../workspace/open-run.js';
 import { Workspace, type WorkspaceOptions } from '../workspace/workspace.js';
+import { setBaseline } from './baseline.js';
 
 export interface TournamentOptions extends WorkspaceOptions, FileOptions, CallingOptions, Settings {
   /** Stored runs or files, in place of calling apps. */
@@ -38,14 +39,13 @@ export async function runTournament(options: TournamentOptions = {}): Promise<To
     ...(options.resume && earlier?.settings),
     ...given,
   };
-  if (options.runs?.length)
-    return conclude(
-      workspace,
-      (await openNamed(workspace, options.runs, options)).runs,
-      settings,
-      options,
-      false,
-    );
+  const rank = async (runs: readonly OpenRun[], byApp: boolean): Promise<TournamentResult> => {
+    const result = await conclude(workspace, runs, settings, byApp);
+    if (result.promoted)
+      await setBaseline({ ...options, runs: [result.contenders[0]!.run], reason: 'won a tournament' });
+    return result;
+  };
+  if (options.runs?.length) return rank((await openNamed(workspace, options.runs, options)).runs, false);
 
   const jobs: Job[] = [];
   for (const app of lineUp(workspace, settings))
@@ -68,7 +68,7 @@ export async function runTournament(options: TournamentOptions = {}): Promise<To
     stored.map(({ name }) => name),
     {},
   );
-  const result = await conclude(workspace, runs, settings, options, true);
+  const result = await rank(runs, true);
   if (result.status === 'inconclusive' && stored.some((run) => retryableRows(run) > 0)) return result;
   saveTournament(workspace.store, {
     ...record,

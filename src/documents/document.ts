@@ -1,5 +1,3 @@
-import type { ChatResult } from '../llm/chat.js';
-import type { Journal } from '../store/journal.js';
 import type { Cell, ColumnType } from '../table/column.js';
 
 /** The app's answer for one document. */
@@ -25,28 +23,6 @@ export interface Document {
   /** Where the summary was made elsewhere. */
   summary?: Summary;
 }
-
-/** The result of one call, as the journal keeps it. */
-export interface Entry {
-  /** `summary`, `embed` or `judge/FORM/SAMPLE`. Calls that ask again have the key of the first. */
-  key: string;
-  result: ChatResult;
-  /** The tag of the batch that the call was made in, if it was. */
-  batch?: string;
-}
-
-export const SUMMARY_KEY = 'summary';
-
-export const EMBED_KEY = 'embed';
-
-export const ROLES = ['app', 'judge', 'embeddings'] as const;
-export type Role = (typeof ROLES)[number];
-
-export function roleOf(key: string): Role {
-  return key === SUMMARY_KEY ? 'app' : key === EMBED_KEY ? 'embeddings' : 'judge';
-}
-
-export type RunJournal = Journal<Document, Entry>;
 
 export function toPlain(cell: Cell): PlainCell {
   return typeof cell === 'bigint' || cell === Infinity || cell === -Infinity ? String(cell) : cell;

@@ -1,11 +1,10 @@
 /** Data quality: what is wrong with values and columns, whatever their distribution. */
 import { clip } from '../base/format.js';
-import type { Shape } from '../query/frame.js';
+import type { Comparison, Shape } from '../query/frame.js';
 import { valueType } from '../query/values.js';
 import type { Level, Sample } from '../stats/sample.js';
 import { type ColumnType, isNumeric } from '../table/column.js';
 import type { ColumnKind } from './method.js';
-import type { Comparison } from '../suite/statistics/statistic.js';
 import { hasValue, namesIn, type Part, typeIn } from './part.js';
 import type { ColumnQuality, SchemaChanges } from './result.js';
 

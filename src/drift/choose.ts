@@ -2,11 +2,10 @@
 import { suggest } from '../base/suggest.js';
 import { COLUMN_KINDS, type DriftSettings, type MethodChoice } from '../config/drift.js';
 import type { KeyPath } from '../config/json-file.js';
-import type { Shape } from '../query/frame.js';
+import type { Comparison, Shape } from '../query/frame.js';
+import { isIdName, kindsOf } from './kinds.js';
 import type { ColumnKind, DriftMethod } from './method.js';
 import { findDriftMethod } from './method-table.js';
-import type { Comparison } from '../suite/statistics/statistic.js';
-import { isIdName, kindsOf } from './kinds.js';
 import { namesIn, typeIn } from './part.js';
 import type { ColumnDrift, LeftOut } from './result.js';
 

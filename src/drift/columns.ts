@@ -1,15 +1,16 @@
 /** Drift of each column, and of the dataset. One column is decoded at a time. */
-import { clip, wordCount } from '../base/format.js';
+import { clip } from '../base/format.js';
+import type { Comparison } from '../query/frame.js';
 import type { Values } from '../query/values.js';
+import { distributionOf } from '../stats/distribution.js';
 import { CannotTell, Sample } from '../stats/sample.js';
-import { distributionOf } from '../suite/distribution.js';
-import type { ColumnKind, DriftMethod, TextEvidence } from './method.js';
-import { defaultDriftMethod } from './method-table.js';
-import type { Comparison } from '../suite/statistics/statistic.js';
+import { wordCount } from '../text/count.js';
 import { columnQuality } from './checks.js';
 import type { DriftPlan, PlannedColumn } from './choose.js';
 import { decidePValues } from './correction.js';
 import { holdsTimes, inferKind, strayAmongNumbers } from './kinds.js';
+import type { ColumnKind, DriftMethod, TextEvidence } from './method.js';
+import { defaultDriftMethod } from './method-table.js';
 import { hasValue, type Part, spread, typeIn } from './part.js';
 import type { BySide, ColumnDrift, DriftReport, LeftOut } from './result.js';
 import { RowHashes } from './row-hashes.js';

@@ -1,12 +1,11 @@
 /** Drift that no single column shows: MMD over numeric columns, or over one column of embeddings. */
 import { seededRandom } from '../base/random.js';
 import type { KeyPath } from '../config/json-file.js';
-import type { Shape } from '../query/frame.js';
-import { MMD_ROWS, mmdTest } from './methods/mmd.js';
+import type { Comparison, Shape } from '../query/frame.js';
 import { CannotTell } from '../stats/sample.js';
-import type { Comparison } from '../suite/statistics/statistic.js';
 import { holdsNumbers } from './checks.js';
 import { type Fault, requireKnown } from './choose.js';
+import { MMD_ROWS, mmdTest } from './methods/mmd.js';
 import { type Part, typeIn } from './part.js';
 
 export function checkJoint(

@@ -1,7 +1,7 @@
 import { DOCUMENT_COLUMN, SUMMARY_COLUMN } from '../base/columns.js';
-import { wordCount } from '../base/format.js';
 import type { Sample } from '../stats/sample.js';
 import type { ColumnType } from '../table/column.js';
+import { wordCount } from '../text/count.js';
 import type { ColumnKind } from './method.js';
 import { spread } from './part.js';
 

@@ -1,6 +1,4 @@
-import * as z from 'zod';
 import type { Sample } from '../stats/sample.js';
-import { type SampleStatistic, sampleStatistic } from '../suite/statistics/statistic.js';
 
 export type ColumnKind = 'numerical' | 'categorical' | 'text';
 
@@ -41,24 +39,4 @@ export interface DriftMethod {
     baseline: Sample,
     options: { seed: number; threshold: number },
   ): number | DriftScore;
-}
-
-/** A drift method as a statistic of two inputs, the experiment first. Its value is the score. */
-export function driftStatistic(method: DriftMethod): SampleStatistic {
-  const { name, kinds, slow, floor, threshold } = method;
-  return sampleStatistic({
-    name,
-    describe: () => method.description ?? name,
-    inputs: 2,
-    takes:
-      kinds.includes('categorical') || kinds.length > 1 ? 'any' : kinds[0] === 'text' ? 'string' : 'number',
-    params: z.strictObject({ seed: z.int().default(0) }),
-    slow,
-    floor,
-    most: method.gives === 'distance' ? undefined : 1,
-    compute([experiment, baseline], { seed }) {
-      const result = method.compute(experiment!, baseline!, { seed, threshold });
-      return typeof result === 'number' ? result : result.score;
-    },
-  });
 }

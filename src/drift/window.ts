@@ -1,13 +1,13 @@
 import { InputError } from '../base/errors.js';
-import { plural } from '../base/format.js';
-import { minute } from '../report/numbers.js';
+import { minute, plural } from '../base/format.js';
+import type { Shape } from '../query/frame.js';
+import { type Field, isNumeric } from '../table/column.js';
+import type { TableSource } from '../table/options.js';
+import { cellsOf, numbersOf, type Table, textsOf, typeOf } from '../table/table.js';
+import { parseTime } from '../table/text/scalars.js';
 import { type Fault, requireKnown } from './choose.js';
 import { holdsTimes } from './kinds.js';
 import type { DriftWindow } from './result.js';
-import { type Field, isNumeric } from '../table/column.js';
-import { cellsOf, numbersOf, type Table, textsOf, typeOf } from '../table/table.js';
-import { parseTime } from '../table/text/scalars.js';
-import type { OpenRun } from '../workspace/open-run.js';
 
 export interface WindowOptions {
   /** Only the newest rows. */
@@ -54,7 +54,7 @@ export function parseWindow({ last, since, until }: WindowOptions, now: number):
 
 /** Undefined where `last` alone is asked of a log with no time: its order then stands for time. */
 export async function timeColumnOf(
-  run: OpenRun,
+  run: Shape & { source: TableSource },
   request: WindowRequest,
   named: string | undefined,
   fault: Fault,
@@ -64,7 +64,7 @@ export async function timeColumnOf(
     return named;
   }
   const typed = run.fields.filter(({ type }) => type === 'timestamp').map(({ name }) => name);
-  const found = typed.length > 0 ? typed : await untypedTimeColumns(run);
+  const found = typed.length > 0 ? typed : await untypedTimeColumns(run.source);
   const needed = (request.span ?? request.from ?? request.until) !== undefined;
   if (found.length === 1 || (found.length === 0 && !needed)) return found[0];
   throw new InputError({
@@ -77,7 +77,7 @@ export async function timeColumnOf(
 }
 
 /** By the first rows. One bad cell makes a column of times text, and some files hold them as text or numbers. */
-async function untypedTimeColumns({ source }: OpenRun): Promise<string[]> {
+async function untypedTimeColumns(source: TableSource): Promise<string[]> {
   for await (const batch of source.batches()) {
     const head = batch.slice(0, 200);
     const readable = ({ name, type }: Field): boolean => {

@@ -1,11 +1,12 @@
+import { SUMMARY_COLUMN } from '../base/columns.js';
 import { UNKNOWN_LABEL } from '../config/metrics.js';
+import type { Judge } from '../config/project.js';
+import type { Summary } from '../documents/document.js';
+import type { RowText } from '../documents/row-text.js';
+import { type Entry, roleOf, sumKnown, tokensOf } from '../llm/calls.js';
 import type { Message } from '../llm/chat.js';
-import { type Document, type Entry, roleOf, type Summary } from '../documents/document.js';
 import type { JudgeForm, Rating } from './form.js';
 import { BASELINE_SUMMARY } from './metrics.js';
-import type { Recipe } from '../run/pipeline.js';
-import { type RowText, rowText } from '../documents/row-text.js';
-import { sumKnown, tokensOf } from '../run/summary.js';
 
 /** The first question, and two more with the validation error. */
 const MAX_ASKS = 3;
@@ -26,9 +27,16 @@ export interface Judgement extends Pick<
   rawReply: string | null;
 }
 
+/** All that decides what the judge is asked. */
+export interface JudgePlan {
+  judge: Judge;
+  /** One for each call of a sample. The default metrics may share one; any other has its own. */
+  forms: readonly JudgeForm[];
+}
+
 /** For each form, its samples. */
-export function exchangesOf(recipe: Recipe, textOf: RowText, entries: readonly Entry[]): Exchange[][] {
-  return recipe.forms.flatMap((form, f): Exchange[][] => {
+export function exchangesOf(plan: JudgePlan, textOf: RowText, entries: readonly Entry[]): Exchange[][] {
+  return plan.forms.flatMap((form, f): Exchange[][] => {
     const missing = form.inputs.find((column) => !textOf(column)?.trim());
     // On the first night there is no baseline, and that is no fault of the row.
     if (missing === BASELINE_SUMMARY) return [];
@@ -45,14 +53,14 @@ export function exchangesOf(recipe: Recipe, textOf: RowText, entries: readonly E
         ],
       ];
     return [
-      Array.from({ length: recipe.judge.samples }, (_, sample) =>
-        exchange(recipe, `judge/${f}/${sample}`, form, entries),
+      Array.from({ length: plan.judge.samples }, (_, sample) =>
+        exchange(plan, `judge/${f}/${sample}`, form, entries),
       ),
     ];
   });
 }
 
-function exchange({ judge }: Recipe, key: string, form: JudgeForm, entries: readonly Entry[]): Exchange {
+function exchange({ judge }: JudgePlan, key: string, form: JudgeForm, entries: readonly Entry[]): Exchange {
   const failed = (status: string, reason: string, rawReply?: string): Exchange => ({
     key,
     form,
@@ -94,12 +102,7 @@ function exchange({ judge }: Recipe, key: string, form: JudgeForm, entries: read
 }
 
 /** A metric gets a score when none of its samples is open and most of them are valid. */
-export function judgementOf(
-  recipe: Recipe,
-  document: Document,
-  summary: Summary,
-  entries: readonly Entry[],
-): Judgement {
+export function judgementOf(plan: JudgePlan, textOf: RowText, entries: readonly Entry[]): Judgement {
   const judgement: Judgement = {
     status: 'ok',
     reason: null,
@@ -108,8 +111,8 @@ export function judgementOf(
     latencyMs: null,
     ...tokensOf(entries.filter(({ key }) => roleOf(key) === 'judge')),
   };
-  if (summary.text === null) return judgement;
-  for (const samples of exchangesOf(recipe, rowText(recipe, document, summary.text), entries)) {
+  if (textOf(SUMMARY_COLUMN) === undefined) return judgement;
+  for (const samples of exchangesOf(plan, textOf, entries)) {
     const rated = samples.filter((sample) => sample.state === 'rated');
     const open = samples.find((sample) => sample.state === 'open');
     const failed = samples.find((sample) => sample.state === 'failed');
@@ -126,7 +129,7 @@ export function judgementOf(
           name,
           combine(
             rated.map(({ ratings }) => ratings[name]!),
-            recipe.judge.aggregate,
+            plan.judge.aggregate,
           ),
         );
       }

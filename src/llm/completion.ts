@@ -1,7 +1,7 @@
-import { wordCount } from '../base/format.js';
+import { wordCount } from '../text/count.js';
 import type { Message, Usage } from './chat.js';
 import { stripThinking } from './thinking.js';
-import { fieldsOf, isRecord, listOf, textOf, type Fields } from './values.js';
+import { type Fields, fieldsOf, isRecord, listOf, textOf } from './values.js';
 
 /** What a response body says. `error` is a passing fault. A reason may quote the server at any length. */
 export type Completion =

@@ -1,18 +1,18 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
+import { countLines } from '../base/decode.js';
 import { explainFileError, InputError, messageOf } from '../base/errors.js';
 import { shownPath, writeAtomic } from '../base/files.js';
-import { countLines } from '../base/decode.js';
 import { loadSuite } from '../config/suite-file.js';
 import { renderAnnotations } from '../report/ci/github.js';
 import { renderJunit } from '../report/ci/junit.js';
 import { renderMarkdown } from '../report/ci/markdown.js';
 import { renderStopPage } from '../report/ci/stop-page.js';
 import type { Outcome, Stop, TestPlaces } from '../report/outcome.js';
+import type { Workspace } from '../workspace/workspace.js';
 import type { PublishSettings } from './publish.js';
 import { checkReportPath } from './report-path.js';
-import type { Workspace } from '../workspace/workspace.js';
 
 const KINDS = ['junit', 'markdown', 'html'] as const;
 const STOP_VIEWS = { junit: renderJunit, markdown: renderMarkdown, html: renderStopPage };
@@ -77,7 +77,7 @@ export function reserveReports(settings: PublishSettings): Target[] {
   return targets;
 }
 
-/** One that cannot be written keeps no other from it. */
+/** If one report fails to write, the others are still written. */
 export async function writeReports(
   outcome: Outcome,
   targets: readonly Target[],
@@ -92,11 +92,7 @@ export async function writeReports(
       else if (kind === 'junit')
         writeAtomic(file, renderJunit(outcome, placesOf(outcome, settings, workspace)));
       else if (kind === 'markdown') writeAtomic(file, renderMarkdown(outcome));
-      else {
-        const { cwd, config, store, env, notice } = settings;
-        const { writeReport } = await import('../commands/report.js');
-        await writeReport({ cwd, config, store, env, notice, verdict: outcome, output: file });
-      }
+      else await (await import('./html-report.js')).writeHtmlReport(workspace!, outcome, file);
       deliveries.push({ kind, file, written: true });
     } catch (error) {
       const problem = firstLine(error);

@@ -138,3 +138,9 @@ export function requireRowId(shapes: readonly Shape[], purpose: string): void {
     remedy: `Name it with --row-id. The columns are: ${clip(lacking.fields.map(({ name }) => name).join(', '), 400)}.`,
   });
 }
+
+/** The experiment and the runs that it is held against. */
+export interface Comparison<Run extends Shape = Frame> {
+  experiment: Run;
+  baselines: readonly Run[];
+}

@@ -1,4 +1,4 @@
-import { characterCount, splitSentences, wordCount } from '../base/format.js';
+import { characterCount, splitSentences, wordCount } from '../text/count.js';
 import { isNull, type Values, type ValueType } from './values.js';
 
 export interface QueryFunction {

@@ -49,11 +49,6 @@ export function money(cost: number | null | undefined): string {
   return cost >= 1 ? cost.toFixed(2) : String(Number(cost.toPrecision(3)));
 }
 
-/** "2026-12-20 01:38", in UTC. */
-export function minute(time: string): string {
-  return time.slice(0, 16).replace('T', ' ');
-}
-
 /** Half the width of an interval: "±0.16". */
 export function margin(bounds: readonly [number, number] | null): string {
   return bounds ? `±${fixed((bounds[1] - bounds[0]) / 2)}` : '-';

@@ -1,18 +1,11 @@
 // What the workflows hand back, and `--json` prints. A verdict has its own schema, since it is stored.
-import type { TestSpec } from '../config/suite-file.js';
 import type { RoleEstimate } from '../run/estimate.js';
 import type { Agreement } from '../stats/agreement.js';
 import type { RunMeta } from '../store/run-meta.js';
-import type {
-  Cause,
-  Distribution,
-  JudgeCheck,
-  NotableRow,
-  TestStatus,
-  Verdict,
-  VerdictStatus,
-} from '../store/verdict.js';
+import type { Distribution, JudgeCheck, NotableRow, Verdict } from '../store/verdict.js';
 import type { Cell, ColumnType } from '../table/column.js';
+import type { TournamentResult } from '../tournament/result.js';
+import type { SuiteEntry } from '../workspace/edit-suite.js';
 
 export interface ShownRequest {
   endpoint: string;
@@ -44,13 +37,6 @@ export interface BaselineView {
   history: { set_at: string; reason: string; rule: string[] }[];
 }
 
-export interface RunList {
-  /** With those beyond the limit. */
-  total: number;
-  runs: (RunMeta & { verdict: VerdictStatus | null; baseline: boolean })[];
-  unfinished: { id: string; name: string; started_at: string; running: boolean; advice: string }[];
-}
-
 export interface DemoStep {
   day: number;
   story: string;
@@ -74,28 +60,10 @@ export interface JudgeCheckResult extends JudgeCheck {
   advice: string[];
 }
 
-export interface SuiteEntry {
-  name: string;
-  critical: boolean;
-  tags: string[];
-  /** The test as a sentence. */
-  words: string;
-  spec: TestSpec;
-}
-
 export interface SuiteListing {
   /** Null where the project has no suite file, and the shipped one applies. */
   file: string | null;
   tests: SuiteEntry[];
-}
-
-export interface SuiteChange {
-  file: string;
-  written: boolean;
-  /** Those that were added or changed, as they are now. */
-  tests: SuiteEntry[];
-  diff: string;
-  notes: string[];
 }
 
 export interface PowerResult {
@@ -144,34 +112,6 @@ export interface AuditResult {
     reason: string | null;
   }[];
   notes: string[];
-}
-
-export interface Night {
-  id: string;
-  name: string;
-  closed_at: string;
-  app: string | null;
-  meta: Record<string, string>;
-  rows: number;
-  cost: number | null;
-  /** It is in today's baseline. */
-  baseline: boolean;
-  /** Null for a run that was never tested. */
-  verdict: { id: string; status: VerdictStatus; cause?: Cause } | null;
-  /** By the test's name. */
-  tests: Record<string, TestStatus>;
-  /** By the column's name, for every numeric column. */
-  means: Record<string, number | null>;
-}
-
-export interface History {
-  /** Oldest first. */
-  nights: Night[];
-  /** With those beyond the limit. */
-  total: number;
-  /** Every test and every metric that one of the nights has. */
-  tests: string[];
-  metrics: string[];
 }
 
 export interface ColumnProfile {
@@ -234,46 +174,3 @@ export interface RowList {
 }
 
 export type RowDetail = NotableRow;
-
-export interface Contender {
-  name: string;
-  run: string;
-  model: string | null;
-  /** The mean of the objective; null where it has no value. */
-  score: number | null;
-  /** Of the app's calls alone: the judge costs much the same for all. */
-  cost: number | null;
-  latency_ms: number | null;
-  viable: boolean;
-  /** Each constraint that it broke, with the value. */
-  excluded_by: { constraint: string; value: number | null }[];
-}
-
-export interface Bout {
-  challenger: string;
-  /** Null while no app holds the hill. */
-  holder: string | null;
-  outcome: 'excluded' | 'takes_hill' | 'loses';
-  /** Challenger minus holder, document by document, with its 95% interval. */
-  difference: number | null;
-  interval: [number, number] | null;
-  within_noise: boolean;
-}
-
-export interface TournamentResult {
-  /** Failed where no app is viable; inconclusive where that is only for want of scores. */
-  status: VerdictStatus;
-  winner: string | null;
-  runner_up: string | null;
-  /** Whether the winner's lead over the runner-up could be chance. */
-  within_noise: boolean;
-  promoted: boolean;
-  objective: string;
-  minimize: boolean;
-  constraints: string[];
-  bouts: Bout[];
-  /** The best first, and the excluded last. */
-  contenders: Contender[];
-  notes: string[];
-  advice: string[];
-}

@@ -1,17 +1,19 @@
+import type { Document } from '../documents/document.js';
+import { rowText } from '../documents/row-text.js';
+import { judgementOf } from '../judge/judgement.js';
+import type { Entry } from '../llm/calls.js';
 import { withDerived } from '../query/descriptors/derive.js';
-import type { RunMeta } from '../store/run-meta.js';
 import type { JournalHeader } from '../store/journal.js';
+import type { RunMeta } from '../store/run-meta.js';
 import { saveRun } from '../store/runs.js';
 import type { Store } from '../store/store.js';
 import { buildTable, type Table } from '../table/table.js';
-import { nextCalls } from './next-calls.js';
 import { type Outcome, rowStatus, runColumns, runFields } from './columns.js';
-import type { Document, Entry, RunJournal } from '../documents/document.js';
-import { embeddedOf } from './embeddings.js';
-import { judgementOf } from '../judge/judgement.js';
+import { embeddedOf, toEmbed } from './embeddings.js';
+import type { RunJournal } from './journal.js';
 import { Ledger, type Prices } from './ledger.js';
+import { nextCalls } from './next-calls.js';
 import type { Recipe } from './pipeline.js';
-import { rowText, toEmbed } from '../documents/row-text.js';
 import { summaryOf } from './summary.js';
 
 const BATCH_ROWS = 500;
@@ -19,11 +21,12 @@ const BATCH_CHARACTERS = 4_000_000;
 
 export function outcomeOf(recipe: Recipe, document: Document, entries: readonly Entry[]): Outcome {
   const summary = summaryOf(document, entries);
-  const columns = summary.text === null ? [] : toEmbed(recipe, rowText(recipe, document, summary.text));
+  const textOf = rowText(recipe, document, summary.text ?? undefined);
+  const columns = summary.text === null ? [] : toEmbed(recipe, textOf);
   return {
     document,
     summary,
-    judgement: judgementOf(recipe, document, summary, entries),
+    judgement: judgementOf(recipe, textOf, entries),
     embedded: embeddedOf(columns, entries),
   };
 }

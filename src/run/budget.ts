@@ -1,10 +1,10 @@
 import { StoppedError } from '../base/errors.js';
 import type { Price } from '../config/schema.js';
+import { type Call, promptTokens, type Role, roleOf } from '../llm/calls.js';
 import type { ChatResult } from '../llm/chat.js';
-import { type Call, promptTokens } from './next-calls.js';
-import { type Role, roleOf, type RunJournal } from '../documents/document.js';
 import type { Caller } from './engines/direct/caller.js';
 import { completionTokens } from './estimate.js';
+import type { RunJournal } from './journal.js';
 import { costOf } from './ledger.js';
 
 export function overBudget(left: number): StoppedError {

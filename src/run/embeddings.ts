@@ -1,4 +1,6 @@
-import { EMBED_KEY, type Entry } from '../documents/document.js';
+import type { RowText } from '../documents/row-text.js';
+import { EMBED_KEY, type Entry } from '../llm/calls.js';
+import type { Recipe } from './pipeline.js';
 
 export interface Embedded {
   /** `embedding_error` means that a call is still worth making. */
@@ -17,4 +19,9 @@ export function embeddedOf(columns: readonly string[], entries: readonly Entry[]
   }
   const vectors = result?.outcome === 'ok' ? (JSON.parse(result.text) as number[][]) : [];
   return { status: 'ok', reason: null, vectors: new Map(columns.map((column, i) => [column, vectors[i]!])) };
+}
+
+/** The columns to embed that have a text in this row. */
+export function toEmbed({ embeddings }: Recipe, textOf: RowText): string[] {
+  return (embeddings?.columns ?? []).filter((column) => textOf(column)?.trim());
 }

@@ -1,6 +1,7 @@
-import { type Call, laterCalls, nextCalls, promptTokens } from './next-calls.js';
-import { type Document, type Entry, type Role, roleOf, SUMMARY_KEY } from '../documents/document.js';
+import type { Document } from '../documents/document.js';
+import { type Call, type Entry, promptTokens, type Role, roleOf, SUMMARY_KEY } from '../llm/calls.js';
 import { batchPrice, costOf, type Prices } from './ledger.js';
+import { laterCalls, nextCalls } from './next-calls.js';
 import type { Recipe } from './pipeline.js';
 
 /** Assumed lengths of replies, in tokens, where the token cap is no lower. */

@@ -5,35 +5,24 @@ import { ID_COLUMN } from '../base/columns.js';
 import { defined } from '../base/objects.js';
 import type { App, Project } from '../config/project.js';
 import type { RunConfig } from '../config/run-config.js';
-import { runFields } from './columns.js';
-import { type Document, fromPlain, type RunJournal } from '../documents/document.js';
-import {
-  type Choice,
-  type DocumentSet,
-  openDocuments,
-  type Scan,
-  scanDocuments,
-} from '../documents/read.js';
+import { type Document, fromPlain } from '../documents/document.js';
 import { openSummaries } from '../documents/given-summaries.js';
-import { type Prices, pricesFor } from './ledger.js';
-import { BASELINE_SUMMARY } from '../judge/metrics.js';
-import {
-  describeApp,
-  describeEmbeddings,
-  describeJudge,
-  makeRecipe,
-  type Recipe,
-} from './pipeline.js';
+import { type Choice, type DocumentSet, openDocuments, type Scan, scanDocuments } from '../documents/read.js';
 import { inShard, type Shard } from '../documents/shard.js';
-import { placeholdersIn } from '../text/template.js';
+import { BASELINE_SUMMARY } from '../judge/metrics.js';
 import type { Shape } from '../query/frame.js';
 import { Journal, type JournalHeader } from '../store/journal.js';
 import { defaultRunName } from '../store/runs.js';
 import { newId, STORE_FORMAT, timestamp } from '../store/store.js';
+import { placeholdersIn } from '../text/template.js';
 import { cellFits, checkColumns, defaultRunConfig, wrongType } from '../workspace/check-columns.js';
-import { checkInputs, dropUnratable, withBaselineSummaries } from './job-inputs.js';
 import type { FileOptions } from '../workspace/open-run.js';
 import type { Workspace } from '../workspace/workspace.js';
+import { runFields } from './columns.js';
+import { checkInputs, dropUnratable, withBaselineSummaries } from './job-inputs.js';
+import type { RunJournal } from './journal.js';
+import { type Prices, pricesFor } from './ledger.js';
+import { describeApp, describeEmbeddings, describeJudge, makeRecipe, type Recipe } from './pipeline.js';
 
 /** What a run is to be made of. */
 export interface JobSpec extends FileOptions, Choice {

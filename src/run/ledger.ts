@@ -1,9 +1,8 @@
 import { BUILTIN } from '../config/project.js';
 import type { Price } from '../config/schema.js';
+import { type Entry, type Role, roleOf, ROLES, sumKnown } from '../llm/calls.js';
 import type { RunUsage, Spend } from '../store/run-meta.js';
-import { type Entry, type Role, roleOf, ROLES } from '../documents/document.js';
 import type { Recipe } from './pipeline.js';
-import { sumKnown } from './summary.js';
 
 const FREE: Price = { input_per_million: 0, output_per_million: 0 };
 

@@ -1,13 +1,13 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { InterruptedError, StoppedError } from '../base/errors.js';
-import { closeRun, retryableRows } from './assemble.js';
 import { listJournals, removeJournal } from '../store/journal.js';
 import type { RunMeta } from '../store/run-meta.js';
-import type { CallingOptions, Engine } from './engines/engine.js';
-import type { FailFast } from '../verdict/fail-fast.js';
-import type { Job, Started } from './job.js';
-import { howToResume } from '../commands/runs.js';
 import type { Workspace } from '../workspace/workspace.js';
+import { closeRun, retryableRows } from './assemble.js';
+import type { Watcher } from './engines/direct/execute.js';
+import type { CallingOptions, Engine } from './engines/engine.js';
+import type { Job, Started } from './job.js';
+import { howToResume } from './list-runs.js';
 
 /** Makes the calls that the journal lacks and stores the run. Whatever stops it says how to go on. */
 export async function produceRun(
@@ -16,7 +16,7 @@ export async function produceRun(
   started: Started,
   engine: Engine,
   options: CallingOptions,
-  failFast?: FailFast,
+  failFast?: Watcher,
 ): Promise<RunMeta> {
   const { journal, header } = started;
   try {

@@ -1,29 +1,20 @@
 import { DOCUMENT_COLUMN, SUMMARY_COLUMN } from '../base/columns.js';
 import { seededRandom } from '../base/random.js';
-import type { Sampling } from '../config/endpoint.js';
-import { UNKNOWN_LABEL } from '../config/metrics.js';
-import { type App, BUILTIN } from '../config/project.js';
 import { judge as builtinJudge } from '../builtin/judge.js';
 import { sameFacts, sameStyle } from '../builtin/reference.js';
 import { type BuiltinModel, summarize } from '../builtin/summarize.js';
-import type { ChatRequest, ChatResult, Message } from '../llm/chat.js';
-import { estimateTokens } from '../llm/request.js';
-import { type Document, EMBED_KEY, type Entry, SUMMARY_KEY } from '../documents/document.js';
-import { embeddedOf } from './embeddings.js';
+import { UNKNOWN_LABEL } from '../config/metrics.js';
+import { type App, BUILTIN } from '../config/project.js';
+import type { Document } from '../documents/document.js';
+import { type RowText, rowText } from '../documents/row-text.js';
 import type { JudgeForm, Rating } from '../judge/form.js';
 import { exchangesOf } from '../judge/judgement.js';
-import type { Recipe } from './pipeline.js';
-import { type RowText, rowText, toEmbed } from '../documents/row-text.js';
-import { summaryOf } from './summary.js';
+import { type Call, computed, EMBED_KEY, type Entry, requestOf, SUMMARY_KEY } from '../llm/calls.js';
+import type { ChatResult, Message } from '../llm/chat.js';
 import { fill } from '../text/template.js';
-
-export interface Call {
-  key: string;
-  endpoint: string;
-  request: ChatRequest;
-  /** Set for the builtin endpoint, which computes its answer. */
-  compute?: () => ChatResult;
-}
+import { embeddedOf, toEmbed } from './embeddings.js';
+import type { Recipe } from './pipeline.js';
+import { summaryOf } from './summary.js';
 
 /**
  * The calls that a document needs next, given those in its journal; none when its row is settled. This is the
@@ -40,7 +31,7 @@ function summaryCall(recipe: Recipe, app: App, document: Document): Call {
   const render = (template: string): string => fill(template, textOf);
   const messages: Message[] = [{ role: 'user', content: render(app.prompt) }];
   if (app.system_prompt) messages.unshift({ role: 'system', content: render(app.system_prompt) });
-  const request = requestOf(app, `apps.${app.name}`, document, messages);
+  const request = requestOf(app, `apps.${app.name}`, document.id, messages);
   const compute = (): ChatResult =>
     computed(request, () =>
       summarize(document.text, {
@@ -73,7 +64,7 @@ export function laterCalls(
   const columns = toEmbed(recipe, textOf);
   if (columns.length === 0 || embeddedOf(columns, entries).status !== 'embedding_error') return calls;
   const messages = columns.map((column): Message => ({ role: 'user', content: textOf(column)! }));
-  const request = { ...requestOf(recipe.embeddings!, 'embeddings', document, messages), embed: true };
+  const request = { ...requestOf(recipe.embeddings!, 'embeddings', document.id, messages), embed: true };
   return [...calls, { key: EMBED_KEY, endpoint: recipe.embeddings!.endpoint, request }];
 }
 
@@ -85,7 +76,7 @@ function judgeCalls(recipe: Recipe, document: Document, textOf: RowText, entries
   return open.map(({ key, form, corrections }) => {
     const messages = [...form.messages((column) => textOf(column)!), ...corrections];
     const output = { name: 'summary_scores', schema: form.jsonSchema, format: judge.format };
-    const request = requestOf(judge, 'judge', document, messages, output);
+    const request = requestOf(judge, 'judge', document.id, messages, output);
     const compute = (): ChatResult =>
       computed(request, () => ({
         text: JSON.stringify(builtinRatings(form, textOf)),
@@ -114,38 +105,4 @@ function builtinRatings({ metrics: [metric], inputs }: JudgeForm, textOf: RowTex
       label: agrees === undefined ? UNKNOWN_LABEL : agrees ? labels!.nonTarget : labels!.target,
     },
   };
-}
-
-function requestOf(
-  user: Sampling & { model: string },
-  origin: string,
-  { id }: Document,
-  messages: Message[],
-  output?: ChatRequest['output'],
-): ChatRequest {
-  const { model, temperature, max_tokens, max_tokens_field, extra_body } = user;
-  return {
-    model,
-    temperature,
-    max_tokens,
-    max_tokens_field,
-    extra_body,
-    messages,
-    output,
-    origin,
-    document: id,
-  };
-}
-
-export function promptTokens({ messages }: ChatRequest): number {
-  return messages.reduce((sum, { content }) => sum + estimateTokens(content), 0);
-}
-
-/** The builtin endpoint counts four bytes as a token. */
-function computed(request: ChatRequest, answer: () => { text: string; cutOff: boolean }): ChatResult {
-  const start = performance.now();
-  const reply = answer();
-  const latencyMs = Math.round((performance.now() - start) * 1000) / 1000;
-  const usage = { prompt_tokens: promptTokens(request), completion_tokens: estimateTokens(reply.text) };
-  return { outcome: 'ok', ...reply, model: request.model, latencyMs, usage, attempts: 1 };
 }

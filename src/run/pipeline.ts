@@ -1,23 +1,21 @@
 import { fingerprint } from '../base/fingerprint.js';
 import { suggest } from '../base/suggest.js';
-import { type App, BUILTIN, type Embeddings, type Judge, type Project } from '../config/project.js';
 import { BUILTIN_JUDGE_VERSION } from '../builtin/judge.js';
 import { BUILTIN_MODELS } from '../builtin/summarize.js';
+import { type App, BUILTIN, type Embeddings, type Project } from '../config/project.js';
+import { JudgeForm } from '../judge/form.js';
+import type { JudgePlan } from '../judge/judgement.js';
+import { BASELINE_SUMMARY, metricsOf } from '../judge/metrics.js';
+import type { Metric } from '../judge/rubrics.js';
 import type { DerivedColumn } from '../query/descriptors/derive.js';
 import type { AppMeta, JudgeMeta, RunMeta } from '../store/run-meta.js';
 import type { Field } from '../table/column.js';
-import { JudgeForm } from '../judge/form.js';
-import { BASELINE_SUMMARY, metricsOf } from '../judge/metrics.js';
-import type { Metric } from '../judge/rubrics.js';
 
 /** All that decides which calls a document needs, and what its row looks like. */
-export interface Recipe {
+export interface Recipe extends JudgePlan {
   /** Absent where the summaries were made elsewhere. */
   app: App | undefined;
-  judge: Judge;
   metrics: readonly Metric[];
-  /** One for each call of a sample. The default metrics may share one; any other has its own. */
-  forms: readonly JudgeForm[];
   /** The documents' further columns. */
   extraFields: readonly Field[];
   seed: number;

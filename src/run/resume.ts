@@ -2,13 +2,13 @@ import path from 'node:path';
 import { InputError } from '../base/errors.js';
 import { shownPath } from '../base/files.js';
 import { findApp } from '../config/project.js';
-import { type Role, roleOf, type RunJournal } from '../documents/document.js';
-import { describeApp, describeEmbeddings, describeJudge } from './pipeline.js';
 import type { Shard } from '../documents/shard.js';
+import { type Role, roleOf } from '../llm/calls.js';
 import { Journal, type JournalHeader, type JournalListing, listJournals } from '../store/journal.js';
-import { type Job, type JobSpec, type Started } from './job.js';
-import type { SuiteOptions } from '../verdict/prepare.js';
 import type { Workspace } from '../workspace/workspace.js';
+import type { Job, JobSpec, Started } from './job.js';
+import type { RunJournal } from './journal.js';
+import { describeApp, describeEmbeddings, describeJudge } from './pipeline.js';
 
 /** The latest journal that no live process has, or the one that `reference` names. */
 export function findJournal(
@@ -104,49 +104,4 @@ export function reopenRejected(journal: RunJournal): void {
       journal.append(i, { key, result: { outcome: 'error', reason: result.reason, usage, attempts: 0 } });
     }
   }
-}
-
-/** How a run is to be tested, for its journal: a resume must not hold it against another baseline or suite. */
-export function testingOf(
-  workspace: Workspace,
-  options: SuiteOptions & { failFast?: boolean },
-): JournalHeader['testing'] {
-  const {
-    baselines,
-    tests,
-    runConfig,
-    includeTags,
-    excludeTags,
-    requireTags,
-    maxUnscoredShare,
-    judgeCheck,
-    failFast,
-  } = options;
-  const resolved = (file: unknown): string | undefined =>
-    typeof file === 'string' ? workspace.resolve(file) : undefined;
-  return {
-    baselines,
-    tests: resolved(tests),
-    runConfig: resolved(runConfig),
-    includeTags,
-    excludeTags,
-    requireTags,
-    maxUnscoredShare,
-    judgeCheck,
-    failFast,
-  };
-}
-
-/** What a run was started with. One that was cut short is resumed in order to finish it. */
-export function resumedOptions({
-  header,
-  closed,
-}: JournalListing): SuiteOptions & { failFast?: boolean; test: boolean; batch?: boolean } {
-  return {
-    ...header.testing,
-    failFast: header.testing?.failFast && !closed,
-    setBaseline: header.set_baseline,
-    test: !header.no_test,
-    batch: header.batch,
-  };
 }

@@ -1,18 +1,6 @@
+import type { Document, Summary } from '../documents/document.js';
+import { type Entry, SUMMARY_KEY, tokensOf } from '../llm/calls.js';
 import type { ChatResult } from '../llm/chat.js';
-import { type Document, type Entry, type Summary, SUMMARY_KEY } from '../documents/document.js';
-
-/** The sum of the values that are known; null if none is. */
-export function sumKnown(values: readonly (number | null)[]): number | null {
-  return values.reduce((sum, value) => (value === null ? sum : (sum ?? 0) + value), null);
-}
-
-/** Tokens of every call that was billed, with those that failed. */
-export function tokensOf(entries: readonly Entry[]): Pick<Summary, 'promptTokens' | 'completionTokens'> {
-  return {
-    promptTokens: sumKnown(entries.map(({ result }) => result.usage.prompt_tokens)),
-    completionTokens: sumKnown(entries.map(({ result }) => result.usage.completion_tokens)),
-  };
-}
 
 /** A document's summary as far as the journal has it. The status `error` means that a call is still worth making. */
 export function summaryOf(document: Document, entries: readonly Entry[]): Summary {

@@ -1,10 +1,11 @@
+import type { Comparison } from '../query/frame.js';
 import { type Query, runQuery, type Selection } from '../query/query.js';
+import { distributionOf } from '../stats/distribution.js';
 import { CannotTell, Sample } from '../stats/sample.js';
 import type { TestResult } from '../store/verdict.js';
 import type { Value } from './assertions.js';
-import { distributionOf } from './distribution.js';
 import type { PlannedTest, SampleTest } from './plan.js';
-import type { Comparison, Measurement } from './statistics/statistic.js';
+import type { Measurement } from './statistics/statistic.js';
 
 export interface Evaluation {
   tests: TestResult[];

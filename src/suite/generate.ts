@@ -1,12 +1,11 @@
 import { type Random, seededRandom } from '../base/random.js';
 import { suiteOf, type TestSpec } from '../config/suite-file.js';
-import type { Frame } from '../query/frame.js';
+import type { Comparison, Frame } from '../query/frame.js';
 import { valueType } from '../query/values.js';
 import { CannotTell, Sample } from '../stats/sample.js';
 import { valueOn } from './evaluate.js';
 import { planSuite } from './plan.js';
-import { type Picks, pickedFrame, sharedDocuments } from './resample.js';
-import type { Comparison } from './statistics/statistic.js';
+import { pickedFrame, type Picks, sharedDocuments } from './resample.js';
 import { TEMPLATES } from './templates.js';
 
 export const GENERATED_TAG = 'Generated';

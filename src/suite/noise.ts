@@ -1,11 +1,10 @@
 import { seededRandom } from '../base/random.js';
-import type { Frame } from '../query/frame.js';
+import type { Comparison, Frame } from '../query/frame.js';
 import { CannotTell } from '../stats/sample.js';
 import type { TestResult } from '../store/verdict.js';
 import { failsOn, valueOn } from './evaluate.js';
 import type { PlannedTest } from './plan.js';
 import { swapper } from './resample.js';
-import type { Comparison } from './statistics/statistic.js';
 
 const DRAWS = { most: 200, least: 20, forTail: 1000 };
 /** Rows times draws. A test of a run that is too large for the least draws goes without. */

@@ -1,13 +1,13 @@
 import { InputError } from '../base/errors.js';
-import { suggest } from '../base/suggest.js';
 import { plural } from '../base/format.js';
+import { suggest } from '../base/suggest.js';
 import type { JsonFile, KeyPath } from '../config/json-file.js';
 import type { RunConfig } from '../config/run-config.js';
 import { gateSpec, type SuiteFile, suiteOf, type TestSpec } from '../config/suite-file.js';
-import { requireRowId, type Shape } from '../query/frame.js';
+import { type Comparison, requireRowId, type Shape } from '../query/frame.js';
 import { checkQuery, type Query } from '../query/query.js';
 import { ASSERTIONS, type Check } from './assertions.js';
-import type { Comparison, Gate, RunPlan, SampleStatistic, Statistic } from './statistics/statistic.js';
+import type { Gate, RunPlan, SampleStatistic, Statistic } from './statistics/statistic.js';
 import { knownStatistics, STATISTICS } from './statistics/table.js';
 
 /** Include means any of, exclude none of, require all of. */

@@ -6,9 +6,8 @@ import {
   STATUS_REASON_COLUMN,
 } from '../base/columns.js';
 import type { RunConfig } from '../config/run-config.js';
-import { type Frame, matchRows, type Shape } from '../query/frame.js';
+import { type Comparison, type Frame, matchRows, type Shape } from '../query/frame.js';
 import { pick, valueType } from '../query/values.js';
-import type { Comparison } from './statistics/statistic.js';
 
 /** A column in which one direction is worse. */
 export interface QualityColumn {

@@ -1,4 +1,4 @@
-import { type Frame, matchRows } from '../query/frame.js';
+import { type Comparison, type Frame, matchRows } from '../query/frame.js';
 import { runQuery, type Selection } from '../query/query.js';
 import { isNull, type Values } from '../query/values.js';
 import { meanAcross } from '../stats/paired.js';
@@ -6,7 +6,7 @@ import { Sample } from '../stats/sample.js';
 import type { TestResult } from '../store/verdict.js';
 import type { PlannedTest, SampleTest } from './plan.js';
 import { align, alignedValues, higherIsBetter, sourceColumn } from './quality.js';
-import type { Comparison, Gate } from './statistics/statistic.js';
+import type { Gate } from './statistics/statistic.js';
 
 /** A row of the experiment that drives a test's failure, with the columns that show it. */
 export interface Driver {

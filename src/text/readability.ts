@@ -1,4 +1,4 @@
-import { splitSentences } from '../base/format.js';
+import { splitSentences } from './count.js';
 import { words } from './words.js';
 
 const VOWEL_GROUP = /[aeiouyæøœаеиоуыэюяαεηιουω]+/g;

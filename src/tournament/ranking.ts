@@ -2,23 +2,22 @@
 import { STATUS_COLUMN, TOTAL_COLUMN } from '../base/columns.js';
 import { InputError } from '../base/errors.js';
 import { TEXT_METRICS } from '../base/metrics.js';
-import { retryableRows } from '../run/assemble.js';
-import { describeApp } from '../run/pipeline.js';
+import { flagQuery } from '../query/flag-query.js';
 import type { Shape } from '../query/frame.js';
 import type { Query } from '../query/query.js';
 import { quoteColumn } from '../query/syntax.js';
 import { isNull } from '../query/values.js';
-import type { Bout, Contender, TournamentResult } from '../report/views.js';
+import { retryableRows } from '../run/assemble.js';
+import { describeApp } from '../run/pipeline.js';
 import type { TournamentRecord } from '../store/tournaments.js';
-import { lead, planConstraint, type Standing, standingOf, withinNoise } from './constraints.js';
 import { evaluateSuite } from '../suite/evaluate.js';
 import type { PlannedTest } from '../suite/plan.js';
-import { setBaseline } from '../commands/baseline.js';
-import { comparabilityNotes, type LoadedRun } from '../verdict/comparability.js';
+import { comparabilityNotes } from '../verdict/comparability.js';
 import { maxUnscoredShare } from '../verdict/decide.js';
-import { type FileOptions, loadFrame, type OpenRun } from '../workspace/open-run.js';
-import { flagQuery } from '../query/flag-query.js';
-import type { Workspace, WorkspaceOptions } from '../workspace/workspace.js';
+import { type LoadedRun, loadFrame, type OpenRun } from '../workspace/open-run.js';
+import type { Workspace } from '../workspace/workspace.js';
+import { lead, planConstraint, type Standing, standingOf, withinNoise } from './constraints.js';
+import type { Bout, Contender, TournamentResult } from './result.js';
 
 export type Settings = TournamentRecord['settings'];
 
@@ -70,7 +69,6 @@ export async function conclude(
   workspace: Workspace,
   runs: readonly OpenRun[],
   settings: Settings,
-  options: WorkspaceOptions & FileOptions,
   byApp: boolean,
 ): Promise<TournamentResult> {
   const rules = rulesFor(runs[0]!, settings);
@@ -120,7 +118,6 @@ export async function conclude(
       byApp && !contender.viable && retryableRows(run.meta!) > 0 && !brokeARule(contender, constraints),
   );
   const promoted = winner !== undefined && waiting.length === 0 && settings.promote === true;
-  if (promoted) await setBaseline({ ...options, runs: [winner.run.name], reason: 'won a tournament' });
 
   const notes = (await comparabilityNotes(entrants[0]!, entrants.slice(1))).filter(
     (note) => !note.startsWith("The app's endpoint"),

@@ -1,5 +1,7 @@
 import { reasonColumn, TOTAL_COLUMN } from '../base/columns.js';
 import { InputError, InterruptedError, StoppedError } from '../base/errors.js';
+import type { Comparison } from '../query/frame.js';
+import type { CallingOptions } from '../run/engines/engine.js';
 import { CannotTell } from '../stats/sample.js';
 import type { RunMeta } from '../store/run-meta.js';
 import type { JudgeCheck, Verdict } from '../store/verdict.js';
@@ -7,14 +9,11 @@ import { evaluateSuite, failsOn } from '../suite/evaluate.js';
 import { noiseReaches } from '../suite/noise.js';
 import { gateFor, type PlannedTest } from '../suite/plan.js';
 import { directionOf } from '../suite/quality.js';
-import type { Comparison } from '../suite/statistics/statistic.js';
-import type { LoadedRun } from './comparability.js';
-import type { CallingOptions } from '../run/engines/engine.js';
+import { type LoadedRun, openRun } from '../workspace/open-run.js';
+import type { Workspace } from '../workspace/workspace.js';
 import { explainFailures } from './explain.js';
-import { openRun } from '../workspace/open-run.js';
 import { loadRun, type Prepared, type SuiteOptions } from './prepare.js';
 import { judgeMovement, rejudge, storedRejudging } from './rejudge.js';
-import type { Workspace } from '../workspace/workspace.js';
 
 /** Where the new scores clear the app, weaker evidence is enough to put a failure down to the judge. */
 const SUSPECT_JUDGE_P = 0.05;

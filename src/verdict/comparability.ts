@@ -2,15 +2,10 @@ import { DOCUMENT_COLUMN } from '../base/columns.js';
 import { digest } from '../base/fingerprint.js';
 import { grouped, plural } from '../base/format.js';
 import { BUILTIN } from '../config/project.js';
-import { type Frame, matchRows } from '../query/frame.js';
+import { matchRows } from '../query/frame.js';
 import type { RunMeta } from '../store/run-meta.js';
 import { textsOf } from '../table/table.js';
-import type { OpenRun } from '../workspace/open-run.js';
-
-export interface LoadedRun {
-  run: OpenRun;
-  frame: Frame;
-}
+import type { LoadedRun, OpenRun } from '../workspace/open-run.js';
 
 /** Every way in which the two sides differ besides the app. No such comparison goes unremarked. */
 export async function comparabilityNotes(

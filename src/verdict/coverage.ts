@@ -3,7 +3,7 @@ import type { Frame } from '../query/frame.js';
 import type { TestResult } from '../store/verdict.js';
 import { findGate } from '../suite/plan.js';
 import { DECLINED } from '../suite/quality.js';
-import type { LoadedRun } from './comparability.js';
+import type { LoadedRun } from '../workspace/open-run.js';
 import type { Prepared } from './prepare.js';
 
 export const FEW_PAIRS = 'The gate could compare only';

@@ -7,15 +7,16 @@ import { unfitAsBaseline } from '../store/run-meta.js';
 import { timedId, timestamp } from '../store/store.js';
 import { type Verdict, VERDICT_FORMAT } from '../store/verdict.js';
 import { saveVerdict } from '../store/verdicts.js';
-import { evaluateCutShort } from '../suite/gate/cut-short.js';
 import { evaluateSuite } from '../suite/evaluate.js';
+import { evaluateCutShort } from '../suite/gate/cut-short.js';
 import { hasRowStatus, qualityColumns } from '../suite/quality.js';
+import type { LoadedRun } from '../workspace/open-run.js';
+import type { Workspace } from '../workspace/workspace.js';
 import { advise, refreshNotes } from './advice.js';
-import { comparabilityNotes, type LoadedRun } from './comparability.js';
+import { comparabilityNotes } from './comparability.js';
 import { coverageDoubts } from './coverage.js';
 import { explainFailures } from './explain.js';
 import type { Prepared, SuiteOptions } from './prepare.js';
-import type { Workspace } from '../workspace/workspace.js';
 
 const MAX_UNSCORED_SHARE = 0.05;
 

@@ -1,8 +1,8 @@
 import type { TestResult } from '../store/verdict.js';
-import { driversOf } from '../suite/worst-rows.js';
 import { noiseOf } from '../suite/noise.js';
 import type { PlannedTest } from '../suite/plan.js';
-import type { LoadedRun } from './comparability.js';
+import { driversOf } from '../suite/worst-rows.js';
+import type { LoadedRun } from '../workspace/open-run.js';
 import { describeRows } from '../workspace/row-details.js';
 
 /** Adds, to each result whose assertion did not hold, the rows that drive it and how often noise alone fails it. */

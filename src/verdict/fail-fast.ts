@@ -1,19 +1,21 @@
 import { TOTAL_COLUMN } from '../base/columns.js';
 import { InputError } from '../base/errors.js';
 import { seededRandom, shuffle } from '../base/random.js';
+import type { Document } from '../documents/document.js';
+import type { Entry } from '../llm/calls.js';
+import type { Frame } from '../query/frame.js';
 import { outcomeOf } from '../run/assemble.js';
 import { runColumns } from '../run/columns.js';
-import type { Document, Entry, RunJournal } from '../documents/document.js';
 import type { Watcher } from '../run/engines/direct/execute.js';
-import type { Frame } from '../query/frame.js';
+import type { Job } from '../run/job.js';
+import type { RunJournal } from '../run/journal.js';
 import { SequentialTest } from '../stats/sequential.js';
 import type { RunMeta } from '../store/run-meta.js';
 import { findGate } from '../suite/plan.js';
 import { DECLINED, type QualityColumn } from '../suite/quality.js';
 import type { Gate } from '../suite/statistics/statistic.js';
-import type { Job } from '../run/job.js';
-import type { Prepared } from './prepare.js';
 import type { Workspace } from '../workspace/workspace.js';
+import type { Prepared } from './prepare.js';
 
 /** With a `min_effect`, a column's drop must be so many standard errors beyond it. */
 const SURE = 3;

@@ -2,33 +2,28 @@ import { STATUS_COLUMN } from '../base/columns.js';
 import { InputError } from '../base/errors.js';
 import type { RunConfig } from '../config/run-config.js';
 import type { Config } from '../config/schema.js';
-import {
-  GATE_STATISTIC,
-  gateSpec,
-  loadSuite,
-  shippedSuite,
-  type SuiteFile,
-  suiteOf,
-  type TestSpec,
-} from '../config/suite-file.js';
+import { GATE_STATISTIC } from '../config/suite-file.js';
 import { Frame, type Shape } from '../query/frame.js';
-import { columnsNamed } from '../query/parse.js';
 import type { Values } from '../query/values.js';
 import type { RunLocation } from '../store/catalog.js';
 import { type RunMeta, unfitAsBaseline } from '../store/run-meta.js';
 import { findGate, type PlannedTest, planSuite, type TagFilter } from '../suite/plan.js';
 import { qualityColumns } from '../suite/quality.js';
 import { buildTable } from '../table/table.js';
-import type { LoadedRun } from './comparability.js';
-import { fitToMetrics } from './metric-tests.js';
-import { type FileOptions, loadFrame, type OpenRun, openRuns } from '../workspace/open-run.js';
+import { chooseSuite, type SuiteChoice, type SuiteTarget } from '../workspace/choose-suite.js';
+import {
+  type FileOptions,
+  type LoadedRun,
+  loadFrame,
+  type OpenRun,
+  openRuns,
+} from '../workspace/open-run.js';
 import type { Workspace } from '../workspace/workspace.js';
+import { fitToMetrics } from './metric-tests.js';
 
-export interface SuiteOptions extends TagFilter, FileOptions {
+export interface SuiteOptions extends SuiteChoice, TagFilter, FileOptions {
   /** The runs to test against. Default: the store's baseline. */
   baselines?: readonly string[];
-  /** The path of a suite file, or the tests themselves. Default: the project's. */
-  tests?: string | readonly TestSpec[];
   /** Make the run the baseline if it passes. */
   setBaseline?: boolean;
   /** With more rows unscored than this share, a pass is inconclusive. Default: the config's, or 0.05. */
@@ -47,18 +42,14 @@ export interface Prepared {
   columns: Set<string>;
 }
 
-export interface Subject {
-  shape: Shape;
-  fromPipeline: boolean;
-  /** It is no run of this project, so the project's suite does not apply. */
-  foreign?: boolean;
+interface RunToTest extends SuiteTarget {
   runConfig: RunConfig | undefined;
   baselines: readonly RunLocation[];
 }
 
 export async function prepareSuite(
   workspace: Workspace,
-  subject: Subject,
+  subject: RunToTest,
   options: SuiteOptions,
 ): Promise<Prepared> {
   const { shape, runConfig } = subject;
@@ -94,31 +85,6 @@ export function requireFitBaseline({ name, meta }: { name: string; meta: RunMeta
   const why = unfitAsBaseline(meta);
   if (why)
     throw new InputError({ problem: `${name} cannot be a baseline: ${why}`, remedy: 'Choose a whole run.' });
-}
-
-export function chooseSuite(
-  workspace: Workspace,
-  { shape, fromPipeline, foreign }: Pick<Subject, 'shape' | 'fromPipeline' | 'foreign'>,
-  { tests }: SuiteOptions,
-): SuiteFile {
-  if (typeof tests === 'object') return suiteOf(tests);
-  const file = foreign && tests === undefined ? undefined : workspace.suitePath(tests);
-  if (file !== undefined) return loadSuite(file);
-  if (!fromPipeline) return suiteOf([gateSpec()], 'the default suite');
-  // The shipped tests of a metric that the project has dropped do not apply.
-  const shipped = shippedSuite();
-  const applies = ({
-    select_query_template: { select },
-  }: NonNullable<TestSpec['statistic_inputs']>[number]): boolean =>
-    shape.fields.some(({ name }) => select.endsWith(`.${name}`));
-  return {
-    ...shipped,
-    tests: shipped.tests.filter(({ spec }) =>
-      spec.statistic_name === GATE_STATISTIC
-        ? qualityColumns(shape, undefined).columns.length > 0
-        : spec.statistic_inputs!.every(applies),
-    ),
-  };
 }
 
 /** A declared scalar that is no column of the run is a column with one value, taken from the run's `--meta`. */
@@ -173,21 +139,4 @@ export async function loadRun(
   const added = Frame.of(run.name, buildTable(constants), []);
   const read = (name: string): Values => (added.has(name) ? added : frame).column(name);
   return { run, frame: frame.derive({ fields: [...frame.fields, ...added.fields], read }) };
-}
-
-/** The columns that the user's suite names. */
-export function suiteColumns(workspace: Workspace, { tests }: SuiteOptions): string[] {
-  const file = typeof tests === 'object' ? undefined : workspace.suitePath(tests);
-  const specs =
-    typeof tests === 'object'
-      ? tests
-      : file === undefined
-        ? []
-        : loadSuite(file).tests.map(({ spec }) => spec);
-  return specs.flatMap(({ statistic_inputs: inputs, statistic_params: params }) => [
-    ...(inputs ?? []).flatMap(({ select_query_template: { select, filter } }) =>
-      [select, filter ?? ''].flatMap(columnsNamed),
-    ),
-    ...(Array.isArray(params?.columns) ? params.columns.map(String) : []),
-  ]);
 }

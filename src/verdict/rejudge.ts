@@ -1,18 +1,17 @@
 import { SUMMARY_COLUMN } from '../base/columns.js';
 import { InputError } from '../base/errors.js';
 import { plural } from '../base/format.js';
+import { type CallingOptions, connectJob } from '../run/engines/engine.js';
+import { type Job, planJob, type Started, startJournal } from '../run/job.js';
+import { produceRun, retireJournal } from '../run/life-cycle.js';
 import { describeJudge, makeRecipe } from '../run/pipeline.js';
+import { reopenJournal } from '../run/resume.js';
 import { listJournals, removeJournal } from '../store/journal.js';
 import type { RunMeta } from '../store/run-meta.js';
 import type { JudgeCheck } from '../store/verdict.js';
 import { twoSidedChanges } from '../suite/gate/changes.js';
 import type { Gate } from '../suite/statistics/statistic.js';
-import type { LoadedRun } from './comparability.js';
-import { type CallingOptions, connectJob } from '../run/engines/engine.js';
-import { type Job, planJob, type Started, startJournal } from '../run/job.js';
-import type { FileOptions, OpenRun } from '../workspace/open-run.js';
-import { produceRun, retireJournal } from '../run/life-cycle.js';
-import { reopenJournal } from '../run/resume.js';
+import type { FileOptions, LoadedRun, OpenRun } from '../workspace/open-run.js';
 import type { Workspace } from '../workspace/workspace.js';
 
 /** An unfinished check that is older than this no longer says what the judge does today. */

@@ -6,11 +6,10 @@ import { JsonFile } from '../config/json-file.js';
 import { SuiteEditor } from '../config/suite-edit.js';
 import { loadSuite, parseSuite, SUITE_FILE, type SuiteFile, type TestSpec } from '../config/suite-file.js';
 import type { Shape } from '../query/frame.js';
-import type { SuiteChange, SuiteEntry } from '../report/views.js';
 import { describeTest } from '../suite/describe.js';
 import { parseTest } from '../suite/plan.js';
 import type { Statistic } from '../suite/statistics/statistic.js';
-import { chooseSuite } from '../verdict/prepare.js';
+import { chooseSuite } from './choose-suite.js';
 import type { Workspace, WorkspaceOptions } from './workspace.js';
 
 export interface EditOptions extends WorkspaceOptions {
@@ -71,4 +70,22 @@ export async function editSuite(
 /** The tests that apply to a run of this shape when no suite is named. */
 export function standingTests(workspace: Workspace, shape: Shape, fromPipeline: boolean): TestSpec[] {
   return chooseSuite(workspace, { shape, fromPipeline }, {}).tests.map(({ spec }) => spec);
+}
+
+export interface SuiteEntry {
+  name: string;
+  critical: boolean;
+  tags: string[];
+  /** The test as a sentence. */
+  words: string;
+  spec: TestSpec;
+}
+
+export interface SuiteChange {
+  file: string;
+  written: boolean;
+  /** Those that were added or changed, as they are now. */
+  tests: SuiteEntry[];
+  diff: string;
+  notes: string[];
 }

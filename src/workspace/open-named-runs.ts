@@ -1,7 +1,7 @@
 import { InputError } from '../base/errors.js';
 import type { RunConfig } from '../config/run-config.js';
 import { applicableRunConfig } from './check-columns.js';
-import { type FileOptions, type OpenRun, openRun, openRuns } from './open-run.js';
+import { type FileOptions, openBeside, type OpenRun, openRun, openRuns } from './open-run.js';
 import type { Workspace } from './workspace.js';
 
 export interface OpenedRuns {
@@ -57,4 +57,20 @@ export function noBaseline(run: OpenRun): InputError {
     problem: `there is no baseline to hold ${run.name} against`,
     remedy: 'Name one with --baseline.',
   });
+}
+
+/** The experiment and its baseline runs. Where one of these is the experiment's own file, it is the same object. */
+export async function openSides(
+  workspace: Workspace,
+  reference: string,
+  references: readonly string[],
+  options: FileOptions,
+): Promise<{ run: OpenRun; others: OpenRun[] }> {
+  const catalog = await workspace.catalog(references);
+  const location = catalog.find(reference);
+  const locations = catalog.baselines(location.stored, references);
+  const context = { options, runConfig: workspace.runConfig(options.runConfig), workspace, keep: true };
+  const apart = locations.filter(({ file }) => file !== location.file);
+  const [run, opened] = await openBeside(location, context, (like) => openRuns(apart, { ...context, like }));
+  return { run, others: locations.map((other) => opened[apart.indexOf(other)] ?? run) };
 }

@@ -186,3 +186,8 @@ export function requireColumns(run: Shape, columns: readonly string[], flag: str
     remedy: suggest(absent, known, 'columns'),
   });
 }
+
+export interface LoadedRun {
+  run: OpenRun;
+  frame: Frame;
+}

@@ -6,12 +6,12 @@ import { InputError, messageOf } from '../base/errors.js';
 import { shownPath } from '../base/files.js';
 import { describeIssue } from '../config/issues.js';
 import type { Project } from '../config/project.js';
+import type { DriftMethod } from '../drift/method.js';
+import { DRIFT_METHODS } from '../drift/method-table.js';
 import { type DerivedColumn, planDescriptors } from '../query/descriptors/derive.js';
 import { type Descriptor, DESCRIPTORS } from '../query/descriptors/descriptor.js';
 import { CannotTell } from '../stats/sample.js';
-import { driftedColumnStatistics } from '../suite/statistics/drift.js';
-import { type DriftMethod, driftStatistic } from '../drift/method.js';
-import { DRIFT_METHODS } from '../drift/method-table.js';
+import { driftedColumnStatistics, driftStatistic } from '../suite/statistics/drift.js';
 import type { SampleStatistic, Statistic } from '../suite/statistics/statistic.js';
 import { STATISTICS } from '../suite/statistics/table.js';
 

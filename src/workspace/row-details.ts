@@ -10,8 +10,7 @@ import type { NotableRow } from '../store/verdict.js';
 import type { Driver } from '../suite/worst-rows.js';
 import type { Cell } from '../table/column.js';
 import { cellAt, cellText, fieldsOf } from '../table/table.js';
-import type { LoadedRun } from '../verdict/comparability.js';
-import type { OpenRun } from './open-run.js';
+import type { LoadedRun, OpenRun } from './open-run.js';
 
 export type RowCells = Map<string, Cell>;
 

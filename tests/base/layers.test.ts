@@ -6,8 +6,8 @@ import { ROOT } from '../support/cli.js';
 
 test.for([
   ['suite/a.js', "import '../query/b.js';", 0],
-  ['llm/builtin/a.js', "import '../b.js';", 0],
-  ['suite/a.js', "import '../pipeline/b.js';", 1],
+  ['run/engines/a.js', "import '../b.js';", 0],
+  ['suite/a.js', "import '../run/b.js';", 1],
   ['stats/a.js', "await import('../cli/b.js');", 1],
   ['cli/a.js', "export * from '../index.js';", 1],
   ['misc/a.js', '', 1],

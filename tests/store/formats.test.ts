@@ -9,7 +9,7 @@ import {
   testRun,
   writeReport,
 } from '../../src/index.js';
-import type { RunJournal } from '../../src/documents/document.js';
+import type { RunJournal } from '../../src/run/journal.js';
 import { summaryOf } from '../../src/run/summary.js';
 import { Journal, listJournals } from '../../src/store/journal.js';
 import { Store, STORE_FORMAT } from '../../src/store/store.js';

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { HistoryOptions } from '../../commands/history.js';
+import type { HistoryOptions } from '../../workspace/history.js';
 import { count, list, pairs } from '../flags.js';
 import { Output } from '../output.js';
 

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { ListOptions } from '../../commands/runs.js';
+import type { ListOptions } from '../../workspace/history.js';
 import { count, pairs } from '../flags.js';
 import { Output } from '../output.js';
 

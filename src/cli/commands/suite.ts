@@ -1,9 +1,9 @@
 import { Argument, type Command, InvalidArgumentError, Option } from 'commander';
 import { InputError } from '../../base/errors.js';
 import { defined } from '../../base/objects.js';
-import type { SuiteChange } from '../../report/views.js';
-import type { GenerateOptions } from '../../commands/suite-generate.js';
 import type { AddTestOptions, RecalibrateOptions } from '../../commands/suite.js';
+import type { GenerateOptions } from '../../commands/suite-generate.js';
+import type { SuiteChange } from '../../workspace/edit-suite.js';
 import { anyNumber, fileFlags, integer, list, repeated, share } from '../flags.js';
 import { Output } from '../output.js';
 import { type TagFlags, tagFlags, tagOptions } from '../verdict.js';

@@ -1,11 +1,11 @@
 import { renderUntestedPage, runsSection } from '../../report/html/dashboard.js';
 import { renderVerdictPage } from '../../report/html/verdict-page.js';
+import { runListOf } from '../../run/list-runs.js';
 import type { Verdict } from '../../store/verdict.js';
 import { readVerdict, verdictsByRun } from '../../store/verdicts.js';
-import { readHistory } from '../../commands/history.js';
-import { historyUpTo } from '../../commands/report.js';
-import { listStoredRuns } from '../../commands/runs.js';
-import { Workspace, type WorkspaceOptions } from '../../workspace/workspace.js';
+import { historyOf } from '../../workspace/history.js';
+import type { Workspace } from '../../workspace/workspace.js';
+import { historyUpTo } from '../html-report.js';
 
 const RUNS_ON_A_PAGE = 100;
 
@@ -27,15 +27,15 @@ export function problem(status: number, message: string): Reply {
 }
 
 /** All that the dashboard serves. No part of `route` ever becomes a file's path. */
-export async function view(route: string, place: WorkspaceOptions): Promise<Reply> {
+export async function view(route: string, workspace: Workspace): Promise<Reply> {
   if (route === '/health') return json({ status: 'ok' });
-  if (route === '/') return frontPage(place);
-  if (route === '/api/history') return json(await readHistory(place));
+  if (route === '/') return frontPage(workspace);
+  if (route === '/api/history') return json(await historyOf(workspace));
   if (route === '/api/verdict') {
-    const verdict = latestVerdict(new Workspace(place));
+    const verdict = latestVerdict(workspace);
     return verdict ? json(verdict) : problem(404, 'There is no verdict yet. Get one with: sumdrift run');
   }
-  if (route.startsWith('/runs/')) return runPage(route.slice('/runs/'.length), place);
+  if (route.startsWith('/runs/')) return runPage(route.slice('/runs/'.length), workspace);
   return problem(404, 'There is no such page. See /, /api/verdict, /api/history and /health.');
 }
 
@@ -44,30 +44,32 @@ function latestVerdict({ store }: Workspace): Verdict | undefined {
   return id === undefined ? undefined : readVerdict(store, id);
 }
 
-async function frontPage(place: WorkspaceOptions): Promise<Reply> {
+async function frontPage(workspace: Workspace): Promise<Reply> {
   const home = './';
-  const workspace = new Workspace(place);
   const verdict = latestVerdict(workspace);
-  const list = await listStoredRuns({ ...place, limit: RUNS_ON_A_PAGE });
+  const list = await runListOf(workspace, { limit: RUNS_ON_A_PAGE });
   const runs = runsSection(list, home, verdict?.experiment_id);
   if (verdict)
     return page(
-      renderVerdictPage(verdict, { home, runs, history: await historyUpTo(place, verdict.experiment_id) }),
+      renderVerdictPage(verdict, {
+        home,
+        runs,
+        history: await historyUpTo(workspace, verdict.experiment_id),
+      }),
     );
   return page(
     renderUntestedPage({ command: workspace.command(list.total > 0 ? 'test' : 'run'), home, runs }),
   );
 }
 
-async function runPage(id: string, place: WorkspaceOptions): Promise<Reply> {
+async function runPage(id: string, workspace: Workspace): Promise<Reply> {
   const home = '../';
-  const list = await listStoredRuns(place);
+  const list = await runListOf(workspace);
   const run = list.runs.find((stored) => stored.id === id);
   if (!run) return problem(404, 'The store has no run with this id.');
-  const workspace = new Workspace(place);
   const setting = {
     home,
-    history: await historyUpTo(place, run.id),
+    history: await historyUpTo(workspace, run.id),
     runs: runsSection({ ...list, runs: list.runs.slice(0, RUNS_ON_A_PAGE) }, home, run.id),
   };
   const outline = (await verdictsByRun(workspace.store)).get(run.id);

@@ -1,7 +1,7 @@
 import * as z from 'zod';
+import { characterCount, splitSentences, wordCount } from '../../text/count.js';
 import { unsupportedShare } from '../../text/figures.js';
 import { readingEase } from '../../text/readability.js';
-import { characterCount, splitSentences, wordCount } from '../../base/format.js';
 import { rouge } from './rouge.js';
 
 /** A column that is computed from others of the same row, at no cost. */

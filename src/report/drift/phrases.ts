@@ -1,7 +1,7 @@
 /** The words that the terminal and the page share for a drift report. */
-import { grouped, plural } from '../../base/format.js';
+import { grouped, minute, plural } from '../../base/format.js';
 import type { BySide, ColumnDrift, DriftReport, JointDrift, LeftOut } from '../../drift/result.js';
-import { apart, minute, percent, short } from '../numbers.js';
+import { apart, percent, short } from '../numbers.js';
 
 export const DRIFT_WORDS = { failed: 'drift', passed: 'no drift', inconclusive: 'cannot tell' } as const;
 const CORRECTION_NAMES = {

@@ -1,6 +1,5 @@
-import { grouped, plural } from '../../base/format.js';
+import { grouped, minute, plural } from '../../base/format.js';
 import type { Verdict } from '../../store/verdict.js';
-import { minute } from '../numbers.js';
 import { causeSentence, gateOf, tally, verdictSpending } from '../phrases.js';
 import { type Html, html } from './markup.js';
 import { lead, name } from './parts.js';

@@ -1,6 +1,6 @@
-import { grouped } from '../../base/format.js';
-import { minute } from '../numbers.js';
-import type { History, RunList } from '../views.js';
+import { grouped, minute } from '../../base/format.js';
+import type { RunList } from '../../run/list-runs.js';
+import type { History } from '../../workspace/history.js';
 import { historySection } from './history.js';
 import { html } from './markup.js';
 import { badge, lead, name, scrolling } from './parts.js';

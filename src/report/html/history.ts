@@ -1,7 +1,7 @@
-import { grouped, plural } from '../../base/format.js';
-import { fixed, minute } from '../numbers.js';
+import { grouped, minute, plural } from '../../base/format.js';
+import type { History, Night } from '../../workspace/history.js';
+import { fixed } from '../numbers.js';
 import { isTrouble, STATUS_ORDER } from '../phrases.js';
-import type { History, Night } from '../views.js';
 import type { TrendChart } from './chart-data.js';
 import { type Content, type Html, html } from './markup.js';
 import { badge, disclosure, markOf, name, scrolling, type Status } from './parts.js';

@@ -1,6 +1,6 @@
 import type { Verdict } from '../../store/verdict.js';
+import type { History } from '../../workspace/history.js';
 import { byUrgency, matchup } from '../phrases.js';
-import type { History } from '../views.js';
 import { answer } from './answer.js';
 import { changesSection, distributionsSection } from './changes.js';
 import { historySection } from './history.js';

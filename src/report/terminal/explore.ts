@@ -1,8 +1,8 @@
-import { clip, grouped, plural } from '../../base/format.js';
+import { clip, grouped, minute, plural } from '../../base/format.js';
 import type { RunMeta } from '../../store/run-meta.js';
 import type { Cell } from '../../table/column.js';
 import { standsOut } from '../findings.js';
-import { fixed, minute, percent, short, signed } from '../numbers.js';
+import { fixed, percent, short, signed } from '../numbers.js';
 import { spending } from '../phrases.js';
 import { miniHistograms } from '../sparks.js';
 import type { ColumnProfile, RowDetail, RowList, RunComparison, RunProfile } from '../views.js';

@@ -1,9 +1,9 @@
-import { grouped, plural } from '../../base/format.js';
+import { grouped, minute, plural } from '../../base/format.js';
 import type { TestStatus, VerdictStatus } from '../../store/verdict.js';
-import { fixed, minute } from '../numbers.js';
+import type { History, Night } from '../../workspace/history.js';
+import { fixed } from '../numbers.js';
 import { isTrouble, STATUS_MARKS } from '../phrases.js';
 import { sparkline } from '../sparks.js';
-import type { History, Night } from '../views.js';
 import { fit, hanging, pad, paragraphs } from './layout.js';
 import { safe, type Style } from './style.js';
 import { paintStatus } from './verdict.js';

@@ -1,5 +1,4 @@
-import { plural } from '../../base/format.js';
-import { minute } from '../numbers.js';
+import { minute, plural } from '../../base/format.js';
 import { paragraphs, table, wrap } from './layout.js';
 import type { Style } from './style.js';
 import { size } from './sync.js';

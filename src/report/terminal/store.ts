@@ -1,9 +1,10 @@
 import { TOTAL_COLUMN } from '../../base/columns.js';
-import { grouped, plural } from '../../base/format.js';
+import { grouped, minute, plural } from '../../base/format.js';
+import type { RunList } from '../../run/list-runs.js';
 import { type RunMeta, unscoredRows } from '../../store/run-meta.js';
-import { fixed, minute } from '../numbers.js';
+import { fixed } from '../numbers.js';
 import { spending } from '../phrases.js';
-import type { BaselineView, RunList } from '../views.js';
+import type { BaselineView } from '../views.js';
 import { hanging, paragraphs, table } from './layout.js';
 import { safe, type Style } from './style.js';
 import { paintStatus } from './verdict.js';

@@ -1,5 +1,6 @@
 import { plural } from '../../base/format.js';
-import type { SuiteChange, SuiteEntry, SuiteListing } from '../views.js';
+import type { SuiteChange, SuiteEntry } from '../../workspace/edit-suite.js';
+import type { SuiteListing } from '../views.js';
 import { hanging, paragraphs } from './layout.js';
 import { safe, type Style } from './style.js';
 import { closingLines } from './verdict.js';

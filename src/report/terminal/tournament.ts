@@ -1,5 +1,5 @@
+import type { Bout, Contender, TournamentResult } from '../../tournament/result.js';
 import { fixed, interval, money, short, signed } from '../numbers.js';
-import type { Bout, Contender, TournamentResult } from '../views.js';
 import { hanging, paragraphs, table } from './layout.js';
 import type { Style } from './style.js';
 import { closingLines } from './verdict.js';

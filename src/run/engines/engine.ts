@@ -1,11 +1,11 @@
 import { withDotEnv } from '../../config/env.js';
 import type { Price } from '../../config/schema.js';
+import { type Role, ROLES } from '../../llm/calls.js';
+import type { Workspace } from '../../workspace/workspace.js';
 import { withBudget } from '../budget.js';
-import { type Role, ROLES } from '../../documents/document.js';
+import type { Job, Started } from '../job.js';
 import { type Caller, connect, remoteEndpoints } from './direct/caller.js';
 import { execute, type ExecuteOptions, type Watcher } from './direct/execute.js';
-import type { Job, Started } from '../job.js';
-import type { Workspace } from '../../workspace/workspace.js';
 
 export interface CallingOptions extends ExecuteOptions {
   /** Stop, resumably, before the run costs more than this. It needs `prices` in the config. */

@@ -1,11 +1,12 @@
+import type { Comparison } from '../../query/frame.js';
+import { distributionOf } from '../../stats/distribution.js';
 import { criticalValue, regressionTest, smallestP } from '../../stats/gate.js';
 import { meanAcross, pairedChange } from '../../stats/paired.js';
 import { detectableDrop, stepOf } from '../../stats/power.js';
 import { CannotTell, Sample } from '../../stats/sample.js';
 import type { ColumnChange } from '../../store/verdict.js';
-import { distributionOf } from '../distribution.js';
 import { align, alignedValues, higherIsBetter, type QualityColumn } from '../quality.js';
-import type { Comparison, Gate } from '../statistics/statistic.js';
+import type { Gate } from '../statistics/statistic.js';
 
 export const NO_PAIRS = 'no document has a score in both the experiment and the baseline';
 

@@ -1,9 +1,9 @@
 import { grouped } from '../../base/format.js';
+import type { Comparison } from '../../query/frame.js';
 import type { RunMeta } from '../../store/run-meta.js';
 import type { TestResult } from '../../store/verdict.js';
 import { evaluateSuite, type Evaluation } from '../evaluate.js';
 import { findGate, type PlannedTest } from '../plan.js';
-import type { Comparison } from '../statistics/statistic.js';
 
 /**
  * A run that stopped when its scores looked bad is no fair sample, so ordinary tests do not apply. The gate takes

@@ -1,12 +1,11 @@
 import * as z from 'zod';
-import { suggest } from '../../base/suggest.js';
 import { plural } from '../../base/format.js';
+import { suggest } from '../../base/suggest.js';
 import { DEFAULT_ALPHA, GATE_STATISTIC } from '../../config/suite-file.js';
-import { requireRowId } from '../../query/frame.js';
+import { type Comparison, requireRowId } from '../../query/frame.js';
 import { CannotTell } from '../../stats/sample.js';
 import type { ColumnChange } from '../../store/verdict.js';
 import type { Check } from '../assertions.js';
-import { columnChanges, dropOf, NO_PAIRS } from './changes.js';
 import {
   DECLINED,
   directionOf,
@@ -16,7 +15,8 @@ import {
   qualityColumns,
   sourceColumn,
 } from '../quality.js';
-import { type Comparison, type Gate, type Measurement, type PlanContext, runStatistic } from '../statistics/statistic.js';
+import { type Gate, type Measurement, type PlanContext, runStatistic } from '../statistics/statistic.js';
+import { columnChanges, dropOf, NO_PAIRS } from './changes.js';
 
 const effect = z.number().nonnegative();
 

@@ -2,14 +2,14 @@
 import * as z from 'zod';
 import { clip } from '../../base/format.js';
 import { columnDriftSchema } from '../../config/drift.js';
-import { CannotTell } from '../../stats/sample.js';
-import type { DriftMethod } from '../../drift/method.js';
-import { DRIFT_METHODS } from '../../drift/method-table.js';
-import { runStatistic, type Statistic } from './statistic.js';
 import { planDrift } from '../../drift/choose.js';
 import { measureColumns } from '../../drift/columns.js';
 import { checkJoint, jointTest } from '../../drift/joint.js';
+import type { DriftMethod } from '../../drift/method.js';
+import { DRIFT_METHODS } from '../../drift/method-table.js';
 import type { ColumnDrift } from '../../drift/result.js';
+import { CannotTell } from '../../stats/sample.js';
+import { runStatistic, type SampleStatistic, sampleStatistic, type Statistic } from './statistic.js';
 
 function driftedColumns(
   methods: readonly DriftMethod[],
@@ -88,3 +88,23 @@ export const DATASET_STATISTICS: readonly Statistic[] = [
     },
   }),
 ];
+
+/** A drift method as a statistic of two inputs, the experiment first. Its value is the score. */
+export function driftStatistic(method: DriftMethod): SampleStatistic {
+  const { name, kinds, slow, floor, threshold } = method;
+  return sampleStatistic({
+    name,
+    describe: () => method.description ?? name,
+    inputs: 2,
+    takes:
+      kinds.includes('categorical') || kinds.length > 1 ? 'any' : kinds[0] === 'text' ? 'string' : 'number',
+    params: z.strictObject({ seed: z.int().default(0) }),
+    slow,
+    floor,
+    most: method.gives === 'distance' ? undefined : 1,
+    compute([experiment, baseline], { seed }) {
+      const result = method.compute(experiment!, baseline!, { seed, threshold });
+      return typeof result === 'number' ? result : result.score;
+    },
+  });
+}

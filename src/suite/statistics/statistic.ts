@@ -1,17 +1,11 @@
 import * as z from 'zod';
 import type { KeyPath } from '../../config/json-file.js';
 import type { RunConfig } from '../../config/run-config.js';
-import type { Frame, Shape } from '../../query/frame.js';
+import type { Comparison, Shape } from '../../query/frame.js';
 import type { Sample } from '../../stats/sample.js';
 import type { TestResult } from '../../store/verdict.js';
 import type { Check, Value } from '../assertions.js';
 import type { QualityColumn } from '../quality.js';
-
-/** The experiment and the runs that it is held against. */
-export interface Comparison<Run extends Shape = Frame> {
-  experiment: Run;
-  baselines: readonly Run[];
-}
 
 export const NO_PARAMS = z.strictObject({});
 

@@ -1,11 +1,10 @@
 import { nearest } from '../../base/suggest.js';
+import { DRIFT_METHODS } from '../../drift/method-table.js';
 import { cramersV } from '../../stats/contingency.js';
 import { ksDistance } from '../../stats/ecdf.js';
-import { QUALITY_STATISTICS } from './data-quality.js';
-import { DATASET_STATISTICS } from './drift.js';
-import { driftStatistic } from '../../drift/method.js';
-import { DRIFT_METHODS } from '../../drift/method-table.js';
 import { regressionGate } from '../gate/gate.js';
+import { QUALITY_STATISTICS } from './data-quality.js';
+import { DATASET_STATISTICS, driftStatistic } from './drift.js';
 import { NO_PARAMS, sampleStatistic, type Statistic } from './statistic.js';
 import { SUMMARIES } from './summaries.js';
 

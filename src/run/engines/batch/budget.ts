@@ -1,10 +1,10 @@
 import type { StoppedError } from '../../../base/errors.js';
 import type { Price } from '../../../config/schema.js';
+import { type Call, type Entry, promptTokens, type Role, roleOf } from '../../../llm/calls.js';
 import { estimateTokens } from '../../../llm/request.js';
 import { overBudget } from '../../budget.js';
-import { type Call, promptTokens } from '../../next-calls.js';
-import { type Entry, type Role, roleOf, type RunJournal } from '../../../documents/document.js';
 import { completionTokens } from '../../estimate.js';
+import type { RunJournal } from '../../journal.js';
 import { batchPrice, costOf } from '../../ledger.js';
 
 /** A batch cannot be stopped at a price, so the length of replies is trusted only once some have been seen. */

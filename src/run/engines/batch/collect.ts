@@ -1,15 +1,16 @@
 import { StoppedError } from '../../../base/errors.js';
 import { OUTPUT_FORMATS } from '../../../config/endpoint.js';
 import type { Attempt } from '../../../llm/attempt.js';
-import type { Errand } from './api.js';
-import type { BatchState } from './state.js';
+import type { Call, Entry } from '../../../llm/calls.js';
 import type { ChatRequest, ChatResult } from '../../../llm/chat.js';
 import { inputWasCut } from '../../../llm/completion.js';
-import type { BatchRecord } from './records.js';
-import type { Lane } from './model-queue.js';
-import { type Call, nextCalls } from '../../next-calls.js';
-import type { Entry, RunJournal } from '../../../documents/document.js';
+import type { RunJournal } from '../../journal.js';
+import { nextCalls } from '../../next-calls.js';
 import type { Recipe } from '../../pipeline.js';
+import type { Errand } from './api.js';
+import type { Lane } from './model-queue.js';
+import type { BatchRecord } from './records.js';
+import type { BatchState } from './state.js';
 
 type Failure = Exclude<Attempt, { kind: 'reply' }>;
 

@@ -1,16 +1,16 @@
 import { InputError } from '../../../base/errors.js';
 import type { Environment } from '../../../config/env.js';
 import type { Price } from '../../../config/schema.js';
+import { type Role, ROLES } from '../../../llm/calls.js';
+import type { JournalHeader } from '../../../store/journal.js';
+import type { Workspace } from '../../../workspace/workspace.js';
+import type { Job } from '../../job.js';
+import { remoteEndpoints } from '../direct/caller.js';
+import type { Engine } from '../engine.js';
 import { BatchApi } from './api.js';
 import { BatchBudget } from './budget.js';
-import { Lane, Queue } from './model-queue.js';
 import { type BatchOptions, executeInBatches } from './execute.js';
-import { type Role, ROLES } from '../../../documents/document.js';
-import { remoteEndpoints } from '../direct/caller.js';
-import type { JournalHeader } from '../../../store/journal.js';
-import type { Engine } from '../engine.js';
-import type { Job } from '../../job.js';
-import type { Workspace } from '../../../workspace/workspace.js';
+import { Lane, Queue } from './model-queue.js';
 
 /** Makes a job's calls through the Batch API of its endpoints. Keys are checked here; nothing is sent yet. */
 export async function batchEngine(workspace: Workspace, job: Job, env: Environment): Promise<Engine> {

@@ -2,19 +2,20 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { StoppedError } from '../../../base/errors.js';
 import { shownPath } from '../../../base/files.js';
 import { grouped, plural } from '../../../base/format.js';
-import { type Errand, GoneError } from './api.js';
-import { inputLine } from './lines.js';
-import { type BatchState, queueLimit } from './state.js';
+import { type Call, type Entry, promptTokens, type Role, roleOf } from '../../../llm/calls.js';
 import type { ChatRequest } from '../../../llm/chat.js';
 import { sleep, systemClock } from '../../../llm/waiting.js';
-import { type BatchRecord, BatchRecords, type InputFile } from './records.js';
 import { newId } from '../../../store/store.js';
+import type { RunJournal } from '../../journal.js';
+import { nextCalls } from '../../next-calls.js';
+import type { Recipe } from '../../pipeline.js';
+import { type Errand, GoneError } from './api.js';
 import type { BatchBudget } from './budget.js';
 import { callId, Collector } from './collect.js';
+import { inputLine } from './lines.js';
 import type { Lane } from './model-queue.js';
-import { type Call, nextCalls, promptTokens } from '../../next-calls.js';
-import { type Entry, type Role, roleOf, type RunJournal } from '../../../documents/document.js';
-import type { Recipe } from '../../pipeline.js';
+import { type BatchRecord, BatchRecords, type InputFile } from './records.js';
+import { type BatchState, queueLimit } from './state.js';
 
 /** OpenAI's limit for an input file. */
 const MAX_FILE_BYTES = 200_000_000;

@@ -2,8 +2,8 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { InputError } from '../../../base/errors.js';
 import type { Environment } from '../../../config/env.js';
 import { BUILTIN, type Project } from '../../../config/project.js';
+import type { Call } from '../../../llm/calls.js';
 import type { CallOptions, ChatClient, ChatResult } from '../../../llm/chat.js';
-import type { Call } from '../../next-calls.js';
 import type { Recipe } from '../../pipeline.js';
 
 export interface PlacedCallOptions extends CallOptions {

@@ -1,8 +1,11 @@
 import { setMaxListeners } from 'node:events';
-import { type Call, nextCalls } from '../../next-calls.js';
-import { type Document, type Entry, type Role, roleOf, type RunJournal } from '../../../documents/document.js';
-import type { Caller } from './caller.js';
+import type { Document } from '../../../documents/document.js';
+import { type Call, type Entry, type Role, roleOf } from '../../../llm/calls.js';
+import type { RunMeta } from '../../../store/run-meta.js';
+import type { RunJournal } from '../../journal.js';
+import { nextCalls } from '../../next-calls.js';
 import type { Recipe } from '../../pipeline.js';
+import type { Caller } from './caller.js';
 
 export interface Progress {
   done: number;
@@ -21,6 +24,8 @@ export interface ExecuteOptions {
 export interface Watcher {
   /** The order in which to work on the documents. */
   order: readonly number[];
+  /** Set once it has ended the run. */
+  cutShort: RunMeta['cut_short'];
   /** True ends the run. */
   see(index: number, document: Document, entries: readonly Entry[]): boolean;
 }

@@ -3,13 +3,13 @@ import type { Queue } from 'bullmq';
 import type { Redis } from 'ioredis';
 import { messageOf, StoppedError } from '../../../base/errors.js';
 import { digest } from '../../../base/fingerprint.js';
+import type { Call } from '../../../llm/calls.js';
 import type { ChatResult } from '../../../llm/chat.js';
-import type { Call } from '../../next-calls.js';
 import type { Caller, PlacedCallOptions } from '../direct/caller.js';
-import { Lookout } from './worker-monitor.js';
 import { Mailbox } from './mailbox.js';
 import { answerSchema, type CallJob, JOB_FORMAT, readMessage } from './messages.js';
 import { type Link, PREFIX, within } from './redis.js';
+import { Lookout } from './worker-monitor.js';
 
 const SWEEP_MS = 1_000;
 /** How long Redis may be away before the run stops. */

@@ -1,27 +1,10 @@
 /** The runs that `drift` compares: opened, read, and handed out a column at a time. */
-import { pick, valueType } from '../query/values.js';
 import type { Part } from '../drift/part.js';
+import { pick, valueType } from '../query/values.js';
 import { sharedTextsOf } from '../table/categories.js';
 import { collect } from '../table/read.js';
 import { cellAt, numbersOf, type Table, typeOf } from '../table/table.js';
-import { type FileOptions, noRows, openBeside, type OpenRun, openRuns } from './open-run.js';
-import type { Workspace } from './workspace.js';
-
-/** The experiment and its baseline runs. Where one of these is the experiment's own file, it is the same object. */
-export async function openSides(
-  workspace: Workspace,
-  reference: string,
-  references: readonly string[],
-  options: FileOptions,
-): Promise<{ run: OpenRun; others: OpenRun[] }> {
-  const catalog = await workspace.catalog(references);
-  const location = catalog.find(reference);
-  const locations = catalog.baselines(location.stored, references);
-  const context = { options, runConfig: workspace.runConfig(options.runConfig), workspace, keep: true };
-  const apart = locations.filter(({ file }) => file !== location.file);
-  const [run, opened] = await openBeside(location, context, (like) => openRuns(apart, { ...context, like }));
-  return { run, others: locations.map((other) => opened[apart.indexOf(other)] ?? run) };
-}
+import { noRows, type OpenRun } from './open-run.js';
 
 export async function readColumns(run: OpenRun, columns: readonly string[]): Promise<Table> {
   const fields = run.fields.filter(({ name }) => columns.includes(name));

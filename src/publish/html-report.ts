@@ -1,0 +1,26 @@
+import { InputError } from '../base/errors.js';
+import { writeAtomic } from '../base/files.js';
+import { renderVerdictPage } from '../report/html/verdict-page.js';
+import type { Verdict } from '../store/verdict.js';
+import { type History, historyOf } from '../workspace/history.js';
+import type { Workspace } from '../workspace/workspace.js';
+
+const NIGHTS_ON_A_PAGE = 30;
+
+/** Writes a verdict as one HTML file that needs nothing else. */
+export async function writeHtmlReport(workspace: Workspace, verdict: Verdict, file: string): Promise<void> {
+  // An old file that is damaged must not cost tonight's report.
+  const history = await historyUpTo(workspace, verdict.experiment_id).catch((error: unknown) => {
+    if (!(error instanceof InputError)) throw error;
+    workspace.notice(`The report has no history: ${error.message.replace('\n', '. ')}`);
+    return undefined;
+  });
+  writeAtomic(file, renderVerdictPage(verdict, { history }));
+}
+
+/** The nights that end with this run. A run that is not one of the store's nights has none. */
+export async function historyUpTo(workspace: Workspace, run: string | null): Promise<History | undefined> {
+  if (run === null) return undefined;
+  const history = await historyOf(workspace, { until: run, limit: NIGHTS_ON_A_PAGE });
+  return history.nights.at(-1)?.id === run ? history : undefined;
+}
