@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import { TextDecoder } from 'node:util';
 import { explainFileError, InputError } from './errors.js';
 import { shownPath } from './files.js';
-import { grouped } from './format.js';
+import { formatInteger } from './format.js';
 
 export interface DecodeOptions {
   /** The encoding of a file with no byte-order mark. */
@@ -41,7 +41,7 @@ export function* textChunks(
   for (const bytes of byteChunks(path)) {
     size += bytes.length;
     if (size > maxBytes)
-      fail(`the file is over the limit of ${grouped(maxBytes)} bytes`, 'Use a smaller one.');
+      fail(`the file is over the limit of ${formatInteger(maxBytes)} bytes`, 'Use a smaller one.');
     const first = !decode;
     decode ??= chooseDecoder(bytes, options.encoding, fail, (text) => options.notice?.(`${file}: ${text}`));
     const text = first ? decode(bytes).replace(/^\uFEFF+/, '') : decode(bytes);

@@ -5,11 +5,11 @@ export function clip(text: string, length: number): string {
 
 /** "1 row", "2,000 rows". */
 export function plural(count: number, noun: string, nouns = `${noun}s`): string {
-  return `${grouped(count)} ${count === 1 ? noun : nouns}`;
+  return `${formatInteger(count)} ${count === 1 ? noun : nouns}`;
 }
 
 /** A whole number with thousands separators. */
-export function grouped(count: number): string {
+export function formatInteger(count: number): string {
   return String(Math.round(count)).replace(/\B(?=(\d{3})+$)/g, ',');
 }
 

@@ -9,7 +9,7 @@ import { planRun, type RunOptions } from './run.js';
 /** Checks all that `run` would, and estimates its calls, tokens and cost. It needs no key and calls nothing. */
 export async function estimateRun(given: RunOptions = {}): Promise<RunEstimate> {
   const { job, resumed, prepared, options } = await planRun(given);
-  const estimate = new Estimate(job.recipe, job.prices, options.batch);
+  const estimate = new Estimate(job.pipeline, job.prices, options.batch);
   let documents: number;
   if (resumed) {
     const { journal } = await reopenJournal(job, resumed);

@@ -6,7 +6,7 @@ import type { PrunedItem, PruneResult } from '../report/terminal/prune.js';
 import { runsInUse } from '../store/in-use.js';
 import { type JournalListing, listJournals, removeJournal } from '../store/journal.js';
 import { tryLock, withLock } from '../store/lock.js';
-import { nightsOf, type RunMeta } from '../store/run-meta.js';
+import { regularRuns, type RunMeta } from '../store/run-meta.js';
 import { runFile } from '../store/runs.js';
 import type { Store } from '../store/store.js';
 import { listVerdicts } from '../store/verdicts.js';
@@ -70,7 +70,7 @@ async function prune(
   // Any journal may have been started against passed:K, so the catalog must know which runs passed.
   const catalog = await workspace.catalog(['passed:1']);
   const firstKept =
-    keep === undefined ? Infinity : Date.parse(nightsOf(catalog.runs).at(-keep)?.closed_at ?? '');
+    keep === undefined ? Infinity : Date.parse(regularRuns(catalog.runs).at(-keep)?.closed_at ?? '');
   // With fewer nights than `keep` there is no such time, and nothing is old.
   const isOld = (time: string): boolean => Date.parse(time) < before && Date.parse(time) < firstKept;
 

@@ -1,5 +1,5 @@
 import { InputError } from '../base/errors.js';
-import { grouped, plural } from '../base/format.js';
+import { formatInteger, plural } from '../base/format.js';
 import { defined } from '../base/objects.js';
 import { findApp } from '../config/project.js';
 import { parseShard } from '../documents/shard.js';
@@ -8,12 +8,12 @@ import {
   type PublishedVerdict,
   publishing,
   type PublishOptions,
-  type Scene,
+  type RunContext,
 } from '../publish/publish.js';
 import type { Stop } from '../report/outcome.js';
 import { retryableRows } from '../run/assemble.js';
 import { type CallingOptions, connectJob } from '../run/engines/engine.js';
-import { type Job, planJob, type Started, startJournal } from '../run/job.js';
+import { type Job, type OpenJournal, planJob, startJournal } from '../run/job.js';
 import { produceRun, retireJournal } from '../run/life-cycle.js';
 import { findJournal, reopenJournal, reopenRejected, specOf } from '../run/resume.js';
 import { fixedMember, recordBaseline } from '../store/baseline.js';
@@ -143,8 +143,8 @@ export async function planRun(given: RunOptions): Promise<Planned> {
 
 /** The main job: summarize, judge, store, test, report. Bad input is refused before the first call. */
 export async function run(given: RunOptions = {}): Promise<RunResult> {
-  const [result, published] = await publishing(given, async (scene) => {
-    const result = await carryOut(await planRun(given), scene);
+  const [result, published] = await publishing(given, async (context) => {
+    const result = await carryOut(await planRun(given), context);
     return { result, outcome: result.verdict ?? untested(result) };
   });
   return { ...result, ...published, ...(result.verdict && { verdict: { ...result.verdict, ...published } }) };
@@ -152,7 +152,7 @@ export async function run(given: RunOptions = {}): Promise<RunResult> {
 
 function untested({ run: stored, status }: RunResult): Stop | undefined {
   if (status === 'stored') return undefined;
-  const problem = `${grouped(unscoredRows(stored)!)} of ${plural(stored.rows, 'row')} are unscored`;
+  const problem = `${formatInteger(unscoredRows(stored)!)} of ${plural(stored.rows, 'row')} are unscored`;
   return {
     status: 'stopped',
     problem,
@@ -161,15 +161,15 @@ function untested({ run: stored, status }: RunResult): Stop | undefined {
   };
 }
 
-async function carryOut(planned: Planned, scene: Scene): Promise<RunResult> {
+async function carryOut(planned: Planned, context: RunContext): Promise<RunResult> {
   const { workspace, options, job } = planned;
-  scene.workspace = workspace;
+  context.workspace = workspace;
   const engine = await connectJob(workspace, job, options);
-  let started: Started | undefined;
+  let started: OpenJournal | undefined;
   try {
     const begun = await begin(planned);
     started = begun.started;
-    scene.underWay = { name: started.header.name, app: started.header.app?.name };
+    context.underWay = { name: started.header.name, app: started.header.app?.name };
     const failFast = options.failFast
       ? watchForRegression(workspace, planned.prepared!, job, started.journal)
       : undefined;
@@ -190,7 +190,7 @@ async function begin({
   options,
   job,
   resumed,
-}: Planned): Promise<{ started: Started; stored?: RunMeta }> {
+}: Planned): Promise<{ started: OpenJournal; stored?: RunMeta }> {
   if (!resumed) {
     const app = options.summaries === undefined ? undefined : catalog.find(options.summaries).stored?.app;
     const extras = {

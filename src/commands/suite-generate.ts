@@ -1,5 +1,5 @@
 import { InputError } from '../base/errors.js';
-import { grouped, plural } from '../base/format.js';
+import { formatInteger, plural } from '../base/format.js';
 import { DEFAULT_ALPHA } from '../config/suite-file.js';
 import { CannotTell } from '../stats/sample.js';
 import { type Generated, generateTests } from '../suite/generate.js';
@@ -68,7 +68,7 @@ export async function generateSuite(options: GenerateOptions = {}): Promise<Suit
       for (const { name, ...rest } of tests) editor.put({ name, description, ...rest });
       const others = editor.suite.tests.filter(({ spec }) => spec.critical !== false).length - tests.length;
       notes.push(
-        `Together these fail at most about ${Number((rate * 100).toPrecision(6))}% of quiet nights, by ${grouped(draws)} resamples of ${runs.map(({ name }) => name).join(', ')}.`,
+        `Together these fail at most about ${Number((rate * 100).toPrecision(6))}% of quiet nights, by ${formatInteger(draws)} resamples of ${runs.map(({ name }) => name).join(', ')}.`,
         ...unlikeRuns(runs),
       );
       if (!paired)

@@ -17,9 +17,9 @@ export interface TestOptions extends WorkspaceOptions, SuiteOptions, CallingOpti
 
 /** Evaluates the suite on a stored run or a file. It calls no model, unless `judgeCheck` asks for that. */
 export async function testRun(options: TestOptions = {}): Promise<PublishedVerdict> {
-  const [verdict, published] = await publishing(options, async (scene) => {
-    scene.workspace = new Workspace(options);
-    const result = await evaluate(scene.workspace, options);
+  const [verdict, published] = await publishing(options, async (context) => {
+    context.workspace = new Workspace(options);
+    const result = await evaluate(context.workspace, options);
     return { result, outcome: result };
   });
   return { ...verdict, ...published };

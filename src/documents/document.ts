@@ -18,7 +18,7 @@ export type PlainCell = Exclude<Cell, bigint>;
 export interface Document {
   id: string;
   text: string;
-  /** One for each of the recipe's extra fields. */
+  /** One for each of the pipeline's extra fields. */
   extra: PlainCell[];
   /** Where the summary was made elsewhere. */
   summary?: Summary;

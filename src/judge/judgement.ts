@@ -3,7 +3,7 @@ import { UNKNOWN_LABEL } from '../config/metrics.js';
 import type { Judge } from '../config/project.js';
 import type { Summary } from '../documents/document.js';
 import type { RowText } from '../documents/row-text.js';
-import { type Entry, roleOf, sumKnown, tokensOf } from '../llm/calls.js';
+import { type JournalEntry, roleOf, sumKnown, tokensOf } from '../llm/calls.js';
 import type { Message } from '../llm/chat.js';
 import type { JudgeForm, Rating } from './form.js';
 import { BASELINE_SUMMARY } from './metrics.js';
@@ -35,7 +35,11 @@ export interface JudgePlan {
 }
 
 /** For each form, its samples. */
-export function exchangesOf(plan: JudgePlan, textOf: RowText, entries: readonly Entry[]): Exchange[][] {
+export function exchangesOf(
+  plan: JudgePlan,
+  textOf: RowText,
+  entries: readonly JournalEntry[],
+): Exchange[][] {
   return plan.forms.flatMap((form, f): Exchange[][] => {
     const missing = form.inputs.find((column) => !textOf(column)?.trim());
     // On the first night there is no baseline, and that is no fault of the row.
@@ -60,7 +64,12 @@ export function exchangesOf(plan: JudgePlan, textOf: RowText, entries: readonly 
   });
 }
 
-function exchange({ judge }: JudgePlan, key: string, form: JudgeForm, entries: readonly Entry[]): Exchange {
+function exchange(
+  { judge }: JudgePlan,
+  key: string,
+  form: JudgeForm,
+  entries: readonly JournalEntry[],
+): Exchange {
   const failed = (status: string, reason: string, rawReply?: string): Exchange => ({
     key,
     form,
@@ -102,7 +111,7 @@ function exchange({ judge }: JudgePlan, key: string, form: JudgeForm, entries: r
 }
 
 /** A metric gets a score when none of its samples is open and most of them are valid. */
-export function judgementOf(plan: JudgePlan, textOf: RowText, entries: readonly Entry[]): Judgement {
+export function judgementOf(plan: JudgePlan, textOf: RowText, entries: readonly JournalEntry[]): Judgement {
   const judgement: Judgement = {
     status: 'ok',
     reason: null,

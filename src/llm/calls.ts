@@ -3,7 +3,7 @@ import type { ChatRequest, ChatResult, Message } from './chat.js';
 import { estimateTokens } from './request.js';
 
 /** The result of one call, as the journal keeps it. */
-export interface Entry {
+export interface JournalEntry {
   /** `summary`, `embed` or `judge/FORM/SAMPLE`. Calls that ask again have the key of the first. */
   key: string;
   result: ChatResult;
@@ -29,7 +29,7 @@ export function sumKnown(values: readonly (number | null)[]): number | null {
 }
 
 /** Tokens of every call that was billed, with those that failed. */
-export function tokensOf(entries: readonly Entry[]): {
+export function tokensOf(entries: readonly JournalEntry[]): {
   promptTokens: number | null;
   completionTokens: number | null;
 } {

@@ -1,18 +1,18 @@
 import { StoppedError } from '../base/errors.js';
-import { OUTPUT_FORMATS, type EndpointConfig } from '../config/endpoint.js';
+import { type EndpointConfig, OUTPUT_FORMATS } from '../config/endpoint.js';
 import type { Environment } from '../config/env.js';
 import { resolveAccess } from './access.js';
-import { NO_USAGE, readAttempt, type Attempt } from './attempt.js';
+import { type Attempt, NO_USAGE, readAttempt } from './attempt.js';
 import type { CallOptions, ChatClient, ChatFailure, ChatRequest, ChatResult, Usage } from './chat.js';
 import { addUsage, inputWasCut } from './completion.js';
+import { type StopCause, stopError } from './fatal-errors.js';
 import { Health } from './health.js';
 import { localPacer, type Pacer } from './pacing.js';
 import { estimateTokens, requestBody } from './request.js';
 import { createRedactor, type Redactor } from './secrets.js';
 import { Slots } from './slots.js';
-import { stopError, type StopCause } from './fatal-errors.js';
 import { createTransport, type Transport } from './transport.js';
-import { sleep, systemClock, type Clock } from './waiting.js';
+import { type Clock, sleep, systemClock } from './waiting.js';
 
 export interface ClientOptions {
   /** Told, once each, what the client changed on its own. */
@@ -130,12 +130,12 @@ class EndpointClient implements ChatClient {
     const request = this.inAcceptedFormat(call.request);
     const body = requestBody(request, config);
     const { wave } = this.slots;
-    const number = health.leave();
+    const number = health.requestSent();
     if (call.attempts++ === 0) call.firstRequest = number;
     const start = clock.now();
     const exchange = await this.transport
       .send(request, body, call.wireSignals)
-      .finally(() => health.arrive(number));
+      .finally(() => health.requestEnded(number));
     const now = clock.now();
 
     const attempt = readAttempt(exchange, {

@@ -4,7 +4,7 @@ const FAILURES_TO_STOP = 8;
 const REJECTIONS_TO_STOP = 10;
 
 /** A call as its health sees it. Without a document's id, it stands for a document of its own. */
-export interface Witness {
+export interface CallIdentity {
   firstRequest: number;
   request: { document?: string };
 }
@@ -23,12 +23,12 @@ export class Health {
   private suspectedAt: number | undefined;
 
   /** Gives the request's number. */
-  leave(): number {
+  requestSent(): number {
     this.onWire.add(++this.sent);
     return this.sent;
   }
 
-  arrive(request: number): void {
+  requestEnded(request: number): void {
     this.onWire.delete(request);
   }
 
@@ -39,18 +39,18 @@ export class Health {
     this.failures.clear();
   }
 
-  silentSince({ firstRequest }: Witness): boolean {
+  silentSince({ firstRequest }: CallIdentity): boolean {
     return this.answeredAt < firstRequest;
   }
 
   /** The call ran out of attempts. True if the model is down. */
-  failed(call: Witness): boolean {
+  failed(call: CallIdentity): boolean {
     if (this.silentSince(call)) this.failures.add(call.request.document ?? call.firstRequest);
     return this.failures.size >= FAILURES_TO_STOP && this.confirmed();
   }
 
   /** The call was rejected with no explanation. True if every call is. */
-  rejected(call: Witness): boolean {
+  rejected(call: CallIdentity): boolean {
     if (this.answeredAt > 0) return false;
     this.rejections.add(call.request.document ?? call.firstRequest);
     return this.rejections.size >= REJECTIONS_TO_STOP && this.confirmed();

@@ -1,10 +1,10 @@
 import { InputError, InterruptedError, messageOf, StoppedError } from '../base/errors.js';
 import type { Outcome, Stop } from '../report/outcome.js';
 import type { Verdict } from '../store/verdict.js';
-import type { AlertDelivery } from './alerts/send.js';
 import type { SuiteOptions } from '../verdict/prepare.js';
-import type { ReportDelivery } from './report-files.js';
 import type { Workspace, WorkspaceOptions } from '../workspace/workspace.js';
+import type { AlertDelivery } from './alerts/send.js';
+import type { ReportDelivery } from './report-files.js';
 
 export interface PublishOptions {
   /** Where to write the verdict as JUnit XML. */
@@ -37,7 +37,7 @@ export type PublishSettings = PublishOptions &
   };
 
 /** What a job has got to, which it fills in as it goes. */
-export interface Scene {
+export interface RunContext {
   workspace?: Workspace;
   /** The run being made. */
   underWay?: { name: string; app: string | undefined };
@@ -46,17 +46,17 @@ export interface Scene {
 /** Does a job, and reports how it ended, however that is. What is not asked for is not even loaded. */
 export async function publishing<T>(
   settings: PublishSettings,
-  job: (scene: Scene) => Promise<{ result: T; outcome: Outcome | undefined }>,
+  job: (context: RunContext) => Promise<{ result: T; outcome: Outcome | undefined }>,
 ): Promise<[T, Published]> {
   const warn = settings.warn ?? settings.notice ?? ((): void => {});
   const onGithub = settings.github && (settings.env ?? process.env).GITHUB_ACTIONS === 'true';
   const wanted = onGithub || (settings.junit ?? settings.markdown ?? settings.html) !== undefined;
   const files = wanted ? await import('./report-files.js') : undefined;
   const targets = files?.reserveReports(settings) ?? [];
-  const scene: Scene = {};
+  const context: RunContext = {};
 
   const publish = async (outcome: Outcome, alarming: boolean): Promise<Published> => {
-    const { workspace, underWay } = scene;
+    const { workspace, underWay } = context;
     const reports = (await files?.writeReports(outcome, targets, settings, workspace, warn)) ?? [];
     if (onGithub) files!.tellGithub(outcome, settings, workspace, warn);
     const alerts =
@@ -66,8 +66,8 @@ export async function publishing<T>(
     return { ...(reports.length > 0 && { reports }), ...(alerts.length > 0 && { alerts }) };
   };
 
-  const { result, outcome } = await job(scene).catch(async (error: unknown) => {
-    const published = await publish(stopOf(error), scene.underWay !== undefined && !isCtrlC(error));
+  const { result, outcome } = await job(context).catch(async (error: unknown) => {
+    const published = await publish(stopOf(error), context.underWay !== undefined && !isCtrlC(error));
     throw error instanceof Error ? Object.assign(error, published) : error;
   });
   return [result, outcome ? await publish(outcome, true) : {}];

@@ -1,4 +1,4 @@
-import { grouped } from '../base/format.js';
+import { formatInteger } from '../base/format.js';
 import { fixed, percent } from './numbers.js';
 import type { ColumnComparison } from './views.js';
 
@@ -22,6 +22,6 @@ export function finding(column: ColumnComparison): string {
   if (level !== undefined)
     return `The share of rows with ${name} "${level}" ${moved} from ${percent(from)} to ${percent(to)}.`;
   const verb = direction === null ? moved : change > 0 === direction ? 'got better,' : 'got worse,';
-  const rows = higher === undefined ? '' : ` (${grouped(lower!)} down, ${grouped(higher)} up)`;
+  const rows = higher === undefined ? '' : ` (${formatInteger(lower!)} down, ${formatInteger(higher)} up)`;
   return `${name} ${verb} from ${fixed(from)} to ${fixed(to)}${rows}.`;
 }

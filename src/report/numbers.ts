@@ -1,4 +1,4 @@
-import { grouped } from '../base/format.js';
+import { formatInteger } from '../base/format.js';
 
 /** Three significant digits, but every digit of a whole part. */
 export function short(value: number | string | null | undefined): string {
@@ -6,7 +6,7 @@ export function short(value: number | string | null | undefined): string {
   if (typeof value === 'string') return value;
   const size = Math.abs(value);
   if (size !== 0 && (size < 1e-4 || size >= 1e12)) return value.toExponential(1);
-  return size >= 1000 ? grouped(value) : String(Number(value.toPrecision(3)));
+  return size >= 1000 ? formatInteger(value) : String(Number(value.toPrecision(3)));
 }
 
 /** As `short`, but with as many more digits as it takes not to look equal to one of `thresholds`. */

@@ -1,5 +1,5 @@
 import { DECLINED_COLUMN, TOTAL_COLUMN } from '../base/columns.js';
-import { grouped } from '../base/format.js';
+import { formatInteger } from '../base/format.js';
 import type { RunUsage } from '../store/run-meta.js';
 import type { JudgeCheck, TestResult, TestStatus, Verdict } from '../store/verdict.js';
 import { apart, fixed, money, short, signed } from './numbers.js';
@@ -55,10 +55,10 @@ export function spending(usage: RunUsage | undefined): string | undefined {
   );
   const unmetered = parts.reduce((sum, spend) => sum + spend.unmetered_calls, 0);
   return [
-    `${grouped(parts.reduce((sum, spend) => sum + spend.calls, 0))} calls`,
-    ...(tokens > 0 ? [`${grouped(tokens)} tokens`] : []),
+    `${formatInteger(parts.reduce((sum, spend) => sum + spend.calls, 0))} calls`,
+    ...(tokens > 0 ? [`${formatInteger(tokens)} tokens`] : []),
     ...(cost === null ? [] : [`cost ${money(cost)}`]),
-    ...(unmetered > 0 ? [`${grouped(unmetered)} calls reported no usage`] : []),
+    ...(unmetered > 0 ? [`${formatInteger(unmetered)} calls reported no usage`] : []),
   ].join(', ');
 }
 

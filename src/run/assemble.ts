@@ -1,7 +1,7 @@
 import type { Document } from '../documents/document.js';
 import { rowText } from '../documents/row-text.js';
 import { judgementOf } from '../judge/judgement.js';
-import type { Entry } from '../llm/calls.js';
+import type { JournalEntry } from '../llm/calls.js';
 import { withDerived } from '../query/descriptors/derive.js';
 import type { JournalHeader } from '../store/journal.js';
 import type { RunMeta } from '../store/run-meta.js';
@@ -13,30 +13,34 @@ import { embeddedOf, toEmbed } from './embeddings.js';
 import type { RunJournal } from './journal.js';
 import { Ledger, type Prices } from './ledger.js';
 import { nextCalls } from './next-calls.js';
-import type { Recipe } from './pipeline.js';
+import type { PipelineConfig } from './pipeline.js';
 import { summaryOf } from './summary.js';
 
 const BATCH_ROWS = 500;
 const BATCH_CHARACTERS = 4_000_000;
 
-export function outcomeOf(recipe: Recipe, document: Document, entries: readonly Entry[]): Outcome {
+export function outcomeOf(
+  pipeline: PipelineConfig,
+  document: Document,
+  entries: readonly JournalEntry[],
+): Outcome {
   const summary = summaryOf(document, entries);
-  const textOf = rowText(recipe, document, summary.text ?? undefined);
-  const columns = summary.text === null ? [] : toEmbed(recipe, textOf);
+  const textOf = rowText(pipeline, document, summary.text ?? undefined);
+  const columns = summary.text === null ? [] : toEmbed(pipeline, textOf);
   return {
     document,
     summary,
-    judgement: judgementOf(recipe, textOf, entries),
+    judgement: judgementOf(pipeline, textOf, entries),
     embedded: embeddedOf(columns, entries),
   };
 }
 
-function tableOf(recipe: Recipe, outcomes: readonly Outcome[]): Table {
-  const columns = runColumns(recipe).map((column) => ({
+function tableOf(pipeline: PipelineConfig, outcomes: readonly Outcome[]): Table {
+  const columns = runColumns(pipeline).map((column) => ({
     ...column,
     values: outcomes.map((outcome) => column.of(outcome)),
   }));
-  return withDerived(buildTable(columns), recipe.derived);
+  return withDerived(buildTable(columns), pipeline.derived);
 }
 
 /** Turns a journal into a stored run, in the documents' order and a batch at a time. */
@@ -44,7 +48,7 @@ export async function closeRun(
   store: Store,
   journal: RunJournal,
   header: JournalHeader,
-  recipe: Recipe,
+  pipeline: PipelineConfig,
   prices: Prices,
   cutShort?: RunMeta['cut_short'],
 ): Promise<RunMeta> {
@@ -57,18 +61,18 @@ export async function closeRun(
       const entries = journal.entries(i);
       const document = journal.document(i);
       for (const entry of entries) ledger.add(entry);
-      if (cutShort && nextCalls(recipe, document, entries).length > 0) continue;
-      const outcome = outcomeOf(recipe, document, entries);
+      if (cutShort && nextCalls(pipeline, document, entries).length > 0) continue;
+      const outcome = outcomeOf(pipeline, document, entries);
       statuses[rowStatus(outcome)] = (statuses[rowStatus(outcome)] ?? 0) + 1;
       outcomes.push(outcome);
       characters += outcome.document.text.length;
       if (outcomes.length < BATCH_ROWS && characters < BATCH_CHARACTERS) continue;
-      yield tableOf(recipe, outcomes);
+      yield tableOf(pipeline, outcomes);
       [outcomes, characters] = [[], 0];
     }
-    if (outcomes.length > 0) yield tableOf(recipe, outcomes);
+    if (outcomes.length > 0) yield tableOf(pipeline, outcomes);
   }
-  return saveRun(store, runFields(recipe), batches(), () => ({
+  return saveRun(store, runFields(pipeline), batches(), () => ({
     ...header,
     origin: 'pipeline',
     app: header.app && {
@@ -80,7 +84,7 @@ export async function closeRun(
     statuses,
     usage: ledger.usage,
     cut_short: cutShort,
-    descriptors: Object.fromEntries(recipe.derived.map(({ name, fingerprint }) => [name, fingerprint])),
+    descriptors: Object.fromEntries(pipeline.derived.map(({ name, fingerprint }) => [name, fingerprint])),
   }));
 }
 

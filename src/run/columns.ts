@@ -8,13 +8,13 @@ import {
 } from '../base/columns.js';
 import { SUMMARY_METRICS } from '../base/metrics.js';
 import { UNKNOWN_LABEL } from '../config/metrics.js';
+import { type Document, fromPlain, type Summary } from '../documents/document.js';
+import type { Judgement } from '../judge/judgement.js';
+import type { Metric } from '../judge/rubrics.js';
 import { embeddingColumn } from '../query/descriptors/derive.js';
 import type { Cell, ColumnType, Field } from '../table/column.js';
-import { type Document, fromPlain, type Summary } from '../documents/document.js';
 import type { Embedded } from './embeddings.js';
-import type { Judgement } from '../judge/judgement.js';
-import type { Recipe } from './pipeline.js';
-import type { Metric } from '../judge/rubrics.js';
+import type { PipelineConfig } from './pipeline.js';
 
 /** All that is known of one document once its calls are done. */
 export interface Outcome {
@@ -35,7 +35,7 @@ export function rowStatus({ summary, judgement, embedded }: Outcome): string {
   return [summary, judgement, embedded].find(({ status }) => status !== 'ok')?.status ?? 'ok';
 }
 
-export function runColumns({ metrics, judge, extraFields, embeddings }: Recipe): RunColumn[] {
+export function runColumns({ metrics, judge, extraFields, embeddings }: PipelineConfig): RunColumn[] {
   const scoreType = judge.samples > 1 && judge.aggregate === 'mean' ? 'float' : 'int';
   const score =
     (name: string) =>
@@ -96,8 +96,8 @@ function labelColumns(name: string, { good }: NonNullable<Metric['labels']>): Ru
 }
 
 /** With those that descriptors add. */
-export function runFields(recipe: Recipe): Field[] {
-  return [...runColumns(recipe), ...recipe.derived].map(({ name, type }) => ({ name, type }));
+export function runFields(pipeline: PipelineConfig): Field[] {
+  return [...runColumns(pipeline), ...pipeline.derived].map(({ name, type }) => ({ name, type }));
 }
 
 type Metered = Pick<Summary, 'promptTokens' | 'completionTokens' | 'latencyMs'>;

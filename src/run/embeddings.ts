@@ -1,6 +1,6 @@
 import type { RowText } from '../documents/row-text.js';
-import { EMBED_KEY, type Entry } from '../llm/calls.js';
-import type { Recipe } from './pipeline.js';
+import { EMBED_KEY, type JournalEntry } from '../llm/calls.js';
+import type { PipelineConfig } from './pipeline.js';
 
 export interface Embedded {
   /** `embedding_error` means that a call is still worth making. */
@@ -11,7 +11,7 @@ export interface Embedded {
 }
 
 /** `columns` are those that have a text in this row, in the order in which they are sent. */
-export function embeddedOf(columns: readonly string[], entries: readonly Entry[]): Embedded {
+export function embeddedOf(columns: readonly string[], entries: readonly JournalEntry[]): Embedded {
   const result = entries.findLast(({ key }) => key === EMBED_KEY)?.result;
   if (columns.length > 0 && result?.outcome !== 'ok') {
     const status = !result || result.outcome === 'error' ? 'embedding_error' : 'embedding_failed';
@@ -22,6 +22,6 @@ export function embeddedOf(columns: readonly string[], entries: readonly Entry[]
 }
 
 /** The columns to embed that have a text in this row. */
-export function toEmbed({ embeddings }: Recipe, textOf: RowText): string[] {
+export function toEmbed({ embeddings }: PipelineConfig, textOf: RowText): string[] {
   return (embeddings?.columns ?? []).filter((column) => textOf(column)?.trim());
 }

@@ -1,8 +1,8 @@
 import type { Document } from '../documents/document.js';
-import { type Call, type Entry, promptTokens, type Role, roleOf, SUMMARY_KEY } from '../llm/calls.js';
+import { type Call, type JournalEntry, promptTokens, type Role, roleOf, SUMMARY_KEY } from '../llm/calls.js';
 import { batchPrice, costOf, type Prices } from './ledger.js';
 import { laterCalls, nextCalls } from './next-calls.js';
-import type { Recipe } from './pipeline.js';
+import type { PipelineConfig } from './pipeline.js';
 
 /** Assumed lengths of replies, in tokens, where the token cap is no lower. */
 export const SUMMARY_TOKENS = 150;
@@ -34,16 +34,16 @@ export class Estimate {
   };
 
   constructor(
-    private readonly recipe: Recipe,
+    private readonly pipeline: PipelineConfig,
     private readonly prices: Prices,
     private readonly inBatches = false,
   ) {}
 
-  add(document: Document, entries: readonly Entry[] = []): void {
-    for (const call of nextCalls(this.recipe, document, entries)) {
+  add(document: Document, entries: readonly JournalEntry[] = []): void {
+    for (const call of nextCalls(this.pipeline, document, entries)) {
       this.#count(call, 0);
       if (call.key !== SUMMARY_KEY) continue;
-      for (const later of laterCalls(this.recipe, document, '(the summary)', []))
+      for (const later of laterCalls(this.pipeline, document, '(the summary)', []))
         this.#count(later, completionTokens(call));
     }
   }

@@ -2,15 +2,15 @@ import { DOCUMENT_COLUMN, ID_COLUMN, SUMMARY_COLUMN } from '../base/columns.js';
 import { suggest } from '../base/suggest.js';
 import type { KeyPath } from '../config/json-file.js';
 import type { Project } from '../config/project.js';
-import { runColumns } from './columns.js';
 import type { DocumentSet } from '../documents/read.js';
 import { BASELINE_SUMMARY } from '../judge/metrics.js';
-import type { Recipe } from './pipeline.js';
 import { type FileOptions, loadFrame, openRuns, requireColumns } from '../workspace/open-run.js';
 import type { Workspace } from '../workspace/workspace.js';
+import { runColumns } from './columns.js';
+import type { PipelineConfig } from './pipeline.js';
 
 /** Every column that a metric, the embeddings or a descriptor reads must be one that the run will have. */
-export function checkInputs({ file }: Project, recipe: Recipe): void {
+export function checkInputs({ file }: Project, pipeline: PipelineConfig): void {
   const require = (at: KeyPath, inputs: readonly string[], known: readonly string[]): void => {
     const absent = inputs.find((name) => !known.includes(name));
     if (absent === undefined) return;
@@ -19,12 +19,12 @@ export function checkInputs({ file }: Project, recipe: Recipe): void {
       : suggest(absent, known, 'columns');
     throw file.error(at, `the run has no column "${absent}"`, remedy);
   };
-  const given = [ID_COLUMN, DOCUMENT_COLUMN, SUMMARY_COLUMN, ...recipe.extraFields.map(({ name }) => name)];
-  for (const { name, inputs = [] } of recipe.metrics) require(['judge', 'metrics', name], inputs, given);
-  require(['embeddings', 'columns'], recipe.embeddings?.columns ?? [], given);
-  const fields = runColumns(recipe);
+  const given = [ID_COLUMN, DOCUMENT_COLUMN, SUMMARY_COLUMN, ...pipeline.extraFields.map(({ name }) => name)];
+  for (const { name, inputs = [] } of pipeline.metrics) require(['judge', 'metrics', name], inputs, given);
+  require(['embeddings', 'columns'], pipeline.embeddings?.columns ?? [], given);
+  const fields = runColumns(pipeline);
   const names = fields.map(({ name }) => name);
-  for (const column of recipe.derived) {
+  for (const column of pipeline.derived) {
     const at = ['descriptors', column.name];
     if (names.includes(column.name))
       throw file.error(at, `a run has its own column "${column.name}"`, 'Choose another name.');
@@ -60,9 +60,9 @@ export async function withBaselineSummaries(
 }
 
 /** An old baseline may lack a column that a newer metric needs. It has no old score of that metric either. */
-export function dropUnratable(recipe: Recipe): void {
-  recipe.forms = recipe.forms.filter(({ inputs }) =>
-    inputs.every((input) => recipe.extraFields.some(({ name }) => name === input)),
+export function dropUnratable(pipeline: PipelineConfig): void {
+  pipeline.forms = pipeline.forms.filter(({ inputs }) =>
+    inputs.every((input) => pipeline.extraFields.some(({ name }) => name === input)),
   );
-  recipe.metrics = recipe.forms.flatMap(({ metrics }) => metrics);
+  pipeline.metrics = pipeline.forms.flatMap(({ metrics }) => metrics);
 }

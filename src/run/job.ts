@@ -22,7 +22,13 @@ import { runFields } from './columns.js';
 import { checkInputs, dropUnratable, withBaselineSummaries } from './job-inputs.js';
 import type { RunJournal } from './journal.js';
 import { type Prices, pricesFor } from './ledger.js';
-import { describeApp, describeEmbeddings, describeJudge, makeRecipe, type Recipe } from './pipeline.js';
+import {
+  describeApp,
+  describeEmbeddings,
+  describeJudge,
+  makePipeline,
+  type PipelineConfig,
+} from './pipeline.js';
 
 /** What a run is to be made of. */
 export interface JobSpec extends FileOptions, Choice {
@@ -41,7 +47,7 @@ export interface JobSpec extends FileOptions, Choice {
 export interface Job {
   spec: JobSpec;
   project: Project;
-  recipe: Recipe;
+  pipeline: PipelineConfig;
   prices: Prices;
   runConfig: RunConfig;
   /** The columns that the run will have. */
@@ -55,7 +61,7 @@ export async function planJob(workspace: Workspace, spec: JobSpec): Promise<Job>
   const project = workspace.requireProject();
   const found = spec.rejudging ? undefined : workspace.runConfig(spec.runConfig);
   const bare = {
-    ...makeRecipe(project, spec.app, [], spec.seed ?? randomInt(2 ** 31)),
+    ...makePipeline(project, spec.app, [], spec.seed ?? randomInt(2 ** 31)),
     derived: await workspace.derived(),
   };
   if (spec.rejudging) Object.assign(bare, { embeddings: undefined, derived: [] });
@@ -80,18 +86,18 @@ export async function planJob(workspace: Workspace, spec: JobSpec): Promise<Job>
   const lacksBaseline =
     inputs.includes(BASELINE_SUMMARY) && !opened.extraFields.some(({ name }) => name === BASELINE_SUMMARY);
   const documents = lacksBaseline ? await withBaselineSummaries(workspace, opened, spec) : opened;
-  const recipe = { ...bare, extraFields: documents.extraFields };
-  if (spec.rejudging) dropUnratable(recipe);
-  checkInputs(project, recipe);
+  const pipeline = { ...bare, extraFields: documents.extraFields };
+  if (spec.rejudging) dropUnratable(pipeline);
+  checkInputs(project, pipeline);
   const shape = {
     name: 'the run',
-    fields: runFields(recipe),
+    fields: runFields(pipeline),
     rowId: [ID_COLUMN],
   };
   const runConfig = found ?? defaultRunConfig(shape);
 
   const doubtful = checkColumns(shape, runConfig).map((column) => {
-    const at = recipe.extraFields.findIndex(({ name }) => name === column.name);
+    const at = pipeline.extraFields.findIndex(({ name }) => name === column.name);
     if (at >= 0) return { column, at };
     const { type } = shape.fields.find(({ name }) => name === column.name)!;
     throw runConfig.file.error(
@@ -107,7 +113,7 @@ export async function planJob(workspace: Workspace, spec: JobSpec): Promise<Job>
       { ...spec, ...(part && { accepts: (id: string) => inShard(id, part) }) },
       (document) => {
         for (const { column, at } of doubtful) {
-          const cell = fromPlain(document.extra[at]!, recipe.extraFields[at]!.type);
+          const cell = fromPlain(document.extra[at]!, pipeline.extraFields[at]!.type);
           if (!cellFits(column.type, cell))
             throw wrongType(column, runConfig, String(cell), documents.file, `document ${document.id}`);
         }
@@ -117,8 +123,8 @@ export async function planJob(workspace: Workspace, spec: JobSpec): Promise<Job>
   return {
     spec,
     project,
-    recipe,
-    prices: pricesFor(recipe, project.config.prices),
+    pipeline,
+    prices: pricesFor(pipeline, project.config.prices),
     runConfig,
     shape,
     documents,
@@ -126,7 +132,7 @@ export async function planJob(workspace: Workspace, spec: JobSpec): Promise<Job>
   };
 }
 
-export interface Started {
+export interface OpenJournal {
   journal: RunJournal;
   header: JournalHeader;
 }
@@ -139,8 +145,12 @@ export type HeaderExtras = Partial<
 >;
 
 /** Copies the documents into a new journal. From here on the run can be resumed. */
-export async function startJournal(workspace: Workspace, job: Job, extras: HeaderExtras): Promise<Started> {
-  const { recipe, spec } = job;
+export async function startJournal(
+  workspace: Workspace,
+  job: Job,
+  extras: HeaderExtras,
+): Promise<OpenJournal> {
+  const { pipeline, spec } = job;
   const id = newId();
   const started = timestamp();
   workspace.store.create();
@@ -153,18 +163,18 @@ export async function startJournal(workspace: Workspace, job: Job, extras: Heade
       id,
       name:
         extras.name ??
-        `${defaultRunName(recipe.app?.name, started)}${spec.part ? `-${spec.part.index}of${spec.part.count}` : ''}`,
+        `${defaultRunName(pipeline.app?.name, started)}${spec.part ? `-${spec.part.index}of${spec.part.count}` : ''}`,
       shard: spec.part && { ...spec.part, of: whole },
       started_at: started,
       row_id: [ID_COLUMN],
-      app: recipe.app ? describeApp(recipe.app) : extras.app,
-      judge: describeJudge(recipe),
-      embeddings: describeEmbeddings(recipe),
+      app: pipeline.app ? describeApp(pipeline.app) : extras.app,
+      judge: describeJudge(pipeline),
+      embeddings: describeEmbeddings(pipeline),
       documents: { source: path.basename(job.documents.file), fingerprint },
-      seed: recipe.seed,
+      seed: pipeline.seed,
       git_commit: gitCommit(workspace.root),
       meta: extras.meta ?? {},
-      extra_fields: [...recipe.extraFields],
+      extra_fields: [...pipeline.extraFields],
       limit: spec.limit,
       summaries_file: spec.summariesFile && path.relative(workspace.root, spec.summariesFile),
     };

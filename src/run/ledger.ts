@@ -1,8 +1,8 @@
 import { BUILTIN } from '../config/project.js';
 import type { Price } from '../config/schema.js';
-import { type Entry, type Role, roleOf, ROLES, sumKnown } from '../llm/calls.js';
+import { type JournalEntry, type Role, roleOf, ROLES, sumKnown } from '../llm/calls.js';
 import type { RunUsage, Spend } from '../store/run-meta.js';
-import type { Recipe } from './pipeline.js';
+import type { PipelineConfig } from './pipeline.js';
 
 const FREE: Price = { input_per_million: 0, output_per_million: 0 };
 
@@ -12,7 +12,7 @@ const BATCH_FACTOR = 0.5;
 /** Each role's price; undefined where the config gives none. */
 export type Prices = Record<Role, Price | undefined>;
 
-export function pricesFor({ app, judge, embeddings }: Recipe, prices: Record<string, Price>): Prices {
+export function pricesFor({ app, judge, embeddings }: PipelineConfig, prices: Record<string, Price>): Prices {
   const of = (user: { endpoint: string; model: string } | undefined): Price | undefined => {
     if (!user || user.endpoint === BUILTIN) return FREE;
     return Object.hasOwn(prices, user.model) ? prices[user.model] : undefined;
@@ -56,7 +56,7 @@ export class Ledger {
 
   constructor(private readonly prices: Prices) {}
 
-  add({ key, result, batch }: Entry): void {
+  add({ key, result, batch }: JournalEntry): void {
     const role = roleOf(key);
     const spend = this.#spend[role];
     const { prompt_tokens, completion_tokens } = result.usage;

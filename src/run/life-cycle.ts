@@ -6,14 +6,14 @@ import type { Workspace } from '../workspace/workspace.js';
 import { closeRun, retryableRows } from './assemble.js';
 import type { Watcher } from './engines/direct/execute.js';
 import type { CallingOptions, Engine } from './engines/engine.js';
-import type { Job, Started } from './job.js';
+import type { Job, OpenJournal } from './job.js';
 import { howToResume } from './list-runs.js';
 
 /** Makes the calls that the journal lacks and stores the run. Whatever stops it says how to go on. */
 export async function produceRun(
   workspace: Workspace,
   job: Job,
-  started: Started,
+  started: OpenJournal,
   engine: Engine,
   options: CallingOptions,
   failFast?: Watcher,
@@ -21,7 +21,7 @@ export async function produceRun(
   const { journal, header } = started;
   try {
     await Promise.all([engine.drive(started, options, failFast), loadWriter()]);
-    return await closeRun(workspace.store, journal, header, job.recipe, job.prices, failFast?.cutShort);
+    return await closeRun(workspace.store, journal, header, job.pipeline, job.prices, failFast?.cutShort);
   } catch (error) {
     const resume = `What was paid for is kept. ${howToResume(workspace, header)}`;
     if (error instanceof InterruptedError) throw new InterruptedError(error.signal, resume);
@@ -39,7 +39,7 @@ export async function produceRun(
  * Once a run is stored and tested its journal has no more use, unless some rows are worth another try. Then it is
  * kept until the same app's next run.
  */
-export function retireJournal(workspace: Workspace, { journal }: Started, run: RunMeta): void {
+export function retireJournal(workspace: Workspace, { journal }: OpenJournal, run: RunMeta): void {
   for (const other of listJournals(workspace.store)) {
     if (
       !run.rejudged &&

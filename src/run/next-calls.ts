@@ -9,25 +9,29 @@ import type { Document } from '../documents/document.js';
 import { type RowText, rowText } from '../documents/row-text.js';
 import type { JudgeForm, Rating } from '../judge/form.js';
 import { exchangesOf } from '../judge/judgement.js';
-import { type Call, computed, EMBED_KEY, type Entry, requestOf, SUMMARY_KEY } from '../llm/calls.js';
+import { type Call, computed, EMBED_KEY, type JournalEntry, requestOf, SUMMARY_KEY } from '../llm/calls.js';
 import type { ChatResult, Message } from '../llm/chat.js';
 import { fill } from '../text/template.js';
 import { embeddedOf, toEmbed } from './embeddings.js';
-import type { Recipe } from './pipeline.js';
+import type { PipelineConfig } from './pipeline.js';
 import { summaryOf } from './summary.js';
 
 /**
  * The calls that a document needs next, given those in its journal; none when its row is settled. This is the
  * whole logic of the pipeline, and it is pure, so every way of making the calls yields the same run.
  */
-export function nextCalls(recipe: Recipe, document: Document, entries: readonly Entry[]): Call[] {
+export function nextCalls(
+  pipeline: PipelineConfig,
+  document: Document,
+  entries: readonly JournalEntry[],
+): Call[] {
   const summary = summaryOf(document, entries);
-  if (summary.text !== null) return laterCalls(recipe, document, summary.text, entries);
-  return recipe.app && summary.status === 'error' ? [summaryCall(recipe, recipe.app, document)] : [];
+  if (summary.text !== null) return laterCalls(pipeline, document, summary.text, entries);
+  return pipeline.app && summary.status === 'error' ? [summaryCall(pipeline, pipeline.app, document)] : [];
 }
 
-function summaryCall(recipe: Recipe, app: App, document: Document): Call {
-  const textOf = rowText(recipe, document);
+function summaryCall(pipeline: PipelineConfig, app: App, document: Document): Call {
+  const textOf = rowText(pipeline, document);
   const render = (template: string): string => fill(template, textOf);
   const messages: Message[] = [{ role: 'user', content: render(app.prompt) }];
   if (app.system_prompt) messages.unshift({ role: 'system', content: render(app.system_prompt) });
@@ -41,7 +45,7 @@ function summaryCall(recipe: Recipe, app: App, document: Document): Call {
         ),
         temperature: app.temperature,
         maxTokens: app.max_tokens,
-        random: seededRandom(`${recipe.seed}:${document.id}`),
+        random: seededRandom(`${pipeline.seed}:${document.id}`),
       }),
     );
   return {
@@ -54,23 +58,28 @@ function summaryCall(recipe: Recipe, app: App, document: Document): Call {
 
 /** The calls that follow a summary. */
 export function laterCalls(
-  recipe: Recipe,
+  pipeline: PipelineConfig,
   document: Document,
   summary: string,
-  entries: readonly Entry[],
+  entries: readonly JournalEntry[],
 ): Call[] {
-  const textOf = rowText(recipe, document, summary);
-  const calls = judgeCalls(recipe, document, textOf, entries);
-  const columns = toEmbed(recipe, textOf);
+  const textOf = rowText(pipeline, document, summary);
+  const calls = judgeCalls(pipeline, document, textOf, entries);
+  const columns = toEmbed(pipeline, textOf);
   if (columns.length === 0 || embeddedOf(columns, entries).status !== 'embedding_error') return calls;
   const messages = columns.map((column): Message => ({ role: 'user', content: textOf(column)! }));
-  const request = { ...requestOf(recipe.embeddings!, 'embeddings', document.id, messages), embed: true };
-  return [...calls, { key: EMBED_KEY, endpoint: recipe.embeddings!.endpoint, request }];
+  const request = { ...requestOf(pipeline.embeddings!, 'embeddings', document.id, messages), embed: true };
+  return [...calls, { key: EMBED_KEY, endpoint: pipeline.embeddings!.endpoint, request }];
 }
 
-function judgeCalls(recipe: Recipe, document: Document, textOf: RowText, entries: readonly Entry[]): Call[] {
-  const { judge } = recipe;
-  const open = exchangesOf(recipe, textOf, entries)
+function judgeCalls(
+  pipeline: PipelineConfig,
+  document: Document,
+  textOf: RowText,
+  entries: readonly JournalEntry[],
+): Call[] {
+  const { judge } = pipeline;
+  const open = exchangesOf(pipeline, textOf, entries)
     .flat()
     .filter((exchange) => exchange.state === 'open');
   return open.map(({ key, form, corrections }) => {

@@ -12,7 +12,7 @@ import type { AppMeta, JudgeMeta, RunMeta } from '../store/run-meta.js';
 import type { Field } from '../table/column.js';
 
 /** All that decides which calls a document needs, and what its row looks like. */
-export interface Recipe extends JudgePlan {
+export interface PipelineConfig extends JudgePlan {
   /** Absent where the summaries were made elsewhere. */
   app: App | undefined;
   metrics: readonly Metric[];
@@ -23,12 +23,12 @@ export interface Recipe extends JudgePlan {
   derived: readonly DerivedColumn[];
 }
 
-export function makeRecipe(
+export function makePipeline(
   project: Project,
   app: App | undefined,
   extraFields: readonly Field[],
   seed: number,
-): Recipe {
+): PipelineConfig {
   if (app?.endpoint === BUILTIN && !(BUILTIN_MODELS as readonly string[]).includes(app.model)) {
     const remedy = `${suggest(app.model, BUILTIN_MODELS, 'builtin models')} For an LLM, add it under "endpoints".`;
     throw project.file.error(
@@ -72,7 +72,7 @@ export function describeApp(app: App): AppMeta {
   };
 }
 
-export function describeJudge({ judge, forms }: Recipe): JudgeMeta {
+export function describeJudge({ judge, forms }: PipelineConfig): JudgeMeta {
   const { endpoint, model, temperature, max_tokens, extra_body, per_metric, samples, aggregate } = judge;
   const builtin = endpoint === BUILTIN;
   const rubric = fingerprint(
@@ -99,7 +99,7 @@ export function describeJudge({ judge, forms }: Recipe): JudgeMeta {
   };
 }
 
-export function describeEmbeddings({ embeddings }: Recipe): RunMeta['embeddings'] {
+export function describeEmbeddings({ embeddings }: PipelineConfig): RunMeta['embeddings'] {
   return (
     embeddings && {
       model: embeddings.model,

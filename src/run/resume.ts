@@ -6,7 +6,7 @@ import type { Shard } from '../documents/shard.js';
 import { type Role, roleOf } from '../llm/calls.js';
 import { Journal, type JournalHeader, type JournalListing, listJournals } from '../store/journal.js';
 import type { Workspace } from '../workspace/workspace.js';
-import type { Job, JobSpec, Started } from './job.js';
+import type { Job, JobSpec, OpenJournal } from './job.js';
 import type { RunJournal } from './journal.js';
 import { describeApp, describeEmbeddings, describeJudge } from './pipeline.js';
 
@@ -44,14 +44,14 @@ export function specOf(workspace: Workspace, header: JournalHeader): JobSpec {
 }
 
 /** Takes a journal over, unless its rows would then come from two different apps, judges or sets of documents. */
-export async function reopenJournal(job: Job, { folder, header }: JournalListing): Promise<Started> {
+export async function reopenJournal(job: Job, { folder, header }: JournalListing): Promise<OpenJournal> {
   const journal: RunJournal = new Journal(folder);
   try {
-    const { app } = job.recipe;
+    const { app } = job.pipeline;
     const now = {
       app: app ? describeApp(app) : header.app,
-      judge: describeJudge(job.recipe),
-      embeddings: describeEmbeddings(job.recipe),
+      judge: describeJudge(job.pipeline),
+      embeddings: describeEmbeddings(job.pipeline),
     };
     const refuse = (file: string, what: string): never => {
       throw new InputError({
@@ -76,7 +76,7 @@ export async function reopenJournal(job: Job, { folder, header }: JournalListing
     if (
       fingerprint !== header.documents.fingerprint ||
       JSON.stringify(header.extra_fields) !==
-        JSON.stringify(job.recipe.extraFields.map(({ name, type }) => ({ name, type })))
+        JSON.stringify(job.pipeline.extraFields.map(({ name, type }) => ({ name, type })))
     ) {
       refuse(job.documents.file, 'the documents have');
     }

@@ -1,9 +1,9 @@
 import type { Document, Summary } from '../documents/document.js';
-import { type Entry, SUMMARY_KEY, tokensOf } from '../llm/calls.js';
+import { type JournalEntry, SUMMARY_KEY, tokensOf } from '../llm/calls.js';
 import type { ChatResult } from '../llm/chat.js';
 
 /** A document's summary as far as the journal has it. The status `error` means that a call is still worth making. */
-export function summaryOf(document: Document, entries: readonly Entry[]): Summary {
+export function summaryOf(document: Document, entries: readonly JournalEntry[]): Summary {
   if (document.summary) return document.summary;
   const own = entries.filter(({ key }) => key === SUMMARY_KEY);
   const result = own.at(-1)?.result;

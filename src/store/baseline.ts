@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import * as z from 'zod';
 import { InputError } from '../base/errors.js';
-import { nightsOf, type RunMeta, unfitAsBaseline } from './run-meta.js';
+import { regularRuns, type RunMeta, unfitAsBaseline } from './run-meta.js';
 import { runFile } from './runs.js';
 import { readJson, type Store, timedId, timestamp } from './store.js';
 
@@ -112,6 +112,6 @@ export function neededIds(member: BaselineMember, standing: Standing, experiment
 
 function fitBefore(runs: readonly RunMeta[], experiment: RunMeta | undefined): RunMeta[] {
   const end = runs.findIndex(({ id }) => id === experiment?.id);
-  const nights = new Set(nightsOf(runs));
+  const nights = new Set(regularRuns(runs));
   return (end < 0 ? runs : runs.slice(0, end)).filter((run) => nights.has(run) && !unfitAsBaseline(run));
 }

@@ -2,10 +2,10 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { InputError } from '../base/errors.js';
 import { shownPath } from '../base/files.js';
-import { suggest } from '../base/suggest.js';
 import { plural } from '../base/format.js';
+import { suggest } from '../base/suggest.js';
 import { type BaselineMember, currentBaseline, movingMember, resolveMoving } from './baseline.js';
-import { nightsOf, type RunMeta } from './run-meta.js';
+import { regularRuns, type RunMeta } from './run-meta.js';
 import { listRuns, runFile, withDistinctNames } from './runs.js';
 import type { Store } from './store.js';
 import { listVerdicts, passedRuns } from './verdicts.js';
@@ -60,7 +60,7 @@ export class Catalog {
     const relative = /^(latest|previous)(?:~(\d+))?$/.exec(reference);
     if (relative) {
       const nights =
-        relative[1] === 'latest' ? this.runs.filter((run) => !run.rejudged) : nightsOf(this.runs);
+        relative[1] === 'latest' ? this.runs.filter((run) => !run.rejudged) : regularRuns(this.runs);
       const run = nights.at(-1 - Number(relative[2] ?? 0) - Number(relative[1] === 'previous'));
       if (run) return this.locate(run);
       throw this.#error(

@@ -99,7 +99,7 @@ export function unscoredRows(meta: RunMeta): number | undefined {
 }
 
 /** The runs that are nights of their own, as `previous` and the history count them, and no by-products. */
-export function nightsOf(runs: readonly RunMeta[]): RunMeta[] {
+export function regularRuns(runs: readonly RunMeta[]): RunMeta[] {
   const superseded = new Set(runs.flatMap(({ supersedes = [] }) => supersedes));
   return runs.filter(
     ({ id, rejudged, tournament, shard }) => !rejudged && !tournament && !shard && !superseded.has(id),

@@ -9,7 +9,7 @@ import { align, alignedValues, higherIsBetter, sourceColumn } from './quality.js
 import type { Gate } from './statistics/statistic.js';
 
 /** A row of the experiment that drives a test's failure, with the columns that show it. */
-export interface Driver {
+export interface WorstRow {
   row: number;
   columns: string[];
 }
@@ -17,8 +17,8 @@ export interface Driver {
 const MAX_ROWS = 5;
 const MAX_COLUMNS = 3;
 
-export function driversOf(test: PlannedTest, result: TestResult, comparison: Comparison): Driver[] {
-  if ('plan' in test) return test.plan.gate ? gateDrivers(test.plan.gate, result, comparison) : [];
+export function worstRowsOf(test: PlannedTest, result: TestResult, comparison: Comparison): WorstRow[] {
+  if ('plan' in test) return test.plan.gate ? worstGateRows(test.plan.gate, result, comparison) : [];
   const columns = [...new Set(test.columns)].slice(0, MAX_COLUMNS);
   return heaviest(sampleWeights(test, result, comparison), comparison.experiment).map((row) => ({
     row,
@@ -39,7 +39,7 @@ function heaviest(weights: Float64Array, experiment: Frame): number[] {
 }
 
 /** Documents by their drop, summed over the columns that are under suspicion, each in its own spread. */
-function gateDrivers(gate: Gate, result: TestResult, comparison: Comparison): Driver[] {
+function worstGateRows(gate: Gate, result: TestResult, comparison: Comparison): WorstRow[] {
   const suspects = result
     .columns!.filter(({ adjusted_p }) => adjusted_p <= gate.alpha)
     .map(({ name }) => name);

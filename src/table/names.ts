@@ -1,6 +1,6 @@
 import { InputError } from '../base/errors.js';
 import { shownPath } from '../base/files.js';
-import { clip, grouped } from '../base/format.js';
+import { clip, formatInteger } from '../base/format.js';
 import type { Field } from './column.js';
 import { MAX_COLUMNS, MAX_SPARSE_CELLS } from './limits.js';
 import type { ReadOptions } from './options.js';
@@ -66,14 +66,14 @@ export function columnNames(input: Input, written: readonly string[], place?: st
 
 export function checkColumnCount({ file }: Input, count: number, place?: string): void {
   if (count <= MAX_COLUMNS) return;
-  const problem = `there are more than ${grouped(MAX_COLUMNS)} columns, which is the limit`;
+  const problem = `there are more than ${formatInteger(MAX_COLUMNS)} columns, which is the limit`;
   throw new InputError({ file, place, problem, remedy: 'Keep one row a document and one column a value.' });
 }
 
 /** Rows that each bring keys of their own make a table that is far larger than its file. */
 export function checkDensity({ file }: Input, cells: number, filled: number): void {
   if (cells <= Math.max(MAX_SPARSE_CELLS, 100 * filled)) return;
-  const problem = `the rows share few keys, and would make over ${grouped(MAX_SPARSE_CELLS)} cells, nearly all empty`;
+  const problem = `the rows share few keys, and would make over ${formatInteger(MAX_SPARSE_CELLS)} cells, nearly all empty`;
   throw new InputError({ file, problem, remedy: 'Give the rows the same keys.' });
 }
 

@@ -3,15 +3,15 @@ import { readText } from '../base/decode.js';
 import { InputError } from '../base/errors.js';
 import { type App, BUILTIN, findApp, PLACEHOLDER } from '../config/project.js';
 import { retryableRows } from '../run/assemble.js';
+import { type CallingOptions, connectJob } from '../run/engines/engine.js';
+import { type Job, type OpenJournal, startJournal } from '../run/job.js';
+import { produceRun, retireJournal } from '../run/life-cycle.js';
 import { describeApp, describeJudge } from '../run/pipeline.js';
+import { reopenJournal, reopenRejected } from '../run/resume.js';
 import { type JournalHeader, listJournals } from '../store/journal.js';
 import type { RunMeta } from '../store/run-meta.js';
 import { newId } from '../store/store.js';
 import type { TournamentRecord } from '../store/tournaments.js';
-import { type CallingOptions, connectJob } from '../run/engines/engine.js';
-import { type Job, type Started, startJournal } from '../run/job.js';
-import { produceRun, retireJournal } from '../run/life-cycle.js';
-import { reopenJournal, reopenRejected } from '../run/resume.js';
 import type { Workspace } from '../workspace/workspace.js';
 
 /** The chosen apps, or each prompt file in the first app's settings; each of them with every model, if any is named. */
@@ -68,8 +68,8 @@ export async function runContenders(
   begin();
   const runs: RunMeta[] = [];
   for (const job of jobs) {
-    const app = describeApp(job.recipe.app!);
-    const judge = describeJudge(job.recipe);
+    const app = describeApp(job.pipeline.app!);
+    const judge = describeJudge(job.pipeline);
     const fits = (made: RunMeta | JournalHeader): boolean =>
       made.tournament === tournament &&
       made.app?.name === app.name &&
@@ -86,7 +86,7 @@ export async function runContenders(
     const spent = runs.reduce((sum, run) => sum + (run.usage?.cost ?? 0), 0);
     const maxCost = options.maxCost === undefined ? undefined : Math.max(0, options.maxCost - spent);
     const engine = await connectJob(workspace, job, options);
-    let started: Started | undefined;
+    let started: OpenJournal | undefined;
     try {
       started = listing
         ? await reopenJournal(job, listing)

@@ -147,8 +147,8 @@ async function attribute(
     // A floor that the baseline's own summaries now miss too says nothing about the app.
     return !comparison.baselines.some((frame) => failsOn(test, { experiment: frame, baselines: [] }));
   };
-  const witness = again.status === 'failed' ? undefined : failed.find(stillFails);
-  const appMoved = again.status === 'failed' || witness !== undefined;
+  const provingTest = again.status === 'failed' ? undefined : failed.find(stillFails);
+  const appMoved = again.status === 'failed' || provingTest !== undefined;
   const judgeMoved =
     movement.judge_moved || (failed.length > 0 && !appMoved && movement.judge_p <= SUSPECT_JUDGE_P);
   const check: JudgeCheck = {
@@ -157,7 +157,7 @@ async function attribute(
     app_moved: appMoved,
     app_p: Number(again.value),
     app_columns: again.columns,
-    app_test: witness?.spec.name,
+    app_test: provingTest?.spec.name,
   };
   verdict.judge_check = check;
 

@@ -1,6 +1,6 @@
 import { DOCUMENT_COLUMN } from '../base/columns.js';
 import { digest } from '../base/fingerprint.js';
-import { grouped, plural } from '../base/format.js';
+import { formatInteger, plural } from '../base/format.js';
 import { BUILTIN } from '../config/project.js';
 import { matchRows } from '../query/frame.js';
 import type { RunMeta } from '../store/run-meta.js';
@@ -27,7 +27,7 @@ export async function comparabilityNotes(
     const paired = partners.filter((row) => row >= 0).length;
     if (paired < Math.max(partners.length, meta?.cut_short ? 0 : frame.length)) {
       notes.push(
-        `Rows left unmatched by id: ${grouped(partners.length - paired)} of the experiment's ${grouped(partners.length)}, ${grouped(frame.length - paired)} of ${run.name}'s ${grouped(frame.length)}.`,
+        `Rows left unmatched by id: ${formatInteger(partners.length - paired)} of the experiment's ${formatInteger(partners.length)}, ${formatInteger(frame.length - paired)} of ${run.name}'s ${formatInteger(frame.length)}.`,
       );
     }
     const same = meta?.documents && meta.documents.fingerprint === run.meta?.documents?.fingerprint;

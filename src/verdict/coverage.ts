@@ -1,4 +1,4 @@
-import { grouped, plural } from '../base/format.js';
+import { formatInteger, plural } from '../base/format.js';
 import type { Frame } from '../query/frame.js';
 import type { TestResult } from '../store/verdict.js';
 import { findGate } from '../suite/plan.js';
@@ -29,7 +29,7 @@ export function coverageDoubts(
     const pairs = Math.max(...thin.map((column) => column.pairs));
     const where = thin.length < scores.length ? ` in ${thin.map(({ name }) => name).join(', ')}` : '';
     return [
-      `${FEW_PAIRS} ${grouped(pairs)} of ${plural(frame.length, 'row')}${where}: the baseline has no scores for the rest.`,
+      `${FEW_PAIRS} ${formatInteger(pairs)} of ${plural(frame.length, 'row')}${where}: the baseline has no scores for the rest.`,
     ];
   }
 
@@ -39,7 +39,7 @@ export function coverageDoubts(
     );
     const now = present(frame, name);
     return before - now / frame.length > limit + 1e-9
-      ? [`${name} has a finite value in only ${grouped(now)} of ${plural(frame.length, 'row')}.`]
+      ? [`${name} has a finite value in only ${formatInteger(now)} of ${plural(frame.length, 'row')}.`]
       : [];
   });
   const text = found!.test.spec.statistic_params?.columns

@@ -1,5 +1,5 @@
 import { STATUS_COLUMN } from '../base/columns.js';
-import { grouped, plural } from '../base/format.js';
+import { formatInteger, plural } from '../base/format.js';
 import { isCi } from '../config/env.js';
 import { UNKNOWN_LABEL } from '../config/metrics.js';
 import { currentBaseline, fixedMember, memberName, recordBaseline } from '../store/baseline.js';
@@ -156,8 +156,8 @@ function unscoredDoubts(
     const causes = unscoredCauses(side, prepared);
     const count = [...causes.values()].reduce((sum, part) => sum + part, 0);
     const over = count > limit * side.frame.length + 1e-9;
-    const list = [...causes].map(([cause, part]) => `${grouped(part)} ${cause}`).join(', ');
-    const text = `${grouped(count)} of ${plural(side.frame.length, 'row')} of ${side.run.name} ${count === 1 ? 'is' : 'are'} unscored (${list})`;
+    const list = [...causes].map(([cause, part]) => `${formatInteger(part)} ${cause}`).join(', ');
+    const text = `${formatInteger(count)} of ${plural(side.frame.length, 'row')} of ${side.run.name} ${count === 1 ? 'is' : 'are'} unscored (${list})`;
     if (side === experiment) result.count = count;
     if (over && side === experiment)
       result.doubts.push(`${text}; the limit is ${Number((limit * 100).toPrecision(6))}%.`);
@@ -168,7 +168,7 @@ function unscoredDoubts(
     (field) => field.name.endsWith('_label') && field.type === 'string' && hasRowStatus(experiment.run),
   )) {
     const unknown = (frame.column(name) as string[]).filter((label) => label === UNKNOWN_LABEL).length;
-    const text = `${name} is "${UNKNOWN_LABEL}" in ${grouped(unknown)} of ${plural(frame.length, 'row')}.`;
+    const text = `${name} is "${UNKNOWN_LABEL}" in ${formatInteger(unknown)} of ${plural(frame.length, 'row')}.`;
     if (unknown > 0) (unknown > limit * frame.length + 1e-9 ? result.doubts : result.notes).push(text);
   }
   return result;

@@ -1,7 +1,7 @@
 import type { TestResult } from '../store/verdict.js';
 import { noiseOf } from '../suite/noise.js';
 import type { PlannedTest } from '../suite/plan.js';
-import { driversOf } from '../suite/worst-rows.js';
+import { worstRowsOf } from '../suite/worst-rows.js';
 import type { LoadedRun } from '../workspace/open-run.js';
 import { describeRows } from '../workspace/row-details.js';
 
@@ -15,12 +15,12 @@ export async function explainFailures(
   const comparison = { experiment: experiment.frame, baselines: baselines.map(({ frame }) => frame) };
   const failures = results.flatMap((result, i) =>
     result.status === 'failed' || result.status === 'warned'
-      ? [{ result, test: tests[i]!, drivers: driversOf(tests[i]!, result, comparison) }]
+      ? [{ result, test: tests[i]!, worstRows: worstRowsOf(tests[i]!, result, comparison) }]
       : [],
   );
   if (failures.length === 0) return;
   const rows = await describeRows(
-    failures.flatMap(({ drivers }) => drivers),
+    failures.flatMap(({ worstRows }) => worstRows),
     experiment,
     baselines,
   );
@@ -32,8 +32,8 @@ export async function explainFailures(
         comparison,
       )
     : [];
-  failures.forEach(({ result, drivers }, i) => {
-    result.notable_rows = rows.splice(0, drivers.length);
+  failures.forEach(({ result, worstRows }, i) => {
+    result.notable_rows = rows.splice(0, worstRows.length);
     result.noise = noise[i];
   });
 }

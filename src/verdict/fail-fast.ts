@@ -2,7 +2,7 @@ import { TOTAL_COLUMN } from '../base/columns.js';
 import { InputError } from '../base/errors.js';
 import { seededRandom, shuffle } from '../base/random.js';
 import type { Document } from '../documents/document.js';
-import type { Entry } from '../llm/calls.js';
+import type { JournalEntry } from '../llm/calls.js';
 import type { Frame } from '../query/frame.js';
 import { outcomeOf } from '../run/assemble.js';
 import { runColumns } from '../run/columns.js';
@@ -61,7 +61,7 @@ export class FailFast implements Watcher {
     private readonly job: Job,
     documents: number,
   ) {
-    this.order = shuffle([...Array(documents).keys()], seededRandom(job.recipe.seed));
+    this.order = shuffle([...Array(documents).keys()], seededRandom(job.pipeline.seed));
     const scores = gate.columns.filter((column) => column !== DECLINED);
     // The total would count its parts twice.
     const summed = scores.length > 1 ? scores.filter(({ name }) => name !== TOTAL_COLUMN) : scores;
@@ -69,7 +69,7 @@ export class FailFast implements Watcher {
   }
 
   /** Documents count in the planned order, not as they finish: short, bad summaries come back first. */
-  see(index: number, document: Document, entries: readonly Entry[]): boolean {
+  see(index: number, document: Document, entries: readonly JournalEntry[]): boolean {
     this.#early.set(index, this.#scoresOf(document, entries));
     for (let scores; !this.cutShort && (scores = this.#early.get(this.order[this.#taken]!));) {
       this.#early.delete(this.order[this.#taken++]!);
@@ -87,9 +87,9 @@ export class FailFast implements Watcher {
     return this.cutShort !== undefined;
   }
 
-  #scoresOf(document: Document, entries: readonly Entry[]): Scores {
-    const outcome = outcomeOf(this.job.recipe, document, entries);
-    const readers = runColumns(this.job.recipe);
+  #scoresOf(document: Document, entries: readonly JournalEntry[]): Scores {
+    const outcome = outcomeOf(this.job.pipeline, document, entries);
+    const readers = runColumns(this.job.pipeline);
     const rows = this.baselines.map((frame) => frame.index().get(document.id) ?? -1);
     return this.#columns.map(({ name, greaterIsBetter }) => {
       const own = Number(readers.find((reader) => reader.name === name)?.of(outcome) ?? NaN);

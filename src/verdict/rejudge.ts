@@ -2,9 +2,9 @@ import { SUMMARY_COLUMN } from '../base/columns.js';
 import { InputError } from '../base/errors.js';
 import { plural } from '../base/format.js';
 import { type CallingOptions, connectJob } from '../run/engines/engine.js';
-import { type Job, planJob, type Started, startJournal } from '../run/job.js';
+import { type Job, type OpenJournal, planJob, startJournal } from '../run/job.js';
 import { produceRun, retireJournal } from '../run/life-cycle.js';
-import { describeJudge, makeRecipe } from '../run/pipeline.js';
+import { describeJudge, makePipeline } from '../run/pipeline.js';
 import { reopenJournal } from '../run/resume.js';
 import { listJournals, removeJournal } from '../store/journal.js';
 import type { RunMeta } from '../store/run-meta.js';
@@ -79,7 +79,7 @@ async function rejudgeOne(workspace: Workspace, run: OpenRun, options: RejudgeOp
   const scoredBy = experiment?.run.meta?.judge?.fingerprint;
   if (
     scoredBy !== undefined &&
-    scoredBy !== describeJudge(makeRecipe(job.project, undefined, [], 0)).fingerprint
+    scoredBy !== describeJudge(makePipeline(job.project, undefined, [], 0)).fingerprint
   ) {
     throw new InputError({
       file: job.project.file.name,
@@ -88,7 +88,7 @@ async function rejudgeOne(workspace: Workspace, run: OpenRun, options: RejudgeOp
     });
   }
   const engine = await connectJob(workspace, job, options);
-  let started: Started | undefined;
+  let started: OpenJournal | undefined;
   try {
     const rejudged = { of: keyOf(run), for: experiment?.run.meta?.id };
     const name = `${run.name.replace(/^.*[\\/]/, '').replace(/-rejudged(-\d+)?$/, '')}-rejudged`;
@@ -110,7 +110,7 @@ async function rejudgeOne(workspace: Workspace, run: OpenRun, options: RejudgeOp
 }
 
 /** Takes up a recent check of the same summaries by the same judge, and clears away those that are of no more use. */
-async function unfinished(workspace: Workspace, job: Job, of: string): Promise<Started | undefined> {
+async function unfinished(workspace: Workspace, job: Job, of: string): Promise<OpenJournal | undefined> {
   for (const listing of listJournals(workspace.store).reverse()) {
     const { header, running, closed, folder } = listing;
     if (!header.rejudged || running) continue;

@@ -1,6 +1,6 @@
 import { InputError } from '../base/errors.js';
 import { suggest } from '../base/suggest.js';
-import { nightsOf } from '../store/run-meta.js';
+import { regularRuns } from '../store/run-meta.js';
 import type { Cause, TestStatus, VerdictStatus } from '../store/verdict.js';
 import { verdictsByRun } from '../store/verdicts.js';
 import type { Workspace, WorkspaceOptions } from './workspace.js';
@@ -59,7 +59,7 @@ export async function historyOf(workspace: Workspace, options: HistoryOptions = 
   const verdicts = await verdictsByRun(workspace.store);
   const baseline = catalog.baselineIds();
   const end = catalog.runs.findIndex(({ id }) => id === options.until) + 1 || Infinity;
-  const runs = nightsOf(catalog.runs.slice(0, end)).filter(
+  const runs = regularRuns(catalog.runs.slice(0, end)).filter(
     (run) => hasMeta(run, options.meta) && (options.app === undefined || run.app?.name === options.app),
   );
   const nights = runs

@@ -1,7 +1,7 @@
-import { nightsOf, type RunMeta, unfitAsBaseline } from '../store/run-meta.js';
+import { regularRuns, type RunMeta, unfitAsBaseline } from '../store/run-meta.js';
 import { verdictsByRun } from '../store/verdicts.js';
-import type { FileOptions, OpenRun } from './open-run.js';
 import { type OpenedRuns, openNamed } from './open-named-runs.js';
+import type { FileOptions, OpenRun } from './open-run.js';
 import type { Workspace } from './workspace.js';
 
 const MAX_RUNS = 8;
@@ -18,7 +18,7 @@ export async function quietRuns(
 ): Promise<OpenedRuns> {
   if (named?.length) return openNamed(workspace, named, options);
   const verdicts = await verdictsByRun(workspace.store);
-  const fit = nightsOf((await workspace.catalog()).runs).filter(
+  const fit = regularRuns((await workspace.catalog()).runs).filter(
     (run) => !unfitAsBaseline(run) && (verdicts.get(run.id)?.status ?? 'passed') === 'passed',
   );
   const alike = fit.filter((run) => makeOf(run) === makeOf(fit.at(-1)) && run.rows === fit.at(-1)!.rows);

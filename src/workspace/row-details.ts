@@ -7,7 +7,7 @@ import {
 } from '../base/columns.js';
 import { clip } from '../base/format.js';
 import type { NotableRow } from '../store/verdict.js';
-import type { Driver } from '../suite/worst-rows.js';
+import type { WorstRow } from '../suite/worst-rows.js';
 import type { Cell } from '../table/column.js';
 import { cellAt, cellText, fieldsOf } from '../table/table.js';
 import type { LoadedRun, OpenRun } from './open-run.js';
@@ -53,7 +53,7 @@ const reasonOf = (column: string): string =>
 
 /** Each row beside the same document in the latest baseline run that has it, with summaries and reasons. */
 export async function describeRows(
-  drivers: readonly Driver[],
+  worstRows: readonly WorstRow[],
   experiment: LoadedRun,
   baselines: readonly LoadedRun[],
   clipping = FOR_A_VERDICT,
@@ -61,7 +61,7 @@ export async function describeRows(
   const columns = [
     SUMMARY_COLUMN,
     STATUS_COLUMN,
-    ...drivers.flatMap((driver) => driver.columns.flatMap((name) => [name, reasonOf(name)])),
+    ...worstRows.flatMap((worst) => worst.columns.flatMap((name) => [name, reasonOf(name)])),
   ];
   const ids = experiment.frame.rowId.length > 0 ? experiment.frame.ids : undefined;
   const partnerOf = (row: number): { side: LoadedRun; row: number } | undefined => {
@@ -69,10 +69,10 @@ export async function describeRows(
       ids && baselines.findLast(({ frame }) => frame.rowId.length > 0 && frame.index().has(ids[row]!));
     return side && { side, row: side.frame.index().get(ids[row]!)! };
   };
-  const partners = drivers.map(({ row }) => partnerOf(row));
+  const partners = worstRows.map(({ row }) => partnerOf(row));
   const ours = await readRows(
     experiment.run,
-    drivers.map(({ row }) => row),
+    worstRows.map(({ row }) => row),
     [DOCUMENT_COLUMN, ...columns],
   );
   const theirs = new Map<LoadedRun, Map<number, RowCells>>();
@@ -100,15 +100,15 @@ export async function describeRows(
     summary: text(cells, SUMMARY_COLUMN, clipping.summary),
     status: text(cells, STATUS_COLUMN),
   });
-  return drivers.map((driver, i) => {
+  return worstRows.map((worst, i) => {
     const partner = partners[i];
-    const [now, then] = [ours.get(driver.row), partner && theirs.get(partner.side)!.get(partner.row)];
+    const [now, then] = [ours.get(worst.row), partner && theirs.get(partner.side)!.get(partner.row)];
     return {
-      id: ids?.[driver.row] ?? experiment.run.source.placeOf(driver.row),
+      id: ids?.[worst.row] ?? experiment.run.source.placeOf(worst.row),
       document: text(now, DOCUMENT_COLUMN, clipping.document),
       experiment: side(experiment.run.name, now),
       baseline: partner ? side(partner.side.run.name, then) : null,
-      values: driver.columns.map((column) => ({
+      values: worst.columns.map((column) => ({
         column,
         experiment: value(now, column),
         baseline: value(then, column),

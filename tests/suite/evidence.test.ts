@@ -6,7 +6,7 @@ import { SuiteEditor } from '../../src/config/suite-edit.js';
 import { parseSuite, suiteOf, type TestSpec } from '../../src/config/suite-file.js';
 import { agreement } from '../../src/stats/agreement.js';
 import { SequentialTest } from '../../src/stats/sequential.js';
-import { driversOf } from '../../src/suite/worst-rows.js';
+import { worstRowsOf } from '../../src/suite/worst-rows.js';
 import { evaluateSuite } from '../../src/suite/evaluate.js';
 import { noiseOf } from '../../src/suite/noise.js';
 import { planSuite } from '../../src/suite/plan.js';
@@ -18,7 +18,7 @@ function explained(test: object, experiment: Columns, baseline: Columns = experi
   const tests = planSuite(suiteOf([test as TestSpec]), { ...comparison, runConfig: undefined });
   const [result] = evaluateSuite(tests, comparison).tests;
   return {
-    rows: driversOf(tests[0], result, comparison).map(({ row }) => row),
+    rows: worstRowsOf(tests[0], result, comparison).map(({ row }) => row),
     noise: noiseOf(tests, comparison)[0],
   };
 }

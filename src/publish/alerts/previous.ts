@@ -5,8 +5,8 @@ import { fingerprint } from '../../base/fingerprint.js';
 import type { Outcome } from '../../report/outcome.js';
 import { timestamp } from '../../store/store.js';
 import { listVerdicts, type VerdictOutline } from '../../store/verdicts.js';
-import type { Scene } from '../publish.js';
 import type { Workspace } from '../../workspace/workspace.js';
+import type { RunContext } from '../publish.js';
 
 export interface Past {
   /** An ad hoc test of a stored run that has a verdict already. */
@@ -19,7 +19,7 @@ export interface Past {
 export async function lookBack(
   workspace: Workspace,
   outcome: Outcome,
-  underWay: Scene['underWay'],
+  underWay: RunContext['underWay'],
 ): Promise<Past> {
   const verdict = outcome.status === 'stopped' ? undefined : outcome;
   const earlier = (await listVerdicts(workspace.store)).filter(({ id }) => id !== verdict?.id);

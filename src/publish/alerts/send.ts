@@ -6,8 +6,8 @@ import { type Alert, composeAlert } from '../../report/alerts/alert.js';
 import { mailMessage, slackMessage } from '../../report/alerts/bodies.js';
 import type { Outcome } from '../../report/outcome.js';
 import { timedId, timestamp } from '../../store/store.js';
-import type { Scene } from '../publish.js';
 import type { Workspace } from '../../workspace/workspace.js';
+import type { RunContext } from '../publish.js';
 import { Undelivered, variable } from './channel.js';
 import { lookBack, type Past } from './previous.js';
 
@@ -27,7 +27,7 @@ const LONGEST_WAIT_MS = 10_000;
 export async function sendAlerts(
   workspace: Workspace,
   outcome: Outcome,
-  underWay: Scene['underWay'],
+  underWay: RunContext['underWay'],
   warn: (message: string) => void,
 ): Promise<AlertDelivery[]> {
   const { secondLook, previous } = await lookBack(workspace, outcome, underWay).catch(

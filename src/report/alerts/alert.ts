@@ -1,4 +1,4 @@
-import { clip, grouped, plural } from '../../base/format.js';
+import { clip, formatInteger, plural } from '../../base/format.js';
 import type { Cause, ColumnChange, TestResult, TestStatus, Verdict } from '../../store/verdict.js';
 import { changeLine, facts, leadingChanges, measured, type Outcome, rowParts } from '../outcome.js';
 import { byUrgency, causeSentence, isTrouble, matchup } from '../phrases.js';
@@ -91,7 +91,7 @@ const OWN_WORDS = /^(There is no baseline|No test was evaluated|[\d,]+ tests? co
 function withoutQuotes(doubt: string, { rows, experiment }: Verdict): string {
   if (OWN_WORDS.test(doubt) || doubt.startsWith(`${experiment} was cut short`)) return doubt;
   if (doubt.startsWith('The judge check')) return 'The judge check could not be made.';
-  const unscored = `${grouped(rows.unscored)} of ${plural(rows.total, 'row')}`;
+  const unscored = `${formatInteger(rows.unscored)} of ${plural(rows.total, 'row')}`;
   return doubt.startsWith(unscored)
     ? `Too many are unscored: ${unscored}.`
     : 'The verdict names a further doubt.';

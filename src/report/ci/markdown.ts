@@ -1,4 +1,4 @@
-import { grouped } from '../../base/format.js';
+import { formatInteger } from '../../base/format.js';
 import type { ColumnChange, NotableRow, TestResult, Verdict } from '../../store/verdict.js';
 import { fixed, interval, percent, short, signed } from '../numbers.js';
 import { changesOf, facts, leadingChanges, type Outcome, rowParts } from '../outcome.js';
@@ -90,7 +90,7 @@ function fit(lines: readonly string[], bytes: number, most = Infinity): string {
   let used = 0;
   const kept = lines.filter((line, i) => i < most && (used += Buffer.byteLength(line) + 1) <= bytes);
   const left = lines.length - kept.length;
-  return `${kept.join('\n')}${left > 0 ? `\n\nAnd ${grouped(left)} more.` : ''}`;
+  return `${kept.join('\n')}${left > 0 ? `\n\nAnd ${formatInteger(left)} more.` : ''}`;
 }
 
 function table(header: string, alignment: string, rows: string[][], bytes: number, most?: number): string {

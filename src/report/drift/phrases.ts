@@ -1,5 +1,5 @@
 /** The words that the terminal and the page share for a drift report. */
-import { grouped, minute, plural } from '../../base/format.js';
+import { formatInteger, minute, plural } from '../../base/format.js';
 import type { BySide, ColumnDrift, DriftReport, JointDrift, LeftOut } from '../../drift/result.js';
 import { apart, percent, short } from '../numbers.js';
 
@@ -34,7 +34,7 @@ export function driftHeadline({ dataset, columns, mmd }: DriftReport): string {
   if (columns.length === 0)
     return mmd?.drifted === false ? `No drift in ${mmd.columns.join(', ')}` : 'There is nothing to compare';
   if (dataset.share === null) return 'No column can be told';
-  return `${grouped(dataset.drifted_columns)} of ${plural(columns.length, 'column')} drifted`;
+  return `${formatInteger(dataset.drifted_columns)} of ${plural(columns.length, 'column')} drifted`;
 }
 
 export function ruleSentence({ dataset, columns, mmd }: DriftReport): string | undefined {
@@ -42,7 +42,7 @@ export function ruleSentence({ dataset, columns, mmd }: DriftReport): string | u
   if (share === null) return undefined;
   const subject =
     mmd?.drifted && !drifted
-      ? `One by one, ${grouped(dataset.drifted_columns)} of ${plural(columns.length, 'column')} drifted. That`
+      ? `One by one, ${formatInteger(dataset.drifted_columns)} of ${plural(columns.length, 'column')} drifted. That`
       : 'That';
   const rule = `${subject} is ${percent(share)}, and the dataset drifts from ${needed > 0 ? percent(needed) : 'one column'}.`;
   if (unknown === 0) return rule;
@@ -60,7 +60,7 @@ export function mmdSentence({ columns, p_value: p, threshold, drifted, reason }:
 
 export function sizeFacts({ rows, window }: DriftReport): string[] {
   const span = window?.from && window.to ? [`${minute(window.from)} to ${minute(window.to)} UTC`] : [];
-  return [`${plural(rows.experiment, 'row')} against ${grouped(rows.baseline)}`, ...span];
+  return [`${plural(rows.experiment, 'row')} against ${formatInteger(rows.baseline)}`, ...span];
 }
 
 /** Target and prediction, then the drifted, then those that cannot be told. */
@@ -140,7 +140,7 @@ export function qualityFindings({ quality, columns, rows }: DriftReport): Qualit
   each('new categories', ({ new_categories: found }) => {
     if (!found?.count) return undefined;
     const more = found.count - found.examples.length;
-    return `${found.examples.map((level) => `"${level}"`).join(', ')}${more > 0 ? ` and ${grouped(more)} more` : ''}, in ${plural(found.rows, 'row')}`;
+    return `${found.examples.map((level) => `"${level}"`).join(', ')}${more > 0 ? ` and ${formatInteger(more)} more` : ''}, in ${plural(found.rows, 'row')}`;
   });
   each('out of range', ({ out_of_range: found }) => {
     if (!found?.notable) return undefined;

@@ -1,4 +1,4 @@
-import { grouped, minute, plural } from '../../base/format.js';
+import { formatInteger, minute, plural } from '../../base/format.js';
 import type { Verdict } from '../../store/verdict.js';
 import { causeSentence, gateOf, tally, verdictSpending } from '../phrases.js';
 import { type Html, html } from './markup.js';
@@ -10,7 +10,7 @@ export function answer(verdict: Verdict): Html {
   const cause = causeSentence(verdict)?.replaceAll('(p = ', '(p\u00a0=\u00a0');
   const facts = [
     tally(verdict.tests),
-    `${plural(rows.total, 'row')}${rows.unscored > 0 ? `, ${grouped(rows.unscored)} unscored` : ''}`,
+    `${plural(rows.total, 'row')}${rows.unscored > 0 ? `, ${formatInteger(rows.unscored)} unscored` : ''}`,
     verdictSpending(verdict),
     `${minute(verdict.created_at)} UTC`,
   ];

@@ -1,4 +1,4 @@
-import { grouped } from '../../base/format.js';
+import { formatInteger } from '../../base/format.js';
 import type { ColumnChange, JudgeCheck, TestResult, Verdict } from '../../store/verdict.js';
 import { fixed, interval, percent, short, signed } from '../numbers.js';
 import { blindSpot, gateOf, isTrouble, valueOf } from '../phrases.js';
@@ -137,7 +137,9 @@ function changeTable(columns: readonly ColumnChange[], scale: Scale, [down, up] 
             <td class="change">${signed(column.change)}</td>
             <td class="bar">${intervalBar(column, scale)}</td>
             <td data-label="95%">${interval(column.interval)}</td>
-            <td data-label="worse / better">${grouped(column.worse)} / ${grouped(column.better)}</td>
+            <td data-label="worse / better">
+              ${formatInteger(column.worse)} / ${formatInteger(column.better)}
+            </td>
             <td data-label="p">${short(column.adjusted_p)}</td>
           </tr>`,
       )}

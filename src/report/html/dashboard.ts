@@ -1,4 +1,4 @@
-import { grouped, minute } from '../../base/format.js';
+import { formatInteger, minute } from '../../base/format.js';
 import type { RunList } from '../../run/list-runs.js';
 import type { History } from '../../workspace/history.js';
 import { historySection } from './history.js';
@@ -24,14 +24,14 @@ export function runsSection(
         </th>
         <td>${run.verdict ? badge(run.verdict) : badge('skipped', 'not tested')}</td>
         <td>${run.app && name(run.app.name)}</td>
-        <td>${grouped(run.rows)}</td>
+        <td>${formatInteger(run.rows)}</td>
         <td>${minute(run.closed_at)}</td>
       </tr>`,
   );
   return {
     id: 'runs',
     title: 'Runs',
-    intro: total > runs.length && `The latest ${runs.length} of ${grouped(total)}.`,
+    intro: total > runs.length && `The latest ${runs.length} of ${formatInteger(total)}.`,
     body: scrolling(
       'Runs',
       html`<table class="runs">

@@ -1,4 +1,4 @@
-import { grouped } from '../../base/format.js';
+import { formatInteger } from '../../base/format.js';
 import type { Distribution } from '../../store/verdict.js';
 import type { OverlayChart } from './chart-data.js';
 import { type Content, type Html, html } from './markup.js';
@@ -26,7 +26,7 @@ export function distributionFigure(distribution: Distribution, note?: Content): 
           (label, at) =>
             html`<tr>
               <th scope="row">${label}</th>
-              ${series.map(({ counts }) => html`<td>${grouped(counts[at] ?? 0)}</td>`)}
+              ${series.map(({ counts }) => html`<td>${formatInteger(counts[at] ?? 0)}</td>`)}
             </tr>`,
         )}
       </table>

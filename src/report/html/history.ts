@@ -1,4 +1,4 @@
-import { grouped, minute, plural } from '../../base/format.js';
+import { formatInteger, minute, plural } from '../../base/format.js';
 import type { History, Night } from '../../workspace/history.js';
 import { fixed } from '../numbers.js';
 import { isTrouble, STATUS_ORDER } from '../phrases.js';
@@ -33,7 +33,9 @@ export function historySection(history: History | undefined): Section | undefine
     ),
   );
   const extent =
-    total > nights.length ? `The last ${nights.length} of ${grouped(total)} runs` : plural(total, 'run');
+    total > nights.length
+      ? `The last ${nights.length} of ${formatInteger(total)} runs`
+      : plural(total, 'run');
   return {
     id: 'history',
     title: 'History',

@@ -1,5 +1,5 @@
 import { InputError } from '../../base/errors.js';
-import { grouped, plural } from '../../base/format.js';
+import { formatInteger, plural } from '../../base/format.js';
 import { JsonFile } from '../../config/json-file.js';
 import type { TestResult } from '../../store/verdict.js';
 import { describeTest } from '../../suite/describe.js';
@@ -93,7 +93,7 @@ function inputWords({ values, nulls, unmatched }: TestResult['inputs'][number]):
   const alone = unmatched ? unmatched.experiment + unmatched.baseline : 0;
   return [
     plural(values, 'value'),
-    ...(nulls > 0 ? [`${grouped(nulls)} missing`] : []),
+    ...(nulls > 0 ? [`${formatInteger(nulls)} missing`] : []),
     ...(alone > 0 ? [`${plural(alone, 'row')} with no partner`] : []),
   ].join(', ');
 }

@@ -1,4 +1,4 @@
-import { clip, grouped, plural } from '../../base/format.js';
+import { clip, formatInteger, plural } from '../../base/format.js';
 import type { Message } from '../../llm/chat.js';
 import { SUMMARY_TOKENS, TOKENS_PER_RATING } from '../../run/estimate.js';
 import { money } from '../numbers.js';
@@ -22,9 +22,9 @@ export function renderEstimate(estimate: RunEstimate, style: Style): string {
   const rows = Object.entries({ app, judge, ...(embeddings && { embeddings }), total }).map(
     ([name, part]) => [
       name,
-      grouped(part.calls),
-      grouped(part.prompt_tokens),
-      grouped(part.completion_tokens),
+      formatInteger(part.calls),
+      formatInteger(part.prompt_tokens),
+      formatInteger(part.completion_tokens),
       money(part.cost),
     ],
   );

@@ -1,4 +1,4 @@
-import { clip, grouped, minute, plural } from '../../base/format.js';
+import { clip, formatInteger, minute, plural } from '../../base/format.js';
 import type { RunMeta } from '../../store/run-meta.js';
 import type { Cell } from '../../table/column.js';
 import { standsOut } from '../findings.js';
@@ -42,9 +42,9 @@ export function renderProfile({ name, rows, metadata, columns }: RunProfile, sty
   const others = columns.filter((column) => !column.statistics && column.count > 0);
   const gaps = columns
     .filter(({ nulls }) => nulls > 0)
-    .map((column) => `${column.name} ${column.count === 0 ? 'all' : grouped(column.nulls)}`);
+    .map((column) => `${column.name} ${column.count === 0 ? 'all' : formatInteger(column.nulls)}`);
   const levels = (column: ColumnProfile): string =>
-    column.levels?.map(({ value, count }) => `${value} ${grouped(count)}`).join(', ') ??
+    column.levels?.map(({ value, count }) => `${value} ${formatInteger(count)}`).join(', ') ??
     column.type.replace('_', ' ');
   return paragraphs(
     facts.flatMap(([label, text]) => (text ? hanging(pad(label, 11), text, style, style.colors.dim) : [])),
@@ -86,7 +86,7 @@ export function renderComparison(
 ): string {
   const size = rows.paired
     ? plural(rows.experiment, 'paired row')
-    : `${grouped(rows.experiment)} and ${plural(rows.baseline, 'row')}, unpaired`;
+    : `${formatInteger(rows.experiment)} and ${plural(rows.baseline, 'row')}, unpaired`;
   const moved = columns.filter(({ change, higher, lower }) => change !== 0 || higher || lower);
   const cells = moved.map((column) => {
     const show = column.level === undefined ? fixed : percent;
@@ -166,7 +166,7 @@ export function renderRows({ run, total, columns, rows }: RowList, style: Style)
     ),
     hanging(
       '',
-      `${grouped(rows.length)} of ${plural(total, 'row')} of ${run}. --id ID shows one in full.`,
+      `${formatInteger(rows.length)} of ${plural(total, 'row')} of ${run}. --id ID shows one in full.`,
       style,
     ).map(style.colors.dim),
   );

@@ -1,4 +1,4 @@
-import { grouped, minute, plural } from '../../base/format.js';
+import { formatInteger, minute, plural } from '../../base/format.js';
 import type { TestStatus, VerdictStatus } from '../../store/verdict.js';
 import type { History, Night } from '../../workspace/history.js';
 import { fixed } from '../numbers.js';
@@ -35,7 +35,7 @@ export function renderHistory(history: History, style: Style, verbose = false): 
   const [first, last] = [nights[0]!, nights.at(-1)!];
   const count =
     nights.length < history.total
-      ? `The last ${nights.length} of ${grouped(history.total)} runs`
+      ? `The last ${nights.length} of ${formatInteger(history.total)} runs`
       : plural(nights.length, 'run');
   return paragraphs(
     hanging(

@@ -1,4 +1,4 @@
-import { clip, grouped } from '../../base/format.js';
+import { clip, formatInteger } from '../../base/format.js';
 import { type Agreement, MEASURES } from '../../stats/agreement.js';
 import { fixed, percent, short, signed } from '../numbers.js';
 import { judgeShift } from '../phrases.js';
@@ -48,7 +48,7 @@ export function renderAudit(
       ),
     ],
     [
-      { text: `  ${grouped(metric.pairs)} pairs`, paint: style.colors.dim },
+      { text: `  ${formatInteger(metric.pairs)} pairs`, paint: style.colors.dim },
       ...MEASURES.map((name) => range(metric[name])),
     ],
   ]);
@@ -57,7 +57,7 @@ export function renderAudit(
       ? [
           [
             name,
-            grouped(self.pairs),
+            formatInteger(self.pairs),
             percent(self.same),
             fixed(self.weighted_kappa.value),
             range(self.weighted_kappa),

@@ -1,4 +1,4 @@
-import { grouped, plural } from '../../base/format.js';
+import { formatInteger, plural } from '../../base/format.js';
 import { MAX_BASELINES, MAX_DOCUMENTS } from '../../suite/gate/power.js';
 import { fixed, percent, short } from '../numbers.js';
 import type { PowerResult } from '../views.js';
@@ -49,7 +49,7 @@ function scenarioLines(
       : `A night on which ${percent(scenario.share!)} of the documents score as in ${scenario.like}`;
   return [
     `${what} is caught ${percent(scenario.detection_rate)} of the time.`,
-    `Documents needed for ${percent(power)}: ${documents === null ? `more than ${grouped(MAX_DOCUMENTS)}` : `about ${grouped(documents)}`}.`,
+    `Documents needed for ${percent(power)}: ${documents === null ? `more than ${formatInteger(MAX_DOCUMENTS)}` : `about ${formatInteger(documents)}`}.`,
     `Or, with these documents, baseline runs needed: ${baselines ?? `${MAX_BASELINES} would not be enough`}.`,
   ];
 }

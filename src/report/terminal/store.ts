@@ -1,5 +1,5 @@
 import { TOTAL_COLUMN } from '../../base/columns.js';
-import { grouped, minute, plural } from '../../base/format.js';
+import { formatInteger, minute, plural } from '../../base/format.js';
 import type { RunList } from '../../run/list-runs.js';
 import { type RunMeta, unscoredRows } from '../../store/run-meta.js';
 import { fixed } from '../numbers.js';
@@ -22,13 +22,13 @@ export function renderRuns({ runs, total, unfinished }: RunList, style: Style): 
     `${run.baseline ? '*' : ' '} ${run.name}`,
     run.id.slice(0, 6),
     minute(run.closed_at),
-    grouped(run.rows),
+    formatInteger(run.rows),
     fixed(run.means[TOTAL_COLUMN]),
     run.verdict ? { text: run.verdict, paint: paintStatus(run.verdict, style) } : '-',
   ]);
   const legend = [
     ...(runs.some((run) => run.baseline) ? ['* baseline'] : []),
-    ...(total > runs.length ? [`${grouped(total - runs.length)} older not shown; raise --limit`] : []),
+    ...(total > runs.length ? [`${formatInteger(total - runs.length)} older not shown; raise --limit`] : []),
   ];
   return paragraphs(
     runs.length > 0 ? table(columns, rows, style) : ['No runs. Make one with "sumdrift run".'],
@@ -57,7 +57,7 @@ export function renderBaseline({ baseline, rule, history }: BaselineView, style:
 export function renderStored(run: RunMeta, style: Style, becameBaseline = false): string {
   const unscored = unscoredRows(run);
   const facts = [
-    `${plural(run.rows, 'row')}${unscored ? `, ${grouped(unscored)} unscored` : ''}`,
+    `${plural(run.rows, 'row')}${unscored ? `, ${formatInteger(unscored)} unscored` : ''}`,
     spending(run.usage),
   ].filter(Boolean);
   return paragraphs(

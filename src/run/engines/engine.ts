@@ -3,7 +3,7 @@ import type { Price } from '../../config/schema.js';
 import { type Role, ROLES } from '../../llm/calls.js';
 import type { Workspace } from '../../workspace/workspace.js';
 import { withBudget } from '../budget.js';
-import type { Job, Started } from '../job.js';
+import type { Job, OpenJournal } from '../job.js';
 import { type Caller, connect, remoteEndpoints } from './direct/caller.js';
 import { execute, type ExecuteOptions, type Watcher } from './direct/execute.js';
 
@@ -19,16 +19,16 @@ export interface CallingOptions extends ExecuteOptions {
 /** A way of making a job's calls. Each leaves the same entries in the journal, and so yields the same run. */
 export interface Engine {
   /** Makes the calls that the journal lacks. */
-  drive(started: Started, options: CallingOptions, watcher?: Watcher): Promise<void>;
+  drive(started: OpenJournal, options: CallingOptions, watcher?: Watcher): Promise<void>;
   close(): Promise<void>;
 }
 
 /** Checks keys and prices, and makes the clients. Nothing is sent yet. */
 export async function connectJob(workspace: Workspace, job: Job, options: CallingOptions): Promise<Engine> {
-  const { project, recipe, prices } = job;
+  const { project, pipeline, prices } = job;
   const unpriced = ROLES.find((role) => !prices[role]);
   if (options.maxCost !== undefined && unpriced) {
-    const { model } = recipe[unpriced]!;
+    const { model } = pipeline[unpriced]!;
     const example = `"prices": { "${model}": { "input_per_million": 0.15, "output_per_million": 0.6 } }`;
     throw project.file.error(
       ['prices'],
@@ -38,7 +38,7 @@ export async function connectJob(workspace: Workspace, job: Job, options: Callin
   }
   if (options.queue !== undefined)
     return (await import('./queue/engine.js')).queueEngine(workspace, job, options.queue);
-  const names = remoteEndpoints(recipe);
+  const names = remoteEndpoints(pipeline);
   const env = names.length > 0 ? await withDotEnv(workspace.env, workspace.root) : workspace.env;
   if (options.batch) return (await import('./batch/engine.js')).batchEngine(workspace, job, env);
   const caller = await connect(project, names, env, workspace.notice);
@@ -49,12 +49,12 @@ export async function connectJob(workspace: Workspace, job: Job, options: Callin
 export function driveCaller(
   job: Job,
   caller: Caller,
-  { journal }: Started,
+  { journal }: OpenJournal,
   options: CallingOptions,
   watcher?: Watcher,
 ): Promise<void> {
   const { maxCost } = options;
   const budgeted =
     maxCost === undefined ? caller : withBudget(caller, maxCost, job.prices as Record<Role, Price>, journal);
-  return execute(job.recipe, journal, budgeted, options, watcher);
+  return execute(job.pipeline, journal, budgeted, options, watcher);
 }

@@ -5,7 +5,7 @@ import { AwsV4Signer } from 'aws4fetch';
 import { type Dispatcher, request } from 'undici';
 import { codeOf, explainFileError, InputError, messageOf, StoppedError } from '../../base/errors.js';
 import { shownPath } from '../../base/files.js';
-import { grouped } from '../../base/format.js';
+import { formatInteger } from '../../base/format.js';
 import type { Address, Credentials } from './address.js';
 import type { Content, Digest } from './digest.js';
 import { faultOf, PassingFault } from './faults.js';
@@ -81,7 +81,7 @@ export class Bucket {
       if (found.size > MAX_OBJECTS || tokens.size > MAX_OBJECTS / 10)
         throw new InputError({
           file: this.name(folder),
-          problem: `the listing goes beyond the limit of ${grouped(MAX_OBJECTS)} objects`,
+          problem: `the listing goes beyond the limit of ${formatInteger(MAX_OBJECTS)} objects`,
           remedy: 'Use another prefix.',
         });
       if (textOf(page, 'IsTruncated') !== 'true') return found;

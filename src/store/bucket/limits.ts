@@ -1,5 +1,5 @@
 import { InputError } from '../../base/errors.js';
-import { grouped } from '../../base/format.js';
+import { formatInteger } from '../../base/format.js';
 
 const MIB = 1024 * 1024;
 /** The most that S3 takes in one request. Runs are streamed. */
@@ -15,7 +15,7 @@ export function checkSize(file: string, bytes: number, limit: number): void {
   if (bytes > limit)
     throw new InputError({
       file,
-      problem: `this is larger than the limit of ${grouped(limit / MIB)} MiB`,
+      problem: `this is larger than the limit of ${formatInteger(limit / MIB)} MiB`,
       remedy: 'Move it away, and copy it by other means if it is needed.',
     });
 }

@@ -1,6 +1,6 @@
 import type * as z from 'zod';
 import { type BaselineMember, namedIds, neededIds, resolveMoving, type Standing } from '../baseline.js';
-import { nightsOf, runMetaSchema } from '../run-meta.js';
+import { regularRuns, runMetaSchema } from '../run-meta.js';
 import { listRuns, oldestFirst } from '../runs.js';
 import { parseStored, type Store } from '../store.js';
 import { listVerdicts, outlineSchema, passedRuns } from '../verdicts.js';
@@ -50,7 +50,7 @@ export async function forNextRun(
   }
 
   const needed = new Set(members.flatMap((member) => neededIds(member, standing)));
-  for (const { id } of nightsOf(standing.runs).slice(-1)) needed.add(id);
+  for (const { id } of regularRuns(standing.runs).slice(-1)) needed.add(id);
   // Without the run that superseded it, a run would count as a night again.
   for (const { id, supersedes } of standing.runs)
     if (supersedes?.some((other) => held.has(other) || needed.has(other))) needed.add(id);
@@ -66,7 +66,7 @@ function isSettled(members: readonly BaselineMember[], standing: Standing): bool
     member.kind === 'run' ||
     standing.runs.some(({ id }) => namedIds(member).includes(id)) ||
     resolveMoving(member, standing).length === (member.kind === 'passed' ? member.count : 1);
-  return nightsOf(standing.runs).length > 0 && members.every(isFull);
+  return regularRuns(standing.runs).length > 0 && members.every(isFull);
 }
 
 /** The entries whose object is there, sorted. `lead` is when a run closed, or the run that a verdict is on. */

@@ -1,4 +1,4 @@
-import { grouped } from '../../base/format.js';
+import { formatInteger } from '../../base/format.js';
 import type { Comparison } from '../../query/frame.js';
 import type { RunMeta } from '../../store/run-meta.js';
 import type { TestResult } from '../../store/verdict.js';
@@ -39,6 +39,6 @@ export function evaluateCutShort(
       status: gate!.check.holds(1 / evidence) ? 'passed' : critical ? 'failed' : 'warned',
     };
   });
-  const note = `--fail-fast stopped the run after ${grouped(comparison.experiment.length)} of ${grouped(documents)} documents; sizes of drops may be overstated.`;
+  const note = `--fail-fast stopped the run after ${formatInteger(comparison.experiment.length)} of ${formatInteger(documents)} documents; sizes of drops may be overstated.`;
   return { tests: results, notes: [note, ...evaluation.notes] };
 }

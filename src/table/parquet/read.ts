@@ -2,13 +2,18 @@ import fs from 'node:fs';
 import { parquetMetadataAsync, parquetScan, parquetSchema } from 'hyparquet';
 import type { AsyncBuffer, Compressors, FileMetaData, ParquetParsers, SchemaTree } from 'hyparquet';
 import { InputError } from '../../base/errors.js';
-import { grouped } from '../../base/format.js';
+import { formatInteger } from '../../base/format.js';
 import { MAX_GROUP_ROWS, MAX_NESTING, MAX_UNPACKED_BYTES } from '../limits.js';
-import { selected } from '../names.js';
-import type { Input } from '../names.js';
+import { type Input, selected } from '../names.js';
 import type { TableSource } from '../options.js';
-import { damaged, listType, typedBatches, typedColumns } from '../typed.js';
-import type { StoredColumn, TypedColumn } from '../typed.js';
+import {
+  damaged,
+  listType,
+  type StoredColumn,
+  typedBatches,
+  type TypedColumn,
+  typedColumns,
+} from '../typed.js';
 import { toText } from '../values.js';
 import { isDirect, readDirect } from './direct.js';
 
@@ -142,7 +147,7 @@ async function compressorsFor(
     ) {
       throw new InputError({
         file,
-        problem: `a row group is over the limit of ${grouped(MAX_GROUP_ROWS)} rows or ${MAX_UNPACKED_BYTES / 2 ** 30} GB a column`,
+        problem: `a row group is over the limit of ${formatInteger(MAX_GROUP_ROWS)} rows or ${MAX_UNPACKED_BYTES / 2 ** 30} GB a column`,
         remedy: 'Write it with smaller row groups (row_group_size in pandas).',
       });
     }

@@ -4,7 +4,7 @@
  */
 import { countLines } from '../../base/decode.js';
 import { InputError } from '../../base/errors.js';
-import { grouped } from '../../base/format.js';
+import { formatInteger } from '../../base/format.js';
 import { MAX_COLUMNS, MAX_ROW_CHARACTERS } from '../limits.js';
 import { LF, QUOTE, SPACE } from './codes.js';
 import type { Records } from './records.js';
@@ -41,7 +41,7 @@ export function rowTooLong(file: string, line: number, limit: number): InputErro
   return new InputError({
     file,
     place: `line ${line}`,
-    problem: `the row is over the limit of ${grouped(limit)} characters`,
+    problem: `the row is over the limit of ${formatInteger(limit)} characters`,
     remedy: 'Look for a quote or bracket that is never closed, or shorten the row.',
   });
 }
@@ -106,7 +106,10 @@ class Scanner {
       let at = end;
       do {
         if (next === limit)
-          this.fail(`the row is over the limit of ${grouped(MAX_COLUMNS)} columns`, 'Check the line breaks.');
+          this.fail(
+            `the row is over the limit of ${formatInteger(MAX_COLUMNS)} columns`,
+            'Check the line breaks.',
+          );
         let code = at < length ? text.charCodeAt(at) : LF;
         while (code === SPACE) code = ++at < length ? text.charCodeAt(at) : LF;
         const close = code === QUOTE ? this.closingQuote(text, at, last) : -1;

@@ -4,7 +4,7 @@
  */
 import { inflateRawSync } from 'node:zlib';
 import { codeOf, InputError } from '../../base/errors.js';
-import { grouped } from '../../base/format.js';
+import { formatInteger } from '../../base/format.js';
 import { MAX_SPARSE_CELLS, MAX_WORKBOOK_BYTES } from '../limits.js';
 
 const [LOCAL_HEADER, DIRECTORY_END] = [Buffer.from('PK\x03\x04'), Buffer.from('PK\x05\x06')];
@@ -33,7 +33,7 @@ export function checkedArchive(zip: Buffer, file: string): Buffer {
       bytes += content.length;
       cells += spannedCells(content);
       if (cells > MAX_SPARSE_CELLS)
-        throw tooLarge(file, `${grouped(MAX_SPARSE_CELLS)} cells, empty ones included`);
+        throw tooLarge(file, `${formatInteger(MAX_SPARSE_CELLS)} cells, empty ones included`);
       pieces.push(storedHeader(name, content), name, content);
     }
     entry += 46 + name.length + zip.readUInt16LE(entry + 30) + zip.readUInt16LE(entry + 32);

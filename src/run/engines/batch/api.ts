@@ -4,15 +4,15 @@ import { type BatchConfig, batchConfig, type EndpointConfig } from '../../../con
 import type { Environment } from '../../../config/env.js';
 import { resolveAccess } from '../../../llm/access.js';
 import { type Attempt, NO_USAGE, readAttempt } from '../../../llm/attempt.js';
+import type { ChatRequest } from '../../../llm/chat.js';
+import { type StopCause, stopError } from '../../../llm/fatal-errors.js';
+import { type Exchange, MAX_RESPONSE_BYTES } from '../../../llm/http.js';
+import { createRedactor, type Redactor } from '../../../llm/secrets.js';
+import { type Fields, fieldsOf, listOf, parseJson, textOf } from '../../../llm/values.js';
+import { sleep, systemClock } from '../../../llm/waiting.js';
 import { type BatchHttp, createBatchHttp, faultOf, type Operation, readWhole } from './http.js';
 import { batchRoute, readResultLine, type ResultLine, splitLines } from './lines.js';
 import { type BatchState, queueLimit, readBatchState } from './state.js';
-import type { ChatRequest } from '../../../llm/chat.js';
-import { type Exchange, MAX_RESPONSE_BYTES } from '../../../llm/http.js';
-import { createRedactor, type Redactor } from '../../../llm/secrets.js';
-import { type StopCause, stopError } from '../../../llm/fatal-errors.js';
-import { type Fields, fieldsOf, listOf, parseJson, textOf } from '../../../llm/values.js';
-import { sleep, systemClock } from '../../../llm/waiting.js';
 
 /** How long a batch that was just created may be missing from the list. */
 const LISTING_LAG_MS = 5_000;
@@ -22,7 +22,7 @@ const LEAST_WAIT_MS = 5;
 const DELETE_MS = 10_000;
 
 /** What a step is for: the request stands for its whole batch in messages. */
-export interface Errand {
+export interface BatchRequest {
   request: ChatRequest;
   signal: AbortSignal;
 }
@@ -65,66 +65,70 @@ export class BatchApi {
   }
 
   /** Gives the file's id. */
-  async upload(path: string, tag: string, errand: Errand): Promise<string> {
+  async upload(path: string, tag: string, batchRequest: BatchRequest): Promise<string> {
     const file = new File([await openAsBlob(path)], `sumdrift-${tag}.jsonl`);
     const upload: Operation = (openai, options) => openai.files.create({ file, purpose: 'batch' }, options);
-    return textOf((await this.#ask(upload, 'id', this.#retrier('upload', errand), errand)).id);
+    return textOf((await this.#ask(upload, 'id', this.#retrier('upload', batchRequest), batchRequest)).id);
   }
 
   /** A request that fails may still have made the batch, so it is looked for before any other is sent. */
-  async create(intent: Intent, errand: Errand): Promise<BatchState> {
+  async create(intent: Intent, batchRequest: BatchRequest): Promise<BatchState> {
     const body = {
       input_file_id: intent.file_id,
-      endpoint: batchRoute(errand.request),
+      endpoint: batchRoute(batchRequest.request),
       completion_window: '24h' as const,
       metadata: { sumdrift: intent.tag },
     };
-    const retry = this.#retrier('create', errand);
+    const retry = this.#retrier('create', batchRequest);
     for (;;) {
       const exchange = await this.#exchange(
         (openai, options) => openai.batches.create(body, options),
-        errand.signal,
+        batchRequest.signal,
       );
       const answer = bodyOf(exchange);
       if (succeeded(exchange) && textOf(answer.id)) return readBatchState(answer);
       if (queueLimit(answer.error))
         return readBatchState({ status: 'failed', errors: { data: [answer.error] } });
       await retry(exchange);
-      const made = await this.find(intent, errand);
+      const made = await this.find(intent, batchRequest);
       if (made) return made;
     }
   }
 
   /** The batch that was made of an intent, if one was. */
-  async find(intent: Intent, errand: Errand): Promise<BatchState | undefined> {
-    const found = await this.#search(intent, errand);
+  async find(intent: Intent, batchRequest: BatchRequest): Promise<BatchState | undefined> {
+    const found = await this.#search(intent, batchRequest);
     if (found) return found;
-    await sleep(systemClock, Math.min(LISTING_LAG_MS, this.settings.poll_seconds * 1000), [errand.signal]);
-    return this.#search(intent, errand);
+    await sleep(systemClock, Math.min(LISTING_LAG_MS, this.settings.poll_seconds * 1000), [
+      batchRequest.signal,
+    ]);
+    return this.#search(intent, batchRequest);
   }
 
-  async retrieve(id: string, errand: Errand): Promise<BatchState> {
+  async retrieve(id: string, batchRequest: BatchRequest): Promise<BatchState> {
     const retrieve: Operation = (openai, options) => openai.batches.retrieve(id, options);
     return {
-      ...readBatchState(await this.#ask(retrieve, 'status', this.#retrier('read', errand), errand)),
+      ...readBatchState(
+        await this.#ask(retrieve, 'status', this.#retrier('read', batchRequest), batchRequest),
+      ),
       id,
     };
   }
 
   /** A download that breaks starts again, so lines may repeat. */
-  async *results(file: string, errand: Errand): AsyncGenerator<ResultLine> {
-    const retry = this.#retrier('read', errand);
+  async *results(file: string, batchRequest: BatchRequest): AsyncGenerator<ResultLine> {
+    const retry = this.#retrier('read', batchRequest);
     for (;;) {
       let opened = await this.#http.open(
         (openai, options) => openai.files.content(file, options),
-        errand.signal,
+        batchRequest.signal,
       );
       if (opened.kind === 'open') {
         try {
           for await (const line of splitLines(opened.body, MAX_RESPONSE_BYTES)) yield readResultLine(line);
           return;
         } catch (error) {
-          errand.signal.throwIfAborted();
+          batchRequest.signal.throwIfAborted();
           opened = faultOf(error);
         }
       }
@@ -169,12 +173,15 @@ export class BatchApi {
   }
 
   /** The list has the newest first. */
-  async #search({ tag, file_id, created_at }: Intent, errand: Errand): Promise<BatchState | undefined> {
+  async #search(
+    { tag, file_id, created_at }: Intent,
+    batchRequest: BatchRequest,
+  ): Promise<BatchState | undefined> {
     const seen = new Set<string | undefined>();
     for (let after: string | undefined; !seen.has(after);) {
       seen.add(after);
       const list: Operation = (openai, options) => openai.batches.list({ limit: 100, after }, options);
-      const page = await this.#ask(list, 'data', this.#retrier('list', errand), errand);
+      const page = await this.#ask(list, 'data', this.#retrier('list', batchRequest), batchRequest);
       const batches = listOf(page.data).map(fieldsOf);
       const ours = batches.find(
         (batch) => fieldsOf(batch.metadata).sumdrift === tag || batch.input_file_id === file_id,
@@ -191,7 +198,7 @@ export class BatchApi {
   }
 
   /** Asks until the answer has `field`. */
-  async #ask(operation: Operation, field: string, retry: Retry, { signal }: Errand): Promise<Fields> {
+  async #ask(operation: Operation, field: string, retry: Retry, { signal }: BatchRequest): Promise<Fields> {
     for (;;) {
       const exchange = await this.#exchange(operation, signal);
       const answer = bodyOf(exchange);
@@ -218,7 +225,7 @@ export class BatchApi {
   }
 
   /** Sending gets `max_attempts`. Asking after what was sent, and any rate limit, gets `max_wait_seconds` too. */
-  #retrier(step: 'upload' | 'create' | 'list' | 'read', { request, signal }: Errand): Retry {
+  #retrier(step: 'upload' | 'create' | 'list' | 'read', { request, signal }: BatchRequest): Retry {
     const { name, config } = this;
     const deadline = Date.now() + config.max_wait_seconds * 1000;
     let failures = 0;

@@ -1,6 +1,6 @@
 import type { StoppedError } from '../../../base/errors.js';
 import type { Price } from '../../../config/schema.js';
-import { type Call, type Entry, promptTokens, type Role, roleOf } from '../../../llm/calls.js';
+import { type Call, type JournalEntry, promptTokens, type Role, roleOf } from '../../../llm/calls.js';
 import { estimateTokens } from '../../../llm/request.js';
 import { overBudget } from '../../budget.js';
 import { completionTokens } from '../../estimate.js';
@@ -25,7 +25,7 @@ export class BatchBudget {
       for (const entry of journal.entries(i)) this.book(i, entry);
   }
 
-  book(document: number, { key, result, batch }: Entry): void {
+  book(document: number, { key, result, batch }: JournalEntry): void {
     const role = roleOf(key);
     const reply = result.outcome === 'ok' ? result : undefined;
     // A reply without usage was still billed.

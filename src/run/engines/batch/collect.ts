@@ -1,14 +1,14 @@
 import { StoppedError } from '../../../base/errors.js';
 import { OUTPUT_FORMATS } from '../../../config/endpoint.js';
 import type { Attempt } from '../../../llm/attempt.js';
-import type { Call, Entry } from '../../../llm/calls.js';
+import type { Call, JournalEntry } from '../../../llm/calls.js';
 import type { ChatRequest, ChatResult } from '../../../llm/chat.js';
 import { inputWasCut } from '../../../llm/completion.js';
 import type { RunJournal } from '../../journal.js';
 import { nextCalls } from '../../next-calls.js';
-import type { Recipe } from '../../pipeline.js';
-import type { Errand } from './api.js';
-import type { Lane } from './model-queue.js';
+import type { PipelineConfig } from '../../pipeline.js';
+import type { BatchRequest } from './api.js';
+import type { ModelChannel } from './model-queue.js';
 import type { BatchRecord } from './records.js';
 import type { BatchState } from './state.js';
 
@@ -27,26 +27,33 @@ export class Collector {
   readonly #failures = new Map<string, number>();
 
   constructor(
-    private readonly recipe: Recipe,
+    private readonly pipeline: PipelineConfig,
     private readonly journal: RunJournal,
-    private readonly append: (document: number, entry: Entry) => void,
+    private readonly append: (document: number, entry: JournalEntry) => void,
     private readonly notice: (message: string) => void,
   ) {}
 
-  outOfAttempts(id: string, { api }: Lane): boolean {
+  outOfAttempts(id: string, { api }: ModelChannel): boolean {
     return (this.#failures.get(id) ?? 0) >= api.config.max_attempts;
   }
 
   /** A call of a batch, unless the journal has its result already. That makes collecting twice harmless. */
   awaited({ tag }: BatchRecord, [document, key]: BatchRecord['calls'][number]): Call | undefined {
-    const entries: Entry[] = this.journal.entries(document);
+    const entries: JournalEntry[] = this.journal.entries(document);
     if (entries.some((entry) => entry.key === key && entry.batch === tag)) return undefined;
-    return nextCalls(this.recipe, this.journal.document(document), entries).find((call) => call.key === key);
+    return nextCalls(this.pipeline, this.journal.document(document), entries).find(
+      (call) => call.key === key,
+    );
   }
 
   /** Gives the number of replies. */
-  async collect(lane: Lane, record: BatchRecord, state: BatchState, errand: Errand): Promise<number> {
-    const { api } = lane;
+  async collect(
+    channel: ModelChannel,
+    record: BatchRecord,
+    state: BatchState,
+    batchRequest: BatchRequest,
+  ): Promise<number> {
+    const { api } = channel;
     const batch = `batch ${api.redactor.line(state.id)} at endpoint ${api.name}`;
     const asSent = (request: ChatRequest): ChatRequest =>
       request.output && record.format
@@ -58,7 +65,7 @@ export class Collector {
     // Held back to the end, since a later line may have a reply for the same call.
     const failures = new Map<string, Failure>();
     for (const file of state.files) {
-      for await (const line of api.results(file, errand)) {
+      for await (const line of api.results(file, batchRequest)) {
         const place = unanswered.get(line.id);
         const call = place && this.awaited(record, place);
         if (!call) continue;
@@ -81,28 +88,28 @@ export class Collector {
     }
 
     const replies = record.calls.length - unanswered.size;
-    lane.health.arrive(lane.health.leave());
+    channel.health.requestEnded(channel.health.requestSent());
     if (
       replies > 0 ||
       [...failures.values()].some((each) => each.kind === 'row' && each.outcome !== 'rejected')
     )
-      lane.health.answered();
+      channel.health.answered();
     const error = state.error ?? { message: `the batch is ${state.status} and has no result for this call` };
     const missing = api.read(
       { status: undefined, body: undefined, error },
-      asSent(errand.request),
+      asSent(batchRequest.request),
     ) as Failure;
     if (state.status === 'failed' && state.error && missing.kind !== 'format' && missing.kind !== 'fatal') {
       // The file was refused as a whole, which is no fault of any one row.
       this.stop ??= new StoppedError(
         `${batch} failed (${missing.reason})`,
-        `Check the settings under ${lane.origin}, or try again later.`,
+        `Check the settings under ${channel.origin}, or try again later.`,
       );
       return replies;
     }
     for (const [id, place] of unanswered) {
       const call = this.awaited(record, place);
-      const result = call && this.#failed(lane, id, asSent(call.request), failures.get(id) ?? missing);
+      const result = call && this.#failed(channel, id, asSent(call.request), failures.get(id) ?? missing);
       if (result) this.append(place[0], { key: call.key, result, batch: record.tag });
     }
     if (state.status === 'cancelled' && unanswered.size > 0)
@@ -114,12 +121,12 @@ export class Collector {
   }
 
   /** What to journal for a failure, if it is the call's own. */
-  #failed(lane: Lane, id: string, request: ChatRequest, failure: Failure): ChatResult | undefined {
-    const { api, health } = lane;
+  #failed(channel: ModelChannel, id: string, request: ChatRequest, failure: Failure): ChatResult | undefined {
+    const { api, health } = channel;
     const { reason, usage } = failure;
     const attempts = (this.#failures.get(id) ?? 0) + 1;
     // Counting from the first request, a model is down only if it has never answered.
-    const witness = { firstRequest: 1, request };
+    const identity = { firstRequest: 1, request };
     switch (failure.kind) {
       case 'fatal':
         this.stop ??= api.stop(failure.cause, reason, request);
@@ -127,20 +134,20 @@ export class Collector {
       case 'format': {
         const { format } = request.output!;
         const next = OUTPUT_FORMATS[OUTPUT_FORMATS.indexOf(format) + 1]!;
-        if (lane.fallBackTo(next))
+        if (channel.fallBackTo(next))
           this.notice(
-            `${lane.model} at endpoint ${api.name} rejects the format ${format}, so ${lane.origin} asks with ${next} (${reason})`,
+            `${channel.model} at endpoint ${api.name} rejects the format ${format}, so ${channel.origin} asks with ${next} (${reason})`,
           );
         return undefined;
       }
       case 'row':
-        if (failure.outcome === 'rejected' && health.rejected(witness))
+        if (failure.outcome === 'rejected' && health.rejected(identity))
           this.stop ??= api.stop('all_rejected', reason, request);
         return { outcome: failure.outcome, reason, usage, attempts };
       default: {
         this.#failures.set(id, attempts);
-        const last = this.outOfAttempts(id, lane);
-        if (last && health.failed(witness)) this.stop ??= api.stop('down', reason, request);
+        const last = this.outOfAttempts(id, channel);
+        if (last && health.failed(identity)) this.stop ??= api.stop('down', reason, request);
         // The entry that ends a call counts all its attempts, so that the ledger sees one call.
         return { outcome: 'error', reason, usage, attempts: last ? attempts : 0 };
       }

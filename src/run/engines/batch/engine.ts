@@ -10,36 +10,38 @@ import type { Engine } from '../engine.js';
 import { BatchApi } from './api.js';
 import { BatchBudget } from './budget.js';
 import { type BatchOptions, executeInBatches } from './execute.js';
-import { Lane, Queue } from './model-queue.js';
+import { ModelChannel, TokenQueue } from './model-queue.js';
 
 /** Makes a job's calls through the Batch API of its endpoints. Keys are checked here; nothing is sent yet. */
 export async function batchEngine(workspace: Workspace, job: Job, env: Environment): Promise<Engine> {
-  const { project, recipe } = job;
+  const { project, pipeline } = job;
   const { notice } = workspace;
   const apis = new Map<string, BatchApi>();
   const close = async (): Promise<void> => {
     await Promise.all([...apis.values()].map((api) => api.close()));
   };
   try {
-    for (const name of remoteEndpoints(recipe))
+    for (const name of remoteEndpoints(pipeline))
       apis.set(name, new BatchApi(name, project.config.endpoints[name]!, env));
   } catch (error) {
     await close();
     throw error instanceof InputError ? new InputError({ file: project.file.name, ...error.detail }) : error;
   }
 
-  const lanesFor = (header: JournalHeader): BatchOptions['lanes'] => {
-    const lanes: BatchOptions['lanes'] = {};
+  const channelsFor = (header: JournalHeader): BatchOptions['channels'] => {
+    const channels: BatchOptions['channels'] = {};
     for (const role of ROLES) {
-      const user = recipe[role];
+      const user = pipeline[role];
       const api = user && apis.get(user.endpoint);
       if (!api) continue;
-      const twin = Object.values(lanes).find((lane) => lane.api === api && lane.model === user.model);
-      const queue = twin?.queue ?? new Queue(api, user.model, notice);
-      const origin = role === 'app' ? `apps.${recipe.app!.name}` : role;
-      lanes[role] = new Lane(api, queue, header[role]?.fingerprint, origin, user.model);
+      const twin = Object.values(channels).find(
+        (channel) => channel.api === api && channel.model === user.model,
+      );
+      const queue = twin?.queue ?? new TokenQueue(api, user.model, notice);
+      const origin = role === 'app' ? `apps.${pipeline.app!.name}` : role;
+      channels[role] = new ModelChannel(api, queue, header[role]?.fingerprint, origin, user.model);
     }
-    return lanes;
+    return channels;
   };
   return {
     drive({ journal, header }, { maxCost, signal = new AbortController().signal }) {
@@ -47,7 +49,7 @@ export async function batchEngine(workspace: Workspace, job: Job, env: Environme
         maxCost === undefined
           ? undefined
           : new BatchBudget(maxCost, job.prices as Record<Role, Price>, journal);
-      return executeInBatches(recipe, journal, { lanes: lanesFor(header), budget, signal, notice });
+      return executeInBatches(pipeline, journal, { channels: channelsFor(header), budget, signal, notice });
     },
     close,
   };

@@ -1,19 +1,19 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { StoppedError } from '../../../base/errors.js';
 import { shownPath } from '../../../base/files.js';
-import { grouped, plural } from '../../../base/format.js';
-import { type Call, type Entry, promptTokens, type Role, roleOf } from '../../../llm/calls.js';
+import { formatInteger, plural } from '../../../base/format.js';
+import { type Call, type JournalEntry, promptTokens, type Role, roleOf } from '../../../llm/calls.js';
 import type { ChatRequest } from '../../../llm/chat.js';
 import { sleep, systemClock } from '../../../llm/waiting.js';
 import { newId } from '../../../store/store.js';
 import type { RunJournal } from '../../journal.js';
 import { nextCalls } from '../../next-calls.js';
-import type { Recipe } from '../../pipeline.js';
-import { type Errand, GoneError } from './api.js';
+import type { PipelineConfig } from '../../pipeline.js';
+import { type BatchRequest, GoneError } from './api.js';
 import type { BatchBudget } from './budget.js';
 import { callId, Collector } from './collect.js';
 import { inputLine } from './lines.js';
-import type { Lane } from './model-queue.js';
+import type { ModelChannel } from './model-queue.js';
 import { type BatchRecord, BatchRecords, type InputFile } from './records.js';
 import { type BatchState, queueLimit } from './state.js';
 
@@ -26,7 +26,7 @@ const DOCUMENTS_PER_TURN = 64;
 
 export interface BatchOptions {
   /** One for each role whose endpoint is not the builtin one. */
-  lanes: Partial<Record<Role, Lane>>;
+  channels: Partial<Record<Role, ModelChannel>>;
   budget: BatchBudget | undefined;
   /** Ends the work at once. Open batches keep running at the endpoint. */
   signal: AbortSignal;
@@ -46,9 +46,9 @@ interface Draft {
 
 /** A batch that is not yet collected. */
 interface Open {
-  lane: Lane;
+  channel: ModelChannel;
   record: BatchRecord;
-  errand: Errand;
+  batchRequest: BatchRequest;
   cost: number;
   pauseMs: number;
   dueAt: number;
@@ -57,33 +57,37 @@ interface Open {
 }
 
 /** Makes every call that the journal lacks in batches, beginning with those that an earlier process left open. */
-export function executeInBatches(recipe: Recipe, journal: RunJournal, options: BatchOptions): Promise<void> {
-  return new BatchExecution(recipe, journal, options).run();
+export function executeInBatches(
+  pipeline: PipelineConfig,
+  journal: RunJournal,
+  options: BatchOptions,
+): Promise<void> {
+  return new BatchExecution(pipeline, journal, options).run();
 }
 
 class BatchExecution {
   readonly #records: BatchRecords;
   readonly #collector: Collector;
-  readonly #drafts = new Map<Lane, Draft>();
+  readonly #drafts = new Map<ModelChannel, Draft>();
   readonly #open = new Set<Open>();
   /** The ids of the calls in drafts and open batches. */
   readonly #sent = new Set<string>();
-  /** Documents that may have a call to send, each with the lane that had no room for it. */
-  readonly #waiting = new Map<number, Lane | undefined>();
+  /** Documents that may have a call to send, each with the channel that had no room for it. */
+  readonly #waiting = new Map<number, ModelChannel | undefined>();
   /** Nothing was sent in the last pass. With empty queues, only the budget can have held it back. */
   #idle = false;
 
   constructor(
-    private readonly recipe: Recipe,
+    private readonly pipeline: PipelineConfig,
     private readonly journal: RunJournal,
     private readonly options: BatchOptions,
   ) {
-    const append = (document: number, entry: Entry): void => {
+    const append = (document: number, entry: JournalEntry): void => {
       journal.append(document, entry);
       options.budget?.book(document, entry);
     };
     this.#records = new BatchRecords(journal.folder);
-    this.#collector = new Collector(recipe, journal, append, options.notice);
+    this.#collector = new Collector(pipeline, journal, append, options.notice);
   }
 
   async run(): Promise<void> {
@@ -104,18 +108,21 @@ class BatchExecution {
   }
 
   async #adopt(record: BatchRecord): Promise<void> {
-    const { lanes, budget, signal } = this.options;
-    const lane = lanes[roleOf(record.calls[0]![1])];
-    if (!lane || lane.fingerprint !== record.fingerprint)
+    const { channels, budget, signal } = this.options;
+    const channel = channels[roleOf(record.calls[0]![1])];
+    if (!channel || channel.fingerprint !== record.fingerprint)
       throw new StoppedError(
         'a batch is under way with settings that have since changed',
         `Undo the change. ${this.#howToDrop(record)}`,
       );
-    const errand: Errand = { request: { model: lane.model, origin: lane.origin, messages: [] }, signal };
-    record.id ??= (await lane.api.find(record, errand))?.id;
-    if (record.id === undefined) return this.#forget(lane, record);
+    const batchRequest: BatchRequest = {
+      request: { model: channel.model, origin: channel.origin, messages: [] },
+      signal,
+    };
+    record.id ??= (await channel.api.find(record, batchRequest))?.id;
+    if (record.id === undefined) return this.#forget(channel, record);
     this.#records.save(record);
-    if (record.format) lane.fallBackTo(record.format);
+    if (record.format) channel.fallBackTo(record.format);
     let cost = 0;
     for (const place of record.calls) {
       this.#sent.add(callId(...place));
@@ -123,13 +130,13 @@ class BatchExecution {
       if (call) cost += budget.expected(call);
     }
     budget?.reserve(cost);
-    lane.queue.tokens += record.tokens;
-    this.#open.add({ lane, record, errand, cost, pauseMs: FIRST_POLL_MS, dueAt: 0 });
+    channel.queue.tokens += record.tokens;
+    this.#open.add({ channel, record, batchRequest, cost, pauseMs: FIRST_POLL_MS, dueAt: 0 });
   }
 
   /** Sends all that the queues and the budget have room for. */
   async #sendWaiting(): Promise<void> {
-    const full = new Set<Lane>();
+    const full = new Set<ModelChannel>();
     let visited = 0;
     this.#idle = true;
     for (const [index, heldBy] of [...this.#waiting]) {
@@ -138,22 +145,22 @@ class BatchExecution {
       this.options.signal.throwIfAborted();
       this.#waiting.delete(index);
       for (const call of this.#remoteCalls(index)) {
-        const lane = this.options.lanes[roleOf(call.key)]!;
+        const channel = this.options.channels[roleOf(call.key)]!;
         const id = callId(index, call.key);
-        if (this.#sent.has(id) || this.#collector.outOfAttempts(id, lane)) continue;
-        if (!full.has(lane) && (await this.#add(lane, index, call))) continue;
-        full.add(lane);
-        this.#waiting.set(index, lane);
+        if (this.#sent.has(id) || this.#collector.outOfAttempts(id, channel)) continue;
+        if (!full.has(channel) && (await this.#add(channel, index, call))) continue;
+        full.add(channel);
+        this.#waiting.set(index, channel);
       }
     }
-    for (const lane of this.#drafts.keys()) await this.#submit(lane);
+    for (const channel of this.#drafts.keys()) await this.#submit(channel);
   }
 
   /** A document's next calls, after those of the builtin endpoint have been made on the spot. */
   #remoteCalls(index: number): Call[] {
     const document = this.journal.document(index);
     for (;;) {
-      const calls = nextCalls(this.recipe, document, this.journal.entries(index));
+      const calls = nextCalls(this.pipeline, document, this.journal.entries(index));
       if (!calls.some(({ compute }) => compute)) return calls;
       for (const { key, compute } of calls)
         if (compute) this.journal.append(index, { key, result: compute() });
@@ -161,22 +168,22 @@ class BatchExecution {
   }
 
   /** False if there is no room for the call. */
-  async #add(lane: Lane, index: number, call: Call): Promise<boolean> {
+  async #add(channel: ModelChannel, index: number, call: Call): Promise<boolean> {
     const { budget } = this.options;
-    const request = lane.inAcceptedFormat(call.request);
+    const request = channel.inAcceptedFormat(call.request);
     const tokens = promptTokens(request);
     const cost = budget?.expected(call) ?? 0;
-    if (!lane.queue.fits(tokens) || budget?.fits(cost) === false) return false;
+    if (!channel.queue.fits(tokens) || budget?.fits(cost) === false) return false;
     const id = callId(index, call.key);
-    const line = inputLine(id, request, lane.api.config);
+    const line = inputLine(id, request, channel.api.config);
     const size = request.embed ? request.messages.length : 1;
-    const last = this.#drafts.get(lane);
+    const last = this.#drafts.get(channel);
     if (
       last &&
-      (last.size + size > lane.api.settings.max_requests || last.file.bytes + line.length > MAX_FILE_BYTES)
+      (last.size + size > channel.api.settings.max_requests || last.file.bytes + line.length > MAX_FILE_BYTES)
     )
-      await this.#submit(lane);
-    const draft = this.#drafts.get(lane) ?? {
+      await this.#submit(channel);
+    const draft = this.#drafts.get(channel) ?? {
       file: this.#records.input(roleOf(call.key)),
       request,
       calls: [],
@@ -184,39 +191,46 @@ class BatchExecution {
       tokens: 0,
       cost: 0,
     };
-    this.#drafts.set(lane, draft);
+    this.#drafts.set(channel, draft);
     draft.file.append(line);
     draft.calls.push([index, call.key]);
     draft.size += size;
     draft.tokens += tokens;
     draft.cost += cost;
-    lane.queue.tokens += tokens;
+    channel.queue.tokens += tokens;
     budget?.reserve(cost);
     this.#sent.add(id);
     return true;
   }
 
-  async #submit(lane: Lane): Promise<void> {
-    const { api } = lane;
-    const { file, request, calls, tokens, cost } = this.#drafts.get(lane)!;
-    this.#drafts.delete(lane);
+  async #submit(channel: ModelChannel): Promise<void> {
+    const { api } = channel;
+    const { file, request, calls, tokens, cost } = this.#drafts.get(channel)!;
+    this.#drafts.delete(channel);
     this.#idle = false;
-    const errand = { request, signal: this.options.signal };
+    const batchRequest = { request, signal: this.options.signal };
     const tag = newId();
     const record: BatchRecord = {
       tag,
-      file_id: await api.upload(file.path, tag, errand).finally(() => file.remove()),
+      file_id: await api.upload(file.path, tag, batchRequest).finally(() => file.remove()),
       created_at: Math.floor(Date.now() / 1000),
-      fingerprint: lane.fingerprint,
+      fingerprint: channel.fingerprint,
       format: request.output?.format,
       tokens,
-      enqueued: lane.queue.tokens,
+      enqueued: channel.queue.tokens,
       calls,
     };
     // From here on, whatever happens to this process, the next one looks for the batch before it sends these calls.
     this.#records.save(record);
-    const state = await api.create(record, errand);
-    const open = { lane, record, errand, cost, pauseMs: FIRST_POLL_MS, dueAt: Date.now() + FIRST_POLL_MS };
+    const state = await api.create(record, batchRequest);
+    const open = {
+      channel,
+      record,
+      batchRequest,
+      cost,
+      pauseMs: FIRST_POLL_MS,
+      dueAt: Date.now() + FIRST_POLL_MS,
+    };
     if (!state.id) return this.#finish(open, state);
     record.id = state.id;
     this.#records.save(record);
@@ -228,10 +242,10 @@ class BatchExecution {
   async #collectNext(): Promise<void> {
     for (;;) {
       const open = [...this.#open].reduce((a, b) => (b.dueAt < a.dueAt ? b : a));
-      const { api } = open.lane;
+      const { api } = open.channel;
       await sleep(systemClock, Math.max(0, open.dueAt - Date.now()), [this.options.signal]);
       try {
-        const state = await api.retrieve(open.record.id!, open.errand);
+        const state = await api.retrieve(open.record.id!, open.batchRequest);
         if (state.ended) return await this.#finish(open, state);
         this.#tell(open, state);
       } catch (error) {
@@ -244,28 +258,29 @@ class BatchExecution {
   }
 
   async #finish(open: Open, state: BatchState): Promise<void> {
-    const { lane, record, errand } = open;
+    const { channel, record, batchRequest } = open;
     const limit = state.files.length === 0 ? queueLimit(state.error) : undefined;
     if (limit === undefined) {
-      const replies = await this.#collector.collect(lane, record, state, errand);
-      lane.queue.accepted();
-      const name = lane.api.redactor.line(state.id);
+      const replies = await this.#collector.collect(channel, record, state, batchRequest);
+      channel.queue.accepted();
+      const name = channel.api.redactor.line(state.id);
       this.options.notice(
-        `Collected batch ${name} (${state.status}): ${grouped(replies)} of ${plural(record.calls.length, 'call')} answered.`,
+        `Collected batch ${name} (${state.status}): ${formatInteger(replies)} of ${plural(record.calls.length, 'call')} answered.`,
       );
     }
-    await this.#forget(lane, record);
+    await this.#forget(channel, record);
     this.#open.delete(open);
-    lane.queue.tokens -= record.tokens;
+    channel.queue.tokens -= record.tokens;
     this.options.budget?.reserve(-open.cost);
     for (const place of record.calls) {
       this.#sent.delete(callId(...place));
       this.#waiting.set(place[0], undefined);
     }
-    if (limit !== undefined) await sleep(systemClock, lane.queue.refused(record, limit), [errand.signal]);
+    if (limit !== undefined)
+      await sleep(systemClock, channel.queue.refused(record, limit), [batchRequest.signal]);
   }
 
-  async #forget({ api }: Lane, record: BatchRecord): Promise<void> {
+  async #forget({ api }: ModelChannel, record: BatchRecord): Promise<void> {
     // The results reach the disk first, or a power cut could lose both them and the way to fetch them again.
     this.journal.sync();
     this.#records.remove(record);
@@ -274,13 +289,13 @@ class BatchExecution {
 
   /** Says what is being waited for, when the status changes or another tenth is done. */
   #tell(open: Open, { id, status, completed }: BatchState): void {
-    const { lane, record } = open;
+    const { channel, record } = open;
     const news = `${status} ${Math.floor((10 * completed) / record.calls.length)}`;
     if (news === open.told) return;
     open.told = news;
-    const batch = lane.api.redactor.line(`${id} (${status})`);
+    const batch = channel.api.redactor.line(`${id} (${status})`);
     this.options.notice(
-      `Waiting for batch ${batch}: ${grouped(completed)} of ${plural(record.calls.length, 'call')} for ${lane.origin} done.`,
+      `Waiting for batch ${batch}: ${formatInteger(completed)} of ${plural(record.calls.length, 'call')} for ${channel.origin} done.`,
     );
   }
 

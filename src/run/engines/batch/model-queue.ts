@@ -1,9 +1,9 @@
 import { StoppedError } from '../../../base/errors.js';
-import { grouped } from '../../../base/format.js';
+import { formatInteger } from '../../../base/format.js';
 import { OUTPUT_FORMATS, type OutputFormat } from '../../../config/endpoint.js';
-import type { BatchApi } from './api.js';
 import type { ChatRequest } from '../../../llm/chat.js';
 import { Health } from '../../../llm/health.js';
+import type { BatchApi } from './api.js';
 import type { BatchRecord } from './records.js';
 
 /** Our counts of tokens are rough, so a stated limit is not used to the full. */
@@ -12,7 +12,7 @@ const SHARE_OF_LIMIT = 0.8;
 const SMALL_SHARE = 0.25;
 
 /** The prompt tokens that a run has waiting for one model of one endpoint, which limits them. */
-export class Queue {
+export class TokenQueue {
   tokens = 0;
   #limit: number;
   #crowdedSince: number | undefined;
@@ -41,7 +41,7 @@ export class Queue {
     if (!smallest && (stated === Infinity || enqueued > stated * SMALL_SHARE)) {
       this.#limit = Math.floor(Math.min(this.#limit, enqueued / 2, stated * SHARE_OF_LIMIT));
       this.notice(
-        `As ${full}, at most ${grouped(this.#limit)} tokens are sent at a time (endpoints.${name}.batch.max_enqueued_tokens).`,
+        `As ${full}, at most ${formatInteger(this.#limit)} tokens are sent at a time (endpoints.${name}.batch.max_enqueued_tokens).`,
       );
       return 0;
     }
@@ -56,14 +56,14 @@ export class Queue {
 }
 
 /** The calls of the app, the judge or the embeddings. They share a model and a route, as those of a batch must. */
-export class Lane {
+export class ModelChannel {
   readonly health = new Health();
   /** The first of the formats that the model has not rejected. */
   #format = 0;
 
   constructor(
     readonly api: BatchApi,
-    readonly queue: Queue,
+    readonly queue: TokenQueue,
     readonly fingerprint: string | undefined,
     /** The config key of its settings. */
     readonly origin: string,

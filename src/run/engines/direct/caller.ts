@@ -4,7 +4,7 @@ import type { Environment } from '../../../config/env.js';
 import { BUILTIN, type Project } from '../../../config/project.js';
 import type { Call } from '../../../llm/calls.js';
 import type { CallOptions, ChatClient, ChatResult } from '../../../llm/chat.js';
-import type { Recipe } from '../../pipeline.js';
+import type { PipelineConfig } from '../../pipeline.js';
 
 export interface PlacedCallOptions extends CallOptions {
   /** Where in the journal the result will go. No other call of the run has it, and a resume gives the same. */
@@ -25,7 +25,7 @@ export function remoteEndpoints({
   app,
   judge,
   embeddings,
-}: Pick<Recipe, 'app' | 'judge' | 'embeddings'>): string[] {
+}: Pick<PipelineConfig, 'app' | 'judge' | 'embeddings'>): string[] {
   return [...new Set([app?.endpoint ?? BUILTIN, judge.endpoint, embeddings?.endpoint ?? BUILTIN])].filter(
     (name) => name !== BUILTIN,
   );

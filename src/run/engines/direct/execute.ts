@@ -1,10 +1,10 @@
 import { setMaxListeners } from 'node:events';
 import type { Document } from '../../../documents/document.js';
-import { type Call, type Entry, type Role, roleOf } from '../../../llm/calls.js';
+import { type Call, type JournalEntry, type Role, roleOf } from '../../../llm/calls.js';
 import type { RunMeta } from '../../../store/run-meta.js';
 import type { RunJournal } from '../../journal.js';
 import { nextCalls } from '../../next-calls.js';
-import type { Recipe } from '../../pipeline.js';
+import type { PipelineConfig } from '../../pipeline.js';
 import type { Caller } from './caller.js';
 
 export interface Progress {
@@ -27,7 +27,7 @@ export interface Watcher {
   /** Set once it has ended the run. */
   cutShort: RunMeta['cut_short'];
   /** True ends the run. */
-  see(index: number, document: Document, entries: readonly Entry[]): boolean;
+  see(index: number, document: Document, entries: readonly JournalEntry[]): boolean;
 }
 
 const ENOUGH = new Error('the watcher has seen enough');
@@ -46,18 +46,18 @@ const DOCUMENTS_PER_SLOT = 2;
 
 /** Makes every call that the journal lacks, and journals each result as it arrives. */
 export async function execute(
-  recipe: Recipe,
+  pipeline: PipelineConfig,
   journal: RunJournal,
   caller: Caller,
   options: ExecuteOptions,
   watcher?: Watcher,
 ): Promise<void> {
-  const execution = new Execution(recipe, journal, caller, options, watcher);
+  const execution = new Execution(pipeline, journal, caller, options, watcher);
   const pending: number[] = [];
   for (const i of watcher?.order ?? Array(journal.documentCount).keys()) {
     const entries = journal.entries(i);
     for (const { key, result } of entries) if (result.outcome === 'ok') execution.proven.add(roleOf(key));
-    if (entries.length === 0 || nextCalls(recipe, journal.document(i), entries).length > 0) pending.push(i);
+    if (entries.length === 0 || nextCalls(pipeline, journal.document(i), entries).length > 0) pending.push(i);
     else if (watcher?.see(i, journal.document(i), entries)) return;
   }
   const unlucky = await execution.round(pending);
@@ -78,7 +78,7 @@ class Execution {
   readonly #abort = new AbortController();
 
   constructor(
-    private readonly recipe: Recipe,
+    private readonly pipeline: PipelineConfig,
     private readonly journal: RunJournal,
     private readonly caller: Caller,
     private readonly options: ExecuteOptions,
@@ -134,7 +134,7 @@ class Execution {
     const entries = this.journal.entries(index);
     const failed = new Set<string>();
     while (!this.#drain.signal.aborted) {
-      const calls = nextCalls(this.recipe, document, entries).filter(({ key }) => !failed.has(key));
+      const calls = nextCalls(this.pipeline, document, entries).filter(({ key }) => !failed.has(key));
       if (calls.length === 0) break;
       await Promise.all(
         calls.map(async (call) => {
@@ -152,7 +152,7 @@ class Execution {
   }
 
   /** Never rejects: a fault drains the run, so that the other calls on the wire still reach the journal. */
-  async #make(index: number, call: Call, place: string): Promise<Entry | undefined> {
+  async #make(index: number, call: Call, place: string): Promise<JournalEntry | undefined> {
     try {
       const result = await this.caller.call(call, {
         drain: this.#drain.signal,

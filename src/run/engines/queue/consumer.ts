@@ -55,7 +55,7 @@ export async function consume(link: Link, options: ConsumerOptions): Promise<() 
     throw new StoppedError(`Redis at ${shown} failed (${messageOf(error)})`, 'Check the server.');
   });
 
-  const lanes = [...options.endpoints].map(([endpoint, config]) => {
+  const consumers = [...options.endpoints].map(([endpoint, config]) => {
     const queue = queueName(endpoint, config);
     const connect = async (drain: AbortSignal): Promise<ChatClient> =>
       createChatClient(endpoint, config, await options.environment(), {
@@ -79,7 +79,7 @@ export async function consume(link: Link, options: ConsumerOptions): Promise<() 
     if (redis.status !== 'ready') return notice(`Redis at ${shown} is away. Waiting for it.`);
     if (beating) return;
     beating = true;
-    void Promise.all([signIn(redis, member), ...lanes.map(({ handler }) => handler.review())])
+    void Promise.all([signIn(redis, member), ...consumers.map(({ handler }) => handler.review())])
       .catch((error) => notice(`Redis at ${shown} failed (${messageOf(error)})`))
       .finally(() => (beating = false));
   }, BEAT_MS);
@@ -88,11 +88,11 @@ export async function consume(link: Link, options: ConsumerOptions): Promise<() 
     clearInterval(timer);
     // BullMQ cannot pause without Redis, and a pause that hangs would keep it from closing.
     const idle = signOut(redis, member)
-      .then(() => Promise.all(lanes.map(({ worker }) => worker.pause())))
+      .then(() => Promise.all(consumers.map(({ worker }) => worker.pause())))
       .catch(() => {});
-    await Promise.all(lanes.map(({ handler }) => handler.drain()));
+    await Promise.all(consumers.map(({ handler }) => handler.drain()));
     await within(HAND_OVER_MS, idle);
-    await within(HAND_OVER_MS, Promise.allSettled(lanes.map(({ worker }) => worker.close(true))));
-    return lanes.reduce((sum, { handler }) => sum + handler.made, 0);
+    await within(HAND_OVER_MS, Promise.allSettled(consumers.map(({ worker }) => worker.close(true))));
+    return consumers.reduce((sum, { handler }) => sum + handler.made, 0);
   };
 }

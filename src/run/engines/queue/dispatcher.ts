@@ -9,7 +9,7 @@ import type { Caller, PlacedCallOptions } from '../direct/caller.js';
 import { Mailbox } from './mailbox.js';
 import { answerSchema, type CallJob, JOB_FORMAT, readMessage } from './messages.js';
 import { type Link, PREFIX, within } from './redis.js';
-import { Lookout } from './worker-monitor.js';
+import { WorkerMonitor } from './worker-monitor.js';
 
 const SWEEP_MS = 1_000;
 /** How long Redis may be away before the run stops. */
@@ -38,7 +38,7 @@ export class Dispatcher implements Caller {
   readonly #turn = randomUUID();
   readonly #run: string;
   readonly #mailbox: Mailbox;
-  readonly #lookout: Lookout;
+  readonly #monitor: WorkerMonitor;
   readonly #listener: Redis;
   readonly #queues = new Map<string, Queue>();
   readonly #open = new Map<string, OpenCall>();
@@ -61,7 +61,7 @@ export class Dispatcher implements Caller {
   ) {
     this.#run = digest(runId);
     this.#mailbox = new Mailbox(link.redis, this.#run);
-    this.#lookout = new Lookout(link, queues, notice);
+    this.#monitor = new WorkerMonitor(link, queues, notice);
     // A lost connection shows in the sweep, so the error events have nothing to add.
     this.#listener = link.redis.duplicate().on('error', () => {});
     const options = { connection: link.redis, prefix: PREFIX, streams: { events: { maxLen: EVENTS_KEPT } } };
@@ -73,7 +73,7 @@ export class Dispatcher implements Caller {
   }
 
   get capacity(): number {
-    return Math.max(this.local.capacity, this.#lookout.capacity);
+    return Math.max(this.local.capacity, this.#monitor.capacity);
   }
 
   async start(): Promise<void> {
@@ -82,7 +82,7 @@ export class Dispatcher implements Caller {
       this.#hear(message.slice(0, space), message.slice(space + 1));
     });
     this.#timer = setInterval(() => this.#tick(), SWEEP_MS);
-    const ready = Promise.all([this.#listener.subscribe(this.#mailbox.key), this.#lookout.look()]);
+    const ready = Promise.all([this.#listener.subscribe(this.#mailbox.key), this.#monitor.look()]);
     // If Redis is slow just now, the sweep catches up.
     await within(SWEEP_MS, this.#guard(ready));
   }
@@ -201,7 +201,7 @@ export class Dispatcher implements Caller {
     const queued = (await this.link.redis.call('EVAL', [WHICH_EXIST, keys.length, ...keys])) as number[];
     await this.#collect(calls);
     await this.#enqueue(calls.filter((_, i) => !queued[i]));
-    await this.#lookout.look();
+    await this.#monitor.look();
   }
 
   /** Takes back every job that no worker holds. The others are paid for, or will soon be returned. */
@@ -223,7 +223,7 @@ export class Dispatcher implements Caller {
       error instanceof StoppedError
         ? error
         : new StoppedError(`Redis at ${this.link.shown} failed (${messageOf(error)})`, 'Check the server.');
-    // The Lookout's stop leaves Redis working, so the jobs can still be taken back.
+    // The WorkerMonitor's stop leaves Redis working, so the jobs can still be taken back.
     if (error instanceof StoppedError) void this.#guard(this.#withdraw());
     else this.#rejectAll(this.#failure);
   }

@@ -1,17 +1,17 @@
+import type { Workspace } from '../../../workspace/workspace.js';
+import type { Job } from '../../job.js';
 import { connect, remoteEndpoints } from '../direct/caller.js';
+import { driveCaller, type Engine } from '../engine.js';
 import { Dispatcher } from './dispatcher.js';
 import { queueName } from './messages.js';
 import { openLink } from './redis.js';
-import { driveCaller, type Engine } from '../engine.js';
-import type { Job } from '../../job.js';
-import type { Workspace } from '../../../workspace/workspace.js';
 
 /** Has workers make a job's calls, through the Redis at `url`. It needs no key. Nothing is enqueued yet. */
 export async function queueEngine(workspace: Workspace, job: Job, url: string): Promise<Engine> {
-  const { project, recipe } = job;
+  const { project, pipeline } = job;
   const { notice } = workspace;
   const queues = new Map(
-    remoteEndpoints(recipe).map((name) => [name, queueName(name, project.config.endpoints[name]!)]),
+    remoteEndpoints(pipeline).map((name) => [name, queueName(name, project.config.endpoints[name]!)]),
   );
   const builtin = await connect(project, [], workspace.env, notice);
   const link = await openLink(url);

@@ -6,7 +6,7 @@ import { presentWorkers } from './worker-registry.js';
 const UNSERVED_MS = 5_000;
 
 /** Keeps count of the workers that serve a run's endpoints. */
-export class Lookout {
+export class WorkerMonitor {
   /** The calls that they can make at once. */
   capacity = 0;
   /** An endpoint that once had a worker is waited for: that worker may be restarting. */
