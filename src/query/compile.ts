@@ -2,7 +2,7 @@ import { suggest } from '../base/suggest.js';
 import { plural } from '../base/format.js';
 import { FUNCTIONS } from './functions.js';
 import { type Expression, ExpressionError } from './syntax.js';
-import type { Values, ValueType } from './values.js';
+import type { Evaluated, Values, ValueType } from './values.js';
 
 export type Side = 'experiment' | 'baseline';
 
@@ -15,7 +15,7 @@ export interface Rows {
 export interface Compiled {
   /** Undefined for the literal `null`, which fits any type. */
   type: ValueType | undefined;
-  evaluate(rows: Rows): Values;
+  evaluate(rows: Rows): Evaluated;
 }
 
 /** Resolves a column to its side and type, or throws an ExpressionError. */
@@ -32,7 +32,7 @@ export function compile(expression: Expression, resolve: ColumnResolver): Compil
   if (expression.kind === 'literal') return literal(expression.value);
   if (expression.kind === 'column') {
     const { side, type } = resolve(expression);
-    return { type, evaluate: (rows) => rows.column(side, expression.name) };
+    return { type, evaluate: (rows) => ({ values: rows.column(side, expression.name) }) };
   }
   const { name, at } = expression;
   const definition = FUNCTIONS.get(name);
@@ -71,9 +71,11 @@ function literal(value: number | string | boolean | null, nullType?: ValueType):
   const type = value === null ? nullType : (typeof value as ValueType);
   return {
     type,
-    evaluate: ({ length }) =>
-      type === 'string'
-        ? new Array<string | null>(length).fill(value as string | null)
-        : new Float64Array(length).fill(value === null ? NaN : Number(value)),
+    evaluate: ({ length }) => ({
+      values:
+        type === 'string'
+          ? new Array<string | null>(length).fill(value as string | null)
+          : new Float64Array(length).fill(value === null ? NaN : Number(value)),
+    }),
   };
 }

@@ -1,13 +1,14 @@
+import { roundingErrorOf } from '../base/rounding.js';
 import { characterCount, splitSentences, wordCount } from '../text/count.js';
-import { isNull, type Values, type ValueType } from './values.js';
+import { errorAt, type Evaluated, isNull, type ValueType } from './values.js';
 
-export interface QueryFunction {
+interface QueryFunction {
   /** `same`: any type, but the same for all such arguments and for a `same` result. */
   takes: readonly (ValueType | 'same')[];
   /** The last argument may be repeated. */
   variadic?: boolean;
   gives: ValueType | 'same';
-  apply(args: Values[]): Values;
+  apply(args: Evaluated[]): Evaluated;
 }
 
 type Scalar = number | string;
@@ -16,24 +17,27 @@ type Scalar = number | string;
 function strict<T extends Scalar>(
   takes: QueryFunction['takes'],
   gives: 'number' | 'boolean',
-  compute: (a: T, b: T) => number | boolean,
+  compute: (a: T, b: T, errorA: number, errorB: number) => number | boolean,
 ): QueryFunction {
   return {
     takes,
     gives,
     apply([first, second = first]) {
-      const result = new Float64Array(first!.length);
+      const result = new Float64Array(first!.values.length);
       for (let i = 0; i < result.length; i++) {
-        const a = first![i];
-        const b = second![i];
-        result[i] = isNull(a) || isNull(b) ? NaN : Number(compute(a as T, b as T));
+        const a = first!.values[i];
+        const b = second!.values[i];
+        result[i] =
+          isNull(a) || isNull(b)
+            ? NaN
+            : Number(compute(a as T, b as T, errorAt(first!, i), errorAt(second!, i)));
       }
-      return result;
+      return { values: result };
     },
   };
 }
 
-/** SQL's three-valued and/or: one `decisive` argument settles it, else a null makes it null. */
+/** SQL's three-valued and/or: one `decisive` argument settles the result; otherwise a null gives null. */
 function connective(decisive: 0 | 1): QueryFunction {
   const join = (a: number, b: number): number =>
     a === decisive || b === decisive ? decisive : Math.max(a, b);
@@ -41,21 +45,61 @@ function connective(decisive: 0 | 1): QueryFunction {
     takes: ['boolean', 'boolean'],
     variadic: true,
     gives: 'boolean',
-    apply: (args) => (args as Float64Array[]).reduce((left, right) => left.map((a, i) => join(a, right[i]!))),
+    apply: (args) => ({
+      values: args
+        .map(({ values }) => values as Float64Array)
+        .reduce((left, right) => left.map((a, i) => join(a, right[i]!))),
+    }),
   };
 }
 
-const arithmetic = (compute: (a: number, b: number) => number): QueryFunction =>
-  strict(['number', 'number'], 'number', compute);
-const comparison = (compute: (a: Scalar, b: Scalar) => boolean): QueryFunction =>
-  strict(['same', 'same'], 'boolean', compute);
+/** The error that a result inherits from its two arguments. */
+type InheritedError = (a: number, b: number, errorA: number, errorB: number) => number;
 
-const lt = comparison((a, b) => a < b);
-const lte = comparison((a, b) => a <= b);
-const gt = comparison((a, b) => a > b);
-const gte = comparison((a, b) => a >= b);
-const eq = comparison((a, b) => a === b);
-const neq = comparison((a, b) => a !== b);
+const sumError: InheritedError = (_a, _b, errorA, errorB) => errorA + errorB;
+const productError: InheritedError = (a, b, errorA, errorB) => errorA * Math.abs(b) + errorB * Math.abs(a);
+const quotientError: InheritedError = (a, b, errorA, errorB) =>
+  (errorA + errorB * Math.abs(a / b)) / Math.abs(b);
+
+/** Null is NaN, so it spreads through arithmetic by itself. */
+function arithmetic(compute: (a: number, b: number) => number, inherited: InheritedError): QueryFunction {
+  return {
+    takes: ['number', 'number'],
+    gives: 'number',
+    apply([first, second]) {
+      const [a, b] = [first!.values, second!.values] as [Float64Array, Float64Array];
+      const values = a.map((_, i) => compute(a[i]!, b[i]!));
+      const errors = values.map((value, i) => {
+        const error = inherited(a[i]!, b[i]!, errorAt(first!, i), errorAt(second!, i));
+        return Number.isFinite(error) ? error + roundingErrorOf(value) : 0;
+      });
+      return { values, errors };
+    },
+  };
+}
+
+function signChange(compute: (a: number) => number): QueryFunction {
+  return {
+    takes: ['number'],
+    gives: 'number',
+    apply: ([arg]) => ({ values: (arg!.values as Float64Array).map(compute), errors: arg!.errors }),
+  };
+}
+
+/** Numbers that differ by no more than their rounding errors are equal. */
+function comparison(holds: (order: number) => boolean): QueryFunction {
+  return strict(['same', 'same'], 'boolean', (a, b, errorA, errorB) => {
+    const equal = a === b || (typeof a === 'number' && Math.abs(a - Number(b)) <= errorA + errorB);
+    return holds(equal ? 0 : a < b ? -1 : 1);
+  });
+}
+
+const lt = comparison((order) => order < 0);
+const lte = comparison((order) => order <= 0);
+const gt = comparison((order) => order > 0);
+const gte = comparison((order) => order >= 0);
+const eq = comparison((order) => order === 0);
+const neq = comparison((order) => order !== 0);
 
 export const FUNCTIONS = new Map(
   Object.entries<QueryFunction>({
@@ -74,34 +118,40 @@ export const FUNCTIONS = new Map(
     eq,
     not_equal_to: neq,
     neq,
-    add: arithmetic((a, b) => a + b),
-    subtract: arithmetic((a, b) => a - b),
-    multiply: arithmetic((a, b) => a * b),
-    divide: arithmetic((a, b) => (b === 0 ? NaN : a / b)),
-    matched_abs_diff: arithmetic((a, b) => Math.abs(a - b)),
-    negate: strict<number>(['number'], 'number', (a) => 0 - a),
-    abs: strict<number>(['number'], 'number', Math.abs),
+    add: arithmetic((a, b) => a + b, sumError),
+    subtract: arithmetic((a, b) => a - b, sumError),
+    multiply: arithmetic((a, b) => a * b, productError),
+    divide: arithmetic((a, b) => (b === 0 ? NaN : a / b), quotientError),
+    matched_abs_diff: arithmetic((a, b) => Math.abs(a - b), sumError),
+    negate: signChange((a) => 0 - a),
+    abs: signChange(Math.abs),
     is_null: {
       takes: ['same'],
       gives: 'boolean',
-      apply: ([values]) => Float64Array.from(values!, (value: Scalar | null) => Number(isNull(value))),
+      apply: ([arg]) => ({
+        values: Float64Array.from(arg!.values, (value: Scalar | null) => Number(isNull(value))),
+      }),
     },
     coalesce: {
       takes: ['same', 'same'],
       variadic: true,
       gives: 'same',
-      apply([first, ...rest]) {
-        const result = first!.slice();
-        for (const next of rest)
-          for (let i = 0; i < result.length; i++) if (isNull(result[i])) result[i] = next[i]!;
-        return result;
+      apply(args) {
+        const source = (row: number): Evaluated =>
+          args.find(({ values }) => !isNull(values[row])) ?? args[0]!;
+        const values = args[0]!.values.slice();
+        for (let row = 0; row < values.length; row++) values[row] = source(row).values[row]!;
+        if (!args.some(({ errors }) => errors)) return { values };
+        return { values, errors: (values as Float64Array).map((_, row) => errorAt(source(row), row)) };
       },
     },
     contains: strict<string>(['string', 'string'], 'boolean', (text, part) => text.includes(part)),
     lower: {
       takes: ['string'],
       gives: 'string',
-      apply: ([texts]) => (texts as (string | null)[]).map((text) => text?.toLowerCase() ?? null),
+      apply: ([texts]) => ({
+        values: (texts!.values as (string | null)[]).map((text) => text?.toLowerCase() ?? null),
+      }),
     },
     length: strict(['string'], 'number', characterCount),
     word_count: strict(['string'], 'number', wordCount),

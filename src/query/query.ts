@@ -3,15 +3,15 @@ import { type ColumnResolver, compile, type Compiled, type Rows, type Side, TYPE
 import { type Frame, matchRows, type Shape } from './frame.js';
 import { parseExpression } from './parse.js';
 import { type Expression, ExpressionError } from './syntax.js';
-import { pick, type Values, type ValueType, valueType } from './values.js';
+import { type Evaluated, pick, type ValueType, valueType } from './values.js';
 
 export interface QueryText {
   select: string;
   filter?: string | null;
 }
 
-/** Builds the caller's error, which knows the file and the place, for a fault in one part of a query. */
-export type QueryFault = (part: keyof QueryText, problem: string, remedy: string) => Error;
+/** Builds the caller's error, which knows the file and the place, for a mistake in one part of a query. */
+export type QueryErrorFactory = (part: keyof QueryText, problem: string, remedy: string) => Error;
 
 /** A checked `select` with its `filter`. */
 export interface Query extends QueryText {
@@ -22,23 +22,22 @@ export interface Query extends QueryText {
   compiled: { select: Compiled; filter?: Compiled };
 }
 
-export interface Selection {
-  /** Of the rows that pass the filter. */
-  values: Values;
+/** The values of the rows that pass the filter. */
+export interface Selection extends Evaluated {
   /** Each value's row: in the baseline if the query reads only that, else in the experiment. */
   rows: Int32Array;
-  /** Rows for which the filter is false, as against null. */
-  turnedDown: number;
+  /** The number of rows for which the filter is false, not counting those where it is null. */
+  filteredOut: number;
   /** For a query over both runs, the rows of each that have no partner. */
   unmatched?: Record<Side, number>;
 }
 
-/** With no baseline yet, its columns are taken to be the experiment's. */
+/** Parses and type-checks a query. With no baseline yet, the baseline is assumed to have the experiment's columns. */
 export function checkQuery(
   text: QueryText,
   experiment: Shape,
   baselines: readonly Shape[],
-  fault: QueryFault,
+  makeError: QueryErrorFactory,
 ): Query {
   const columns = { experiment: new Set<string>(), baseline: new Set<string>() };
   const shapes = { experiment: [experiment], baseline: baselines.length > 0 ? baselines : [experiment] };
@@ -54,7 +53,7 @@ export function checkQuery(
       const problem = `a filter must be true or false, but this is ${compiled.type ? TYPE_WORDS[compiled.type] : 'null'}`;
       throw new ExpressionError(0, problem, 'Compare it with something, as in "score < 3".');
     } catch (error) {
-      throw error instanceof ExpressionError ? fault(part, error.pointAt(source), error.remedy) : error;
+      throw error instanceof ExpressionError ? makeError(part, error.pointAt(source), error.remedy) : error;
     }
   };
   const select = check('select', text.select, 'experiment');
@@ -91,33 +90,34 @@ function columnType({ name, at }: Expression & { kind: 'column' }, shapes: reado
 
 /** `baseline` is needed unless the query reads only the experiment. */
 export function runQuery(query: Query, experiment: Frame, baseline?: Frame): Selection {
-  const { rows, lined, unmatched } =
+  const { rows, input, unmatched } =
     query.reads === 'both'
-      ? joined(experiment, baseline!)
-      : alone(query.reads === 'baseline' ? baseline! : experiment);
-  const values = query.compiled.select.evaluate(lined);
-  const keep = query.compiled.filter?.evaluate(lined) as Float64Array | undefined;
-  if (!keep) return { values, rows, turnedDown: 0, unmatched };
+      ? joinedRows(experiment, baseline!)
+      : rowsOf(query.reads === 'baseline' ? baseline! : experiment);
+  const { values, errors } = query.compiled.select.evaluate(input);
+  const keep = query.compiled.filter?.evaluate(input).values as Float64Array | undefined;
+  if (!keep) return { values, errors, rows, filteredOut: 0, unmatched };
   const kept = rows.map((_, i) => i).filter((i) => keep[i] === 1);
   return {
     values: pick(values, kept),
+    errors: errors && pick(errors, kept),
     rows: kept.map((i) => rows[i]!),
-    turnedDown: keep.filter((flag) => flag === 0).length,
+    filteredOut: keep.filter((flag) => flag === 0).length,
     unmatched,
   };
 }
 
-type Lineup = Pick<Selection, 'rows' | 'unmatched'> & { lined: Rows };
+type QueryRows = Pick<Selection, 'rows' | 'unmatched'> & { input: Rows };
 
-function alone(frame: Frame): Lineup {
+function rowsOf(frame: Frame): QueryRows {
   const { length } = frame;
   return {
     rows: new Int32Array(length).map((_, i) => i),
-    lined: { length, column: (_, name) => frame.column(name) },
+    input: { length, column: (_, name) => frame.column(name) },
   };
 }
 
-function joined(experiment: Frame, baseline: Frame): Lineup {
+function joinedRows(experiment: Frame, baseline: Frame): QueryRows {
   const partners = matchRows(experiment, baseline);
   const rows = partners.map((_, i) => i).filter((i) => partners[i]! >= 0);
   const baselineRows = rows.map((row) => partners[row]!);
@@ -125,7 +125,7 @@ function joined(experiment: Frame, baseline: Frame): Lineup {
     side === 'experiment' ? pick(experiment.column(name), rows) : pick(baseline.column(name), baselineRows);
   return {
     rows,
-    lined: { length: rows.length, column },
+    input: { length: rows.length, column },
     unmatched: { experiment: experiment.length - rows.length, baseline: baseline.length - rows.length },
   };
 }

@@ -1,9 +1,20 @@
+import { roundingErrorOf } from '../base/rounding.js';
 import type { ColumnType } from '../table/column.js';
 
 export type ValueType = 'number' | 'boolean' | 'string';
 
 /** One value a row. Numbers and booleans (0 or 1) have NaN for null. */
 export type Values = Float64Array | (string | null)[];
+
+/** The values of an expression. Arithmetic adds `errors`, a bound on the rounding error of each row. */
+export interface Evaluated {
+  values: Values;
+  errors?: Float64Array;
+}
+
+export function errorAt({ values, errors }: Evaluated, row: number): number {
+  return errors ? errors[row]! : roundingErrorOf(values[row] as number);
+}
 
 /** Timestamps are ISO 8601 text, which sorts by time; lists are JSON text. */
 export function valueType(type: ColumnType): ValueType {

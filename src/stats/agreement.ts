@@ -2,7 +2,7 @@ import { seededRandom } from '../base/random.js';
 import { Sample } from './sample.js';
 
 export const MEASURES = ['spearman', 'kendall', 'weighted_kappa', 'bias'] as const;
-export type Measure = (typeof MEASURES)[number];
+type Measure = (typeof MEASURES)[number];
 
 /** Null where a measure is undefined, as a correlation with a constant is. */
 export type Agreement = Record<Measure, { value: number | null; interval: [number, number] | null }>;

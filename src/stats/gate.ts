@@ -10,7 +10,7 @@ export interface GateOptions {
 export interface GateResult {
   /** For each column, its p adjusted for all the others (Westfall-Young); 1 where nothing differs. */
   adjusted: number[];
-  /** The same for the columns taken together. */
+  /** The adjusted p of the columns taken together. */
   composite: number;
   /** For each column, the standard deviation of one observation about its document's true mean. */
   noise: number[];
@@ -32,7 +32,7 @@ export function regressionTest(panel: Panel, { draws, seed }: GateOptions): Gate
   const nullMaxima = new Float64Array(draws);
   let drawn = 0;
   for (const sums of nullDraws(residuals, draws, seededRandom(seed))) {
-    // Step-down: a column competes only with those that look less damaged than itself.
+    // Step-down: a column competes only with those that have a smaller observed drop.
     let largest = -Infinity;
     for (const column of ascending) {
       largest = Math.max(largest, sums[column]!);

@@ -12,7 +12,7 @@ const MAX_BINS = 10;
 export function histogram(samples: readonly Sample[]): Histogram {
   const filled = samples.filter((sample) => sample.size > 0);
   if (filled.length === 0 || filled.some((sample) => !sample.numeric))
-    return ofLevels(samples, commonest(filled));
+    return ofLevels(samples, mostFrequentLevels(filled));
   const finite = filled.map(({ sorted }) =>
     sorted.subarray(sorted.findIndex(Number.isFinite), sorted.findLastIndex(Number.isFinite) + 1),
   );
@@ -29,11 +29,12 @@ export function histogram(samples: readonly Sample[]): Histogram {
   }
   // Whole numbers that lie this far apart get ranges, or the gaps between them would not show.
   const few = !whole && filled.reduce((count, sample) => count + sample.distinct, 0) <= MAX_BINS;
-  if (few || !(high > low) || !Number.isFinite(high - low)) return ofLevels(samples, commonest(filled));
+  if (few || !(high > low) || !Number.isFinite(high - low))
+    return ofLevels(samples, mostFrequentLevels(filled));
   return ofRanges(samples, low, high, whole);
 }
 
-function commonest(samples: readonly Sample[]): Level[] {
+function mostFrequentLevels(samples: readonly Sample[]): Level[] {
   const totals = new Map<Level, number>();
   for (const sample of samples)
     for (const [level, count] of sample.counts) totals.set(level, (totals.get(level) ?? 0) + count);
@@ -42,7 +43,7 @@ function commonest(samples: readonly Sample[]): Level[] {
 }
 
 function ofLevels(samples: readonly Sample[], levels: Level[]): Histogram {
-  const labels = levels.map((level) => (typeof level === 'number' ? tidy(level) : level.slice(0, 60)));
+  const labels = levels.map((level) => (typeof level === 'number' ? formatLabel(level) : level.slice(0, 60)));
   const counts = samples.map((sample) => levels.map((level) => sample.counts.get(level) ?? 0));
   const others = counts.map((row, i) => row.reduce((left, count) => left - count, samples[i]!.size));
   if (others.every((count) => count === 0)) return { labels, counts };
@@ -68,9 +69,9 @@ function ofRanges(samples: readonly Sample[], low: number, high: number, whole: 
           : firstWhere(sample.sorted, (value) => binOf(value) - binOf(low) >= bin);
     return Array.from({ length: bins }, (_, bin) => (sample.size > 0 ? before(bin + 1) - before(bin) : 0));
   });
-  return { labels: Array.from({ length: bins }, (_, i) => tidy((binOf(low) + i) * width)), counts };
+  return { labels: Array.from({ length: bins }, (_, i) => formatLabel((binOf(low) + i) * width)), counts };
 }
 
-function tidy(value: number): string {
+function formatLabel(value: number): string {
   return String(Number(value.toPrecision(10)));
 }

@@ -2,7 +2,7 @@ import type { Random } from '../base/random.js';
 import type { Residuals } from './residuals.js';
 
 /**
- * So many documents, those that weigh most, are permuted; the sum over the rest is drawn from its normal limit.
+ * This many documents, those with the largest residuals, are permuted; the sum over the rest is drawn from its normal limit.
  * A column with only a few changes in a large run thus keeps its exact null, where the limit would be wrong.
  */
 const PERMUTED_DOCUMENTS = 2000;

@@ -2,7 +2,7 @@ import jStat from 'jstat';
 
 export const TARGET_POWER = 0.8;
 
-/** 1 for a column of whole scores, which drops by some documents losing a point; 0 where all can slip a little. */
+/** 1 for a column of whole scores, which drops by some documents losing a point; 0 for a continuous column. */
 export function stepOf(runs: readonly Float64Array[]): number {
   let whole = 0;
   let present = 0;
@@ -46,7 +46,7 @@ export function detectableDrop({
   const variance = documents * noise ** 2 * share;
   const threshold = Math.max(critical, jStat.normal.inv(1 - alpha, 0, 1));
   const margin = jStat.normal.inv(TARGET_POWER, 0, 1) * Math.sqrt(variance);
-  // Even with no noise, so many documents must all be worse before chance is ruled out.
+  // Even with no noise, this many documents must all be worse before chance is ruled out.
   const fewest = Math.ceil(-Math.log(alpha) / Math.log(baselines + 1));
   if (documents < fewest || !Number.isFinite(threshold)) return null;
   let loss = fewest * step;

@@ -3,8 +3,9 @@ const DIGITS = 2048;
 const SHORT_MOVE = 24;
 
 /**
- * A sorted copy of values with no NaN among them, several times quicker than the built-in sort on a large column.
- * Three counting passes order them by their high 32 bits, which leaves only short runs to put right.
+ * A sorted copy of values with no NaN among them. Drift sorts every numeric column of both runs, and on a million
+ * values this takes half the time of the built-in sort.
+ * Three counting passes order them by their high 32 bits, which leaves only short runs to sort.
  */
 export function radixSorted(values: Float64Array): Float64Array {
   const starts = digitStarts(wordsOf(values));
@@ -44,7 +45,7 @@ function distribute(from: Float64Array, to: Float64Array, starts: Int32Array, pa
   for (let i = 0; i < from.length; i++) to[starts[slotOf(words[2 * i + 1]!, pass)]!++] = from[i]!;
 }
 
-/** By insertion. A value that has far to go shows a long run, which is left to the built-in sort. */
+/** Insertion sort. A value that moves far is part of a long run, which goes to the built-in sort. */
 function sortRuns(values: Float64Array): void {
   const words = wordsOf(values);
   for (let i = 1; i < values.length; i++) {

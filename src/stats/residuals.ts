@@ -21,8 +21,8 @@ export interface Residuals {
 
 const COMPOSITES = 2;
 
-/** In standard deviations of a document's composite: where it starts to count as broken, and where it counts fully. */
-const BROKEN = { from: 1.5, to: 3.5 };
+/** In standard deviations of a document's composite: where it starts to count as an outlier, and where it counts fully. */
+const OUTLIER = { from: 1.5, to: 3.5 };
 
 export function residualsOf(panel: Panel): Residuals {
   const { starts, runOf } = observations(panel);
@@ -39,7 +39,7 @@ export function residualsOf(panel: Panel): Residuals {
     for (let column = 0; column < composite; column++) values[at + composite]! += values[at + column]!;
   }
   normalize(residuals, composite);
-  addBrokenColumn(residuals, composite);
+  addOutlierColumn(residuals, composite);
   return residuals;
 }
 
@@ -63,26 +63,26 @@ function fillColumn(
  * drowns those few. This column counts only the observations that are far worse than their document's others. It
  * treats a document's observations alike, so the permutation test stays exact.
  */
-function addBrokenColumn(residuals: Residuals, composite: number): void {
+function addOutlierColumn(residuals: Residuals, composite: number): void {
   const { documents, width, starts, values } = residuals;
-  const broken = composite + 1;
+  const outlier = composite + 1;
   let compared = 0;
   for (let d = 0; d < documents; d++) if (starts[d + 1]! - starts[d]! > 1) compared++;
   for (let d = 0; d < documents; d++) {
     let sum = 0;
     for (let o = starts[d]!; o < starts[d + 1]!; o++) {
       const deviations = values[o * width + composite]! * Math.sqrt(compared);
-      sum += values[o * width + broken] =
-        Math.min(BROKEN.to, Math.max(BROKEN.from, deviations)) - BROKEN.from;
+      sum += values[o * width + outlier] =
+        Math.min(OUTLIER.to, Math.max(OUTLIER.from, deviations)) - OUTLIER.from;
     }
     for (let o = starts[d]!; o < starts[d + 1]!; o++)
-      values[o * width + broken]! -= sum / (starts[d + 1]! - starts[d]!);
+      values[o * width + outlier]! -= sum / (starts[d + 1]! - starts[d]!);
   }
-  normalize(residuals, broken);
+  normalize(residuals, outlier);
 }
 
 /**
- * A run that has nothing for a document is no observation of it. Were it one, the null would often draw a zero
+ * A run that has nothing for a document is no observation of it. If it counted as one, the null would often draw a zero
  * that the experiment never has, and a baseline with missing rows would raise false alarms.
  */
 function observations(panel: Panel): { starts: Int32Array; runOf: number[] } {

@@ -1,4 +1,5 @@
 import { mean, quantileSorted, sampleStandardDeviation, sum } from 'simple-statistics';
+import { RELATIVE_ERROR, roundingErrorOf } from '../base/rounding.js';
 import { radixSorted } from './radix-sort.js';
 
 /** The data cannot give this statistic. It is a result to report, with its reason, and never NaN. */
@@ -12,6 +13,8 @@ export type Level = number | string;
 export class Sample {
   readonly values: Float64Array | readonly string[];
   readonly nulls: number;
+  /** Each value's rounding error, where arithmetic made the values. */
+  readonly #errors: Float64Array | undefined;
   #sorted: Float64Array | undefined;
   #distinct: number | undefined;
   #counts: Map<Level, number> | undefined;
@@ -20,23 +23,22 @@ export class Sample {
   constructor(
     all: Float64Array | readonly (string | null)[],
     readonly parts: readonly Sample[] = [],
+    errors?: Float64Array,
   ) {
     this.values = all instanceof Float64Array ? withoutNaN(all) : withoutNull(all);
     this.nulls = all.length - this.values.length;
+    this.#errors = this.nulls > 0 ? errors?.filter((_, i) => !Number.isNaN(all[i])) : errors;
   }
 
-  static pool(parts: readonly (Float64Array | readonly (string | null)[])[]): Sample {
-    if (parts.length === 1) return new Sample(parts[0]!);
-    const samples = parts.map((part) => new Sample(part));
+  static pool(
+    parts: readonly (Float64Array | readonly (string | null)[])[],
+    errors?: readonly Float64Array[],
+  ): Sample {
+    if (parts.length === 1) return new Sample(parts[0]!, [], errors?.[0]);
+    const samples = parts.map((part, i) => new Sample(part, [], errors?.[i]));
     if (!(parts[0] instanceof Float64Array))
       return new Sample((parts as (string | null)[][]).flat(), samples);
-    const all = new Float64Array(parts.reduce((length, part) => length + part.length, 0));
-    let offset = 0;
-    for (const part of parts as Float64Array[]) {
-      all.set(part, offset);
-      offset += part.length;
-    }
-    return new Sample(all, samples);
+    return new Sample(concatenate(parts as Float64Array[]), samples, errors && concatenate(errors));
   }
 
   /** A sample that shares no array with this one, whose values may be a run's own column. */
@@ -58,7 +60,7 @@ export class Sample {
     return this.values instanceof Float64Array;
   }
 
-  /** Every sum goes over these, so that not even the last bit depends on the order of rows. */
+  /** The values in ascending order. Sums use this order, so that not even the last bit depends on the order of rows. */
   get sorted(): Float64Array {
     if (!(this.values instanceof Float64Array)) throw new CannotTell('the values are text, not numbers');
     return (this.#sorted ??= sortedCopy(this.values));
@@ -105,6 +107,38 @@ export class Sample {
     return [...this.counts].reduce((best, entry) => (entry[1] > best[1] ? entry : best))[0];
   }
 
+  /** A bound on the error that the sum inherits from the values. */
+  sumError(): number {
+    let total = 0;
+    for (let i = 0; i < this.size; i++) total += this.#errorAt(i);
+    return total;
+  }
+
+  /** The largest rounding error among the values from `low` to `high`. */
+  largestError(low = -Infinity, high = Infinity): number {
+    const values = this.values as Float64Array;
+    let largest = 0;
+    for (let i = 0; i < values.length; i++)
+      if (values[i]! >= low && values[i]! <= high) largest = Math.max(largest, this.#errorAt(i));
+    return largest;
+  }
+
+  /** The first term is inherited from the values and their mean; the second comes of adding up the squares. */
+  stdError(): number {
+    return 2 * this.largestError() + this.size * RELATIVE_ERROR * this.std();
+  }
+
+  /** Only the two neighbouring values count, so that an outlier does not blur a tiny minimum or median. */
+  quantileError(p: number): number {
+    const position = (this.size - 1) * p;
+    const [low, high] = [this.sorted[Math.floor(position)]!, this.sorted[Math.ceil(position)]!];
+    return this.largestError(low, high) + RELATIVE_ERROR * (position + 1) * (high - low);
+  }
+
+  #errorAt(i: number): number {
+    return this.#errors?.[i] ?? roundingErrorOf(this.values[i] as number);
+  }
+
   require(least: number): void {
     if (this.size >= least) return;
     if (this.size > 0) throw new CannotTell(`needs at least ${least} values, and has ${this.size}`);
@@ -120,25 +154,35 @@ export class Sample {
   }
 }
 
+function concatenate(parts: readonly Float64Array[]): Float64Array {
+  const all = new Float64Array(parts.reduce((length, part) => length + part.length, 0));
+  let offset = 0;
+  for (const part of parts) {
+    all.set(part, offset);
+    offset += part.length;
+  }
+  return all;
+}
+
 export function compareLevels(a: Level, b: Level): number {
   return a < b ? -1 : a > b ? 1 : 0;
 }
 
-const SMALL = 64;
-const LARGE = 20_000;
+const COUNTING_SORT_LIMIT = 64;
+const RADIX_SORT_FROM = 20_000;
 
 /** Scores and their differences are small whole numbers, and those are sorted by counting, in linear time. */
 function sortedCopy(values: Float64Array): Float64Array {
-  const counts = new Int32Array(2 * SMALL);
+  const counts = new Int32Array(2 * COUNTING_SORT_LIMIT);
   for (let i = 0; i < values.length; i++) {
     const value = values[i]!;
-    if ((value | 0) !== value || value < -SMALL || value >= SMALL)
-      return values.length < LARGE ? values.slice().sort() : radixSorted(values);
-    counts[value + SMALL]!++;
+    if ((value | 0) !== value || value < -COUNTING_SORT_LIMIT || value >= COUNTING_SORT_LIMIT)
+      return values.length < RADIX_SORT_FROM ? values.slice().sort() : radixSorted(values);
+    counts[value + COUNTING_SORT_LIMIT]!++;
   }
   const sorted = new Float64Array(values.length);
   for (let slot = 0, at = 0; at < values.length; at += counts[slot++]!)
-    if (counts[slot]! > 0) sorted.fill(slot - SMALL, at, at + counts[slot]!);
+    if (counts[slot]! > 0) sorted.fill(slot - COUNTING_SORT_LIMIT, at, at + counts[slot]!);
   return sorted;
 }
 

@@ -1,4 +1,4 @@
-/** How hard each of the bets leans on a drop, in units of the typical difference between two runs. */
+/** The size of each bet on a drop, in units of the typical difference between two runs. */
 const BETS = [0.05, 0.1, 0.2, 0.4, 0.8];
 
 /**
@@ -20,18 +20,18 @@ export class SequentialTest {
       scores.some((values) => Number.isFinite(values[run])),
     );
     if (runs[0] !== 0 || runs.length < 2) return;
-    const whole = scores.filter((values) => runs.every((run) => Number.isFinite(values[run])));
-    const totals = runs.map((run) => whole.reduce((sum, values) => sum + values[run]!, 0));
+    const complete = scores.filter((values) => runs.every((run) => Number.isFinite(values[run])));
+    const totals = runs.map((run) => complete.reduce((sum, values) => sum + values[run]!, 0));
     const mean = totals.reduce((sum, total) => sum + total, 0) / totals.length;
     const drops = totals.map((total) => mean - total);
     // The scale may use this document too, since it does not depend on which observation is the experiment.
     this.#squares += drops.reduce((sum, drop) => sum + drop ** 2, 0) / drops.length;
     const scale = Math.sqrt(this.#squares / ++this.#documents);
     if (scale <= 1e-9 * Math.abs(mean) || scale === 0) return;
-    // Half of the bets are on a slip everywhere, and half on a few documents being ruined.
-    const slips = drops.map((drop) => drop / scale);
-    const ruins = slips.map((slip) => 4 * Math.min(2, Math.max(0, slip - 1)));
-    [slips, ruins].forEach((gains, kind) =>
+    // Half of the bets are on a small drop everywhere, and half on a large drop in a few documents.
+    const smallDrops = drops.map((drop) => drop / scale);
+    const largeDrops = smallDrops.map((drop) => 4 * Math.min(2, Math.max(0, drop - 1)));
+    [smallDrops, largeDrops].forEach((gains, kind) =>
       BETS.forEach((bet, b) => {
         const top = Math.max(...gains);
         const fair = gains.reduce((sum, gain) => sum + Math.exp(bet * (gain - top)), 0) / gains.length;
@@ -40,7 +40,7 @@ export class SequentialTest {
     );
   }
 
-  /** Its inverse is a p-value that stays valid at any stopping time. */
+  /** The e-value. Its inverse is a p-value that stays valid at any stopping time. */
   get evidence(): number {
     return this.#logs.reduce((sum, log) => sum + Math.exp(Math.min(log, 700)), 0) / this.#logs.length;
   }

@@ -13,26 +13,29 @@ export interface Design {
 }
 
 /** Nights times documents: enough for a standard error of 2 to 3 points at the usual sizes. */
-const WORK = 100_000;
+const SIMULATED_ROWS = 100_000;
 const NIGHTS = { least: 40, most: 400, permuted: 3 };
 
 /** Replays nights with the noise of real runs between which nothing changed, and counts the gate's alarms. */
-export class NightSimulator {
+export class GateSimulator {
   readonly documents: number;
   readonly #means: Float64Array[];
 
   constructor(
-    private readonly quiet: Panel,
+    private readonly unchanged: Panel,
     readonly alpha: number,
   ) {
-    this.documents = quiet[0]![0]!.length;
-    this.#means = quiet.map(meanAcross);
+    this.documents = unchanged[0]![0]!.length;
+    this.#means = unchanged.map(meanAcross);
   }
 
   /** The gate's threshold hardly moves from night to night, so only a few are permuted to find it. */
   detectionRate(design: Design, damage: Damage): number {
     const random = seededRandom(0);
-    const nights = Math.max(NIGHTS.least, Math.min(NIGHTS.most, Math.round(WORK / design.documents)));
+    const nights = Math.max(
+      NIGHTS.least,
+      Math.min(NIGHTS.most, Math.round(SIMULATED_ROWS / design.documents)),
+    );
     const draws = Math.ceil(10 / this.alpha) - 1;
     let critical = 0;
     let alarms = 0;
@@ -47,10 +50,10 @@ export class NightSimulator {
   }
 
   night({ documents, baselines }: Design, damage: Damage, random: Random): Panel {
-    const runs = this.quiet[0]!.length;
+    const runs = this.unchanged[0]!.length;
     const chosen = shuffle(Int32Array.from(Array(this.documents).keys()), random);
     const rows = new Int32Array(documents).map((_, i) => chosen[i % this.documents]!);
-    // With too few runs to deal out, they are drawn again and again; that shrinks their spread, which is made up for.
+    // With too few runs, they are drawn with replacement. That shrinks their spread, and `stretch` restores it.
     const enough = runs > baselines;
     const stretch = enough ? 1 : Math.sqrt(runs / (runs - 1));
     const order = Int32Array.from(Array(runs).keys());
@@ -59,7 +62,7 @@ export class NightSimulator {
       if (enough) shuffle(order, random);
       sources.forEach((source, slot) => (source[i] = enough ? order[slot]! : random.below(runs)));
     }
-    const panel = this.quiet.map((observed, c) =>
+    const panel = this.unchanged.map((observed, c) =>
       sources.map((source) => gather(observed, this.#means[c]!, source, rows, stretch)),
     );
     damage(
@@ -87,7 +90,7 @@ function gather(
 }
 
 /** The least x up to `most`, to within 5%, at which a rising `rate` reaches the target; null if none does. */
-export function leastThatSuffices(
+export function smallestWithTargetPower(
   rate: (x: number) => number,
   guess: number,
   least: number,

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { roundingErrorOf, roundWithin } from '../base/rounding.js';
 
 export type Value = number | string;
 
@@ -9,18 +10,18 @@ export interface Check {
   symbols: string;
   /** Such as "is above 0.01". */
   words: string;
-  /** The type of value that it can be held against. */
+  /** The type of value that it can check. */
   takes: 'number' | 'string';
-  /** The lowest and the highest value that it has an interest in; infinite on a side that it leaves open. */
+  /** The lower and the upper threshold; infinite on a side that has none. */
   bounds: [number, number];
 }
 
-/** 0.1 + 0.2 is 0.3 here: a value this near a threshold counts as on it. */
-const ROUNDING = 1e-12;
+/** A value within this share of a threshold counts as equal to it, so 0.1 + 0.2 equals 0.3. */
+const RELATIVE_TOLERANCE = 1e-12;
 
 function compare(value: Value, threshold: number): number {
   const gap = Number(value) - threshold;
-  return Math.abs(gap) <= ROUNDING * Math.abs(threshold) ? 0 : gap;
+  return Math.abs(gap) <= RELATIVE_TOLERANCE * Math.abs(threshold) ? 0 : gap;
 }
 
 function ordering(symbol: string, words: string, holds: (gap: number) => boolean): z.ZodType<Check> {
@@ -61,7 +62,33 @@ function range(word: string, wanted: boolean): z.ZodType<Check> {
     }));
 }
 
-/** Each is the schema of its params, which parses to the check. */
+function closeTo({ other, tolerance }: { other: number; tolerance: number }): Check {
+  const error = roundingErrorOf(other) + roundingErrorOf(tolerance);
+  const bounds: Check['bounds'] = [
+    roundWithin(other - tolerance, error),
+    roundWithin(other + tolerance, error),
+  ];
+  return {
+    holds: (value) => within(value, ...bounds),
+    symbols: `${other} ± ${tolerance}`,
+    words: `is within ${tolerance} of ${other}`,
+    bounds,
+    takes: 'number',
+  };
+}
+
+/**
+ * Returns 0 or a threshold of `check` in place of a value that only rounding error separates from it. The verdict
+ * stores the result, so the stored value always agrees with the test's status.
+ */
+export function withoutRoundingError(value: number, error: number, check: Check): number {
+  if (!Number.isFinite(error)) return value;
+  if (Math.abs(value) <= error) return 0;
+  const threshold = check.bounds.find((bound) => Math.abs(value - bound) <= error);
+  return threshold !== undefined && check.holds(threshold) !== check.holds(value) ? threshold : value;
+}
+
+/** Each assertion is the schema of its params, which parses to a Check. */
 export const ASSERTIONS = new Map(
   Object.entries<z.ZodType<Check>>({
     equal_to: equality('=', 'is', true),
@@ -70,15 +97,7 @@ export const ASSERTIONS = new Map(
     less_than_or_equal_to: ordering('<=', 'at most', (gap) => gap <= 0),
     greater_than: ordering('>', 'above', (gap) => gap > 0),
     greater_than_or_equal_to: ordering('>=', 'at least', (gap) => gap >= 0),
-    close_to: z
-      .strictObject({ other: z.number(), tolerance: z.number().nonnegative() })
-      .transform(({ other, tolerance }) => ({
-        holds: (value: Value) => within(value, other - tolerance, other + tolerance),
-        symbols: `${other} ± ${tolerance}`,
-        words: `is within ${tolerance} of ${other}`,
-        bounds: [other - tolerance, other + tolerance] as Check['bounds'],
-        takes: 'number' as const,
-      })),
+    close_to: z.strictObject({ other: z.number(), tolerance: z.number().nonnegative() }).transform(closeTo),
     between: range('between', true),
     outside: range('outside', false),
   }),

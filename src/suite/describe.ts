@@ -1,19 +1,19 @@
 import type { TestSpec } from '../config/suite-file.js';
 import type { TestParts } from './plan.js';
 
-/** A test in plain words: "The mean of the experiment's latency is below 200." */
+/** A test in withoutBraces words: "The mean of the experiment's latency is below 200." */
 export function describeTest(spec: TestSpec, { statistic, params, check }: TestParts): string {
   const inputs = (spec.statistic_inputs ?? []).map(({ select_query_template: { select, filter } }) => ({
     ...subjectOf(select),
-    where: filter ? ` where ${plain(filter.replaceAll('{RUN}.', ''))}` : '',
+    where: filter ? ` where ${withoutBraces(filter.replaceAll('{RUN}.', ''))}` : '',
   }));
   const [first, second] = inputs;
   const whole = (input: (typeof inputs)[number]): string =>
     `${input.run ? `the ${input.run}'s ` : ''}${input.text}${input.where}`;
-  const alike =
+  const sameExpression =
     first && second && first.text === second.text && first.where === second.where && first.run && second.run;
   const signed = statistic.name.startsWith('diff_');
-  const of = alike
+  const of = sameExpression
     ? ` of ${first.text}${first.where}, ${first.run} ${signed ? 'minus' : 'against'} ${second.run},`
     : first
       ? ` of ${inputs.map(whole).join(signed ? ' minus ' : ' against ')}`
@@ -24,10 +24,10 @@ export function describeTest(spec: TestSpec, { statistic, params, check }: TestP
 
 function subjectOf(select: string): { run?: string; text: string } {
   const runs = new Set(select.match(/\{\w+\}\./g));
-  if (runs.size > 1) return { text: `${plain(select)}, row by row,` };
+  if (runs.size > 1) return { text: `${withoutBraces(select)}, row by row,` };
   return { run: runs.has('{BASELINE}.') ? 'baseline' : 'experiment', text: select.replace(/\{\w+\}\./g, '') };
 }
 
-function plain(expression: string): string {
+function withoutBraces(expression: string): string {
   return expression.replace(/\{(\w+)\}\./g, (_, run: string) => `${run.toLowerCase()}.`);
 }

@@ -1,9 +1,10 @@
+import { roundWithin } from '../base/rounding.js';
 import type { Comparison } from '../query/frame.js';
 import { type Query, runQuery, type Selection } from '../query/query.js';
 import { distributionOf } from '../stats/distribution.js';
 import { CannotTell, Sample } from '../stats/sample.js';
 import type { TestResult } from '../store/verdict.js';
-import type { Value } from './assertions.js';
+import { type Value, withoutRoundingError } from './assertions.js';
 import type { PlannedTest, SampleTest } from './plan.js';
 import type { Measurement } from './statistics/statistic.js';
 
@@ -47,7 +48,7 @@ export function evaluateSuite(tests: readonly PlannedTest[], comparison: Compari
 }
 
 /** One selection for each baseline run that the query reads; they are pooled. */
-export function select(query: Query, { experiment, baselines }: Comparison): Selection[] {
+function select(query: Query, { experiment, baselines }: Comparison): Selection[] {
   if (query.reads === 'experiment') return [runQuery(query, experiment)];
   return baselines.map((baseline) => runQuery(query, experiment, baseline));
 }
@@ -59,7 +60,7 @@ export function valueOn(test: PlannedTest, comparison: Comparison): Value {
   return computeStatistic(test, selections.map(pooled), selections);
 }
 
-/** Whether the test fails on this data. One that cannot be evaluated does not. */
+/** Whether the test fails on this data. A test that cannot be evaluated does not fail. */
 export function failsOn(test: PlannedTest, comparison: Comparison): boolean {
   try {
     return !test.check.holds(valueOn(test, comparison));
@@ -70,7 +71,15 @@ export function failsOn(test: PlannedTest, comparison: Comparison): boolean {
 }
 
 function pooled(parts: readonly Selection[]): Sample {
-  return Sample.pool(parts.map(({ values }) => values));
+  if (!parts[0]?.errors) return Sample.pool(parts.map(({ values }) => values));
+  // 0.3 - 0.2 and 0.2 - 0.1 must be one value to the statistics that count or rank values.
+  const rounded = parts.map(({ values, errors }) =>
+    (values as Float64Array).map((value, i) => roundWithin(value, errors![i]!)),
+  );
+  return Sample.pool(
+    rounded,
+    parts.map(({ errors }) => errors!),
+  );
 }
 
 function measureSamples(test: SampleTest, comparison: Comparison, inputs: TestResult['inputs']): Measurement {
@@ -107,19 +116,20 @@ function measureSamples(test: SampleTest, comparison: Comparison, inputs: TestRe
 
 /** Throws CannotTell; never gives NaN. */
 function computeStatistic(
-  { statistic, params }: SampleTest,
+  { statistic, params, check }: SampleTest,
   samples: readonly Sample[],
   selections: readonly Selection[][],
 ): Value {
   samples.forEach((sample, i) => {
-    const filtered = selections[i]!.some(({ turnedDown }) => turnedDown > 0);
+    const filtered = selections[i]!.some(({ filteredOut }) => filteredOut > 0);
     const lacks = sample.nulls > 0 ? 'values' : filtered ? 'rows' : undefined;
     if (!lacks || (statistic.answersWithout !== lacks && statistic.answersWithout !== 'both'))
       sample.require(1);
   });
   const value = statistic.compute(samples, params);
-  if (typeof value === 'string' || Number.isFinite(value)) return value;
-  throw new CannotTell(`${statistic.name} has no finite value on this data`);
+  if (typeof value === 'string') return value;
+  if (!Number.isFinite(value)) throw new CannotTell(`${statistic.name} has no finite value on this data`);
+  return withoutRoundingError(value, statistic.roundingError?.(samples, params) ?? 0, check);
 }
 
 function seriesNames(queries: readonly Query[]): string[] {

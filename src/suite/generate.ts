@@ -8,7 +8,7 @@ import { planSuite } from './plan.js';
 import { pickedFrame, type Picks, sharedDocuments } from './resample.js';
 import { TEMPLATES } from './templates.js';
 
-export const GENERATED_TAG = 'Generated';
+const GENERATED_TAG = 'Generated';
 
 export interface ChosenColumn {
   name: string;
@@ -20,11 +20,11 @@ export interface ChosenColumn {
 interface Draft {
   spec: Omit<TestSpec, 'assertion'>;
   sign: 1 | -1;
-  /** The statistic where a few rows change by a step: what a column that never varied in these runs may yet do. */
-  slack: number;
+  /** The statistic if a few rows change by one step. It leaves room for a column that never varied in these runs. */
+  margin: number;
 }
 
-const SLACK_ROWS = 4;
+const MARGIN_ROWS = 4;
 const DRAWS = { least: 1000, most: 20_000, beyondThreshold: 20 };
 
 export interface Generated {
@@ -35,7 +35,7 @@ export interface Generated {
 }
 
 /**
- * Tests for the columns, with thresholds that quiet nights pass all at once but for `rate` of them. Each threshold
+ * Tests for the columns, with thresholds at which `rate` of unchanged runs fail any test. Each threshold
  * lies the same number of standard deviations out in its statistic's null distribution.
  */
 export function generateTests(
@@ -45,9 +45,9 @@ export function generateTests(
   seed: number,
 ): Generated {
   const paired = frames.length > 1 && frames.every((frame) => frame.rowId.length > 0);
-  const night = paired ? pairedNights(frames) : independentNights(frames);
+  const drawComparison = paired ? pairedSampler(frames) : independentSampler(frames);
   const random = seededRandom(seed);
-  const example = night(random);
+  const example = drawComparison(random);
   const drafts = columns.flatMap((column) => draftsFor(column, frames, example.experiment.length));
   const placeholder = { name: 'less_than', params: { other: 0 } };
   const tests = planSuite(suiteOf(drafts.map(({ spec }) => ({ ...spec, assertion: placeholder }))), {
@@ -59,7 +59,7 @@ export function generateTests(
   const draws = Math.min(DRAWS.most, Math.max(DRAWS.least, Math.ceil(DRAWS.beyondThreshold / rate)));
   const values = drafts.map(() => new Float64Array(draws));
   for (let i = 0; i < draws; i++) {
-    const comparison = night(random);
+    const comparison = drawComparison(random);
     tests.forEach((test, t) => {
       try {
         values[t]![i] = drafts[t]!.sign * Number(valueOn(test, comparison));
@@ -69,20 +69,25 @@ export function generateTests(
       }
     });
   }
-  const nulls = values
+  const nullMoments = values
     .map((drawn) => new Sample(drawn))
     .map((sample) => ({ mean: sample.mean(), spread: sample.std() }));
   const worst = values[0]!
     .map((_, i) =>
-      Math.max(0, ...nulls.map(({ mean, spread }, t) => (spread > 0 ? (values[t]![i]! - mean) / spread : 0))),
+      Math.max(
+        0,
+        ...nullMoments.map(({ mean, spread }, t) => (spread > 0 ? (values[t]![i]! - mean) / spread : 0)),
+      ),
     )
     .sort();
   const deviations = worst[Math.min(draws - 1, Math.ceil((1 - rate) * (draws + 1)) - 1)]!;
   return {
     draws,
     paired,
-    tests: drafts.map(({ spec, sign, slack }, t) => {
-      const threshold = roundUp(Math.hypot(nulls[t]!.mean + deviations * nulls[t]!.spread, slack));
+    tests: drafts.map(({ spec, sign, margin }, t) => {
+      const threshold = roundUp(
+        Math.hypot(nullMoments[t]!.mean + deviations * nullMoments[t]!.spread, margin),
+      );
       return {
         ...spec,
         assertion: {
@@ -99,10 +104,10 @@ function draftsFor(
   frames: readonly Frame[],
   rows: number,
 ): Draft[] {
-  const draft = (suffix: string, body: Omit<Draft['spec'], 'name'>, sign: 1 | -1, slack: number): Draft => ({
+  const draft = (suffix: string, body: Omit<Draft['spec'], 'name'>, sign: 1 | -1, margin: number): Draft => ({
     spec: { name: `${column}_${suffix}`, tag_names: [GENERATED_TAG], ...body },
     sign,
-    slack,
+    margin,
   });
   if (valueType(frames[0]!.fields.find(({ name }) => name === column)!.type) === 'string') {
     return [
@@ -110,7 +115,7 @@ function draftsFor(
         'distribution',
         TEMPLATES['similar-distributions']({ column, categorical: true }),
         1,
-        Math.sqrt(SLACK_ROWS / (2 * rows)),
+        Math.sqrt(MARGIN_ROWS / (2 * rows)),
       ),
     ];
   }
@@ -121,16 +126,17 @@ function draftsFor(
       ? TEMPLATES['similar-statistics']({ column })
       : TEMPLATES['signed-difference']({ column });
   return [
-    draft('mean', mean, greaterIsBetter ? -1 : 1, (SLACK_ROWS * step) / rows),
-    draft('distribution', TEMPLATES['similar-distributions']({ column }), 1, SLACK_ROWS / rows),
+    draft('mean', mean, greaterIsBetter ? -1 : 1, (MARGIN_ROWS * step) / rows),
+    draft('distribution', TEMPLATES['similar-distributions']({ column }), 1, MARGIN_ROWS / rows),
   ];
 }
 
 /**
- * Two quiet nights: each document shows two of its real runs. The documents are resampled too, which widens the
+ * Draws two runs that differ by noise alone: each document gets its rows from two real runs.
+ * The documents are resampled too, which widens the
  * tails by about as much as the runs at hand may understate the noise.
  */
-function pairedNights(frames: readonly Frame[]): (random: Random) => Comparison {
+function pairedSampler(frames: readonly Frame[]): (random: Random) => Comparison {
   const { ids, rows } = sharedDocuments(frames);
   if (ids.length === 0) throw new CannotTell('the runs have no document in common');
   return (random) => {
@@ -148,8 +154,8 @@ function pairedNights(frames: readonly Frame[]): (random: Random) => Comparison 
   };
 }
 
-/** With nothing to show how alike two nights are, all of the spread between documents is taken for noise. */
-function independentNights(frames: readonly Frame[]): (random: Random) => Comparison {
+/** Draws two runs independently. Without paired runs, all of the spread between documents counts as noise. */
+function independentSampler(frames: readonly Frame[]): (random: Random) => Comparison {
   const size = Math.min(...frames.map(({ length }) => length));
   const orders = frames.map((frame) =>
     frame.rowId.length > 0 ? sharedDocuments([frame]).rows[0]! : Int32Array.from(Array(frame.length).keys()),

@@ -4,26 +4,26 @@ import { CannotTell } from '../stats/sample.js';
 import type { TestResult } from '../store/verdict.js';
 import { failsOn, valueOn } from './evaluate.js';
 import type { PlannedTest } from './plan.js';
-import { swapper } from './resample.js';
+import { runPermuter } from './resample.js';
 
 const DRAWS = { most: 200, least: 20, forTail: 1000 };
-/** Rows times draws. A test of a run that is too large for the least draws goes without. */
-const WORK = 4_000_000;
+/** Rows times draws. A run that is too large for the least number of draws gets no noise estimate. */
+const MAX_ROWS_DRAWN = 4_000_000;
 
-/** For each two-run test, how often it would fail if nothing had changed. The gate's is its own threshold. */
+/** For each two-run test, how often it would fail if nothing had changed. For the gate, that rate is its threshold. */
 export function noiseOf(
   tests: readonly PlannedTest[],
   { experiment, baselines }: Comparison,
 ): TestResult['noise'][] {
   const frames = [experiment, ...baselines];
-  const draws = affordable(frames, DRAWS.most);
+  const draws = drawsWithinLimit(frames, DRAWS.most);
   const sampled = draws < DRAWS.least ? [] : tests.filter(canResample);
   const failures = new Map(sampled.map((test) => [test, 0]));
   if (sampled.length > 0) {
-    const swap = swapper(frames, [...new Set(sampled.flatMap((test) => test.columns))]);
+    const permute = runPermuter(frames, [...new Set(sampled.flatMap((test) => test.columns))]);
     const random = seededRandom(0);
     for (let i = 0; i < draws; i++) {
-      const [first, ...rest] = swap(random) as [Frame, ...Frame[]];
+      const [first, ...rest] = permute(random) as [Frame, ...Frame[]];
       if (first.length === 0) return tests.map(() => undefined);
       for (const test of sampled)
         if (failsOn(test, { experiment: first, baselines: rest }))
@@ -38,21 +38,21 @@ export function noiseOf(
 }
 
 /**
- * Whether some swap of rows between the runs puts a failed test's value as far out as it is. False where that cannot
- * be tried.
+ * Whether some permutation of rows between the runs gives a value as extreme as the failed test's. False where the
+ * test cannot be resampled.
  */
 export function noiseReaches(test: PlannedTest, comparison: Comparison): boolean {
   const frames = [comparison.experiment, ...comparison.baselines];
-  const draws = affordable(frames, DRAWS.forTail);
+  const draws = drawsWithinLimit(frames, DRAWS.forTail);
   if (!canResample(test) || draws < DRAWS.least) return false;
   const observed = valueOn(test, comparison);
   if (typeof observed !== 'number') return false;
-  const swap = swapper(frames, [...test.columns]);
+  const permute = runPermuter(frames, [...test.columns]);
   const random = seededRandom(0);
   let [above, below] = [false, false];
   try {
     for (let i = 0; i < draws && !(above && below); i++) {
-      const [experiment, ...baselines] = swap(random) as [Frame, ...Frame[]];
+      const [experiment, ...baselines] = permute(random) as [Frame, ...Frame[]];
       const value = Number(valueOn(test, { experiment, baselines }));
       above ||= value >= observed;
       below ||= value <= observed;
@@ -67,6 +67,6 @@ function canResample(test: PlannedTest): boolean {
   return test.needsBaseline && !('plan' in test) && !test.statistic.slow;
 }
 
-function affordable(frames: readonly Frame[], most: number): number {
-  return Math.min(most, Math.floor(WORK / frames.reduce((rows, frame) => rows + frame.length, 0)));
+function drawsWithinLimit(frames: readonly Frame[], most: number): number {
+  return Math.min(most, Math.floor(MAX_ROWS_DRAWN / frames.reduce((rows, frame) => rows + frame.length, 0)));
 }

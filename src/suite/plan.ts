@@ -57,7 +57,7 @@ export function chooser(
   { includeTags = [], excludeTags = [], requireTags = [] }: TagFilter,
 ): (spec: TestSpec) => boolean {
   const known = [...new Set(suite.tests.flatMap(({ spec }) => spec.tag_names ?? []))];
-  // A slip among several included tags would silently leave tests out. With one tag alone, none is evaluated.
+  // A typo among several included tags would silently leave tests out. If no tag is known, no test runs at all.
   const unknown = includeTags.find((tag) => !known.includes(tag));
   if (unknown !== undefined && includeTags.some((tag) => known.includes(tag))) {
     throw new InputError({
@@ -81,7 +81,7 @@ export interface TestParts {
   check: Check;
 }
 
-/** All that can be checked without knowing the runs. */
+/** Checks the parts of a test that do not depend on the runs. */
 export function parseTest(spec: TestSpec, file: JsonFile, path: KeyPath, statistics = STATISTICS): TestParts {
   const name = spec.statistic_name;
   const statistic = statistics.find((candidate) => candidate.name === name);

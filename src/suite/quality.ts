@@ -22,7 +22,7 @@ export function hasNumbers(shape: Shape, name: string): boolean {
   return shape.fields.some((field) => field.name === name && valueType(field.type) !== 'string');
 }
 
-/** Whether its `status` is the pipeline's. Other tables may have a column of that name, but hardly both. */
+/** Whether its `status` is the pipeline's. Other tables may have a `status`, but rarely its reason column too. */
 export function hasRowStatus(shape: Shape): boolean {
   return [STATUS_COLUMN, STATUS_REASON_COLUMN].every((name) =>
     shape.fields.some((field) => field.name === name),
@@ -61,7 +61,7 @@ export function sourceColumn({ name }: QualityColumn): string {
   return name === DECLINED.name ? STATUS_COLUMN : name;
 }
 
-export function qualityValues(frame: Frame, { name }: QualityColumn): Float64Array {
+function qualityValues(frame: Frame, { name }: QualityColumn): Float64Array {
   if (name !== DECLINED.name || !frame.has(STATUS_COLUMN)) return frame.numbers(name);
   return Float64Array.from(frame.column(STATUS_COLUMN) as string[], (status) =>
     status === 'ok' ? 0 : DECLINED_STATUSES.includes(status) ? 1 : NaN,
@@ -91,7 +91,7 @@ export function alignedValues({ frames, rows }: Alignment, column: QualityColumn
   return frames.map((frame, run) => pick(qualityValues(frame, column), rows[run]!));
 }
 
-/** The same, with the sign turned where lower is better. */
+/** Negates the values of a column in which lower is better. */
 export function higherIsBetter(runs: Float64Array[], column: QualityColumn): Float64Array[] {
   return column.greaterIsBetter ? runs : runs.map((values) => values.map((value) => -value));
 }

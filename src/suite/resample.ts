@@ -2,7 +2,7 @@ import { type Random, shuffle } from '../base/random.js';
 import { type Frame, matchRows } from '../query/frame.js';
 import type { Values } from '../query/values.js';
 
-/** Each row of a made-up run: which real run it comes from, and which row of that. */
+/** Each row of a resampled run: which real run it comes from, and which row of that. */
 export interface Picks {
   runs: Int32Array;
   rows: Int32Array;
@@ -43,11 +43,14 @@ export function sharedDocuments(frames: readonly Frame[]): { ids: string[]; rows
 }
 
 /**
- * Draws runs as they might have been had nothing changed between them: each document's rows are dealt out among the
- * runs at random. Without ids, all rows are, in an order that depends on `columns` alone and not on the files'.
+ * Draws runs as they might have been had nothing changed between them: each document's rows are shuffled among the
+ * runs at random. Without ids, all rows are shuffled together, after a sort by `columns` so that file order has no effect.
  */
-export function swapper(frames: readonly Frame[], columns: readonly string[]): (random: Random) => Frame[] {
-  if (frames.some((frame) => frame.rowId.length === 0)) return dealer(frames, columns);
+export function runPermuter(
+  frames: readonly Frame[],
+  columns: readonly string[],
+): (random: Random) => Frame[] {
+  if (frames.some((frame) => frame.rowId.length === 0)) return unpairedPermuter(frames, columns);
   const { ids, rows } = sharedDocuments(frames);
   return (random) => {
     const picks = frames.map(() => ({ runs: new Int32Array(ids.length), rows: new Int32Array(ids.length) }));
@@ -63,8 +66,8 @@ export function swapper(frames: readonly Frame[], columns: readonly string[]): (
   };
 }
 
-function dealer(frames: readonly Frame[], columns: readonly string[]): (random: Random) => Frame[] {
-  const deck = frames.flatMap((frame, run) => {
+function unpairedPermuter(frames: readonly Frame[], columns: readonly string[]): (random: Random) => Frame[] {
+  const allRows = frames.flatMap((frame, run) => {
     const read = columns.filter((name) => frame.has(name)).map((name) => frame.column(name));
     return Array.from({ length: frame.length }, (_, row) => ({
       run,
@@ -72,15 +75,15 @@ function dealer(frames: readonly Frame[], columns: readonly string[]): (random: 
       key: read.map((values) => values[row]).join(),
     }));
   });
-  deck.sort((a, b) => (a.key < b.key ? -1 : a.key > b.key ? 1 : 0));
+  allRows.sort((a, b) => (a.key < b.key ? -1 : a.key > b.key ? 1 : 0));
   return (random) => {
-    const dealt = shuffle(deck.slice(), random);
+    const shuffled = shuffle(allRows.slice(), random);
     return frames.map((frame) => {
-      const hand = dealt.splice(0, frame.length);
+      const taken = shuffled.splice(0, frame.length);
       return pickedFrame(
         frame,
         frames,
-        { runs: Int32Array.from(hand, ({ run }) => run), rows: Int32Array.from(hand, ({ row }) => row) },
+        { runs: Int32Array.from(taken, ({ run }) => run), rows: Int32Array.from(taken, ({ row }) => row) },
         [],
       );
     });

@@ -8,7 +8,7 @@ import type { PlannedTest, SampleTest } from './plan.js';
 import { align, alignedValues, higherIsBetter, sourceColumn } from './quality.js';
 import type { Gate } from './statistics/statistic.js';
 
-/** A row of the experiment that drives a test's failure, with the columns that show it. */
+/** A row of the experiment that contributes most to a test's failure, with the columns that show it. */
 export interface WorstRow {
   row: number;
   columns: string[];
@@ -20,14 +20,14 @@ const MAX_COLUMNS = 3;
 export function worstRowsOf(test: PlannedTest, result: TestResult, comparison: Comparison): WorstRow[] {
   if ('plan' in test) return test.plan.gate ? worstGateRows(test.plan.gate, result, comparison) : [];
   const columns = [...new Set(test.columns)].slice(0, MAX_COLUMNS);
-  return heaviest(sampleWeights(test, result, comparison), comparison.experiment).map((row) => ({
+  return topRows(sampleWeights(test, result, comparison), comparison.experiment).map((row) => ({
     row,
     columns,
   }));
 }
 
 /** The rows with the largest weights, ties broken by id. NaN means that a row plays no part. */
-function heaviest(weights: Float64Array, experiment: Frame): number[] {
+function topRows(weights: Float64Array, experiment: Frame): number[] {
   const key = (row: number): string | number => (experiment.rowId.length > 0 ? experiment.ids[row]! : row);
   const best: number[] = [];
   weights.forEach((weight, row) => {
@@ -38,15 +38,15 @@ function heaviest(weights: Float64Array, experiment: Frame): number[] {
   return best;
 }
 
-/** Documents by their drop, summed over the columns that are under suspicion, each in its own spread. */
+/** Documents by their drop, summed over the significant columns, each scaled by its own spread. */
 function worstGateRows(gate: Gate, result: TestResult, comparison: Comparison): WorstRow[] {
-  const suspects = result
+  const significant = result
     .columns!.filter(({ adjusted_p }) => adjusted_p <= gate.alpha)
     .map(({ name }) => name);
   const alignment = align(comparison);
   const rows = alignment.rows[0]!;
   const drops = gate.columns
-    .filter(({ name }) => suspects.length === 0 || suspects.includes(name))
+    .filter(({ name }) => significant.length === 0 || significant.includes(name))
     .map((column) => {
       const runs = higherIsBetter(alignedValues(alignment, column), column);
       const drop = meanAcross(runs.slice(1)).map((mean, d) => mean - runs[0]![d]! || 0);
@@ -58,10 +58,10 @@ function worstGateRows(gate: Gate, result: TestResult, comparison: Comparison): 
     const sum = drops.reduce((total, { scaled }) => total + scaled[d]!, 0);
     weights[row] = sum > 0 ? sum : NaN;
   });
-  return heaviest(weights, comparison.experiment).map((row) => {
+  return topRows(weights, comparison.experiment).map((row) => {
     const d = rows.indexOf(row);
-    const fallen = drops.filter(({ scaled }) => scaled[d]! > 0).sort((a, b) => b.scaled[d]! - a.scaled[d]!);
-    return { row, columns: fallen.slice(0, MAX_COLUMNS).map(({ name }) => name) };
+    const dropped = drops.filter(({ scaled }) => scaled[d]! > 0).sort((a, b) => b.scaled[d]! - a.scaled[d]!);
+    return { row, columns: dropped.slice(0, MAX_COLUMNS).map(({ name }) => name) };
   });
 }
 
@@ -74,64 +74,66 @@ function sampleWeights(
   const latest = baselines.at(-1);
   const own = test.queries.find(({ reads }) => reads !== 'baseline');
   if (!own) return weights;
-  const ours = runQuery(own, experiment, latest);
+  const selected = runQuery(own, experiment, latest);
   const other = test.queries.find((query) => query !== own);
-  const theirs = other && runQuery(other, experiment, latest);
+  const compared = other && runQuery(other, experiment, latest);
   const paired =
-    theirs && other.reads === 'baseline' && experiment.rowId.length > 0 && latest!.rowId.length > 0;
-  const before = paired ? partnerValues(ours, theirs, matchRows(experiment, latest!)) : undefined;
-  const weigh = weigher(test, result, ours.values, theirs?.values);
-  ours.rows.forEach((row, i) => {
-    const [now, then] = [ours.values[i]!, before?.[i]];
-    const unchanged = then !== undefined && (now === then || (isNull(now) && isNull(then)));
-    if (!unchanged) weights[row] = weigh(now, then);
+    compared && other.reads === 'baseline' && experiment.rowId.length > 0 && latest!.rowId.length > 0;
+  const before = paired ? partnerValues(selected, compared, matchRows(experiment, latest!)) : undefined;
+  const weigh = rowWeightFunction(test, result, selected.values, compared?.values);
+  selected.rows.forEach((row, i) => {
+    const [value, baselineValue] = [selected.values[i]!, before?.[i]];
+    const unchanged =
+      baselineValue !== undefined && (value === baselineValue || (isNull(value) && isNull(baselineValue)));
+    if (!unchanged) weights[row] = weigh(value, baselineValue);
   });
   return weights;
 }
 
 type Cell = number | string | null;
 
-function partnerValues(ours: Selection, theirs: Selection, partners: Int32Array): (Cell | undefined)[] {
-  const byRow = new Map(Array.from(theirs.rows, (row, i) => [row, theirs.values[i]!]));
-  return Array.from(ours.rows, (row) => byRow.get(partners[row]!));
+function partnerValues(selected: Selection, compared: Selection, partners: Int32Array): (Cell | undefined)[] {
+  const byRow = new Map(Array.from(compared.rows, (row, i) => [row, compared.values[i]!]));
+  return Array.from(selected.rows, (row) => byRow.get(partners[row]!));
 }
 
-/** How much a row with the value `now`, and `then` in the baseline, pushes the statistic the wrong way. */
-function weigher(
+/** How much a row with `value`, and `baselineValue` in the baseline, pushes the statistic the wrong way. */
+function rowWeightFunction(
   test: SampleTest,
   result: TestResult,
-  ours: Values,
-  theirs: Values | undefined,
-): (now: Cell, then: Cell | undefined) => number {
+  selected: Values,
+  compared: Values | undefined,
+): (value: Cell, baselineValue: Cell | undefined) => number {
   const { name } = test.statistic;
   const tooLow = Number(result.value) <= test.check.bounds[0];
-  if (/null_(count|share)$/.test(name)) return (now) => (isNull(now) ? 1 : NaN);
+  if (/null_(count|share)$/.test(name)) return (value) => (isNull(value) ? 1 : NaN);
   if (/category_(count|share)$/.test(name)) {
     const { category } = test.params as { category: unknown };
     const matches = (value: Cell): boolean =>
       String(value) === String(typeof value === 'number' ? Number(category) : category);
-    return (now, then) =>
-      then !== undefined
-        ? matches(now) !== matches(then)
+    return (value, baselineValue) =>
+      baselineValue !== undefined
+        ? matches(value) !== matches(baselineValue)
           ? 1
           : NaN
-        : !isNull(now) && matches(now) !== tooLow
+        : !isNull(value) && matches(value) !== tooLow
           ? 1
           : NaN;
   }
-  const [sample, reference] = [new Sample(ours), theirs && new Sample(theirs)];
+  const [sample, reference] = [new Sample(selected), compared && new Sample(compared)];
   if (!sample.numeric) {
     const share = (of: Sample | undefined, level: string): number =>
       (of?.counts.get(level) ?? 0) / (of?.size || 1);
-    return (now) => (isNull(now) ? NaN : share(sample, now as string) - share(reference, now as string));
+    return (value) =>
+      isNull(value) ? NaN : share(sample, value as string) - share(reference, value as string);
   }
   if (sample.size === 0) return () => NaN;
-  if (name.endsWith('std') && !tooLow) return (now) => Math.abs(Number(now) - sample.quantile(0.5));
+  if (name.endsWith('std') && !tooLow) return (value) => Math.abs(Number(value) - sample.quantile(0.5));
   const sign = reference?.size ? Math.sign(sample.mean() - reference.mean()) : tooLow ? -1 : 1;
   const center = reference?.size ? reference.quantile(0.5) : undefined;
-  return (now, then) => {
-    if (center === undefined) return sign * Number(now);
-    const change = Number(now) - (typeof then === 'number' ? then : center);
+  return (value, baselineValue) => {
+    if (center === undefined) return sign * Number(value);
+    const change = Number(value) - (typeof baselineValue === 'number' ? baselineValue : center);
     const weight = sign === 0 ? Math.abs(change) : sign * change;
     return weight > 0 ? weight : NaN;
   };

@@ -11,7 +11,7 @@ import type { Gate } from '../statistics/statistic.js';
 export const NO_PAIRS = 'no document has a score in both the experiment and the baseline';
 
 export interface Changes {
-  /** The most suspect first. */
+  /** The smallest p first. */
   changes: ColumnChange[];
   /** The smallest adjusted p, of a column or of all together. */
   p: number;
@@ -36,8 +36,8 @@ export function columnChanges(comparison: Comparison, gate: Gate): Changes {
 }
 
 /**
- * The same with two-sided p-values, for pairs of runs that should differ by noise alone. The pairs are stacked, so
- * each document of each counts once.
+ * How each column moved, with two-sided p-values, for pairs of runs that should differ by noise alone. The pairs are stacked, so
+ * each document counts once in each pair.
  */
 export function twoSidedChanges(pairs: readonly Comparison[], gate: Gate): Changes {
   const alignments = pairs.map(align);
@@ -66,7 +66,7 @@ function changesOf(aligned: readonly Aligned[], gate: Gate, twoSided: boolean): 
   const better = twoSided ? test(true) : undefined;
   const combined = (p: (result: typeof worse) => number): number =>
     better ? Math.min(1, 2 * Math.min(p(worse), p(better))) : p(worse);
-  // A regression passes for noise in the estimate, so sensitivity is stated only where none was found.
+  // A regression would inflate the noise estimate, so the detectable drop is given only when the gate passes.
   const critical = !twoSided && smallestP(worse) > gate.alpha ? criticalValue(worse, gate.alpha) : undefined;
 
   const changes = tested.map(({ column, runs, paired }, i): ColumnChange => {

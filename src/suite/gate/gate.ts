@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { plural } from '../../base/format.js';
+import { RELATIVE_ERROR } from '../../base/rounding.js';
 import { suggest } from '../../base/suggest.js';
 import { DEFAULT_ALPHA, GATE_STATISTIC } from '../../config/suite-file.js';
 import { type Comparison, requireRowId } from '../../query/frame.js';
@@ -98,29 +99,29 @@ function chooseColumns(
   }
   if ([experiment, ...baselines].every(hasRowStatus)) columns.push(DECLINED);
   const names = columns.map(({ name }) => name);
-  const stray =
+  const unknownColumn =
     typeof params.min_effect === 'object' &&
     Object.keys(params.min_effect).find((name) => !names.includes(name));
-  if (stray)
+  if (unknownColumn)
     throw context.fault(
-      ['min_effect', stray],
-      `the gate has no column "${stray}"`,
-      suggest(stray, names, 'columns'),
+      ['min_effect', unknownColumn],
+      `the gate has no column "${unknownColumn}"`,
+      suggest(unknownColumn, names, 'columns'),
     );
   return { columns, notes };
 }
 
 function minEffect({ min_effect }: GateParams, name: string): number {
   if (typeof min_effect === 'object') return Object.hasOwn(min_effect, name) ? min_effect[name]! : 0;
-  // That one is a share of rows, to which a number of score points does not apply.
+  // The declined column is a share of rows, so a minimum in score points does not apply to it.
   return name === DECLINED.name ? 0 : min_effect;
 }
 
 function measureGate(comparison: Comparison, gate: Gate, check: Check): Required<Measurement> {
   const { changes, p: found, untested } = columnChanges(comparison, gate);
   const notes: string[] = [];
-  // Columns that were picked for their drop could give too small a p, so it is never below that of all.
-  const value = Math.max(found, beyondMinimum(comparison, gate, changes));
+  // Columns that were picked for their drop could give too small a p, so the p of all columns is a lower bound.
+  const value = Math.max(found, pAboveMinEffect(comparison, gate, changes));
   if (check.holds(value) && !check.holds(found))
     notes.push('The gate found a real drop, but one smaller than min_effect.');
 
@@ -148,11 +149,17 @@ function measureGate(comparison: Comparison, gate: Gate, check: Check): Required
   return { value, columns: changes, distribution: changes[0]!.distribution, notes };
 }
 
+function reachesMinEffect(change: ColumnChange, minimum: number): boolean {
+  const error =
+    1e-12 * minimum + RELATIVE_ERROR * (Math.abs(change.baseline_mean) + Math.abs(change.experiment_mean));
+  return minimum === 0 || dropOf(change) >= minimum - error;
+}
+
 /** The p of only those columns that have no `min_effect` or reach it. */
-function beyondMinimum(comparison: Comparison, gate: Gate, changes: ColumnChange[]): number {
-  const counts = (change: ColumnChange): boolean =>
-    gate.minEffect(change.name) === 0 || dropOf(change) >= gate.minEffect(change.name) - 1e-12;
-  const names = changes.filter(counts).map(({ name }) => name);
+function pAboveMinEffect(comparison: Comparison, gate: Gate, changes: ColumnChange[]): number {
+  const names = changes
+    .filter((change) => reachesMinEffect(change, gate.minEffect(change.name)))
+    .map(({ name }) => name);
   if (names.length === changes.length) return 0;
   if (names.length === 0) return 1;
   return columnChanges(comparison, {

@@ -6,7 +6,7 @@ import { criticalValue, regressionTest } from '../../stats/gate.js';
 import { detectableDrop, stepOf } from '../../stats/power.js';
 import type { Panel } from '../../stats/residuals.js';
 import { CannotTell } from '../../stats/sample.js';
-import { type Damage, type Design, leastThatSuffices, NightSimulator } from '../../stats/simulate.js';
+import { type Damage, type Design, smallestWithTargetPower, GateSimulator } from '../../stats/simulate.js';
 import { DECLINED, higherIsBetter, type QualityColumn } from '../quality.js';
 import { sharedDocuments } from '../resample.js';
 import type { Gate } from '../statistics/statistic.js';
@@ -14,12 +14,12 @@ import type { Gate } from '../statistics/statistic.js';
 export const MAX_DOCUMENTS = 20_000;
 export const MAX_BASELINES = 10;
 
-const PARTS: readonly string[] = SUMMARY_METRICS.map((metric) => `${metric}_score`);
+const TOTAL_PARTS: readonly string[] = SUMMARY_METRICS.map((metric) => `${metric}_score`);
 
-/** What the gate can see, given the noise of some runs between which nothing changed. */
+/** Which drops the gate can detect, given the noise of some runs between which nothing changed. */
 export class PowerStudy {
   readonly columns: QualityColumn[];
-  readonly simulator: NightSimulator;
+  readonly simulator: GateSimulator;
   readonly #ids: string[];
   readonly #panel: Panel;
   readonly #steps: number[];
@@ -41,7 +41,7 @@ export class PowerStudy {
     this.columns = filled.map(({ column }) => column);
     this.#panel = filled.map(({ runs }) => runs);
     this.#steps = this.#panel.map(stepOf);
-    this.simulator = new NightSimulator(this.#panel, gate.alpha);
+    this.simulator = new GateSimulator(this.#panel, gate.alpha);
   }
 
   /** For each column, its noise and the smallest drop in it alone that is caught, by formula. */
@@ -65,13 +65,13 @@ export class PowerStudy {
    */
   drop(size: number, column?: string): Damage {
     const names = this.columns.map(({ name }) => name);
-    const total = PARTS.every((part) => names.includes(part)) ? names.indexOf(TOTAL_COLUMN) : -1;
+    const total = TOTAL_PARTS.every((part) => names.includes(part)) ? names.indexOf(TOTAL_COLUMN) : -1;
     const ofTotal = total >= 0 && column === TOTAL_COLUMN;
     const sizes = names.map((name, c) =>
       c === total
         ? 0
         : ofTotal
-          ? Number(PARTS.includes(name)) * (size / PARTS.length)
+          ? Number(TOTAL_PARTS.includes(name)) * (size / TOTAL_PARTS.length)
           : column === undefined || name === column
             ? size
             : 0,
@@ -84,7 +84,7 @@ export class PowerStudy {
         for (let i = 0; wanted > 0 && i < rows.length; i++) {
           const loss = step === 0 ? wanted : step * Math.ceil(wanted / step - (i + offset) / rows.length);
           experiment[c]![i]! -= loss;
-          if (total >= 0 && PARTS.includes(names[c]!)) experiment[total]![i]! -= loss;
+          if (total >= 0 && TOTAL_PARTS.includes(names[c]!)) experiment[total]![i]! -= loss;
         }
       });
     };
@@ -105,7 +105,7 @@ export class PowerStudy {
   }
 
   smallest(design: Design, damage: (size: number) => Damage, guess: number, most: number): number | null {
-    return leastThatSuffices(
+    return smallestWithTargetPower(
       (size) => this.simulator.detectionRate(design, damage(size)),
       guess,
       guess / 1000,
@@ -114,7 +114,7 @@ export class PowerStudy {
   }
 
   documentsNeeded(design: Design, damage: Damage): number | null {
-    const needed = leastThatSuffices(
+    const needed = smallestWithTargetPower(
       (documents) => this.simulator.detectionRate({ ...design, documents: Math.ceil(documents) }, damage),
       design.documents,
       2,

@@ -29,14 +29,17 @@ import { isIdName } from '../../drift/kinds.js';
 import { hasValue } from '../../drift/part.js';
 import { RowHashes } from '../../drift/row-hashes.js';
 
-interface Counted<Params> extends Pick<SampleStatistic<Params>, 'name' | 'inputs' | 'takes' | 'params'> {
+interface CountDefinition<Params> extends Pick<
+  SampleStatistic<Params>,
+  'name' | 'inputs' | 'takes' | 'params'
+> {
   /** To follow "the number of". */
   what: string;
   count(sample: Sample, baseline: Sample, params: Params): number;
 }
 
 /** NAME_count and NAME_share of the first input's values. Several runs are counted one by one and averaged. */
-function countAndShare<Params>(counted: Counted<Params>): Statistic[] {
+function countAndShare<Params>(counted: CountDefinition<Params>): Statistic[] {
   const { name, what, inputs, takes, params } = counted;
   const total = ([first, second]: readonly Sample[], given: Params): number =>
     runsOf(first!).reduce((sum, run) => sum + counted.count(run, second!, given), 0);
@@ -87,7 +90,7 @@ function chosenColumns(
   return [...new Set(columns ?? usual)].filter((name) => !exclude.includes(name));
 }
 
-function ofColumns(
+function columnsStatistic(
   name: string,
   words: string,
   measure: (run: Frame, columns: string[]) => Measurement,
@@ -111,18 +114,22 @@ function ofColumns(
   });
 }
 
-/** It counts on the runs' shapes, since a frame has only the columns that were read. */
-function ofShapes(name: string, what: string, find: typeof addedColumns): Statistic {
+/** Counts from the runs' schemas, since a frame has only the columns that were read. */
+function schemaStatistic(name: string, what: string, find: typeof addedColumns): Statistic {
   return runStatistic({
     name,
     describe: () => `the number of ${what.toLowerCase()}`,
     inputs: 0,
     params: NO_PARAMS,
-    plan: (_, shapes) => ({ columns: [], needsBaseline: true, measure: () => listed(what, find(shapes)) }),
+    plan: (_, shapes) => ({
+      columns: [],
+      needsBaseline: true,
+      measure: () => countWithNote(what, find(shapes)),
+    }),
   });
 }
 
-function listed(what: string, names: readonly string[]): Measurement {
+function countWithNote(what: string, names: readonly string[]): Measurement {
   return { value: names.length, notes: names.length > 0 ? [`${what}: ${clip(names.join(', '), 400)}.`] : [] };
 }
 
@@ -159,30 +166,30 @@ export const QUALITY_STATISTICS: readonly Statistic[] = [
     params: boundsSchema,
     count: (sample, _, bounds) => countOutside(sample, bounds),
   }),
-  ofColumns('missing_cell_share', 'the share of missing cells', (run, columns) => ({
+  columnsStatistic('missing_cell_share', 'the share of missing cells', (run, columns) => ({
     value:
       columns.reduce((nulls, name) => nulls + new Sample(run.column(name)).nulls, 0) /
       (columns.length * run.length),
   })),
-  ofColumns('duplicate_row_count', 'the number of repeated rows', (run, columns) => {
+  columnsStatistic('duplicate_row_count', 'the number of repeated rows', (run, columns) => {
     const hashes = new RowHashes(run.length);
     for (const name of columns) hashes.add(run.column(name));
     return { value: hashes.duplicates() };
   }),
-  ofColumns('constant_column_count', 'the number of constant columns', (run, columns) =>
-    listed(
+  columnsStatistic('constant_column_count', 'the number of constant columns', (run, columns) =>
+    countWithNote(
       'Constant columns',
       columns.filter((name) => isConstant(new Sample(run.column(name)))),
     ),
   ),
-  ofColumns('empty_column_count', 'the number of empty columns', (run, columns) =>
-    listed(
+  columnsStatistic('empty_column_count', 'the number of empty columns', (run, columns) =>
+    countWithNote(
       'Empty columns',
       columns.filter((name) => !hasValue(run.column(name))),
     ),
   ),
-  ofShapes('added_column_count', 'Added columns', addedColumns),
-  ofShapes('lost_column_count', 'Lost columns', lostColumns),
+  schemaStatistic('added_column_count', 'Added columns', addedColumns),
+  schemaStatistic('lost_column_count', 'Lost columns', lostColumns),
   runStatistic({
     name: 'changed_type_count',
     describe: () => 'the number of columns whose type changed',
@@ -192,7 +199,7 @@ export const QUALITY_STATISTICS: readonly Statistic[] = [
       columns: retyped(shapes),
       needsBaseline: true,
       measure: (comparison) =>
-        listed(
+        countWithNote(
           'Columns of another type',
           changedTypes(comparison).map(({ name }) => name),
         ),

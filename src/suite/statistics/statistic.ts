@@ -20,11 +20,11 @@ export interface SampleStatistic<Params = unknown> {
   params: z.ZodType<Params>;
   /** Set where the result is one of the values, and so can be text. */
   givesInputType?: boolean;
-  /** Set where nulls alone, or a filter that turns every row down, still give an answer. */
+  /** Set where nulls alone, or a filter that rejects every row, still give an answer. */
   answersWithout?: 'values' | 'rows' | 'both';
   /** The largest value that it can have, where there is one. */
   most?: number;
-  /** The smallest p-value that it gives, where that stands for any smaller one too. */
+  /** The smallest p-value that it gives, where smaller p-values are reported as this one. */
   floor?: number;
   /** Set where it resamples by itself, and so is too slow to be resampled. */
   slow?: boolean;
@@ -32,6 +32,8 @@ export interface SampleStatistic<Params = unknown> {
   mismatch?(params: Params, type: 'number' | 'string'): string | undefined;
   /** Throws CannotTell where the data cannot give a value. */
   compute(samples: readonly Sample[], params: Params): Value;
+  /** A bound on how far rounding can have moved the result, for a statistic in which values can cancel. */
+  roundingError?(samples: readonly Sample[], params: Params): number;
 }
 
 export interface PlanContext extends Comparison<Shape> {
@@ -43,7 +45,7 @@ export interface PlanContext extends Comparison<Shape> {
 
 export type Measurement = Pick<TestResult, 'distribution' | 'columns'> & { value: Value; notes?: string[] };
 
-/** A gate with its columns chosen. */
+/** The settings of the regression gate, with its columns chosen. */
 export interface Gate {
   columns: readonly QualityColumn[];
   /** The p at or below which it fails. */
@@ -58,7 +60,7 @@ export interface RunPlan {
   columns: readonly string[];
   needsBaseline: boolean;
   measure(comparison: Comparison): Measurement;
-  /** Set by the gate, for what builds on it. */
+  /** Set only by the regression gate, for code that needs its settings. */
   gate?: Gate;
 }
 

@@ -1,16 +1,19 @@
 import * as z from 'zod';
+import { roundingErrorOf } from '../../base/rounding.js';
 import { CannotTell, type Sample } from '../../stats/sample.js';
 import type { Value } from '../assertions.js';
 import { NO_PARAMS, type SampleStatistic, sampleStatistic } from './statistic.js';
 
-interface Summary<Params> extends Omit<SampleStatistic<Params>, 'inputs' | 'compute'> {
+interface Summary<Params> extends Omit<SampleStatistic<Params>, 'inputs' | 'compute' | 'roundingError'> {
   /** Set where the value grows with the number of rows: several runs are then averaged, not pooled. */
   perRun?: boolean;
   of(sample: Sample, params: Params): Value;
+  /** The rounding error that the summary inherits from the values. Counts and shares have none. */
+  inheritedError?(sample: Sample, params: Params): number;
 }
 
 /** A summary of one sample, with its `diff_` and `abs_diff_` forms. */
-function family<Params>(summary: Summary<Params>): SampleStatistic[] {
+function withDifferences<Params>(summary: Summary<Params>): SampleStatistic[] {
   const of = (sample: Sample, params: Params): Value => {
     if (!summary.perRun || sample.parts.length === 0) return summary.of(sample, params);
     if (summary.givesInputType && !sample.numeric) return summary.of(sample, params);
@@ -18,6 +21,13 @@ function family<Params>(summary: Summary<Params>): SampleStatistic[] {
       sample.parts.reduce((sum, part) => sum + Number(summary.of(part, params)), 0) / sample.parts.length
     );
   };
+  const errorOf = (sample: Sample, params: Params): number => {
+    const runs = summary.perRun && sample.parts.length > 0 ? sample.parts : [sample];
+    const errors = runs.map((run) => summary.inheritedError?.(run, params) ?? 0);
+    return Math.max(...errors) + roundingErrorOf(Number(of(sample, params)));
+  };
+  const roundingError = (samples: readonly Sample[], params: Params): number =>
+    samples.reduce((total, sample) => total + errorOf(sample, params), 0);
   const difference = (prefix: string, words: string, finish: (gap: number) => number): SampleStatistic =>
     sampleStatistic({
       ...summary,
@@ -25,22 +35,52 @@ function family<Params>(summary: Summary<Params>): SampleStatistic[] {
       describe: (params) => `${words} in ${summary.describe(params)}`,
       inputs: 2,
       takes: summary.givesInputType ? 'number' : summary.takes,
+      roundingError,
       compute: ([first, second], params) => finish(Number(of(first!, params)) - Number(of(second!, params))),
     });
   return [
-    sampleStatistic({ ...summary, inputs: 1, compute: ([sample], params) => of(sample!, params) }),
+    sampleStatistic({
+      ...summary,
+      inputs: 1,
+      roundingError,
+      compute: ([sample], params) => of(sample!, params),
+    }),
     difference('diff', 'the difference', (gap) => gap),
     difference('abs_diff', 'the absolute difference', Math.abs),
   ];
 }
 
-function plain(
+function withoutParams(
   name: string,
   words: string,
   of: (sample: Sample) => Value,
   rest: Partial<Summary<object>> = {},
 ): SampleStatistic[] {
-  return family<object>({ name, describe: () => words, takes: 'number', params: NO_PARAMS, of, ...rest });
+  return withDifferences<object>({
+    name,
+    describe: () => words,
+    takes: 'number',
+    params: NO_PARAMS,
+    of,
+    ...rest,
+  });
+}
+
+function quantile(
+  name: string,
+  words: string,
+  p: number,
+  rest: Partial<Summary<object>> = {},
+): SampleStatistic[] {
+  return withoutParams(name, words, (sample) => sample.quantile(p), {
+    ...rest,
+    inheritedError: (sample) => sample.quantileError(p),
+  });
+}
+
+function modeError(sample: Sample): number {
+  const mode = Number(sample.mode());
+  return sample.largestError(mode, mode);
 }
 
 const categoryParams = z.strictObject({ category: z.union([z.string(), z.number(), z.boolean()]) });
@@ -76,52 +116,69 @@ function scalar(sample: Sample): Value {
 }
 
 export const SUMMARIES: SampleStatistic[] = [
-  plain('mean', 'the mean', (sample) => sample.mean()),
-  plain('median', 'the median', (sample) => sample.quantile(0.5)),
-  family({
+  withoutParams('mean', 'the mean', (sample) => sample.mean(), {
+    inheritedError: (sample) => sample.sumError() / sample.size,
+  }),
+  quantile('median', 'the median', 0.5),
+  withDifferences({
     name: 'percentile',
     describe: ({ percentage }) => `percentile ${Number((percentage * 100).toPrecision(10))}`,
     takes: 'number',
     params: z.strictObject({ percentage: z.number().min(0).max(1) }),
     of: (sample, { percentage }) => sample.quantile(percentage),
+    inheritedError: (sample, { percentage }) => sample.quantileError(percentage),
   }),
-  plain('min', 'the minimum', (sample) => sample.quantile(0), { perRun: true }),
-  plain('max', 'the maximum', (sample) => sample.quantile(1), { perRun: true }),
-  plain('sum', 'the sum', (sample) => sample.sum(), { perRun: true }),
-  plain('std', 'the standard deviation', (sample) => sample.std()),
-  plain('mode', 'the most frequent value', (sample) => sample.mode(), { takes: 'any', givesInputType: true }),
-  plain('count', 'the number of values', (sample) => sample.size, {
+  quantile('min', 'the minimum', 0, { perRun: true }),
+  quantile('max', 'the maximum', 1, { perRun: true }),
+  withoutParams('sum', 'the sum', (sample) => sample.sum(), {
+    perRun: true,
+    inheritedError: (sample) => sample.sumError(),
+  }),
+  withoutParams('std', 'the standard deviation', (sample) => sample.std(), {
+    inheritedError: (sample) => sample.stdError(),
+  }),
+  withoutParams('mode', 'the most frequent value', (sample) => sample.mode(), {
+    takes: 'any',
+    givesInputType: true,
+    inheritedError: modeError,
+  }),
+  withoutParams('count', 'the number of values', (sample) => sample.size, {
     takes: 'any',
     perRun: true,
     answersWithout: 'rows',
   }),
-  plain('null_count', 'the number of nulls', (sample) => sample.nulls, {
+  withoutParams('null_count', 'the number of nulls', (sample) => sample.nulls, {
     takes: 'any',
     perRun: true,
     answersWithout: 'both',
   }),
-  plain('null_share', 'the share of nulls', ({ nulls, size }) => nulls / (nulls + size), {
+  withoutParams('null_share', 'the share of nulls', ({ nulls, size }) => nulls / (nulls + size), {
     takes: 'any',
     most: 1,
     answersWithout: 'values',
   }),
-  plain('distinct_count', 'the number of distinct values', (sample) => sample.distinct, {
+  withoutParams('distinct_count', 'the number of distinct values', (sample) => sample.distinct, {
     takes: 'any',
     perRun: true,
   }),
-  family({
+  withDifferences({
     ...category,
     name: 'category_count',
     describe: (params) => `the count of ${JSON.stringify(params.category)}`,
     perRun: true,
     of: categoryCount,
   }),
-  family({
+  withDifferences({
     ...category,
     name: 'category_share',
     most: 1,
     describe: (params) => `the share of ${JSON.stringify(params.category)}`,
     of: (sample, params) => categoryCount(sample, params) / sample.size,
   }),
-  plain('scalar', 'the value', scalar, { takes: 'any', givesInputType: true, perRun: true }),
+  withoutParams('scalar', 'the value', scalar, {
+    takes: 'any',
+    givesInputType: true,
+    inheritedError: modeError,
+    perRun: true,
+  }),
 ].flat();
