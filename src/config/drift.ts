@@ -1,7 +1,7 @@
 import * as z from 'zod';
 
 export const COLUMN_KINDS = ['numerical', 'categorical', 'text'] as const;
-export const CORRECTIONS = ['none', 'holm', 'benjamini-hochberg', 'bonferroni'] as const;
+const CORRECTIONS = ['none', 'holm', 'benjamini-hochberg', 'bonferroni'] as const;
 export type Correction = (typeof CORRECTIONS)[number];
 
 const text = z.string().min(1);

@@ -5,25 +5,26 @@ import type { Values } from '../query/values.js';
 import { distributionOf } from '../stats/distribution.js';
 import { CannotTell, Sample } from '../stats/sample.js';
 import { wordCount } from '../text/count.js';
-import { columnQuality } from './checks.js';
-import type { DriftPlan, PlannedColumn } from './choose.js';
 import { decidePValues } from './correction.js';
+import { columnQuality } from './data-quality.js';
 import { holdsTimes, inferKind, strayAmongNumbers } from './kinds.js';
 import type { ColumnKind, DriftMethod, TextEvidence } from './method.js';
 import { defaultDriftMethod } from './method-table.js';
-import { hasValue, type Part, spread, typeIn } from './part.js';
+import type { DriftPlan, PlannedColumn } from './plan.js';
 import type { BySide, ColumnDrift, DriftReport, LeftOut } from './result.js';
 import { RowHashes } from './row-hashes.js';
+import { columnType, evenlySpaced, hasValue, type RunRows } from './run-rows.js';
 
 const TEXTS_IN_A_FIGURE = 20_000;
 const EVIDENCE_LENGTH = 400;
+const NO_RESULT = { kind: null, method: null, gives: null, score: null, threshold: null, drifted: null };
 
-interface Read {
-  run: Part;
+interface RunValues {
+  run: RunRows;
   values: Values;
 }
 
-export interface ColumnsDrift {
+interface ColumnsDrift {
   columns: ColumnDrift[];
   leftOut: LeftOut[];
   /** Rows that equal an earlier one of their run in every compared column. */
@@ -33,7 +34,7 @@ export interface ColumnsDrift {
 /** `detail` adds what a report shows and a test has no use for: distributions, evidence and data quality. */
 export function measureColumns(
   plan: DriftPlan,
-  { experiment, baselines }: Comparison<Part>,
+  { experiment, baselines }: Comparison<RunRows>,
   detail: boolean,
 ): ColumnsDrift {
   const columns: ColumnDrift[] = [];
@@ -44,8 +45,8 @@ export function measureColumns(
   let hashed = false;
   for (const planned of plan.columns) {
     const { name } = planned;
-    const read = (runs: readonly Part[]): Read[] =>
-      runs.filter((run) => typeIn(run, name)).map((run) => ({ run, values: run.column(name) }));
+    const read = (runs: readonly RunRows[]): RunValues[] =>
+      runs.filter((run) => columnType(run, name)).map((run) => ({ run, values: run.column(name) }));
     const sides = { experiment: read([experiment]), baseline: read(baselines) };
     const column = measureColumn(planned, sides, plan, detail);
     if (typeof column === 'string') {
@@ -58,7 +59,7 @@ export function measureColumns(
     hashed = detail;
   }
   decidePValues(columns, plan.settings.correction ?? 'none', plan.methods);
-  const duplicates = (runs: readonly Part[]): number =>
+  const duplicates = (runs: readonly RunRows[]): number =>
     runs.reduce((count, run) => count + hashes.get(run)!.duplicates(), 0);
   const duplicateRows = hashed
     ? { experiment: duplicates([experiment]), baseline: duplicates(baselines) }
@@ -68,39 +69,30 @@ export function measureColumns(
 
 function measureColumn(
   { name, role, named, kind: setKind, bounds }: PlannedColumn,
-  sides: BySide<Read[]>,
+  sides: BySide<RunValues[]>,
   plan: DriftPlan,
   detail: boolean,
 ): ColumnDrift | LeftOut['why'] {
-  const column: ColumnDrift = {
-    name,
-    role,
-    kind: null,
-    method: null,
-    gives: null,
-    score: null,
-    threshold: null,
-    drifted: null,
-  };
+  const column: ColumnDrift = { name, role, ...NO_RESULT };
   const filled = [...sides.baseline, ...sides.experiment].filter(({ values }) => hasValue(values));
   const [first] = filled;
   if (!first) return named ? { ...column, reason: 'neither side has a value' } : 'empty';
-  const isNumbers = ({ values }: Read): boolean => values instanceof Float64Array;
+  const isNumbers = ({ values }: RunValues): boolean => values instanceof Float64Array;
   const odd = filled.find((read) => isNumbers(read) !== isNumbers(first));
   if (odd) {
     const [numbers, text] = isNumbers(first) ? [first, odd] : [odd, first];
     return { ...column, reason: `it is numbers in ${numbers.run.name} and text in ${text.run.name}` };
   }
   // A run with no value in the column may have it under any type.
-  const nulls = ({ values: { length } }: Read): Values =>
+  const nulls = ({ values: { length } }: RunValues): Values =>
     isNumbers(first) ? new Float64Array(length).fill(NaN) : new Array<null>(length).fill(null);
-  const pool = (side: Read[]): Sample =>
+  const pool = (side: RunValues[]): Sample =>
     Sample.pool(side.map((read) => (filled.includes(read) ? read.values : nulls(read))));
   const [experiment, baseline] = [pool(sides.experiment), pool(sides.baseline)];
 
   // The baseline says what a column is: a category that fills up with junk has drifted, and is no id.
   const model = baseline.size > 0 ? (baseline.parts.find(({ size }) => size > 0) ?? baseline) : experiment;
-  const inferred = inferKind(name, typeIn(first.run, name)!, model);
+  const inferred = inferKind(name, columnType(first.run, name)!, model);
   if (!named && holdsTimes(name, model.values)) return 'timestamp';
   if (inferred.idLike && !named) {
     const stray = strayAmongNumbers(name, [baseline, experiment]);
@@ -113,15 +105,12 @@ function measureColumn(
   if (sides.baseline.length === 0) return { ...column, reason: 'the baseline has no such column' };
   if (detail) {
     column.quality = columnQuality(experiment, baseline, kind, bounds);
-    column.distribution = figureOf(name, kind, experiment, baseline);
+    column.distribution = columnDistribution(name, kind, experiment, baseline);
   }
-  if (experiment.size === 0 || baseline.size === 0)
-    return {
-      ...column,
-      reason: `the ${experiment.size === 0 ? 'experiment' : 'baseline'} has only missing values`,
-    };
+  if (experiment.size === 0) return { ...column, reason: 'the experiment has only missing values' };
+  if (baseline.size === 0) return { ...column, reason: 'the baseline has only missing values' };
 
-  const chosen = plan.choose(name, kind);
+  const chosen = plan.methodFor(name, kind);
   const method = chosen.method ?? defaultDriftMethod(kind, experiment, baseline);
   const threshold = chosen.threshold ?? method.threshold;
   Object.assign(column, { method: method.name, gives: method.gives, threshold });
@@ -135,7 +124,8 @@ function measureColumn(
     column.score = result.score;
     column.threshold = result.threshold ?? threshold;
     column.drifted = drifts(method, result.score, result.threshold ?? threshold);
-    if (detail && column.drifted && result.evidence) column.evidence = locate(result.evidence, sides);
+    if (detail && column.drifted && result.evidence)
+      column.evidence = evidenceWithRows(result.evidence, sides);
   } catch (error) {
     if (!(error instanceof CannotTell)) throw error;
     column.reason = error.message;
@@ -144,14 +134,10 @@ function measureColumn(
 }
 
 function drifts({ gives }: DriftMethod, score: number, threshold: number): boolean {
-  return gives === 'p_value'
-    ? score < threshold
-    : gives === 'distance'
-      ? score >= threshold
-      : score > threshold;
+  return { p_value: score < threshold, distance: score >= threshold, roc_auc: score > threshold }[gives];
 }
 
-function figureOf(
+function columnDistribution(
   name: string,
   kind: ColumnKind,
   experiment: Sample,
@@ -159,7 +145,7 @@ function figureOf(
 ): ColumnDrift['distribution'] {
   const shown = (sample: Sample): Sample =>
     kind === 'text'
-      ? new Sample(Float64Array.from(spread(sample.values as string[], TEXTS_IN_A_FIGURE), wordCount))
+      ? new Sample(Float64Array.from(evenlySpaced(sample.values as string[], TEXTS_IN_A_FIGURE), wordCount))
       : sample;
   return distributionOf(kind === 'text' ? `word_count(${name})` : name, [
     { name: 'baseline', sample: shown(baseline) },
@@ -167,7 +153,10 @@ function figureOf(
   ]);
 }
 
-function locate({ words, texts }: TextEvidence, sides: BySide<Read[]>): ColumnDrift['evidence'] {
+function evidenceWithRows(
+  { words, texts }: TextEvidence,
+  sides: BySide<RunValues[]>,
+): ColumnDrift['evidence'] {
   const rowsOf = (side: keyof typeof sides): { row: string; text: string }[] =>
     texts[side].flatMap((text) => {
       for (const { run, values } of sides[side]) {
@@ -184,17 +173,17 @@ function locate({ words, texts }: TextEvidence, sides: BySide<Read[]>): ColumnDr
   return { words, rows: { experiment: rowsOf('experiment'), baseline: rowsOf('baseline') } };
 }
 
-/** Null where the columns that cannot be told would decide it. */
+/** Null where the columns with an unknown result would decide it. */
 export function datasetDrift(columns: readonly ColumnDrift[], driftShare: number): DriftReport['dataset'] {
   const drifted = columns.filter((column) => column.drifted).length;
   const unknown = columns.filter((column) => column.drifted === null).length;
   const reaches = (count: number): boolean => count > 0 && count / columns.length >= driftShare;
-  const untold = unknown === columns.length;
+  const allUnknown = unknown === columns.length;
   return {
-    drifted: reaches(drifted) ? true : untold || reaches(drifted + unknown) ? null : false,
+    drifted: reaches(drifted) ? true : allUnknown || reaches(drifted + unknown) ? null : false,
     drifted_columns: drifted,
     unknown_columns: unknown,
-    share: untold ? null : drifted / columns.length,
+    share: allUnknown ? null : drifted / columns.length,
     drift_share: driftShare,
   };
 }

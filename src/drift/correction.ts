@@ -5,7 +5,7 @@ import type { ColumnDrift } from './result.js';
 
 /**
  * Applies the correction. A p-value at its method's floor may be any smaller one, so a column that would drift if
- * those were 0, and does not drift as they are, cannot be told.
+ * those were 0, and does not drift as they are, has an unknown result.
  */
 export function decidePValues(
   columns: readonly ColumnDrift[],

@@ -1,32 +1,36 @@
 /** Drift that no single column shows: MMD over numeric columns, or over one column of embeddings. */
 import { seededRandom } from '../base/random.js';
+import type { DriftSettings } from '../config/drift.js';
 import type { KeyPath } from '../config/json-file.js';
 import type { Comparison, Shape } from '../query/frame.js';
 import { CannotTell } from '../stats/sample.js';
-import { holdsNumbers } from './checks.js';
-import { type Fault, requireKnown } from './choose.js';
+import { holdsNumbers } from './data-quality.js';
 import { MMD_ROWS, mmdTest } from './methods/mmd.js';
-import { type Part, typeIn } from './part.js';
+import { type ErrorAtKey, requireKnown } from './plan.js';
+import type { JointDrift } from './result.js';
+import { columnType, type RunRows } from './run-rows.js';
+
+const DEFAULT_MMD_THRESHOLD = 0.05;
 
 export function checkJoint(
   columns: readonly string[],
   { experiment, baselines }: Comparison<Shape>,
   path: KeyPath,
-  fault: Fault,
+  errorAt: ErrorAtKey,
 ): void {
   const runs = [experiment, ...baselines];
-  requireKnown(runs, columns, path, fault);
+  requireKnown(runs, columns, path, errorAt);
   for (const name of columns) {
     const unfit = runs.find(
-      (run) => !(columns.length === 1 && typeIn(run, name) === 'number_list') && !holdsNumbers(run, name),
+      (run) => !(columns.length === 1 && columnType(run, name) === 'number_list') && !holdsNumbers(run, name),
     );
     const mixed = runs.find((run) => holdsNumbers(run, name) !== holdsNumbers(experiment, name));
     const run = unfit ?? mixed;
     if (!run) continue;
-    throw fault(
+    throw errorAt(
       path,
-      typeIn(run, name)
-        ? `${name} is of type ${typeIn(run, name)} in ${run.name}`
+      columnType(run, name)
+        ? `${name} is of type ${columnType(run, name)} in ${run.name}`
         : `${run.name} has no column "${name}"`,
       'MMD takes numeric columns, or one column of lists of numbers, that every run has.',
     );
@@ -36,11 +40,11 @@ export function checkJoint(
 /** Columns are standardized, since their units differ. An embedding is not: its distances mean something. */
 export function jointTest(
   columns: readonly string[],
-  { experiment, baselines }: Comparison<Part>,
+  { experiment, baselines }: Comparison<RunRows>,
   options: { seed: number; permutations?: number },
 ): { statistic: number; pValue: number } {
   if (holdsNumbers(experiment, columns[0]!)) {
-    const dimensions = (runs: readonly Part[]): Float64Array[] =>
+    const dimensions = (runs: readonly RunRows[]): Float64Array[] =>
       [...new Set(columns)].map((name) => joined(runs, name));
     return mmdTest(dimensions([experiment]), dimensions(baselines), { ...options, standardize: true });
   }
@@ -62,7 +66,7 @@ export function jointTest(
   return mmdTest(transposed(ours), transposed(theirs), { ...options, standardize: false });
 }
 
-function joined(runs: readonly Part[], name: string): Float64Array {
+function joined(runs: readonly RunRows[], name: string): Float64Array {
   const all = new Float64Array(runs.reduce((rows, { length }) => rows + length, 0));
   let at = 0;
   for (const run of runs) {
@@ -75,7 +79,7 @@ function joined(runs: readonly Part[], name: string): Float64Array {
 type Vector = (number | null)[];
 
 /** The lists of rows in a seeded random order, as many as the test looks at. */
-function vectorsOf(runs: readonly Part[], name: string, seed: number): Vector[] {
+function vectorsOf(runs: readonly RunRows[], name: string, seed: number): Vector[] {
   const random = seededRandom(`vectors:${seed}`);
   const order = new Int32Array(runs.reduce((rows, { length }) => rows + length, 0)).map((_, row) => row);
   const vectors: Vector[] = [];
@@ -89,4 +93,19 @@ function vectorsOf(runs: readonly Part[], name: string, seed: number): Vector[] 
     if (Array.isArray(list) && list.length > 0) vectors.push(list as Vector);
   }
   return vectors;
+}
+
+export function jointDrift(
+  columns: string[],
+  comparison: Comparison<RunRows>,
+  settings: DriftSettings,
+): JointDrift {
+  const { seed = 0, mmd_threshold: threshold = DEFAULT_MMD_THRESHOLD } = settings;
+  try {
+    const { statistic, pValue } = jointTest(columns, comparison, { seed, permutations: 999 });
+    return { columns, statistic, p_value: pValue, threshold, drifted: pValue < threshold };
+  } catch (error) {
+    if (!(error instanceof CannotTell)) throw error;
+    return { columns, statistic: null, p_value: null, threshold, drifted: null, reason: error.message };
+  }
 }

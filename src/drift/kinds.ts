@@ -3,11 +3,11 @@ import type { Sample } from '../stats/sample.js';
 import type { ColumnType } from '../table/column.js';
 import { wordCount } from '../text/count.js';
 import type { ColumnKind } from './method.js';
-import { spread } from './part.js';
+import { evenlySpaced } from './run-rows.js';
 
-const LOOKED_AT = 2000;
+const SAMPLED_VALUES = 2000;
 /** Fewer different values than this are categories, whatever the column is called. */
-const MANY = 20;
+const MANY_VALUES = 20;
 
 /** A name that can only be an id, so that the column need not be read. */
 export function isIdName(name: string): boolean {
@@ -31,9 +31,9 @@ export function inferKind(
   sample: Sample,
 ): { kind: ColumnKind; idLike: boolean } {
   if (type === 'boolean') return { kind: 'categorical', idLike: false };
-  const seen = spread<number | string>(sample.values, LOOKED_AT);
+  const seen = evenlySpaced<number | string>(sample.values, SAMPLED_VALUES);
   const distinct = new Set(seen).size;
-  const varied = distinct > MANY || (distinct > 2 && distinct === seen.length);
+  const varied = distinct > MANY_VALUES || (distinct > 2 && distinct === seen.length);
   const namedId = hasIdEnding(name) && varied;
   if (sample.values instanceof Float64Array)
     return {
@@ -46,7 +46,7 @@ export function inferKind(
   const words = mean(wordCount);
   // Chinese, Japanese and Thai put no spaces between words.
   const unspaced = mean((text) => text.match(/[\u0e00-\u0e7f\u3040-\u30ff\u4e00-\u9fff]/g)?.length ?? 0) >= 8;
-  const unique = distinct > MANY && distinct > 0.9 * seen.length;
+  const unique = distinct > MANY_VALUES && distinct > 0.9 * seen.length;
   const isCode = mean((text) => Number(/\d/.test(text))) > 0.5;
   const isText =
     name === SUMMARY_COLUMN ||
@@ -90,14 +90,14 @@ export function strayAmongNumbers(name: string, sides: readonly Sample[]): strin
 }
 
 function nearlyAll<T>(values: ArrayLike<T>, holds: (value: T) => boolean): boolean {
-  const seen = spread(values, 200);
+  const seen = evenlySpaced(values, 200);
   return seen.length > 0 && seen.filter(holds).length >= 0.9 * seen.length;
 }
 
 /** Row numbers: from 0 or 1, each is one more than the last. */
 function isCounter(values: Float64Array): boolean {
   return (
-    values.length > MANY &&
+    values.length > MANY_VALUES &&
     (values[0] === 0 || values[0] === 1) &&
     values.every((value, i) => value === values[0]! + i)
   );

@@ -1,3 +1,5 @@
+import { CannotTell, type Level, type Sample } from '../stats/sample.js';
+import type { ColumnKind, DriftMethod, DriftScore } from './method.js';
 import { andersonTest } from './methods/anderson.js';
 import {
   hellingerDistance,
@@ -5,13 +7,7 @@ import {
   klDivergence,
   populationStabilityIndex,
 } from './methods/binned.js';
-import {
-  chiSquaredTest,
-  fisherExactTest,
-  gTest,
-  totalVariationTest,
-  zTest,
-} from './methods/categorical.js';
+import { chiSquaredTest, fisherExactTest, gTest, totalVariationTest, zTest } from './methods/categorical.js';
 import { cramerVonMisesTest } from './methods/cramer-von-mises.js';
 import { eppsSingletonTest } from './methods/epps-singleton.js';
 import { ksTest } from './methods/ks.js';
@@ -19,8 +15,6 @@ import { energyDistance, scaledWasserstein, tTest } from './methods/magnitudes.j
 import { mannWhitneyTest } from './methods/mann-whitney.js';
 import { univariateMmdTest } from './methods/mmd.js';
 import { textDrift, type TextDrift } from './methods/text.js';
-import { CannotTell, type Level, type Sample } from '../stats/sample.js';
-import type { ColumnKind, DriftMethod, DriftScore } from './method.js';
 
 type Score<Input> = (experiment: Input, baseline: Input, seed: number) => number;
 type Options = Parameters<DriftMethod['compute']>[2];
@@ -51,25 +45,9 @@ export const DRIFT_METHODS: readonly DriftMethod[] = [
   { name: 'kl_div', ...distance('the Kullback-Leibler divergence', klDivergence) },
   { name: 'jensenshannon', ...distance('the Jensen-Shannon distance', jensenShannonDistance) },
   { name: 'hellinger', ...distance('the Hellinger distance', hellingerDistance) },
-  {
-    name: 'perc_text_content_drift',
-    description: "a text classifier's ROC AUC",
-    kinds: ['text'],
-    gives: 'roc_auc',
-    // Not an AUC: the percentile of chance that the AUC must exceed.
-    threshold: 0.95,
-    slow: true,
-    compute: textAgainstChance,
-  },
-  {
-    name: 'abs_text_content_drift',
-    description: "a text classifier's ROC AUC",
-    kinds: ['text'],
-    gives: 'roc_auc',
-    threshold: 0.55,
-    slow: true,
-    compute: textAuc,
-  },
+  // This threshold is no AUC, but the percentile of chance that the AUC must exceed.
+  { name: 'perc_text_content_drift', ...textClassifier(0.95, textAucAboveChance) },
+  { name: 'abs_text_content_drift', ...textClassifier(0.55, textAuc) },
 ];
 
 export function findDriftMethod(name: string, methods: readonly DriftMethod[]): DriftMethod | undefined {
@@ -91,12 +69,12 @@ export function defaultDriftMethod(kind: ColumnKind, experiment: Sample, baselin
       ? Infinity
       : new Set([...experiment.counts.keys(), ...baseline.counts.keys()]).size;
   if (kind === 'numerical' && levels > FEW_VALUES) return named('ks', 'wasserstein');
-  if (baseline.size <= LARGE && expectsNextToNone(experiment, baseline)) return named('TVD', 'TVD');
+  if (baseline.size <= LARGE && hasTinyExpectedCount(experiment, baseline)) return named('TVD', 'TVD');
   return named(levels > 2 ? 'chisquare' : 'z', 'jensenshannon');
 }
 
 /** One row in a cell that expects next to none would give a chi-squared p that is far too low. */
-function expectsNextToNone(a: Sample, b: Sample): boolean {
+function hasTinyExpectedCount(a: Sample, b: Sample): boolean {
   const share = Math.min(a.size, b.size) / (a.size + b.size);
   const rare = (level: Level): boolean =>
     ((a.counts.get(level) ?? 0) + (b.counts.get(level) ?? 0)) * share < 0.2;
@@ -141,16 +119,16 @@ function numericDistance(description: string, score: Score<Float64Array>): Share
   return { ...distance(description, (a, b, seed) => score(a.sorted, b.sorted, seed)), kinds: ['numerical'] };
 }
 
-function textAgainstChance(experiment: Sample, baseline: Sample, { seed, threshold }: Options): DriftScore {
+function textClassifier(threshold: number, compute: DriftMethod['compute']): Shared {
+  const description = "a text classifier's ROC AUC";
+  return { description, kinds: ['text'], gives: 'roc_auc', threshold, slow: true, compute };
+}
+
+function textAucAboveChance(experiment: Sample, baseline: Sample, { seed, threshold }: Options): DriftScore {
   if (!(threshold > 0 && threshold < 1))
     throw new CannotTell(`the threshold is a percentile of chance between 0 and 1, not ${threshold}`);
-  const drift = classify(experiment, baseline, seed);
-  return {
-    score: drift.auc,
-    threshold: drift.chance(threshold),
-    pValue: drift.pValue,
-    evidence: drift.evidence,
-  };
+  const { auc, chance, pValue, evidence } = classify(experiment, baseline, seed);
+  return { score: auc, threshold: chance(threshold), pValue, evidence };
 }
 
 function textAuc(experiment: Sample, baseline: Sample, { seed }: Options): DriftScore {

@@ -2,7 +2,7 @@ import type { Sample } from '../stats/sample.js';
 
 export type ColumnKind = 'numerical' | 'categorical' | 'text';
 
-/** What gives a text column's drift away. */
+/** The words and texts that show how a text column drifted. */
 export interface TextEvidence {
   /** The words most typical of each side, the strongest first. */
   words: { experiment: string[]; baseline: string[] };

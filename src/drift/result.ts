@@ -31,7 +31,7 @@ export interface ColumnDrift {
   kind: ColumnKind | null;
   method: string | null;
   gives: DriftMethod['gives'] | null;
-  /** Null, as is `drifted`, where it cannot be told. */
+  /** Null, as is `drifted`, where the result is unknown. */
   score: number | null;
   /** The p-value after the correction, which then decides. */
   adjusted?: number;
@@ -76,7 +76,7 @@ export interface DriftWindow {
 export interface DriftReport {
   format: 1;
   status: 'passed' | 'failed' | 'inconclusive';
-  /** By the share of drifted columns, or by MMD. Null where it cannot be told. */
+  /** By the share of drifted columns, or by MMD. Null where the result is unknown. */
   drifted: boolean | null;
   experiment: string;
   baseline: string[];
@@ -96,4 +96,8 @@ export interface DriftReport {
   mmd?: JointDrift;
   quality: SchemaChanges & { duplicate_rows: BySide<number> | null };
   notes: string[];
+}
+
+export function statusOf({ drifted }: { drifted: boolean | null }): DriftReport['status'] {
+  return drifted ? 'failed' : drifted === null ? 'inconclusive' : 'passed';
 }

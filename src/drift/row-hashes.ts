@@ -3,8 +3,8 @@ import { radixSorted } from '../stats/radix-sort.js';
 
 /** The high word of NaN, which is no number's and no text's length. */
 const NULL = 0x7ff80000;
-/** Looking costs as much as three columns. */
-const LOOK_AFTER = [2, 8, 32];
+/** A check for duplicates costs as much as three columns. */
+const CHECK_AFTER_COLUMNS = [2, 8, 32];
 
 /** Finds equal rows a column at a time, by a 53-bit hash. One table of a million rows in 18,000 has a false pair. */
 export class RowHashes {
@@ -22,7 +22,7 @@ export class RowHashes {
     if (values instanceof Float64Array) addNumbers(this.#state, values);
     else addTexts(this.#state, values);
     // A column or two of measurements tell all rows apart, and then no further one can make two equal.
-    if (LOOK_AFTER.includes(++this.#columns)) this.#allDifferent = this.duplicates() === 0;
+    if (CHECK_AFTER_COLUMNS.includes(++this.#columns)) this.#allDifferent = this.duplicates() === 0;
   }
 
   /** Rows that repeat an earlier one. */
@@ -41,14 +41,14 @@ export class RowHashes {
 
 /** Stirs two words into a row's state. */
 function mix(state: Int32Array, at: number, low: number, high: number): void {
-  const a = spread(state[at]! ^ low, 0x85ebca6b);
-  const b = spread((state[at + 1]! + a + 1) ^ high, 0xc2b2ae35);
-  const c = spread((a + b) | 0, 0x27d4eb2f);
+  const a = scramble(state[at]! ^ low, 0x85ebca6b);
+  const b = scramble((state[at + 1]! + a + 1) ^ high, 0xc2b2ae35);
+  const c = scramble((a + b) | 0, 0x27d4eb2f);
   state[at] = c;
-  state[at + 1] = spread(b ^ c, 0x165667b1);
+  state[at + 1] = scramble(b ^ c, 0x165667b1);
 }
 
-function spread(word: number, odd: number): number {
+function scramble(word: number, odd: number): number {
   const product = Math.imul(word ^ (word >>> 16), odd);
   return product ^ (product >>> 15);
 }

@@ -1,16 +1,16 @@
 import { InputError } from '../base/errors.js';
-import { COLUMN_KINDS, type DriftSettings, driftSchema, type MethodChoice } from '../config/drift.js';
+import { COLUMN_KINDS, driftSchema, type DriftSettings, type MethodChoice } from '../config/drift.js';
 import { describeIssue } from '../config/issues.js';
 import type { KeyPath } from '../config/json-file.js';
 import type { Project } from '../config/project.js';
-import type { Fault } from './choose.js';
+import type { ErrorAtKey } from './plan.js';
 
-/** The settings that a caller gave, laid over the config's. A fault is reported where its key came from. */
+/** The settings that a caller gave, laid over the config's. An error is reported where its key came from. */
 export function driftSettings(
   given: DriftSettings,
   project: Project | undefined,
-): { settings: DriftSettings; fault: Fault } {
-  const flagError: Fault = (path, problem, remedy) =>
+): { settings: DriftSettings; errorAt: ErrorAtKey } {
+  const flagError: ErrorAtKey = (path, problem, remedy) =>
     new InputError({ place: flagOf(path), problem, remedy });
   const { error } = driftSchema.safeParse(given, { reportInput: true });
   if (error) {
@@ -18,18 +18,18 @@ export function driftSettings(
     throw flagError(path, problem, remedy);
   }
   const configured = project?.config.drift ?? {};
-  const settings = over(configured, given);
-  for (const kind of COLUMN_KINDS) settings[kind] = over(configured[kind], given[kind]);
+  const settings = mergeSettings(configured, given);
+  for (const kind of COLUMN_KINDS) settings[kind] = mergeSettings(configured[kind], given[kind]);
   const byColumn = new Map(Object.entries(configured.by_column ?? {}));
   for (const [name, own] of Object.entries(given.by_column ?? {}))
-    byColumn.set(name, over(byColumn.get(name), own));
+    byColumn.set(name, mergeSettings(byColumn.get(name), own));
   settings.by_column = Object.fromEntries(byColumn);
   const isGiven = (path: KeyPath): boolean =>
     path.reduce<unknown>((value, key) => (value as Record<string, unknown> | undefined)?.[key], given) !==
     undefined;
   return {
     settings,
-    fault: (path, problem, remedy) =>
+    errorAt: (path, problem, remedy) =>
       project && !isGiven(path)
         ? project.file.error(['drift', ...path], problem, remedy)
         : flagError(path, problem, remedy),
@@ -37,7 +37,7 @@ export function driftSettings(
 }
 
 /** A threshold goes with its method: another method does not inherit it. */
-function over<T extends MethodChoice>(under: T | undefined, given: T | undefined): T {
+function mergeSettings<T extends MethodChoice>(under: T | undefined, given: T | undefined): T {
   const defined = Object.entries(given ?? {}).filter(([, value]) => value !== undefined);
   const replaced = given?.method !== undefined && given.method !== under?.method;
   return { ...under, ...(replaced && { threshold: undefined }), ...Object.fromEntries(defined) } as T;

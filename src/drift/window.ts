@@ -5,8 +5,8 @@ import { type Field, isNumeric } from '../table/column.js';
 import type { TableSource } from '../table/options.js';
 import { cellsOf, numbersOf, type Table, textsOf, typeOf } from '../table/table.js';
 import { parseTime } from '../table/text/scalars.js';
-import { type Fault, requireKnown } from './choose.js';
 import { holdsTimes } from './kinds.js';
+import { type ErrorAtKey, requireKnown } from './plan.js';
 import type { DriftWindow } from './result.js';
 
 export interface WindowOptions {
@@ -19,6 +19,7 @@ export interface WindowOptions {
 }
 
 export interface WindowRequest {
+  now: number;
   last?: number;
   span?: number;
   from?: number;
@@ -44,7 +45,7 @@ export function parseWindow({ last, since, until }: WindowOptions, now: number):
     const remedy = `Write ${other}, or a time such as 2026-03-01 or 2026-03-01T08:00Z.`;
     throw new InputError({ place, problem: `"${text}" is no time`, remedy });
   };
-  const request: WindowRequest = { last };
+  const request: WindowRequest = { now, last };
   const span = /^(\d{1,9}(?:\.\d{1,9})?)([smhdw])$/.exec(since ?? '');
   if (span) request.span = Number(span[1]) * UNITS[span[2]!]!;
   else if (since !== undefined) request.from = timeOf(since, '--since', 'a span such as 90m, 24h, 7d or 2w');
@@ -57,10 +58,10 @@ export async function timeColumnOf(
   run: Shape & { source: TableSource },
   request: WindowRequest,
   named: string | undefined,
-  fault: Fault,
+  errorAt: ErrorAtKey,
 ): Promise<string | undefined> {
   if (named !== undefined) {
-    requireKnown([run], [named], ['time_column'], fault);
+    requireKnown([run], [named], ['time_column'], errorAt);
     return named;
   }
   const typed = run.fields.filter(({ type }) => type === 'timestamp').map(({ name }) => name);
@@ -90,7 +91,7 @@ async function untypedTimeColumns(source: TableSource): Promise<string[]> {
   return [];
 }
 
-export interface Cut {
+export interface WindowRows {
   window: DriftWindow;
   rows: Int32Array;
   /** The rows that are older than the window. */
@@ -98,15 +99,14 @@ export interface Cut {
   notes: string[];
 }
 
-export function cutWindow(
+export function selectWindow(
   file: string,
   table: Table,
   column: string | undefined,
   request: WindowRequest,
-  now: number,
-): Cut {
+): WindowRows {
   const all = new Int32Array(table.numRows).map((_, row) => row);
-  const { last = Infinity, span, until = Infinity } = request;
+  const { now, last = Infinity, span, until = Infinity } = request;
   if (column === undefined) {
     const start = Math.max(0, all.length - last);
     const notes = [`${file} has no timestamps that can be read, so its last rows were taken as the newest.`];

@@ -1,11 +1,12 @@
 import { type Command, Option } from 'commander';
-import type { ColumnSettings, DriftSettings } from '../../config/drift.js';
 import type { DriftOptions } from '../../commands/drift.js';
+import type { ColumnSettings, DriftSettings } from '../../config/drift.js';
 import { EXIT } from '../exit.js';
 import { anyNumber, count, fileFlags, integer, list, pairs, repeated, share } from '../flags.js';
 import { Output } from '../output.js';
 
 const KINDS = ['numerical', 'categorical', 'text'] as const;
+const CORRECTIONS = ['none', 'holm', 'benjamini-hochberg', 'bonferroni'];
 type Kind = (typeof KINDS)[number];
 
 /** A flag for each key of a column's settings, with its value's name and help. */
@@ -53,14 +54,7 @@ export function driftCommand(program: Command): void {
   for (const [key, [value, help]] of Object.entries(BY_COLUMN))
     command.option(`--column-${key} <column=${value}>`, help, pairs);
   command
-    .addOption(
-      new Option('--correction <name>', 'of the p-values, for their number').choices([
-        'none',
-        'holm',
-        'benjamini-hochberg',
-        'bonferroni',
-      ]),
-    )
+    .addOption(new Option('--correction <name>', 'of the p-values, for their number').choices(CORRECTIONS))
     .option('--seed <n>', 'for the methods that draw at random (default: 0)', integer)
     .optionsGroup('A window of a log:')
     .option('--last <n>', 'the newest rows', count)

@@ -1,10 +1,10 @@
 import { hashText, type Random } from '../../base/random.js';
-import { words } from '../../text/words.js';
 import { compareLevels } from '../../stats/sample.js';
+import { words } from '../../text/words.js';
 import { drawRows } from './resampling.js';
 
 /** A larger side is judged on a seeded draw of this many rows. */
-export const TEXT_ROWS = 2500;
+const TEXT_ROWS = 2500;
 /** Only so many characters of a text are read. */
 const MOST_CHARACTERS = 20_000;
 

@@ -7,7 +7,7 @@ const RARE = 20;
 /** The least cosine, over rare words, of two texts that are kept together, and how many each text may name. */
 const [ALIKE, NEIGHBOURS] = [0.2, 3];
 
-export interface Halves {
+interface Halves {
   training: Entry[];
   heldOut: Entry[];
 }
@@ -35,8 +35,8 @@ export function proportionZ(a: number, m: number, b: number, n: number): number 
  */
 export function holdOut(corpus: Corpus, random: Random): Halves {
   const halves: Halves = { training: [], heldOut: [] };
-  const surged = surges(corpus.entries);
-  for (const entry of surged) {
+  const overrepresented = overrepresentedTexts(corpus.entries);
+  for (const entry of overrepresented) {
     const [experiment, baseline] = [entry.experiment >> 1, entry.baseline >> 1];
     halves.training.push({ ...entry, experiment, baseline });
     halves.heldOut.push({
@@ -45,8 +45,8 @@ export function holdOut(corpus: Corpus, random: Random): Halves {
       baseline: entry.baseline - baseline,
     });
   }
-  const rest = corpus.entries.filter((entry) => !surged.has(entry));
-  const groups = shuffle(families(rest, corpus.vocabulary.length), random)
+  const rest = corpus.entries.filter((entry) => !overrepresented.has(entry));
+  const groups = shuffle(nearDuplicateGroups(rest, corpus.vocabulary.length), random)
     .map((members) => ({ members, rows: members.reduce((sum, entry) => sum + rowsOf(entry), 0) }))
     .sort((a, b) => b.rows - a.rows);
   let lead = 0;
@@ -61,7 +61,7 @@ export function holdOut(corpus: Corpus, random: Random): Halves {
  * The texts that one side repeats far more than the other, such as a refusal. They go to both halves, or they
  * could never be both learnt and scored. Chance puts one here in under 1% of comparisons (Bonferroni).
  */
-function surges(entries: readonly Entry[]): Set<Entry> {
+function overrepresentedTexts(entries: readonly Entry[]): Set<Entry> {
   const [m, n] = sideSizes(entries);
   const repeated = entries.filter((entry) => rowsOf(entry) >= 8);
   const p = (entry: Entry): number =>
@@ -70,7 +70,7 @@ function surges(entries: readonly Entry[]): Set<Entry> {
 }
 
 /** Groups texts that share rare words, the most alike first, and blind to their side. */
-function families(entries: readonly Entry[], terms: number): Entry[][] {
+function nearDuplicateGroups(entries: readonly Entry[], terms: number): Entry[][] {
   const groups = entries.map((_, i) => [i]);
   const largest = Math.max(2, Math.min(RARE, entries.length / 8));
   for (const { i, j } of nearPairs(entries, terms).sort((a, b) => b.cosine - a.cosine)) {

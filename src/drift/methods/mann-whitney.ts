@@ -3,7 +3,7 @@ import { normalTail } from './tails.js';
 
 const EXACT_ROWS = 8;
 
-export interface RankSum {
+interface RankSum {
   /** The pairs in which the first sample's value is the larger. A tie is half a pair. */
   u: number;
   /** The standard deviation of `u` when the sides are alike, corrected for ties. */

@@ -8,14 +8,14 @@ export const MMD_ROWS = 500;
 const PERMUTATIONS = 499;
 const MEDIAN_PAIRS = 5000;
 
-export interface MmdOptions {
+interface MmdOptions {
   seed: number;
   /** Whether to give every dimension the same spread. Columns in different units need it, embeddings do not. */
   standardize: boolean;
   permutations?: number;
 }
 
-export interface MmdResult {
+interface MmdResult {
   /** The squared distance between the sides' mean kernel embeddings, from 0 to 2. */
   statistic: number;
   pValue: number;

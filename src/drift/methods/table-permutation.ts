@@ -9,7 +9,7 @@ const MOST_LEVELS = 200;
 const MOST_ROWS = 5000;
 
 /** A level's part of a statistic, from its counts on both sides and the sizes of the sides. */
-export type LevelTerm = (a: number, b: number, m: number, n: number) => number;
+type LevelTerm = (a: number, b: number, m: number, n: number) => number;
 
 /** The permutation p-value of the sum of `term` over the levels of a 2 x k table. */
 export function tablePermutationTest(table: LevelCounts, term: LevelTerm, seed: number): number {
@@ -26,8 +26,8 @@ export function tablePermutationTest(table: LevelCounts, term: LevelTerm, seed: 
   };
   const observed = statistic(first);
   // For a handful of rows a level, a shuffle is the cheaper way to the same distribution.
-  const deal = (few && m + n > 20 * totals.length ? dealCounts : dealRows)(totals, m, random);
-  return permutationPValue(observed, () => statistic(deal()), 1e-12 * Math.abs(observed));
+  const drawTable = (few && m + n > 20 * totals.length ? countSampler : rowShuffler)(totals, m, random);
+  return permutationPValue(observed, () => statistic(drawTable()), 1e-12 * Math.abs(observed));
 }
 
 function subsample(table: LevelCounts, random: Random): LevelCounts {
@@ -47,7 +47,7 @@ function subsample(table: LevelCounts, random: Random): LevelCounts {
   };
 }
 
-function dealRows(totals: Int32Array, size: number, random: Random): () => Int32Array {
+function rowShuffler(totals: Int32Array, size: number, random: Random): () => Int32Array {
   const rows = new Int32Array(total(totals));
   for (let level = 0, at = 0; level < totals.length; level++) rows.fill(level, at, (at += totals[level]!));
   const counts = new Int32Array(totals.length);
@@ -59,7 +59,7 @@ function dealRows(totals: Int32Array, size: number, random: Random): () => Int32
   };
 }
 
-function dealCounts(totals: Int32Array, size: number, random: Random): () => Int32Array {
+function countSampler(totals: Int32Array, size: number, random: Random): () => Int32Array {
   const counts = new Int32Array(totals.length);
   const all = total(totals);
   return () => {

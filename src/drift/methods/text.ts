@@ -1,6 +1,7 @@
 import jStat from 'jstat';
 import { seededRandom } from '../../base/random.js';
 import { CannotTell } from '../../stats/sample.js';
+import type { TextEvidence } from '../method.js';
 import { buildCorpus, type Corpus, type Entry } from './corpus.js';
 import { holdOut, proportionZ, sideSizes } from './holdout.js';
 import { rankSum } from './mann-whitney.js';
@@ -11,16 +12,14 @@ const [SHOWN_WORDS, SHOWN_TEXTS] = [10, 3];
 /** A word is shown from this z on. */
 const SHOWN_Z = 2;
 
-type BySide = Record<'experiment' | 'baseline', string[]>;
-
 export interface TextDrift {
   /** The ROC AUC, on held-out rows, of a classifier that guesses a text's side. */
   auc: number;
   /** The chance of so high an AUC when the sides are alike. */
   pValue: number;
   /** The AUC that chance stays at or below with this probability. */
-  chance(probability: number): number;
-  evidence: { words: BySide; texts: BySide };
+  chance: (probability: number) => number;
+  evidence: TextEvidence;
 }
 
 /**
@@ -83,10 +82,10 @@ function score({ terms }: Entry, weights: Float64Array): number {
 }
 
 /** From a classifier trained on all rows, as nothing here is a measurement. */
-function evidenceOf({ entries, vocabulary }: Corpus): TextDrift['evidence'] {
+function evidenceOf({ entries, vocabulary }: Corpus): TextEvidence {
   const weights = wordWeights(entries, vocabulary.length);
   const [m, n] = sideSizes(entries);
-  const strongest = (items: [string, number][], most: number): BySide => {
+  const strongest = (items: [string, number][], most: number): TextEvidence['words'] => {
     const top = (sign: number): string[] =>
       items
         .filter((item) => sign * item[1] > 0)

@@ -1,9 +1,13 @@
-import type { ColumnDrift, DriftReport } from '../../drift/result.js';
+import { type ColumnDrift, type DriftReport, statusOf } from '../../drift/result.js';
+import { distributionFigure, distributionLegend } from '../html/distribution.js';
+import { type Html, html } from '../html/markup.js';
+import { badge, lead, name, scrolling } from '../html/parts.js';
+import { renderPage, type Section } from '../html/shell.js';
 import {
-  byInterest,
   DRIFT_WORDS,
   driftHeadline,
   driftNotes,
+  inDisplayOrder,
   mmdSentence,
   overallWord,
   qualityFindings,
@@ -11,18 +15,13 @@ import {
   ruleSentence,
   scoreOf,
   sizeFacts,
-  statusOf,
 } from './phrases.js';
-import { distributionFigure, distributionLegend } from '../html/distribution.js';
-import { type Html, html } from '../html/markup.js';
-import { badge, lead, name, scrolling } from '../html/parts.js';
-import { renderPage, type Section } from '../html/shell.js';
 
 const MAX_FIGURES = 60;
 
 export function renderDriftPage(report: DriftReport): string {
   const { status, experiment, baseline, mmd } = report;
-  const columns = byInterest(report.columns);
+  const columns = inDisplayOrder(report.columns);
   const sentences = [ruleSentence(report), mmd && mmdSentence(mmd)];
   return renderPage({
     title: `${overallWord(report).toUpperCase()} ${experiment} against ${baseline.join(', ')}`,
@@ -107,7 +106,7 @@ function textSection(columns: readonly ColumnDrift[]): Section | undefined {
     </div>`;
   return {
     id: 'text',
-    title: 'What gives the text away',
+    title: 'How the text changed',
     label: 'Text',
     intro:
       'A classifier learned to tell the two sides apart. These are its strongest words, and the rows that it was surest of.',

@@ -19,10 +19,6 @@ const LEFT_OUT: Record<LeftOut['why'], string> = {
 /** A share of duplicates is worth a line when it is this much above the baseline's. */
 const MORE_DUPLICATES = 0.05;
 
-export function statusOf({ drifted }: { drifted: boolean | null }): DriftReport['status'] {
-  return drifted ? 'failed' : drifted === null ? 'inconclusive' : 'passed';
-}
-
 /** Some columns can drift while the dataset does not. */
 export function overallWord({ status, dataset }: DriftReport): string {
   return status === 'passed' && dataset.drifted_columns > 0 ? 'no dataset drift' : DRIFT_WORDS[status];
@@ -33,7 +29,7 @@ export function driftHeadline({ dataset, columns, mmd }: DriftReport): string {
     return `Drift in ${mmd.columns.length > 1 ? 'the columns taken together' : mmd.columns[0]}`;
   if (columns.length === 0)
     return mmd?.drifted === false ? `No drift in ${mmd.columns.join(', ')}` : 'There is nothing to compare';
-  if (dataset.share === null) return 'No column can be told';
+  if (dataset.share === null) return 'No column could be compared';
   return `${formatInteger(dataset.drifted_columns)} of ${plural(columns.length, 'column')} drifted`;
 }
 
@@ -47,7 +43,7 @@ export function ruleSentence({ dataset, columns, mmd }: DriftReport): string | u
   const rule = `${subject} is ${percent(share)}, and the dataset drifts from ${needed > 0 ? percent(needed) : 'one column'}.`;
   if (unknown === 0) return rule;
   const most = percent(share + unknown / columns.length);
-  return `${rule} ${plural(unknown, 'column')} cannot be told${drifted === null ? `, so it could be ${most}` : ''}.`;
+  return `${rule} ${plural(unknown, 'column')} could not be compared${drifted === null ? `, so it could be ${most}` : ''}.`;
 }
 
 export function mmdSentence({ columns, p_value: p, threshold, drifted, reason }: JointDrift): string {
@@ -63,8 +59,8 @@ export function sizeFacts({ rows, window }: DriftReport): string[] {
   return [`${plural(rows.experiment, 'row')} against ${formatInteger(rows.baseline)}`, ...span];
 }
 
-/** Target and prediction, then the drifted, then those that cannot be told. */
-export function byInterest(columns: readonly ColumnDrift[]): ColumnDrift[] {
+/** Target and prediction, then the drifted, then those with an unknown result. */
+export function inDisplayOrder(columns: readonly ColumnDrift[]): ColumnDrift[] {
   const rank = ({ role, drifted }: ColumnDrift): number =>
     role ? 0 : drifted ? 1 : drifted === null ? 2 : 3;
   return columns.toSorted((a, b) => rank(a) - rank(b));
@@ -95,7 +91,7 @@ export function driftNotes({ left_out: leftOut, correction, columns, notes }: Dr
   ];
 }
 
-export interface QualityFinding {
+interface QualityFinding {
   check: string;
   text: string;
 }

@@ -1,8 +1,10 @@
 import type { ColumnDrift, DriftReport } from '../../drift/result.js';
+import { fit, hanging, pad, paragraphs, table, wrap } from '../terminal/layout.js';
+import { safe, type Style } from '../terminal/style.js';
 import {
-  byInterest,
   driftHeadline,
   driftNotes,
+  inDisplayOrder,
   mmdSentence,
   overallWord,
   qualityFindings,
@@ -11,8 +13,6 @@ import {
   scoreOf,
   sizeFacts,
 } from './phrases.js';
-import { fit, hanging, pad, paragraphs, table, wrap } from '../terminal/layout.js';
-import { safe, type Style } from '../terminal/style.js';
 
 const WORDS_SHOWN = 8;
 const ROWS_SHOWN = 2;
@@ -22,7 +22,7 @@ const TEXT_COLUMNS_SHOWN = 3;
 export function renderDrift(report: DriftReport, style: Style): string {
   const { colors, width } = style;
   const paint = { failed: colors.red, passed: colors.green, inconclusive: colors.yellow }[report.status];
-  const columns = byInterest(report.columns);
+  const columns = inDisplayOrder(report.columns);
   const rule = ruleSentence(report);
   const explained = columns.filter(({ evidence }) => evidence);
   const unexplained = explained.length - TEXT_COLUMNS_SHOWN;
@@ -76,7 +76,7 @@ function columnTable(columns: readonly ColumnDrift[], style: Style): string[] {
 
 function evidenceLines({ name, evidence }: ColumnDrift, style: Style): string[] {
   const { colors, width } = style;
-  const lines = wrap(`What gives ${name} away`, width).map(colors.bold);
+  const lines = wrap(`How ${name} changed`, width).map(colors.bold);
   for (const side of ['experiment', 'baseline'] as const) {
     const lead = pad(`  ${side}`, 14);
     lines.push(...hanging(lead, evidence!.words[side].slice(0, WORDS_SHOWN).join(', ') || '-', style));

@@ -1,17 +1,6 @@
 /** Data quality as statistics for tests. */
 import * as z from 'zod';
 import { clip } from '../../base/format.js';
-import type { Frame } from '../../query/frame.js';
-import { CannotTell, Sample } from '../../stats/sample.js';
-import {
-  type Measurement,
-  NO_PARAMS,
-  type PlanContext,
-  runStatistic,
-  sampleStatistic,
-  type SampleStatistic,
-  type Statistic,
-} from './statistic.js';
 import {
   addedColumns,
   changedTypes,
@@ -23,11 +12,22 @@ import {
   rangeOf,
   retyped,
   runsOf,
-} from '../../drift/checks.js';
-import { requireKnown } from '../../drift/choose.js';
+} from '../../drift/data-quality.js';
 import { isIdName } from '../../drift/kinds.js';
-import { hasValue } from '../../drift/part.js';
+import { requireKnown } from '../../drift/plan.js';
 import { RowHashes } from '../../drift/row-hashes.js';
+import { hasValue } from '../../drift/run-rows.js';
+import type { Frame } from '../../query/frame.js';
+import { CannotTell, Sample } from '../../stats/sample.js';
+import {
+  type Measurement,
+  NO_PARAMS,
+  type PlanContext,
+  runStatistic,
+  sampleStatistic,
+  type SampleStatistic,
+  type Statistic,
+} from './statistic.js';
 
 interface CountDefinition<Params> extends Pick<
   SampleStatistic<Params>,

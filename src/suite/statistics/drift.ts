@@ -2,11 +2,11 @@
 import * as z from 'zod';
 import { clip } from '../../base/format.js';
 import { columnDriftSchema } from '../../config/drift.js';
-import { planDrift } from '../../drift/choose.js';
 import { measureColumns } from '../../drift/columns.js';
 import { checkJoint, jointTest } from '../../drift/joint.js';
 import type { DriftMethod } from '../../drift/method.js';
 import { DRIFT_METHODS } from '../../drift/method-table.js';
+import { planDrift } from '../../drift/plan.js';
 import type { ColumnDrift } from '../../drift/result.js';
 import { CannotTell } from '../../stats/sample.js';
 import { runStatistic, type SampleStatistic, sampleStatistic, type Statistic } from './statistic.js';

@@ -5,14 +5,14 @@ import { valueType } from '../query/values.js';
 import type { Level, Sample } from '../stats/sample.js';
 import { type ColumnType, isNumeric } from '../table/column.js';
 import type { ColumnKind } from './method.js';
-import { hasValue, namesIn, type Part, typeIn } from './part.js';
 import type { ColumnQuality, SchemaChanges } from './result.js';
+import { columnNames, columnType, hasValue, type RunRows } from './run-rows.js';
 
 const EXAMPLES = 5;
 /** Of two samples of one size, the 8 highest values all come from a given one once in 256 times. */
 const CHANCE_BEYOND = 8;
 
-export interface Bounds {
+interface Bounds {
   lower?: number;
   upper?: number;
 }
@@ -79,12 +79,8 @@ export function columnQuality(
   } else if (kind === 'numerical' && comparable && experiment.numeric) {
     const range = rangeOf(baseline);
     const count = countOutside(experiment, range);
-    quality.out_of_range = {
-      count,
-      ...range,
-      given: false,
-      notable: count > 0 && beyondChance(experiment, baseline),
-    };
+    const notable = count > 0 && beyondChance(experiment, baseline);
+    quality.out_of_range = { count, ...range, given: false, notable };
   }
   return quality;
 }
@@ -109,37 +105,37 @@ function sameType(a: ColumnType, b: ColumnType): boolean {
 }
 
 export function addedColumns({ experiment, baselines }: Comparison<Shape>): string[] {
-  const known = new Set(namesIn(baselines));
-  return namesIn([experiment]).filter((name) => !known.has(name));
+  const known = new Set(columnNames(baselines));
+  return columnNames([experiment]).filter((name) => !known.has(name));
 }
 
 export function lostColumns({ experiment, baselines }: Comparison<Shape>): string[] {
-  const known = new Set(namesIn([experiment]));
-  return namesIn(baselines).filter((name) => !known.has(name));
+  const known = new Set(columnNames([experiment]));
+  return columnNames(baselines).filter((name) => !known.has(name));
 }
 
 /** The columns whose declared types differ. */
 export function retyped({ experiment, baselines }: Comparison<Shape>): string[] {
   return experiment.fields
-    .filter(({ name, type }) => baselines.some((run) => !sameType(type, typeIn(run, name) ?? type)))
+    .filter(({ name, type }) => baselines.some((run) => !sameType(type, columnType(run, name) ?? type)))
     .map(({ name }) => name);
 }
 
 /** A column with no value has no type to speak of. */
-export function changedTypes(comparison: Comparison<Part>): SchemaChanges['changed_types'] {
+export function changedTypes(comparison: Comparison<RunRows>): SchemaChanges['changed_types'] {
   const { experiment, baselines } = comparison;
   return retyped(comparison).flatMap((name) => {
-    const type = typeIn(experiment, name)!;
+    const type = columnType(experiment, name)!;
     const other = baselines.find(
-      (run) => !sameType(type, typeIn(run, name) ?? type) && hasValue(run.column(name)),
+      (run) => !sameType(type, columnType(run, name) ?? type) && hasValue(run.column(name)),
     );
     return other && hasValue(experiment.column(name))
-      ? [{ name, experiment: type, baseline: typeIn(other, name)! }]
+      ? [{ name, experiment: type, baseline: columnType(other, name)! }]
       : [];
   });
 }
 
 export function holdsNumbers(run: Shape, name: string): boolean {
-  const type = typeIn(run, name);
+  const type = columnType(run, name);
   return type !== undefined && valueType(type) !== 'string';
 }

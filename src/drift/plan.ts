@@ -6,11 +6,11 @@ import type { Comparison, Shape } from '../query/frame.js';
 import { isIdName, kindsOf } from './kinds.js';
 import type { ColumnKind, DriftMethod } from './method.js';
 import { findDriftMethod } from './method-table.js';
-import { namesIn, typeIn } from './part.js';
 import type { ColumnDrift, LeftOut } from './result.js';
+import { columnNames, columnType } from './run-rows.js';
 
-/** An error at a key of the settings. */
-export type Fault = (path: KeyPath, problem: string, remedy: string) => Error;
+/** Makes an error that points at a key of the settings. */
+export type ErrorAtKey = (path: KeyPath, problem: string, remedy: string) => Error;
 
 export interface PlannedColumn {
   name: string;
@@ -28,25 +28,29 @@ export interface DriftPlan {
   leftOut: LeftOut[];
   methods: readonly DriftMethod[];
   /** With no method, the default one applies. */
-  choose(name: string, kind: ColumnKind): { method?: DriftMethod; threshold?: number };
+  methodFor(name: string, kind: ColumnKind): { method?: DriftMethod; threshold?: number };
 }
 
-/** Checks all that does not depend on the runs. */
-export function checkMethods(settings: DriftSettings, methods: readonly DriftMethod[], fault: Fault): void {
+/** Checks the methods, thresholds and bounds, which do not depend on the runs. */
+export function checkMethods(
+  settings: DriftSettings,
+  methods: readonly DriftMethod[],
+  errorAt: ErrorAtKey,
+): void {
   const check = (path: KeyPath, { method: name, threshold }: MethodChoice = {}, kind?: ColumnKind): void => {
     if (name === undefined) return;
     const method = findDriftMethod(name, methods);
     const fitting = methods.filter(({ kinds }) => !kind || kinds.includes(kind)).map((known) => known.name);
     if (!method)
-      throw fault([...path, 'method'], `unknown drift method "${name}"`, suggest(name, fitting, 'methods'));
+      throw errorAt([...path, 'method'], `unknown drift method "${name}"`, suggest(name, fitting, 'methods'));
     if (!fitting.includes(method.name))
-      throw fault(
+      throw errorAt(
         [...path, 'method'],
         `${name} is not for ${kind} columns`,
         `Use one of ${fitting.join(', ')}.`,
       );
     if (method.gives !== 'distance' && threshold !== undefined && threshold >= 1)
-      throw fault(
+      throw errorAt(
         [...path, 'threshold'],
         `${threshold} is no threshold for ${name}`,
         'Write a number below 1.',
@@ -57,7 +61,7 @@ export function checkMethods(settings: DriftSettings, methods: readonly DriftMet
   for (const [name, own] of Object.entries(settings.by_column ?? {})) {
     check(['by_column', name], own, own.kind);
     if ((own.lower ?? -Infinity) > (own.upper ?? Infinity))
-      throw fault(['by_column', name, 'lower'], 'the lower bound is above the upper one', 'Swap them.');
+      throw errorAt(['by_column', name, 'lower'], 'the lower bound is above the upper one', 'Swap them.');
   }
 }
 
@@ -65,35 +69,35 @@ export function requireKnown(
   runs: readonly Shape[],
   names: readonly string[],
   path: KeyPath,
-  fault: Fault,
+  errorAt: ErrorAtKey,
 ): void {
-  const known = namesIn(runs);
+  const known = columnNames(runs);
   const absent = names.find((name) => !known.includes(name));
   if (absent !== undefined)
-    throw fault(path, `there is no column "${absent}"`, suggest(absent, known, 'columns'));
+    throw errorAt(path, `there is no column "${absent}"`, suggest(absent, known, 'columns'));
 }
 
 export function planDrift(
   settings: DriftSettings,
   { experiment, baselines }: Comparison<Shape>,
   methods: readonly DriftMethod[],
-  fault: Fault,
+  errorAt: ErrorAtKey,
 ): DriftPlan {
-  checkMethods(settings, methods, fault);
+  checkMethods(settings, methods, errorAt);
   const runs = [experiment, ...baselines];
   const { target, prediction, exclude = [] } = settings;
   const byColumn = new Map(Object.entries(settings.by_column ?? {}));
   for (const key of ['columns', 'exclude', 'target', 'prediction'] as const)
-    requireKnown(runs, [settings[key] ?? []].flat(), [key], fault);
-  for (const name of byColumn.keys()) requireKnown(runs, [name], ['by_column', name], fault);
+    requireKnown(runs, [settings[key] ?? []].flat(), [key], errorAt);
+  for (const name of byColumn.keys()) requireKnown(runs, [name], ['by_column', name], errorAt);
   const methodOf = (choice?: MethodChoice): DriftMethod | undefined =>
     choice?.method === undefined ? undefined : findDriftMethod(choice.method, methods);
 
   const first = [target ?? [], prediction ?? []].flat();
   const columns: PlannedColumn[] = [];
   const leftOut: LeftOut[] = [];
-  for (const name of new Set([...first, ...(settings.columns ?? namesIn(runs))])) {
-    const types = runs.flatMap((run) => typeIn(run, name) ?? []);
+  for (const name of new Set([...first, ...(settings.columns ?? columnNames(runs))])) {
+    const types = runs.flatMap((run) => columnType(run, name) ?? []);
     const own = byColumn.get(name) ?? {};
     const named = first.includes(name) || !!settings.columns || byColumn.has(name);
     const isId = !named && (isIdName(name) || runs.some(({ rowId }) => rowId.includes(name)));
@@ -104,13 +108,13 @@ export function planDrift(
       leftOut.push({ name, why });
       continue;
     }
-    // A column that was added has nothing to drift from. One that was lost stays, as one that cannot be told.
-    if (!named && baselines.length > 0 && !baselines.some((run) => typeIn(run, name))) continue;
+    // A column that was added has nothing to drift from. One that was lost stays, with an unknown result.
+    if (!named && baselines.length > 0 && !baselines.some((run) => columnType(run, name))) continue;
     const possible = [...new Set(types.flatMap(kindsOf))];
     const wanted = own.kind ? [own.kind] : methodOf(own)?.kinds;
     const fitting = possible.filter((kind) => wanted?.includes(kind) ?? true);
     if (fitting.length === 0) {
-      throw fault(
+      throw errorAt(
         ['by_column', name, own.kind ? 'kind' : 'method'],
         `${name} can be ${possible.join(' or ')}, and ${own.kind ? `not ${own.kind}` : `${own.method} is for neither`}`,
         'Choose one that fits. One stray word makes a whole column of a CSV file text.',
@@ -125,7 +129,7 @@ export function planDrift(
     });
   }
 
-  const choose: DriftPlan['choose'] = (name, kind) => {
+  const methodFor: DriftPlan['methodFor'] = (name, kind) => {
     // A ROC AUC is on another scale than all else, so text takes the general threshold only with a method.
     const general = methodOf(settings)?.kinds.includes(kind) ?? kind !== 'text';
     let threshold: number | undefined;
@@ -136,5 +140,5 @@ export function planDrift(
     }
     return { threshold };
   };
-  return { settings, columns, leftOut, methods, choose };
+  return { settings, columns, leftOut, methods, methodFor };
 }
