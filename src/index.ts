@@ -12,13 +12,8 @@ export { type Initialized, type InitOptions, initProject } from './commands/init
 export { run, type RunOptions, type RunResult } from './commands/run.js';
 export { listStoredRuns } from './commands/runs.js';
 export { type TestOptions, testRun } from './commands/test.js';
-export {
-  type Exported,
-  type ExportOptions,
-  exportRun,
-  type ImportOptions,
-  importRun,
-} from './commands/transfer.js';
+export { type Exported, type ExportOptions, exportRun } from './commands/export.js';
+export { type ImportOptions, importRun } from './commands/import.js';
 export type { WorkspaceOptions } from './workspace/workspace.js';
 export { auditJudge, type AuditOptions } from './commands/judge-audit.js';
 export { type GenerateOptions, generateSuite } from './commands/suite-generate.js';
@@ -40,11 +35,13 @@ export type { History, HistoryOptions, ListOptions, Night } from './workspace/hi
 export type { RunList } from './run/list-runs.js';
 export type { Bout, Contender, TournamentResult } from './tournament/result.js';
 export type { SuiteChange, SuiteEntry } from './workspace/edit-suite.js';
-export { listRows, type RowOptions, type RowsOptions, showRow } from './commands/rows.js';
+export { listRows, type RowsOptions } from './commands/rows.js';
+export { type RowOptions, showRow } from './commands/show-row.js';
 export { type ShowOptions, showRun } from './commands/show.js';
 export { runTournament, type TournamentOptions } from './commands/tournament.js';
 export { type ReportOptions, writeReport } from './commands/report.js';
-export { type Dashboard, serveDashboard, type ServeOptions } from './commands/serve.js';
+export type { Dashboard } from './publish/dashboard/server.js';
+export { serveDashboard, type ServeOptions } from './commands/serve.js';
 export type { Descriptor } from './query/descriptors/descriptor.js';
 export type { Alert } from './report/alerts/alert.js';
 export type { Sample } from './stats/sample.js';
@@ -54,12 +51,10 @@ export type { Plugin } from './workspace/plugins.js';
 export type { Published, PublishedVerdict, PublishOptions } from './publish/publish.js';
 export type { ReportDelivery } from './publish/report-files.js';
 export { type MergeOptions, mergeShards } from './commands/merge.js';
-export {
-  pushStore,
-  pullStore,
-  type PushOptions,
-  type PullOptions,
-  type SyncResult,
-} from './commands/sync.js';
-export { pruneStore, type PruneOptions, type PruneResult } from './commands/prune.js';
+export { pushStore } from './commands/push.js';
+export { type PullOptions, pullStore } from './commands/pull.js';
+export type { SyncOptions as PushOptions } from './commands/sync.js';
+export type { SyncResult } from './report/terminal/sync.js';
+export { pruneStore, type PruneOptions } from './commands/prune.js';
+export type { PruneResult } from './report/terminal/prune.js';
 export { startWorker, type WorkerOptions, type RunningWorker } from './commands/worker.js';

@@ -9,14 +9,14 @@ interface GlobalFlags {
   quiet?: boolean;
 }
 
-/** Where a command's words go: results to stdout, all else to stderr. */
+/** Prints a command's results to stdout, and all else to stderr. */
 export class Output {
   readonly json: boolean;
   readonly quiet: boolean;
   readonly style: Style;
-  /** The global flags, as every workflow takes them. */
+  /** The global flags, as every command takes them. */
   readonly workspace: WorkspaceOptions;
-  /** Under --quiet, notices wait to see whether there is trouble. */
+  /** Under --quiet, notices are held back and printed only if the exit code is not 0. */
   readonly #held: string[] = [];
 
   constructor(command: Command) {

@@ -26,7 +26,7 @@ import { testCommand } from './commands/test.js';
 import { tournamentCommand } from './commands/tournament.js';
 import { workerCommand } from './commands/worker.js';
 
-/** Each adds its command. They import their workflow only when run, which keeps the start quick. */
+/** Each function adds one command, and imports that command's code only when it runs, which keeps the start quick. */
 const GROUPS: Record<string, ((program: Command) => void)[]> = {
   'Start:': [initCommand, demoCommand],
   'Run and test:': [runCommand, testCommand, baselineCommand, tournamentCommand],

@@ -13,9 +13,9 @@ import type { RunLocation } from '../store/catalog.js';
 import { withLock } from '../store/lock.js';
 import { unscoredRows } from '../store/run-meta.js';
 import { requireFitBaseline } from '../verdict/prepare.js';
-import { importRun } from './transfer.js';
 import type { FileOptions } from '../workspace/open-run.js';
 import { Workspace, type WorkspaceOptions } from '../workspace/workspace.js';
+import { importRun } from './import.js';
 
 export async function showBaseline(options: WorkspaceOptions = {}): Promise<BaselineView> {
   const workspace = new Workspace(options);

@@ -1,3 +1,4 @@
+import type * as z from 'zod';
 import { DOCUMENT_COLUMN, SUMMARY_COLUMN } from '../base/columns.js';
 import { InputError } from '../base/errors.js';
 import { flagQuery } from '../query/flag-query.js';
@@ -6,6 +7,7 @@ import { type Query, runQuery } from '../query/query.js';
 import { isNull, pick, type Values } from '../query/values.js';
 import { finding, standsOut } from '../report/findings.js';
 import type { ColumnComparison, RunComparison } from '../report/views.js';
+import { isCategorical } from '../stats/categorical.js';
 import { contingency } from '../stats/contingency.js';
 import { distributionOf } from '../stats/distribution.js';
 import { pairedChange, welchInterval } from '../stats/paired.js';
@@ -14,22 +16,24 @@ import { qualityColumns } from '../suite/quality.js';
 import { wordCount } from '../text/count.js';
 import { comparabilityNotes } from '../verdict/comparability.js';
 import { noBaseline, openOne } from '../workspace/open-named-runs.js';
-import { type FileOptions, loadFrame, requireColumns } from '../workspace/open-run.js';
-import { Workspace, type WorkspaceOptions } from '../workspace/workspace.js';
-import { isCategorical } from './show.js';
+import { loadFrame, requireColumns } from '../workspace/open-run.js';
+import { Workspace } from '../workspace/workspace.js';
+import { checkOptions, extend, readOptions, text, texts } from './options.js';
 
-export interface CompareOptions extends WorkspaceOptions, FileOptions {
+const schema = extend(readOptions, {
   /** Default: `latest`. */
-  run?: string;
+  run: text.optional(),
   /** Default: the latest run of the baseline. */
-  baseline?: string;
-  where?: string;
+  baseline: text.optional(),
+  where: text.optional(),
   /** Default: all that both have. */
-  columns?: readonly string[];
-}
+  columns: texts.optional(),
+});
+export type CompareOptions = z.infer<typeof schema>;
 
-/** Two runs column by column. It describes; the verdict is the business of `test`. */
+/** Compares two runs column by column. Only `test` gives a verdict. */
 export async function compareRuns(options: CompareOptions = {}): Promise<RunComparison> {
+  checkOptions(schema, options);
   const { run, runConfig, against } = await openOne(new Workspace(options), options.run, options);
   const other = (await against(options.baseline === undefined ? [] : [options.baseline])).at(-1);
   if (!other) throw noBaseline(run);

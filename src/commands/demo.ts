@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
+import * as z from 'zod';
 import { InputError } from '../base/errors.js';
 import { shownPath, writeAtomic } from '../base/files.js';
 import { CONFIG_FILE } from '../config/project.js';
@@ -9,16 +10,18 @@ import type { DemoResult, DemoStep } from '../report/views.js';
 import { STORE_FOLDER } from '../store/store.js';
 import type { TournamentResult } from '../tournament/result.js';
 import { initProject } from './init.js';
+import { callback, checkOptions, text } from './options.js';
 import { writeReport } from './report.js';
 import { run, type RunOptions } from './run.js';
 import { runTournament } from './tournament.js';
 
-export interface DemoOptions {
+const schema = z.object({
   /** A new or empty folder. Default: a new one among the temporary files. */
-  folder?: string;
-  opening?: (tournament: TournamentResult) => void;
-  step?: (step: DemoStep) => void;
-}
+  folder: text.optional(),
+  opening: callback<(tournament: TournamentResult) => void>().optional(),
+  step: callback<(step: DemoStep) => void>().optional(),
+});
+export type DemoOptions = z.infer<typeof schema>;
 
 export interface PlayedDemo extends DemoResult {
   /** The HTML report of the day of the damage. */
@@ -30,6 +33,7 @@ const LOW_TOKEN_CAP = 30;
 
 /** Plays a week through the real pipeline, on the builtin endpoint. The seeds are fixed; no result is. */
 export async function playDemo(options: DemoOptions = {}): Promise<PlayedDemo> {
+  checkOptions(schema, options);
   const folder =
     options.folder === undefined
       ? fs.mkdtempSync(path.join(os.tmpdir(), 'sumdrift-demo-'))

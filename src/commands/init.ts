@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import * as z from 'zod';
 import { InputError } from '../base/errors.js';
 import { shownPath, writeAtomic } from '../base/files.js';
 import { shippedFile } from '../base/package.js';
@@ -8,21 +9,23 @@ import { CONFIG_FILE } from '../config/project.js';
 import { RUN_CONFIG_FILE } from '../config/run-config.js';
 import type { AppConfig } from '../config/schema.js';
 import { SUITE_FILE } from '../config/suite-file.js';
+import { boolean, checkOptions, text } from './options.js';
 
-export interface InitOptions {
+const schema = z.object({
   /** Default: the working folder. */
-  folder?: string;
+  folder: text.optional(),
   /** With a model the project calls a real endpoint; without, the builtin one. */
-  model?: string;
+  model: text.optional(),
   /** Default: `model`. */
-  judgeModel?: string;
+  judgeModel: text.optional(),
   /** Default: OpenAI's. */
-  baseUrl?: string;
+  baseUrl: text.optional(),
   /** Default: OPENAI_API_KEY, but none for a server on this machine. */
-  apiKeyEnv?: string;
+  apiKeyEnv: text.optional(),
   /** Overwrite files that exist. */
-  force?: boolean;
-}
+  force: boolean.optional(),
+});
+export type InitOptions = z.infer<typeof schema>;
 
 export interface Initialized {
   folder: string;
@@ -38,6 +41,7 @@ const LOCAL_HOSTS = ['localhost', '127.0.0.1', '[::1]'];
 
 /** Writes a project that runs as it is. */
 export function initProject(options: InitOptions = {}): Initialized {
+  checkOptions(schema, options);
   const folder = path.resolve(options.folder ?? '.');
   const exists = (name: string): boolean => fs.existsSync(path.join(folder, name));
   if (exists(CONFIG_FILE) && !options.force) {

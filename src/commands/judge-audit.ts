@@ -1,34 +1,38 @@
+import type * as z from 'zod';
 import { reasonColumn, SUMMARY_COLUMN } from '../base/columns.js';
 import { InputError } from '../base/errors.js';
-import { suggest } from '../base/suggest.js';
 import { clip } from '../base/format.js';
+import { suggest } from '../base/suggest.js';
 import type { AuditResult, MetricAudit } from '../report/views.js';
 import { agreement } from '../stats/agreement.js';
-import { type FileOptions, type OpenRun, openRun } from '../workspace/open-run.js';
+import { type OpenRun, openRun } from '../workspace/open-run.js';
 import { metricName, type Rated, type Ratings, readRatings } from '../workspace/ratings.js';
 import { readRows } from '../workspace/row-details.js';
-import { Workspace, type WorkspaceOptions } from '../workspace/workspace.js';
+import { Workspace } from '../workspace/workspace.js';
+import { checkOptions, extend, listLimit, readOptions, text, textByName } from './options.js';
 
-export interface AuditOptions extends WorkspaceOptions, FileOptions {
+const schema = extend(readOptions, {
   /** The judge's scores. Default: `latest`. */
-  run?: string;
+  run: text.optional(),
   /** The path of people's ratings of the same summaries. */
-  labels: string;
+  labels: text,
   /** Filters on the rows of the run and of the labels. */
-  where?: string;
-  labelsWhere?: string;
+  where: text.optional(),
+  labelsWhere: text.optional(),
   /** From a metric's name in the labels to its name in the run. */
-  map?: Record<string, string>;
+  map: textByName.optional(),
   /** A second scoring of the same summaries. Default: the latest judge check of the run, if any. */
-  repeat?: string;
+  repeat: text.optional(),
   /** How many disagreements to list. Default: 5. */
-  limit?: number;
-}
+  limit: listLimit.optional(),
+});
+export type AuditOptions = z.infer<typeof schema>;
 
 const mean = ({ scores }: Rated): number => scores.reduce((sum, score) => sum + score, 0) / scores.length;
 
 /** How well the judge agrees with people, and with itself. It calls no model. */
 export async function auditJudge(options: AuditOptions): Promise<AuditResult> {
+  checkOptions(schema, options);
   const workspace = new Workspace(options);
   const catalog = await workspace.catalog();
   const context = { options, runConfig: undefined, workspace };

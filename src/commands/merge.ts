@@ -1,3 +1,4 @@
+import type * as z from 'zod';
 import { InputError } from '../base/errors.js';
 import { SetFingerprint } from '../base/fingerprint.js';
 import { sumKnown } from '../llm/calls.js';
@@ -6,14 +7,16 @@ import type { RunMeta, Spend } from '../store/run-meta.js';
 import { checkRunName, defaultRunName, saveRun } from '../store/runs.js';
 import { newId } from '../store/store.js';
 import { type OpenRun, openRuns } from '../workspace/open-run.js';
-import { Workspace, type WorkspaceOptions } from '../workspace/workspace.js';
+import { Workspace } from '../workspace/workspace.js';
+import { checkOptions, extend, text, textByName, texts, workspaceOptions } from './options.js';
 
-export interface MergeOptions extends WorkspaceOptions {
+const schema = extend(workspaceOptions, {
   /** Every shard of one run: stored, or exported as Parquet. */
-  runs: readonly string[];
-  name?: string;
-  meta?: Record<string, string>;
-}
+  runs: texts,
+  name: text.optional(),
+  meta: textByName.optional(),
+});
+export type MergeOptions = z.infer<typeof schema>;
 
 type ShardRun = OpenRun & {
   meta: RunMeta & Required<Pick<RunMeta, 'shard' | 'usage' | 'judge' | 'documents'>>;
@@ -21,6 +24,7 @@ type ShardRun = OpenRun & {
 
 /** Joins shards into one run, which can then be tested like any other. */
 export async function mergeShards(options: MergeOptions): Promise<RunMeta> {
+  checkOptions(schema, options);
   const workspace = new Workspace(options);
   if (options.name !== undefined) await checkRunName(workspace.store, options.name);
   const catalog = await workspace.catalog();

@@ -1,3 +1,4 @@
+import type * as z from 'zod';
 import { InputError } from '../base/errors.js';
 import { suggest } from '../base/suggest.js';
 import { GATE_STATISTIC } from '../config/suite-file.js';
@@ -10,29 +11,42 @@ import { MAX_BASELINES, MAX_DOCUMENTS, PowerStudy } from '../suite/gate/power.js
 import { gateFor, planSuite } from '../suite/plan.js';
 import { chooseSuite } from '../workspace/choose-suite.js';
 import { openNamed } from '../workspace/open-named-runs.js';
-import { type FileOptions, loadFrame, loadFrames } from '../workspace/open-run.js';
+import { loadFrame, loadFrames } from '../workspace/open-run.js';
 import { quietRuns, unlikeRuns } from '../workspace/quiet-runs.js';
-import { Workspace, type WorkspaceOptions } from '../workspace/workspace.js';
+import { Workspace } from '../workspace/workspace.js';
+import {
+  amount,
+  checkOptions,
+  conflict,
+  countUpTo,
+  extend,
+  readOptions,
+  share,
+  text,
+  texts,
+} from './options.js';
 
-export interface PowerOptions extends WorkspaceOptions, FileOptions {
+const schema = extend(readOptions, {
   /** Two or more runs between which nothing changed. Default: the latest such in the store. */
-  runs?: readonly string[];
+  runs: texts.optional(),
   /** The suite whose gate is studied. Default: the project's. */
-  tests?: string;
+  tests: text.optional(),
   /** Ask about a drop of this size in the mean of `column`, or of every score. */
-  drop?: number;
-  column?: string;
+  drop: amount.optional(),
+  column: text.optional(),
   /** Or ask about `share` of the documents (default: all) scoring as they do in this run. */
-  like?: string;
-  share?: number;
+  like: text.optional(),
+  share: share.optional(),
   /** Default: as many as the runs have. */
-  documents?: number;
+  documents: countUpTo(MAX_DOCUMENTS).optional(),
   /** Default: as many as the baseline has. */
-  baselineRuns?: number;
-}
+  baselineRuns: countUpTo(10 * MAX_BASELINES).optional(),
+}).check(conflict('like', 'drop'));
+export type PowerOptions = z.infer<typeof schema>;
 
 /** How small a regression the gate catches, and what it would take to catch a given one. */
 export async function estimatePower(options: PowerOptions = {}): Promise<PowerResult> {
+  checkOptions(schema, options);
   const workspace = new Workspace(options);
   try {
     return await study(workspace, options);
@@ -45,12 +59,6 @@ export async function estimatePower(options: PowerOptions = {}): Promise<PowerRe
 
 async function study(workspace: Workspace, options: PowerOptions): Promise<PowerResult> {
   const { drop, column, share = 1 } = options;
-  if ((options.documents ?? 0) > MAX_DOCUMENTS || (options.baselineRuns ?? 0) > 10 * MAX_BASELINES) {
-    throw new InputError({
-      problem: 'that is too large to simulate',
-      remedy: `Ask for at most ${MAX_DOCUMENTS} documents and ${10 * MAX_BASELINES} baseline runs.`,
-    });
-  }
   const { runs, runConfig } = await quietRuns(workspace, options.runs, options);
   if (runs.length < 2) {
     throw new InputError({

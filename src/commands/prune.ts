@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import type * as z from 'zod';
 import { InputError } from '../base/errors.js';
 import { onFile } from '../base/files.js';
 import type { PrunedItem, PruneResult } from '../report/terminal/prune.js';
@@ -10,26 +11,27 @@ import { regularRuns, type RunMeta } from '../store/run-meta.js';
 import { runFile } from '../store/runs.js';
 import type { Store } from '../store/store.js';
 import { listVerdicts } from '../store/verdicts.js';
-import { Workspace, type WorkspaceOptions } from '../workspace/workspace.js';
+import { Workspace } from '../workspace/workspace.js';
+import { boolean, checkOptions, count, extend, text, workspaceOptions } from './options.js';
 
-export type { PruneResult };
-
-/** No `m`: whoever means months and gets minutes loses every run. */
+/** There is no `m`: a user who meant months and got minutes would lose every run. */
 const UNIT_MS: Record<string, number> = { s: 1e3, h: 3600e3, d: 86_400e3, w: 604_800e3 };
 
-/** With both `olderThan` and `keep`, a run goes only if both let it. */
-export interface PruneOptions extends WorkspaceOptions {
+const schema = extend(workspaceOptions, {
   /** A span such as `30d`, in s, h, d or w. */
-  olderThan?: string;
+  olderThan: text.optional(),
   /** Keep the latest so many nights, and all that was made since the first of them. */
-  keep?: number;
+  keep: count.optional(),
   /** Say what would be removed, and remove nothing. */
-  dryRun?: boolean;
-}
+  dryRun: boolean.optional(),
+});
+/** With both `olderThan` and `keep`, a run is removed only if both allow it. */
+export type PruneOptions = z.infer<typeof schema>;
 
-/** Removes old runs with their verdicts, and abandoned journals. Never a run that a baseline needs. */
+/** Removes old runs with their verdicts, and abandoned journals. A run that a baseline needs is never removed. */
 export async function pruneStore(options: PruneOptions): Promise<PruneResult> {
-  const before = checkedAge(options);
+  checkOptions(schema, options);
+  const before = cutoffTime(options);
   const workspace = new Workspace(options);
   const { store } = workspace;
   const work = (): Promise<PruneResult> => prune(workspace, before, options);
@@ -37,18 +39,12 @@ export async function pruneStore(options: PruneOptions): Promise<PruneResult> {
   return withLock(store.path('locks', 'pull'), () => withLock(store.path('locks', 'runs'), work));
 }
 
-/** The time before which `olderThan` lets things go. */
-function checkedAge({ olderThan, keep }: PruneOptions): number {
+/** The time before which `olderThan` allows removal. */
+function cutoffTime({ olderThan, keep }: PruneOptions): number {
   if (olderThan === undefined && keep === undefined)
     throw new InputError({
       problem: 'prune needs to be told what is old',
       remedy: 'Give --older-than 30d, --keep 100, or both. Add --dry-run to see what would go.',
-    });
-  if (keep !== undefined && !(Number.isSafeInteger(keep) && keep > 0))
-    throw new InputError({
-      place: '--keep',
-      problem: `${keep} is not a count`,
-      remedy: 'Write a whole number of 1 or more.',
     });
   if (olderThan === undefined) return Infinity;
   const span = /^(\d{1,9}(?:\.\d{1,9})?)([shdw])$/.exec(olderThan);
@@ -108,7 +104,7 @@ async function prune(
   const kept = new Map<string | null | undefined, RunMeta>();
   for (const run of catalog.runs) {
     const item: PrunedItem = { id: run.id, name: run.name, time: run.closed_at };
-    const reason = reasons.get(run.id) ?? tieOf(run, kept);
+    const reason = reasons.get(run.id) ?? reasonToKeep(run, kept);
     if (isOld(run.closed_at) && reason === undefined) {
       remove(runFile(store, run.id));
       result.runs.push(item);
@@ -128,7 +124,7 @@ async function prune(
 }
 
 /** Why a run must stay with an earlier one that stays. */
-function tieOf(
+function reasonToKeep(
   { rejudged, supersedes = [] }: RunMeta,
   kept: ReadonlyMap<string | null | undefined, RunMeta>,
 ): string | undefined {

@@ -1,50 +1,42 @@
+import type * as z from 'zod';
 import { STATUS_COLUMN, SUMMARY_COLUMN, TOTAL_COLUMN } from '../base/columns.js';
-import { InputError } from '../base/errors.js';
-import { nearest } from '../base/suggest.js';
 import { flagQuery } from '../query/flag-query.js';
 import { requireRowId } from '../query/frame.js';
 import { runQuery } from '../query/query.js';
 import { quoteColumn } from '../query/syntax.js';
 import { isNull } from '../query/values.js';
-import type { RowDetail, RowList } from '../report/views.js';
+import type { RowList } from '../report/views.js';
 import { compareLevels, type Level } from '../stats/sample.js';
-import { hasNumbers, qualityColumns } from '../suite/quality.js';
 import { noBaseline, openOne } from '../workspace/open-named-runs.js';
-import {
-  type FileOptions,
-  type LoadedRun,
-  loadFrame,
-  type OpenRun,
-  requireColumns,
-} from '../workspace/open-run.js';
-import { describeRows, readRows } from '../workspace/row-details.js';
-import { Workspace, type WorkspaceOptions } from '../workspace/workspace.js';
+import { loadFrame, type OpenRun, requireColumns } from '../workspace/open-run.js';
+import { readRows } from '../workspace/row-details.js';
+import { Workspace } from '../workspace/workspace.js';
+import { boolean, checkOptions, extend, listLimit, readOptions, text, texts } from './options.js';
 
-interface Source extends WorkspaceOptions, FileOptions {
+/** What `listRows` and `showRow` share. */
+export const rowSourceOptions = extend(readOptions, {
   /** Default: `latest`. */
-  run?: string;
+  run: text.optional(),
   /** What `{BASELINE}` means, and what a row is shown beside. Default: the store's baseline. */
-  baseline?: string;
-  columns?: readonly string[];
-}
+  baseline: text.optional(),
+  columns: texts.optional(),
+});
 
-export interface RowsOptions extends Source {
-  where?: string;
+const schema = extend(rowSourceOptions, {
+  where: text.optional(),
   /** An expression; ascending, with nulls last. */
-  sort?: string;
-  desc?: boolean;
+  sort: text.optional(),
+  desc: boolean.optional(),
   /** Default: 20. */
-  limit?: number;
-}
-
-export interface RowOptions extends Source {
-  id: string;
-}
+  limit: listLimit.optional(),
+});
+export type RowsOptions = z.infer<typeof schema>;
 
 /** The column that holds the value of a `sort` that is no plain column. */
 const SORT_COLUMN = 'sort_value';
 
 export async function listRows(options: RowsOptions = {}): Promise<RowList> {
+  checkOptions(schema, options);
   const { where, sort, limit = 20 } = options;
   const { run, against } = await openOne(new Workspace(options), options.run, options);
   requireColumns(run, options.columns ?? [], '--columns');
@@ -103,41 +95,4 @@ function usualColumns(run: OpenRun, mentioned: readonly string[]): string[] {
   const has = (name: string): boolean => run.fields.some((field) => field.name === name);
   if (!has(SUMMARY_COLUMN)) return [...mentioned, ...run.fields.slice(0, 5).map(({ name }) => name)];
   return [...(mentioned.length > 0 ? mentioned : [STATUS_COLUMN, TOTAL_COLUMN].filter(has)), SUMMARY_COLUMN];
-}
-
-/** One document in full, beside the same document in the baseline if there is one. */
-export async function showRow(options: RowOptions): Promise<RowDetail> {
-  const { run, runConfig, against } = await openOne(new Workspace(options), options.run, options);
-  requireRowId([run], '--id');
-  requireColumns(run, options.columns ?? [], '--columns');
-  const frame = await loadFrame(run, []);
-  const row = frame.index().get(options.id);
-  if (row === undefined) {
-    const guess = nearest(options.id, frame.ids.slice(0, 100_000));
-    throw new InputError({
-      file: run.name,
-      place: '--id',
-      problem: `there is no row "${options.id}"`,
-      remedy: `Ids look like "${guess ?? frame.ids[0]}".`,
-    });
-  }
-  const baselines: LoadedRun[] = [];
-  for (const other of await against(options.baseline === undefined ? [] : [options.baseline])) {
-    if (other.file !== run.file) baselines.push({ run: other, frame: await loadFrame(other, []) });
-  }
-  const names = run.fields.map(({ name }) => name);
-  const judged = [
-    ...qualityColumns(run, runConfig).columns.map(({ name }) => name),
-    ...names.filter((name) => name.endsWith('_label')),
-  ];
-  const columns = options.columns ?? [
-    ...names.filter((name) => name === STATUS_COLUMN),
-    ...(judged.length > 0 ? new Set(judged) : names.filter((name) => hasNumbers(run, name))),
-  ];
-  const [detail] = await describeRows([{ row, columns: [...columns] }], { run, frame }, baselines, {
-    document: Infinity,
-    summary: Infinity,
-    other: Infinity,
-  });
-  return detail!;
 }

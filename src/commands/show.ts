@@ -1,33 +1,27 @@
+import type * as z from 'zod';
 import { Frame } from '../query/frame.js';
 import type { ColumnProfile, RunProfile } from '../report/views.js';
+import { isCategorical } from '../stats/categorical.js';
 import { histogram } from '../stats/histogram.js';
 import { Sample } from '../stats/sample.js';
 import type { Field } from '../table/column.js';
 import { collect } from '../table/read.js';
 import { wordCount } from '../text/count.js';
 import { openOne } from '../workspace/open-named-runs.js';
-import { type FileOptions, requireColumns } from '../workspace/open-run.js';
-import { Workspace, type WorkspaceOptions } from '../workspace/workspace.js';
+import { requireColumns } from '../workspace/open-run.js';
+import { Workspace } from '../workspace/workspace.js';
+import { checkOptions, extend, readOptions, text, texts } from './options.js';
 
-export interface ShowOptions extends WorkspaceOptions, FileOptions {
+const schema = extend(readOptions, {
   /** Default: `latest`. */
-  run?: string;
+  run: text.optional(),
   /** Default: all. */
-  columns?: readonly string[];
-}
-
-const MAX_LEVELS = 20;
-const MAX_LEVEL_LENGTH = 40;
-
-/** Text whose values are few and short is a set of categories. */
-export function isCategorical(sample: Sample): boolean {
-  return (
-    sample.distinct <= MAX_LEVELS &&
-    [...sample.counts.keys()].every((level) => String(level).length <= MAX_LEVEL_LENGTH)
-  );
-}
+  columns: texts.optional(),
+});
+export type ShowOptions = z.infer<typeof schema>;
 
 export async function showRun(options: ShowOptions = {}): Promise<RunProfile> {
+  checkOptions(schema, options);
   const { run } = await openOne(new Workspace(options), options.run, options);
   requireColumns(run, options.columns ?? [], '--columns');
   const frame = Frame.of(run.name, await collect(run.source, options.columns), []);

@@ -1,36 +1,32 @@
+import type * as z from 'zod';
 import { InputError } from '../base/errors.js';
 import { formatInteger, plural } from '../base/format.js';
 import { DEFAULT_ALPHA } from '../config/suite-file.js';
 import { CannotTell } from '../stats/sample.js';
 import { type Generated, generateTests } from '../suite/generate.js';
 import { qualityColumns } from '../suite/quality.js';
-import { type EditOptions, editSuite, standingTests, type SuiteChange } from '../workspace/edit-suite.js';
-import { type FileOptions, loadFrames, requireColumns } from '../workspace/open-run.js';
+import { editSuite, standingTests, type SuiteChange } from '../workspace/edit-suite.js';
+import { loadFrames, requireColumns } from '../workspace/open-run.js';
 import { quietRuns, unlikeRuns } from '../workspace/quiet-runs.js';
 import { Workspace } from '../workspace/workspace.js';
+import { checkOptions, editOptions, extend, fileOptions, integer, number, texts } from './options.js';
 
-const LEAST_RATE = 0.001;
-
-export interface GenerateOptions extends EditOptions, FileOptions {
+const schema = extend(editOptions.and(fileOptions), {
   /** Runs between which nothing changed. Default: the latest such in the store. */
-  runs?: readonly string[];
+  runs: texts.optional(),
   /** Default: the quality columns. */
-  columns?: readonly string[];
+  columns: texts.optional(),
   /** Of all generated tests together. Default: 0.01. */
-  falseAlarmRate?: number;
-  seed?: number;
-}
+  falseAlarmRate: number('a share from 0.001 to 0.5', (rate) => rate >= 0.001 && rate <= 0.5).optional(),
+  seed: integer.optional(),
+});
+export type GenerateOptions = z.infer<typeof schema>;
 
 /** Writes tests with thresholds set by resampling. A test of the same name is replaced; all else stays. */
 export async function generateSuite(options: GenerateOptions = {}): Promise<SuiteChange> {
+  checkOptions(schema, options);
   const workspace = new Workspace(options);
   const { falseAlarmRate: rate = DEFAULT_ALPHA, seed = 0 } = options;
-  if (!(rate >= LEAST_RATE && rate <= 0.5))
-    throw new InputError({
-      place: '--false-alarm-rate',
-      problem: `${rate} is out of range`,
-      remedy: `Write a share from ${LEAST_RATE} to 0.5.`,
-    });
   const { runs, runConfig } = await quietRuns(workspace, options.runs, options);
   const quality = qualityColumns(runs[0], runConfig).columns;
   const names = options.columns?.length ? [...new Set(options.columns)] : quality.map(({ name }) => name);

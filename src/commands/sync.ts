@@ -1,3 +1,4 @@
+import type * as z from 'zod';
 import { InputError } from '../base/errors.js';
 import { plural } from '../base/format.js';
 import { endpointSchema } from '../config/endpoint.js';
@@ -8,72 +9,28 @@ import type { SyncResult } from '../report/terminal/sync.js';
 import { memberName } from '../store/baseline.js';
 import { type AddressOptions, resolveAddress, resolveCredentials } from '../store/bucket/address.js';
 import type { Bucket } from '../store/bucket/client.js';
-import { type Copied, type Inventory, type Kind, KINDS, takeInventory } from '../store/bucket/inventory.js';
-import { pull } from '../store/bucket/pull.js';
-import { push } from '../store/bucket/push.js';
-import { listRuns, withDistinctNames } from '../store/runs.js';
-import { Workspace, type WorkspaceOptions } from '../workspace/workspace.js';
-
-export type { SyncResult };
+import { type Copied, type Inventory, type Kind, takeInventory } from '../store/bucket/inventory.js';
+import { Workspace } from '../workspace/workspace.js';
+import { boolean, extend, number, schemaOf, text, workspaceOptions } from './options.js';
 
 const TIMEOUT_SECONDS = 60;
-const MAX_TIMEOUT_SECONDS = 86_400;
-const NOTHING: Copied = { items: [], shared: 0, baseline: undefined };
 
-export interface PushOptions extends WorkspaceOptions, AddressOptions {
+const addressSchema = schemaOf<AddressOptions>({ remote: text, endpointUrl: text, region: text });
+export const syncOptions = extend(workspaceOptions.and(addressSchema), {
   /** Say what would be copied, and copy nothing. */
-  dryRun?: boolean;
+  dryRun: boolean.optional(),
   /** For how many seconds the server may stay silent in one attempt. Default: 60. */
-  timeout?: number;
-}
+  timeout: number('a number of seconds above 0 and at most 86400', (n) => n > 0 && n <= 86_400).optional(),
+});
+export type SyncOptions = z.infer<typeof syncOptions>;
 
-export interface PullOptions extends PushOptions {
-  /** Only what the next run needs: the baseline and the latest run, with their verdicts. */
-  baseline?: boolean;
-}
-
-/** Copies to a bucket the runs, verdicts and baseline settings that it lacks. */
-export function pushStore(options: PushOptions = {}): Promise<SyncResult> {
-  return sync('push', options, async ({ store, notice }, bucket, inventory) => {
-    if (!store.exists) notice('There is no store here yet, and so nothing to push.');
-    return push(store, bucket, inventory, options.dryRun ?? false);
-  });
-}
-
-/** Copies from a bucket the runs, verdicts and baseline settings that the store lacks. */
-export function pullStore(options: PullOptions = {}): Promise<SyncResult> {
-  return sync('pull', options, async ({ store, notice }, bucket, inventory) => {
-    if (KINDS.every((kind) => inventory[kind].size === 0)) {
-      notice(`Nothing has been pushed to ${bucket.name()} yet.`);
-      return NOTHING;
-    }
-    if (inventory.baselines.size === 0) notice(`${bucket.name()} has no baseline yet.`);
-    const { dryRun = false, baseline: baselineOnly = false } = options;
-    const copied = await pull(store, bucket, inventory, { dryRun, baselineOnly });
-    const runs = await listRuns(store);
-    const pulled = new Set(copied.items.map(({ id }) => id));
-    const names = new Set(runs.filter(({ id }) => pulled.has(id)).map(({ name }) => name));
-    withDistinctNames(runs).forEach(({ name }, i) => {
-      const given = runs[i]!.name;
-      if (name !== given && names.has(given))
-        notice(`Several runs are named ${given}. The latest keeps the name, and an earlier one is ${name}.`);
-    });
-    return copied;
-  });
-}
-
-async function sync(
+/** What `push` and `pull` share: connects to the bucket, lets `copy` work, and sums up what it copied. */
+export async function sync(
   direction: SyncResult['direction'],
-  options: PushOptions,
+  options: SyncOptions,
   copy: (workspace: Workspace, bucket: Bucket, inventory: Inventory) => Promise<Copied>,
 ): Promise<SyncResult> {
   const { timeout = TIMEOUT_SECONDS, dryRun = false } = options;
-  if (!(timeout > 0 && timeout <= MAX_TIMEOUT_SECONDS))
-    throw new InputError({
-      place: '--timeout',
-      problem: `${timeout} is out of range`,
-      remedy: `Give seconds: more than 0, and at most ${MAX_TIMEOUT_SECONDS}.`,
-    });
   const workspace = new Workspace(options);
   const env = await withDotEnv(workspace.env, workspace.root);
   const address = resolveAddress(options, env);

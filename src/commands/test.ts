@@ -1,22 +1,25 @@
+import type * as z from 'zod';
 import { InputError } from '../base/errors.js';
-import { type PublishedVerdict, publishing, type PublishOptions } from '../publish/publish.js';
-import type { CallingOptions } from '../run/engines/engine.js';
+import { type PublishedVerdict, publishing } from '../publish/publish.js';
 import type { Verdict } from '../store/verdict.js';
 import { verdictOn } from '../store/verdicts.js';
 import { draftVerdict, settleVerdict } from '../verdict/decide.js';
-import { loadRun, prepareSuite, type SuiteOptions } from '../verdict/prepare.js';
+import { loadRun, prepareSuite } from '../verdict/prepare.js';
 import { applicableRunConfig, checkRun } from '../workspace/check-columns.js';
 import { suiteColumns } from '../workspace/choose-suite.js';
 import { openRun } from '../workspace/open-run.js';
-import { Workspace, type WorkspaceOptions } from '../workspace/workspace.js';
+import { Workspace } from '../workspace/workspace.js';
+import { checkOptions, extend, text, verdictOptions } from './options.js';
 
-export interface TestOptions extends WorkspaceOptions, SuiteOptions, CallingOptions, PublishOptions {
+const schema = extend(verdictOptions, {
   /** The experiment. Default: `latest`. */
-  run?: string;
-}
+  run: text.optional(),
+});
+export type TestOptions = z.infer<typeof schema>;
 
 /** Evaluates the suite on a stored run or a file. It calls no model, unless `judgeCheck` asks for that. */
 export async function testRun(options: TestOptions = {}): Promise<PublishedVerdict> {
+  checkOptions(schema, options);
   const [verdict, published] = await publishing(options, async (context) => {
     context.workspace = new Workspace(options);
     const result = await evaluate(context.workspace, options);

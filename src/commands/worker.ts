@@ -1,16 +1,19 @@
+import type * as z from 'zod';
 import { InputError } from '../base/errors.js';
-import { type EndpointConfig, endpointSchema } from '../config/endpoint.js';
+import type { EndpointConfig } from '../config/endpoint.js';
 import { type Environment, withDotEnv } from '../config/env.js';
 import { resolveAccess } from '../llm/access.js';
 import { openLink } from '../run/engines/queue/redis.js';
-import { Workspace, type WorkspaceOptions } from '../workspace/workspace.js';
+import { Workspace } from '../workspace/workspace.js';
+import { checkOptions, countUpTo, extend, text, workspaceOptions } from './options.js';
 
-export interface WorkerOptions extends WorkspaceOptions {
+const schema = extend(workspaceOptions, {
   /** The URL of Redis. Default: the variable SUMDRIFT_QUEUE. */
-  queue?: string;
+  queue: text.optional(),
   /** The most calls at once, over all endpoints. Default: each endpoint's own `concurrency`. */
-  concurrency?: number;
-}
+  concurrency: countUpTo(1024).optional(),
+});
+export type WorkerOptions = z.infer<typeof schema>;
 
 export interface RunningWorker {
   /** The URL of Redis, without user name and password. */
@@ -24,6 +27,7 @@ export interface RunningWorker {
 
 /** Makes calls for any `run --queue` on the same Redis, to the endpoints of its own config, until it is stopped. */
 export async function startWorker(options: WorkerOptions = {}): Promise<RunningWorker> {
+  checkOptions(schema, options);
   const workspace = new Workspace(options);
   const environment = (): Promise<Environment> => withDotEnv(workspace.env, workspace.root);
   const env = await environment();
@@ -33,13 +37,6 @@ export async function startWorker(options: WorkerOptions = {}): Promise<RunningW
       place: '--queue',
       problem: 'a worker needs the URL of Redis',
       remedy: 'Give --queue redis://HOST:PORT, or set SUMDRIFT_QUEUE.',
-    });
-  }
-  if (!endpointSchema.shape.concurrency.safeParse(options.concurrency).success) {
-    throw new InputError({
-      place: '--concurrency',
-      problem: `${options.concurrency} is out of range`,
-      remedy: 'Give a whole number from 1 to 1024.',
     });
   }
   const endpoints = usableEndpoints(workspace, env, options.concurrency);

@@ -1,7 +1,8 @@
 import { createRequire } from 'node:module';
 import { expect, onTestFinished, test } from 'vitest';
 import { run } from '../../src/commands/run.js';
-import { pullStore, pushStore } from '../../src/commands/sync.js';
+import { pullStore } from '../../src/commands/pull.js';
+import { pushStore } from '../../src/commands/push.js';
 import { cli, jsonLines } from '../support/cli.js';
 import { documents } from '../support/provider.js';
 import { scratch } from '../support/scratch.js';

@@ -50,7 +50,7 @@ export async function cli(cwd: string, args: string | string[], code = 0, env?: 
 
 /** A run's rows, as `export` gives them. */
 export async function rowsOf(cwd: string, run = 'latest') {
-  const { exportRun } = await import('../../src/commands/transfer.js');
+  const { exportRun } = await import('../../src/commands/export.js');
   await exportRun({ cwd, run, output: 'rows.jsonl' });
   return readLines(path.join(cwd, 'rows.jsonl'));
 }

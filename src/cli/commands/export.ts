@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { plural } from '../../base/format.js';
+import type { ExportOptions } from '../../commands/export.js';
 import { safe } from '../../report/terminal/style.js';
-import type { ExportOptions } from '../../commands/transfer.js';
 import { fileFlags } from '../flags.js';
 import { Output } from '../output.js';
 
@@ -13,7 +13,7 @@ export function exportCommand(program: Command): void {
     .requiredOption('-o, --output <file>', 'ending in .parquet, .csv, .tsv, .json, .jsonl or .arrow');
   fileFlags(command).action(async (run: string, flags: ExportOptions) => {
     const output = new Output(command);
-    const { exportRun } = await import('../../commands/transfer.js');
+    const { exportRun } = await import('../../commands/export.js');
     const exported = await exportRun({ ...flags, ...output.workspace, run });
     output.result(
       exported,

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { ImportOptions } from '../../commands/transfer.js';
+import type { ImportOptions } from '../../commands/import.js';
 import { fileFlags, pairs } from '../flags.js';
 import { Output } from '../output.js';
 
@@ -12,7 +12,7 @@ export function importCommand(program: Command): void {
     .option('--meta <key=value>', 'store this with the run; can be repeated', pairs);
   fileFlags(command).action(async (file: string, flags: ImportOptions) => {
     const output = new Output(command);
-    const { importRun } = await import('../../commands/transfer.js');
+    const { importRun } = await import('../../commands/import.js');
     const { renderStored } = await import('../../report/terminal/store.js');
     const run = await importRun({ ...flags, ...output.workspace, file });
     output.result(run, (style) => renderStored(run, style));

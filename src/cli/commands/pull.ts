@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { PullOptions } from '../../commands/sync.js';
+import type { PullOptions } from '../../commands/pull.js';
 import { Output } from '../output.js';
 import { bucketFlags } from './push.js';
 
@@ -12,7 +12,7 @@ export function pullCommand(program: Command): void {
   );
   command.action(async (remote: string | undefined, flags: PullOptions) => {
     const output = new Output(command);
-    const { pullStore } = await import('../../commands/sync.js');
+    const { pullStore } = await import('../../commands/pull.js');
     const { renderSync } = await import('../../report/terminal/sync.js');
     const result = await pullStore({ ...flags, ...output.workspace, remote });
     output.result(result, (style) => renderSync(result, style));

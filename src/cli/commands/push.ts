@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { PushOptions } from '../../commands/sync.js';
+import type { SyncOptions } from '../../commands/sync.js';
 import { amount } from '../flags.js';
 import { Output } from '../output.js';
 
@@ -21,9 +21,9 @@ export function pushCommand(program: Command): void {
   const command = bucketFlags(
     program.command('push').description('copy runs, verdicts and baselines to an S3 bucket'),
   );
-  command.action(async (remote: string | undefined, flags: PushOptions) => {
+  command.action(async (remote: string | undefined, flags: SyncOptions) => {
     const output = new Output(command);
-    const { pushStore } = await import('../../commands/sync.js');
+    const { pushStore } = await import('../../commands/push.js');
     const { renderSync } = await import('../../report/terminal/sync.js');
     const result = await pushStore({ ...flags, ...output.workspace, remote });
     output.result(result, (style) => renderSync(result, style));

@@ -22,13 +22,14 @@ export function rowsCommand(program: Command): void {
     .option('--baseline <run>', "for --id and {BASELINE} (default: the store's baseline)");
   fileFlags(command).action(async (run: string, flags: RowsOptions & { id?: string }) => {
     const output = new Output(command);
-    const { listRows, showRow } = await import('../../commands/rows.js');
     const { renderRow, renderRows } = await import('../../report/terminal/explore.js');
     const options = { ...flags, ...output.workspace, run };
     if (flags.id === undefined) {
+      const { listRows } = await import('../../commands/rows.js');
       const rows = await listRows(options);
       return output.result(rows, (style) => renderRows(rows, style));
     }
+    const { showRow } = await import('../../commands/show-row.js');
     const row = await showRow({ ...options, id: flags.id });
     output.result(row, (style) => renderRow(row, style));
   });

@@ -1,0 +1,151 @@
+// The parts of the commands' option schemas. The CLI and the library are both checked by these, and by nothing else.
+import * as z from 'zod';
+import { InputError } from '../base/errors.js';
+import type { TestSpec } from '../config/suite-file.js';
+import type { PublishOptions } from '../publish/publish.js';
+import type { CallingOptions } from '../run/engines/engine.js';
+import type { TagFilter } from '../suite/plan.js';
+import type { SuiteOptions } from '../verdict/prepare.js';
+import type { EditOptions } from '../workspace/edit-suite.js';
+import type { ListOptions } from '../workspace/history.js';
+import type { FileOptions } from '../workspace/open-run.js';
+import type { Plugin } from '../workspace/plugins.js';
+import type { WorkspaceOptions } from '../workspace/workspace.js';
+
+/** Throws an InputError for the first option that breaks the schema. Unknown keys are ignored. */
+export function checkOptions<T>(schema: z.ZodType<T>, options: T): void {
+  const [issue] = schema.safeParse(options, { reportInput: true }).error?.issues ?? [];
+  if (!issue) return;
+  const name = String(issue.path[0] ?? 'options');
+  const { flag, conflict } = (issue.code === 'custom' && issue.params) || {};
+  // A wrong type can only come from the library, so that error names the option and not a flag.
+  const place = flag ? flagOf(name) : name;
+  if (conflict) throw new InputError({ place, problem: issue.message, remedy: 'Leave one of them out.' });
+  if (issue.input === undefined && issue.path.length === 1)
+    throw new InputError({ place, problem: 'the option is missing', remedy: 'Add it.' });
+  // Only numbers are echoed: text could be a URL with a password.
+  const value = typeof issue.input === 'number' ? issue.input : 'the value';
+  throw new InputError({
+    place,
+    problem: `${value} is not ${issue.message}`,
+    remedy: `Correct the option "${name}".`,
+  });
+}
+
+const flagOf = (name: string): string => `--${name.replace(/[A-Z]/g, '-$&').toLowerCase()}`;
+
+/** A check that the option `name` is not given together with `other`. */
+export function conflict<Key extends string>(name: Key, other: Key) {
+  const isGiven = (value: unknown): boolean => value !== undefined && value !== false;
+  return z.refine<Partial<Record<Key, unknown>>>(
+    (options) => !isGiven(options[name]) || !isGiven(options[other]),
+    {
+      path: [name],
+      error: `it cannot be used with ${flagOf(other)}`,
+      params: { flag: true, conflict: true },
+    },
+  );
+}
+
+// Each message completes the sentence "the value is not ...".
+export const number = (wanted: string, accepts: (value: number) => boolean) =>
+  z.custom<number>((value) => typeof value === 'number' && accepts(value), {
+    error: wanted,
+    params: { flag: true },
+  });
+export const choice = <const T extends string>(values: readonly T[]) =>
+  z.custom<T>((value) => values.includes(value as T), {
+    error: `one of "${values.join('", "')}"`,
+    params: { flag: true },
+  });
+
+const isCount = (value: number): boolean => Number.isSafeInteger(value) && value > 0;
+export const count = number('a whole number of 1 or more', isCount);
+export const countUpTo = (most: number) =>
+  number(`a whole number from 1 to ${most}`, (n) => isCount(n) && n <= most);
+/** How many items to list. Infinity lists all. */
+export const listLimit = number('a whole number of 1 or more', (n) => isCount(n) || n === Infinity);
+export const integer = number('a whole number', Number.isSafeInteger);
+export const amount = number('a number of 0 or more', (n) => Number.isFinite(n) && n >= 0);
+export const share = number('a number from 0 to 1', (n) => n >= 0 && n <= 1);
+export const text = z.string('a string');
+export const texts = z.array(text, 'an array of strings').readonly();
+export const boolean = z.boolean('true or false');
+export const callback = <T>() => z.custom<T>((value) => typeof value === 'function', 'a function');
+const isObject = (value: unknown): boolean =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);
+/** For an object whose content is checked where it is used. */
+export const object = <T>() => z.custom<T>(isObject, 'an object');
+/** Not `z.record`, which refuses `process.env`. */
+export const textByName = object<Record<string, string>>().refine(
+  (record) => Object.values(record).every((value) => value === undefined || typeof value === 'string'),
+  'an object of strings',
+);
+
+/** A schema with the options of `base` and those of `shape`. */
+export const extend = <Base, Shape extends z.ZodRawShape>(base: z.ZodType<Base>, shape: Shape) =>
+  base.and(z.object(shape, 'an object'));
+
+/** The schema of an interface whose keys are all optional. It does not compile if a key lacks its rule. */
+export function schemaOf<T>(shape: { [Key in keyof T]-?: z.ZodType<T[Key]> }): z.ZodType<T> {
+  return z.object(shape, 'an object').partial() as z.ZodType<T>;
+}
+
+export const workspaceOptions = schemaOf<WorkspaceOptions>({
+  cwd: text,
+  config: text,
+  store: text,
+  env: textByName,
+  notice: callback<() => void>(),
+  plugins: z.array(object<Plugin>(), 'an array of plugins'),
+});
+
+export const fileOptions = schemaOf<FileOptions>({
+  rowId: texts,
+  runConfig: text,
+  encoding: text,
+  decimal: choice(['.', ',']),
+  sheet: text,
+});
+
+/** For a command that can be given a file as a run. */
+export const readOptions = workspaceOptions.and(fileOptions);
+
+export const listOptions: z.ZodType<ListOptions> = workspaceOptions.and(
+  schemaOf<Omit<ListOptions, keyof WorkspaceOptions>>({ limit: listLimit, meta: textByName }),
+);
+
+export const editOptions: z.ZodType<EditOptions> = workspaceOptions.and(
+  schemaOf<Omit<EditOptions, keyof WorkspaceOptions>>({ tests: text, dryRun: boolean }),
+);
+
+export const tagOptions = schemaOf<TagFilter>({ includeTags: texts, excludeTags: texts, requireTags: texts });
+
+export const callingOptions = schemaOf<CallingOptions>({
+  maxCost: amount,
+  batch: boolean,
+  queue: text,
+  signal: z.instanceof(AbortSignal, { error: 'an AbortSignal' }),
+  progress: callback<() => void>(),
+});
+
+const suiteOptions = schemaOf<Omit<SuiteOptions, keyof FileOptions | keyof TagFilter>>({
+  tests: z.union([text, z.array(object<TestSpec>())], 'a path or an array of tests'),
+  baselines: texts,
+  setBaseline: boolean,
+  maxUnscoredShare: share,
+  judgeCheck: choice(['on_failure', 'always', 'never']),
+});
+
+const publishOptions = schemaOf<PublishOptions>({
+  junit: text,
+  markdown: text,
+  html: text,
+  alerts: boolean,
+  warn: callback<() => void>(),
+  github: callback<() => void>(),
+});
+
+/** What `run` and `test` share. */
+export const verdictOptions: z.ZodType<WorkspaceOptions & SuiteOptions & CallingOptions & PublishOptions> =
+  readOptions.and(tagOptions).and(suiteOptions).and(callingOptions).and(publishOptions);
