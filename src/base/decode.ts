@@ -5,14 +5,14 @@ import { explainFileError, InputError } from './errors.js';
 import { shownPath } from './files.js';
 import { formatInteger } from './format.js';
 
-export interface DecodeOptions {
+interface DecodeOptions {
   /** The encoding of a file with no byte-order mark. */
   encoding?: string;
   /** Told when an encoding had to be assumed. */
   notice?: (message: string) => void;
 }
 
-export const MAX_TEXT_BYTES = 16 * 2 ** 20;
+const MAX_TEXT_BYTES = 16 * 2 ** 20;
 const CHUNK_BYTES = 2 ** 17;
 const NAME_IT = 'Save it as UTF-8, or name its encoding with --encoding (such as windows-1251 or shift_jis).';
 
@@ -81,7 +81,7 @@ function chooseDecoder(
   head: Buffer,
   named: string | undefined,
   fail: Fail,
-  tell: (text: string) => void,
+  notify: (text: string) => void,
 ): Decode {
   const mark = head.toString('hex', 0, 4);
   if (mark === 'fffe0000' || mark === '0000feff') fail('the file is in UTF-32', 'Save it as UTF-8.');
@@ -95,7 +95,7 @@ function chooseDecoder(
   if (encoding === 'utf-8') return utf8Decoder(fail);
   if (encoding === undefined) {
     if (head.subarray(0, 64).includes(0)) fail('this is not a text file', 'Check the path and its ending.');
-    return utf8Decoder(fail, tell);
+    return utf8Decoder(fail, notify);
   }
   const decoder = new TextDecoder(encoding, { fatal: true });
   return (bytes) => {
@@ -137,10 +137,10 @@ function unmarkedUtf16(head: Buffer): string | undefined {
   return odd > even ? 'utf-16le' : 'utf-16be';
 }
 
-/** With `tell`, it turns to Windows-1252 where the first text beyond ASCII is not UTF-8. */
-function utf8Decoder(fail: Fail, tell?: (text: string) => void): Decode {
+/** With `notify`, it turns to Windows-1252 where the first text beyond ASCII is not UTF-8. */
+function utf8Decoder(fail: Fail, notify?: (text: string) => void): Decode {
   let carried = Buffer.alloc(0);
-  let found: 'ascii' | 'utf-8' | 'windows-1252' = tell ? 'ascii' : 'utf-8';
+  let found: 'ascii' | 'utf-8' | 'windows-1252' = notify ? 'ascii' : 'utf-8';
   return (chunk) => {
     const joined = carried.length > 0 ? Buffer.concat([carried, chunk]) : chunk;
     const bytes = joined.subarray(0, chunk.length > 0 ? lastCharacterStart(joined) : undefined);
@@ -161,7 +161,7 @@ function utf8Decoder(fail: Fail, tell?: (text: string) => void): Decode {
     const foreign = text.search(NOT_WESTERN);
     if (foreign >= 0) fail('the text is neither UTF-8 nor Windows-1252', NAME_IT, text.slice(0, foreign));
     if (found === 'ascii')
-      tell?.('not UTF-8, so read as Windows-1252. If letters look wrong, use --encoding.');
+      notify?.('not UTF-8, so read as Windows-1252. If letters look wrong, use --encoding.');
     found = 'windows-1252';
     return text;
   };

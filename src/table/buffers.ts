@@ -1,15 +1,13 @@
 /** Cells to Arrow buffers and back, without Arrow's builders and visitors, which cost a call a value. */
 import { isAscii } from 'node:buffer';
 import { Bool, DataType, Field, Float64, Int32, Int64, List, makeData } from 'apache-arrow';
-import { Precision, TimestampMillisecond, TimeUnit, Utf8 } from 'apache-arrow';
+import { Precision, TimestampMillisecond, TimeUnit, Utf8, util } from 'apache-arrow';
 import type { Data } from 'apache-arrow';
 import type { Cell, ColumnType } from './column.js';
 
-const WORD = 2 ** 32;
-
 export function toData(type: ColumnType, values: ArrayLike<Cell>): Data {
   const { length } = values;
-  const shape = values instanceof Float64Array ? shapeOfNumbers(values) : shapeOfCells(values);
+  const shape = validityOf(values);
   switch (type) {
     case 'int':
       return makeData({ ...shape, type: new Int32(), data: fill(new Int32Array(length), values) });
@@ -20,7 +18,7 @@ export function toData(type: ColumnType, values: ArrayLike<Cell>): Data {
     case 'timestamp':
       return makeData({ ...shape, type: new TimestampMillisecond('UTC'), data: toInt64s(values) });
     case 'boolean':
-      return makeData({ ...shape, type: new Bool(), data: toBits(values) });
+      return makeData({ ...shape, type: new Bool(), data: util.packBools(Array.from(values)) });
     case 'string':
       return makeData({ ...shape, type: new Utf8(), ...toUtf8(values) });
     default: {
@@ -37,7 +35,7 @@ export function toData(type: ColumnType, values: ArrayLike<Cell>): Data {
   }
 }
 
-function shapeOfCells(values: ArrayLike<Cell>) {
+function validityOf(values: ArrayLike<Cell>) {
   const nullBitmap = new Uint8Array((values.length + 7) >> 3);
   let nullCount = 0;
   for (let row = 0; row < values.length; row++) {
@@ -47,53 +45,19 @@ function shapeOfCells(values: ArrayLike<Cell>) {
   return { length: values.length, nullCount, nullBitmap };
 }
 
-/** The same loop apart, so that it only ever sees unboxed doubles. */
-function shapeOfNumbers(values: Float64Array) {
-  const nullBitmap = new Uint8Array((values.length + 7) >> 3).fill(0xff);
-  let nullCount = 0;
-  for (let row = 0; row < values.length; row++) {
-    if (!Number.isNaN(values[row])) continue;
-    nullBitmap[row >> 3]! &= ~(1 << (row & 7));
-    nullCount++;
-  }
-  return { length: values.length, nullCount, nullBitmap };
-}
-
 function isMissing(value: Cell | undefined): boolean {
   return value === null || value === undefined || Number.isNaN(value);
 }
 
 function fill<Numbers extends Int32Array | Float64Array>(numbers: Numbers, values: ArrayLike<Cell>): Numbers {
-  if (values instanceof Float64Array) {
-    numbers.set(values);
-    return numbers;
-  }
-  for (let row = 0; row < values.length; row++) {
-    const value = values[row];
-    numbers[row] = typeof value === 'number' ? value : Number(value);
-  }
+  for (let row = 0; row < values.length; row++) numbers[row] = Number(values[row]);
   return numbers;
 }
 
-export function toInt64s(values: ArrayLike<Cell>): BigInt64Array {
-  const longs = new BigInt64Array(values.length);
-  const words = new Int32Array(longs.buffer);
-  for (let row = 0; row < values.length; row++) {
-    const value = values[row];
-    if (typeof value === 'bigint') longs[row] = value;
-    else if (value) {
-      const whole = Math.trunc(Number(value));
-      words[2 * row] = whole;
-      words[2 * row + 1] = Math.floor(whole / WORD);
-    }
-  }
-  return longs;
-}
-
-export function toBits(values: ArrayLike<Cell>): Uint8Array {
-  const bits = new Uint8Array((values.length + 7) >> 3);
-  for (let row = 0; row < values.length; row++) if (values[row]) bits[row >> 3]! |= 1 << (row & 7);
-  return bits;
+function toInt64s(values: ArrayLike<Cell>): BigInt64Array {
+  return BigInt64Array.from(values, (value) =>
+    typeof value === 'bigint' ? value : BigInt(Math.trunc(Number(value)) || 0),
+  );
 }
 
 function toUtf8(values: ArrayLike<Cell>): { data: Uint8Array; valueOffsets: Int32Array } {
@@ -137,9 +101,7 @@ export function copyNumbers(data: Data, numbers: Float64Array): void {
   if (DataType.isBool(data.type)) {
     for (let row = 0; row < length; row++) numbers[row] = bitAt(values as Uint8Array, offset + row);
   } else if (values instanceof BigInt64Array) {
-    const words = new Int32Array(values.buffer, values.byteOffset, 2 * length);
-    for (let row = 0; row < length; row++)
-      numbers[row] = words[2 * row + 1]! * WORD + (words[2 * row]! >>> 0);
+    for (let row = 0; row < length; row++) numbers[row] = Number(values[row]);
   } else numbers.set(values.subarray(0, length));
   if (data.nullCount === 0) return;
   for (let row = 0; row < length; row++) if (!bitAt(nullBitmap, offset + row)) numbers[row] = NaN;

@@ -4,8 +4,8 @@ import { readText } from '../base/decode.js';
 import { explainFileError, InputError } from '../base/errors.js';
 import { plural } from '../base/format.js';
 import type { Field } from './column.js';
-import { selected } from './names.js';
-import type { Input } from './names.js';
+import { selected } from './input.js';
+import type { Input } from './input.js';
 import type { TableSource } from './options.js';
 import { buildTable } from './table.js';
 
@@ -51,7 +51,7 @@ function idOf(file: string): string {
 }
 
 /** Relative paths with forward slashes. Links to files are followed; links to folders, which can loop, are not. */
-function listDocuments({ path: root, file, tell }: Input): string[] {
+function listDocuments({ path: root, file, notify }: Input): string[] {
   const files: string[] = [];
   let others = 0;
   const folders = [''];
@@ -76,6 +76,6 @@ function listDocuments({ path: root, file, tell }: Input): string[] {
       remedy: 'Add some, or name a file.',
     });
   }
-  if (others > 0) tell(`skipped ${plural(others, 'entry', 'entries')} other than .txt and .md files.`);
+  if (others > 0) notify(`skipped ${plural(others, 'entry', 'entries')} other than .txt and .md files.`);
   return files.sort();
 }

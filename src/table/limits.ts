@@ -1,4 +1,7 @@
 /** What the readers refuse. docs/input-files.md lists these. */
+import { InputError } from '../base/errors.js';
+import { formatInteger } from '../base/format.js';
+
 export const MAX_COLUMNS = 10_000;
 /** Of one row of a CSV or JSON file. */
 export const MAX_ROW_CHARACTERS = 32_000_000;
@@ -13,3 +16,12 @@ export const MAX_UNPACKED_BYTES = 2 ** 30;
 export const MAX_GROUP_ROWS = 25_000_000;
 /** Rows times columns of a worksheet or of JSON, where a few bytes can stand for many empty cells. */
 export const MAX_SPARSE_CELLS = 50_000_000;
+
+export function rowTooLong(file: string, line: number, limit: number): InputError {
+  return new InputError({
+    file,
+    place: `line ${line}`,
+    problem: `the row is over the limit of ${formatInteger(limit)} characters`,
+    remedy: 'Look for a quote or bracket that is never closed, or shorten the row.',
+  });
+}

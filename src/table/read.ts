@@ -3,13 +3,13 @@ import { extname } from 'node:path';
 import { explainFileError, InputError } from '../base/errors.js';
 import { formatOf } from './formats.js';
 import type { Format } from './formats.js';
-import { inputOf, selected } from './names.js';
-import type { Input } from './names.js';
+import { inputOf, selected } from './input.js';
+import type { Input } from './input.js';
 import type { ReadOptions, TableSource } from './options.js';
 import { chunksOf, fieldsOf, fromChunks } from './table.js';
 import type { Chunk, Table } from './table.js';
-import { openUntyped, readUntyped } from './text/untyped.js';
-import type { RawSource } from './text/untyped.js';
+import { openInferred, readInferred } from './text/inferred-table.js';
+import type { RawSource } from './text/inferred-table.js';
 
 const READERS: Record<Format | 'folder', (input: Input) => Promise<TableSource | RawSource>> = {
   parquet: async (input) => (await import('./parquet/read.js')).openParquet(input),
@@ -26,25 +26,25 @@ const READERS: Record<Format | 'folder', (input: Input) => Promise<TableSource |
 export async function openTable(path: string, options: ReadOptions = {}): Promise<TableSource> {
   const input = inputOf(path, options);
   const source = await READERS[checkedFormat(input)](input);
-  return 'fields' in source ? source : openUntyped(input, source);
+  return 'fields' in source ? source : openInferred(input, source);
 }
 
 /** The whole table, with only `options.columns` where that is given. */
 export async function readTable(path: string, options: ReadOptions = {}): Promise<Table> {
   const input = inputOf(path, options);
   const source = await READERS[checkedFormat(input)](input);
-  return 'fields' in source ? collect(source) : readUntyped(input, source);
+  return 'fields' in source ? collect(source) : readInferred(input, source);
 }
 
 /** As `openTable`, but a format that states no types is parsed once and kept, in place of being parsed twice. */
 export async function openKept(path: string, options: ReadOptions = {}): Promise<TableSource> {
   const input = inputOf(path, options);
   const source = await READERS[checkedFormat(input)](input);
-  return 'fields' in source ? source : sourceOf(readUntyped(input, source));
+  return 'fields' in source ? source : sourceOf(readInferred(input, source));
 }
 
 /** Below this, starting a thread costs more than it saves. */
-const ASIDE_BYTES = 8 * 2 ** 20;
+const MIN_WORKER_BYTES = 8 * 2 ** 20;
 
 /**
  * As `openKept` for a large CSV or TSV file, whose rows are parsed on a second thread while the caller does other
@@ -56,10 +56,12 @@ export async function openAside(
 ): Promise<{ names: readonly string[]; source: Promise<TableSource> } | undefined> {
   const input = inputOf(path, options);
   const format = checkedFormat(input);
-  if ((format !== 'csv' && format !== 'tsv') || fs.statSync(path).size < ASIDE_BYTES) return undefined;
+  if ((format !== 'csv' && format !== 'tsv') || fs.statSync(path).size < MIN_WORKER_BYTES) return undefined;
   const raw = (await READERS[format](input)) as RawSource;
-  const { readAside } = await import('./aside.js');
-  const source = readAside(path, input.options).then((table) => sourceOf(table ?? readUntyped(input, raw)));
+  const { readInWorker } = await import('./read-in-worker.js');
+  const source = readInWorker(path, input.options).then((table) =>
+    sourceOf(table ?? readInferred(input, raw)),
+  );
   return { names: raw.names(), source };
 }
 

@@ -2,12 +2,12 @@ import { parse } from 'csv-parse/sync';
 import { stringify } from 'csv-stringify/sync';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { scanRecords } from '../../src/table/text/scan.js';
+import { csvRows } from '../../src/table/text/csv-rows.js';
 import { read } from './support.js';
 
 const OPTIONS = { textColumns: ['doc_id'], knownColumns: ['mean_score'] };
 
-test('the scanner agrees with csv-parse, wherever the text is cut', () => {
+test('rows are those of the whole text, wherever it is cut', () => {
   const cell = fc.string({ unit: fc.constantFrom(...'a01é",;\n\r') });
   const rows = fc.array(fc.tuple(cell, cell), { minLength: 1 });
   fc.assert(
@@ -18,9 +18,7 @@ test('the scanner agrees with csv-parse, wherever the text is cut', () => {
       (table, end, size) => {
         const text = stringify(table, { record_delimiter: end, quoted_match: /[\r\n]/ });
         const chunks = text.match(new RegExp(`.{1,${size}}`, 'gs'))!;
-        const scanned = [...scanRecords(chunks, ',', 'f')].flatMap((records) =>
-          records.places.map((_, row) => records.row(row)),
-        );
+        const scanned = [...csvRows(chunks, ',', 'f')].flatMap(({ rows }) => rows);
         expect(scanned.map((row) => row.map((value) => String(value ?? '')))).toEqual(
           parse(text, { record_delimiter: end }),
         );
@@ -79,7 +77,7 @@ describe('types', () => {
     expect(notices).toMatch(/"b" is read as text, because "four" \(line 40002\)/);
   });
 
-  test('a cell reads the same among the first rows, which are inspected, and far down, where shortcuts apply', async () => {
+  test('a cell reads the same among the first rows, which are inspected, and far down', async () => {
     const odd = fc.constantFrom(
       ...[
         '',
@@ -182,6 +180,19 @@ test('TSV with no quoting keeps its quotes', async () => {
   });
 });
 
+test('a quote that opens a TSV cell and closes nowhere in it is text', async () => {
+  const { values, source } = await read('t.tsv', 'a\tb\n"Risk means\tloss\nthe "x" disk\tok\n');
+  expect(values).toEqual({ a: ['"Risk means', 'the "x" disk'], b: ['loss', 'ok'] });
+  expect(source.placeOf(1)).toBe('line 3');
+});
+
+test('spaces around quotes are dropped, those inside are kept, and "" is not null', async () => {
+  const { values } = await read('t.csv', 'a,b,c,d\r\n " x,""y"" " ,"", , z \r\n');
+  expect(values).toEqual({ a: [' x,"y" '], b: [null], c: [null], d: ['z'] });
+  const texts = await read('t.csv', 'a,b,c\nx,"",\n', { textColumns: ['b', 'c'] });
+  expect(texts.values).toEqual({ a: ['x'], b: [''], c: [null] });
+});
+
 test('rows know their lines', async () => {
   const { source } = await read('t.csv', 'sep=,\na,b\n1,"x\ny"\n\n2,z\n3,z\n');
   expect([0, 1, 2].map(source.placeOf)).toEqual(['line 3', 'line 6', 'line 7']);
@@ -214,4 +225,5 @@ test('a huge cell and a huge row are refused with their limits', async () => {
     /line 2: .*32,000,000 characters/,
   );
   await expect(read('t.csv', 'a,'.repeat(30_000))).rejects.toThrow(/10,000 columns/);
+  await expect(read('t.csv', `a,b\n${'"a",'.repeat(30_000)}`)).rejects.toThrow(/line 2: .*10,000 columns/);
 });

@@ -99,6 +99,33 @@ test.each(['parquet', 'arrow'])('a %s file that is cut short is refused', async 
   }
 });
 
+/** A file of one uncompressed column, with the first `from` (hexadecimal) replaced by as many other bytes. */
+async function patched(select: string, from: string, to: string) {
+  const bytes = fs.readFileSync(await fromDuckdb(select, ', COMPRESSION uncompressed'));
+  const at = bytes.indexOf(from, 0, 'hex');
+  expect(at).toBeGreaterThan(0);
+  bytes.write(to, at, 'hex');
+  return bytes;
+}
+
+test('a page that claims more rows than the footer is refused', async () => {
+  // The start of a data page's header, and its count of values: 3, then 63.
+  const bytes = await patched('range AS n FROM range(3)', '2c1506', '2c157e');
+  await expect(read('t.parquet', bytes)).rejects.toThrow(/a page has more rows than its row group/);
+});
+
+test('an index beyond its dictionary is refused', async () => {
+  // The header of a dictionary page, and its count of values: 3, then 2.
+  const bytes = await patched("'t' || range % 3 AS t FROM range(300)", '4c1506', '4c1504');
+  await expect(read('t.parquet', bytes)).rejects.toThrow(/outside its page or dictionary/);
+});
+
+test('a dictionary that unpacks to over 1 GB is refused', async () => {
+  // In the footer and the pages alike, this is one text of 60,000 bytes and 20,000 references to it.
+  const file = await fromDuckdb("repeat('x', 60000) AS t FROM range(20000)");
+  await expect(readTable(file)).rejects.toThrow(/over 1 GB, the limit/);
+});
+
 test("the Apache test files have their manifest's rows and nulls, and their expected values", async (context) => {
   const folder = referenceFile(context, 'parquet');
   const manifest: Record<string, string>[] = parse(fs.readFileSync(path.join(folder, 'manifest.csv')), {

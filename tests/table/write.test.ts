@@ -124,6 +124,10 @@ test('a full disk is explained, and leaves the old file and no other', async (co
   expect(fs.readFileSync(file, 'utf8')).toBe('old');
 });
 
+test('a table with no columns is refused as Parquet', async () => {
+  await expect(written('t.parquet', [])).rejects.toThrow(/no columns/);
+});
+
 test('an unknown ending lists the known ones', async () => {
   await expect(written('t.xlsx', AWKWARD)).rejects.toThrow(/\.parquet, \.csv/);
 });

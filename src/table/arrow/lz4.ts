@@ -1,6 +1,7 @@
 /**
- * The LZ4 frame format, in which pandas compresses Feather files. The block decoder of hyparquet-compressors
- * does not serve: in a frame, a block may copy from the one before it. Checksums are passed over.
+ * The LZ4 frame format, in which pandas compresses Feather files. Checksums are not verified.
+ * lz4js does not serve: it turns a match that points outside the data into zeros, with no error. Nor does the block
+ * decoder of hyparquet-compressors: in a frame, a block may copy from the one before it.
  */
 
 const MAGIC = 0x184d2204;

@@ -11,18 +11,18 @@ import type { AsyncRecordBatchStreamReader, Data, Field as ArrowField } from 'ap
 import { InputError } from '../../base/errors.js';
 import { cellReader, isNative } from '../buffers.js';
 import { MAX_GROUP_ROWS, MAX_NESTING, MAX_UNPACKED_BYTES } from '../limits.js';
-import { selected } from '../names.js';
-import type { Input } from '../names.js';
+import { selected } from '../input.js';
+import type { Input } from '../input.js';
 import type { TableSource } from '../options.js';
-import { damaged, listType, typedBatches, typedColumns } from '../typed.js';
-import type { StoredColumn, TypedColumn } from '../typed.js';
+import { damagedFileError, listType, decodeBatches, declaredColumns } from '../declared-types.js';
+import type { StoredColumn, DeclaredColumn } from '../declared-types.js';
 import { decodeLz4Frame } from './lz4.js';
 import { verifyData, verifyMessages } from './verify.js';
 
 /** Arrow IPC, as a file (Feather version 2) or as a stream. */
 export async function openArrow(input: Input): Promise<TableSource> {
   await registerCodecs();
-  let columns: TypedColumn[], metadata: Record<string, string>;
+  let columns: DeclaredColumn[], metadata: Record<string, string>;
   try {
     const { reader, close } = await openReader(input);
     const { schema } = reader;
@@ -32,9 +32,9 @@ export async function openArrow(input: Input): Promise<TableSource> {
       key: field.name,
       type: typeOf(field.type),
     }));
-    columns = typedColumns(input, stored, metadata);
+    columns = declaredColumns(input, stored, metadata);
   } catch (error) {
-    throw damaged(input, 'Arrow', error);
+    throw damagedFileError(input, 'Arrow', error);
   }
   return {
     fields: columns.map(({ name, type }) => ({ name, type })),
@@ -49,11 +49,11 @@ export async function openArrow(input: Input): Promise<TableSource> {
         for await (const batch of opened.reader) {
           if (batch.numRows > MAX_GROUP_ROWS)
             throw new Error(`a batch has over ${MAX_GROUP_ROWS} rows, the limit`);
-          const decode = ({ key }: TypedColumn) => valuesOf(batch.getChild(key) as Vector<DataType>);
-          yield* await typedBatches(wanted, { rowStart, rowEnd: (rowStart += batch.numRows) }, decode);
+          const decode = ({ key }: DeclaredColumn) => valuesOf(batch.getChild(key) as Vector<DataType>);
+          yield* await decodeBatches(wanted, { rowStart, rowEnd: (rowStart += batch.numRows) }, decode);
         }
       } catch (error) {
-        throw damaged(input, 'Arrow', error);
+        throw damagedFileError(input, 'Arrow', error);
       } finally {
         await opened?.close();
       }

@@ -1,21 +1,22 @@
 import fs from 'node:fs';
-import { parquetMetadataAsync, parquetScan, parquetSchema } from 'hyparquet';
-import type { AsyncBuffer, Compressors, FileMetaData, ParquetParsers, SchemaTree } from 'hyparquet';
+import { flatten, parquetMetadataAsync, parquetRead, parquetSchema } from 'hyparquet';
+import type { AsyncBuffer, ColumnChunk, Compressors, DecodedArray, FileMetaData } from 'hyparquet';
+import type { ParquetParsers, ParquetReadOptions, RowGroup, SchemaElement, SchemaTree } from 'hyparquet';
 import { InputError } from '../../base/errors.js';
 import { formatInteger } from '../../base/format.js';
 import { MAX_GROUP_ROWS, MAX_NESTING, MAX_UNPACKED_BYTES } from '../limits.js';
-import { type Input, selected } from '../names.js';
+import { type Input, selected } from '../input.js';
 import type { TableSource } from '../options.js';
 import {
-  damaged,
+  damagedFileError,
   listType,
   type StoredColumn,
-  typedBatches,
-  type TypedColumn,
-  typedColumns,
-} from '../typed.js';
+  decodeBatches,
+  type DeclaredColumn,
+  declaredColumns,
+} from '../declared-types.js';
 import { toText } from '../values.js';
-import { isDirect, readDirect } from './direct.js';
+import { verifyPages } from './verify.js';
 
 /** From here on, the WebAssembly Snappy of hyparquet-compressors saves more time than it takes to load. */
 const FASTER_SNAPPY_BYTES = 2 ** 23;
@@ -27,7 +28,7 @@ const PARSERS: Partial<ParquetParsers> = {
 };
 
 export async function openParquet(input: Input): Promise<TableSource> {
-  let file: AsyncBuffer, metadata: FileMetaData, columns: TypedColumn[], pairs: Record<string, string>;
+  let file: AsyncBuffer, metadata: FileMetaData, columns: DeclaredColumn[], pairs: Record<string, string>;
   let wholeDecimals: Set<string>;
   try {
     file = fileBuffer(input.path);
@@ -39,12 +40,12 @@ export async function openParquet(input: Input): Promise<TableSource> {
     pairs = Object.fromEntries(
       (metadata.key_value_metadata ?? []).map(({ key, value }) => [key, value ?? '']),
     );
-    columns = typedColumns(input, stored, pairs);
+    columns = declaredColumns(input, stored, pairs);
     wholeDecimals = keepWholeDecimals(metadata);
   } catch (error) {
-    throw damaged(input, 'Parquet', error);
+    throw damagedFileError(input, 'Parquet', error);
   }
-  const elements = new Map(parquetSchema(metadata).children.map(({ element }) => [element.name, element]));
+  const nodes = new Map(parquetSchema(metadata).children.map((node) => [node.element.name, node]));
   return {
     fields: columns.map(({ name, type }) => ({ name, type })),
     metadata: pairs,
@@ -53,34 +54,73 @@ export async function openParquet(input: Input): Promise<TableSource> {
       const wanted = selected(columns, names);
       try {
         const compressors = await compressorsFor(input, metadata, wanted);
-        const options = { file, metadata, compressors, parsers: PARSERS, useOffsetIndex: false };
+        const options = { file, compressors, parsers: PARSERS };
         let rowEnd = 0;
         for (const group of metadata.row_groups) {
           const rows = Number(group.num_rows);
           const range = { rowStart: rowEnd, rowEnd: (rowEnd += rows) };
-          const descriptions = new Map(
-            group.columns.map(({ meta_data: chunk }) => [chunk?.path_in_schema[0], chunk]),
-          );
-          const decode = async ({ key, type }: TypedColumn) => {
-            const [element, description] = [elements.get(key)!, descriptions.get(key)];
-            if (description && isDirect(element, type)) {
-              const start = Number(description.dictionary_page_offset || description.data_page_offset);
-              const bytes = await file.slice(start, start + Number(description.total_compressed_size));
-              const data = readDirect({ bytes, description, element, rows }, compressors);
-              if (data) return data;
-            }
-            // A scan of its own for each column, since a scan keeps all that it has read.
-            const scan = await parquetScan({ ...options, ...range, columns: [key] });
-            const values = await scan.readColumn({ column: key, ...range });
+          const chunks = chunksByColumn(group);
+          const decode = async ({ key, type }: DeclaredColumn) => {
+            const part = oneColumn(metadata, nodes.get(key)!, { ...group, columns: chunks.get(key) ?? [] });
+            const values = await readColumn({ ...options, metadata: part });
+            if (type === 'string') checkTextSize(values);
             return wholeDecimals.has(key) ? Array.from(values, unscaled) : values;
           };
-          if (rows !== 0) yield* await typedBatches(wanted, range, decode);
+          if (rows !== 0) yield* await decodeBatches(wanted, range, decode);
         }
       } catch (error) {
-        throw damaged(input, 'Parquet', error);
+        throw damagedFileError(input, 'Parquet', error);
       }
     },
   };
+}
+
+function chunksByColumn(group: RowGroup): Map<string | undefined, ColumnChunk[]> {
+  const chunks = new Map<string | undefined, ColumnChunk[]>();
+  for (const chunk of group.columns) {
+    const key = chunk.meta_data?.path_in_schema[0];
+    if (chunks.has(key)) chunks.get(key)!.push(chunk);
+    else chunks.set(key, [chunk]);
+  }
+  return chunks;
+}
+
+/**
+ * The footer of a file that has only this column and row group. hyparquet goes through the whole footer at each
+ * read, so with its `columns` option the time would grow with the square of the number of columns.
+ */
+function oneColumn(metadata: FileMetaData, node: SchemaTree, group: RowGroup): FileMetaData {
+  const elements = ({ element, children }: SchemaTree): SchemaElement[] => [
+    element,
+    ...children.flatMap(elements),
+  ];
+  const schema = [{ ...metadata.schema[0]!, num_children: 1 }, ...elements(node)];
+  return { ...metadata, schema, num_rows: group.num_rows, row_groups: [group] };
+}
+
+/** The values of the only column that `options.metadata` describes. */
+async function readColumn(options: ParquetReadOptions & { metadata: FileMetaData }): Promise<DecodedArray> {
+  const chunks = options.metadata.row_groups[0]!.columns.flatMap((chunk) => chunk.meta_data ?? []);
+  for (const chunk of chunks) {
+    const start = Number(chunk.dictionary_page_offset || chunk.data_page_offset);
+    const bytes = await options.file.slice(start, start + Number(chunk.total_compressed_size));
+    verifyPages(Buffer.from(bytes), Number(chunk.num_values));
+  }
+  const parts: DecodedArray[] = [];
+  await parquetRead({ ...options, onChunk: ({ columnData }) => parts.push(columnData) });
+  const values = flatten(parts);
+  // In a column that is not nested, hyparquet gives null for a null, and undefined for a value that it did not find.
+  if (chunks[0]?.path_in_schema.length === 1 && Array.isArray(values) && values.includes(undefined))
+    throw new Error('a value lies outside its page or dictionary');
+  return values;
+}
+
+/** A dictionary lets a few bytes repeat a long text in every row. */
+function checkTextSize(values: DecodedArray): void {
+  let length = 0;
+  for (const value of values) if (typeof value === 'string') length += value.length;
+  if (length > MAX_UNPACKED_BYTES)
+    throw new Error('a column of one row group unpacks to over 1 GB, the limit');
 }
 
 /**
@@ -129,7 +169,7 @@ function fileBuffer(path: string): AsyncBuffer {
 async function compressorsFor(
   { file }: Input,
   metadata: FileMetaData,
-  wanted: readonly TypedColumn[],
+  wanted: readonly DeclaredColumn[],
 ): Promise<Compressors | undefined> {
   const keys = new Set(wanted.map(({ key }) => key));
   const codecs = new Set<string>();

@@ -1,122 +1,110 @@
-/**
- * The only user of parquetjs-lite, from which it takes the Thrift structures and Snappy. Its row interface
- * is left aside: it keys columns by name in plain objects, and copies a row group once for each column.
- * No statistics are written, so no reader can skip rows on the strength of a wrong order of strings.
- */
+/** No statistics are written: parquetjs-lite orders strings by UTF-16, and DuckDB would then skip matching rows. */
 import nodeModule from 'node:module';
-import type { ColumnType, Field } from '../column.js';
+import { InputError } from '../../base/errors.js';
+import type { Cell, ColumnType, Field } from '../column.js';
 import type { Encoder } from '../encoder.js';
-import { compactBytes, type Writable } from './compact.js';
-import { encodePage } from './pages.js';
 
-type Struct =
-  | 'ColumnChunk'
-  | 'ColumnMetaData'
-  | 'DataPageHeader'
-  | 'FileMetaData'
-  | 'KeyValue'
-  | 'PageHeader'
-  | 'RowGroup'
-  | 'SchemaElement';
-type Enum = 'CompressionCodec' | 'ConvertedType' | 'Encoding' | 'FieldRepetitionType' | 'PageType' | 'Type';
-type Thrift = Record<Struct, new (fields: object) => Writable> & Record<Enum, Record<string, number>>;
+interface Schema {
+  fieldList: { name: string; path: string[] | string }[];
+}
+
+interface Writer {
+  setRowGroupSize(rows: number): void;
+  appendRow(row: Record<string, unknown>): Promise<void>;
+  setMetadata(key: string, value: string): void;
+  close(): Promise<void>;
+}
 
 // Loaded at run time, out of a bundler's sight: its Thrift code assigns to undeclared names, which throws
 // once it is inlined in strict code.
-const load = nodeModule.createRequire(import.meta.url);
-const thrift = load('parquetjs-lite/gen-nodejs/parquet_types.js') as Thrift;
-const compression = load('parquetjs-lite/lib/compression.js') as {
-  deflate(codec: string, bytes: Buffer): Buffer;
+const require = nodeModule.createRequire(import.meta.url);
+const { ParquetEnvelopeWriter, ParquetSchema, ParquetWriter } = require('parquetjs-lite') as {
+  ParquetSchema: new (columns: Record<string, object>) => Schema;
+  ParquetWriter: new (schema: Schema, envelope: object, options: object) => Writer;
+  ParquetEnvelopeWriter: new (
+    schema: Schema,
+    write: (piece: Buffer) => void,
+    close: () => void,
+    offset: number,
+    options: object,
+  ) => object;
 };
 
-const { CompressionCodec, ConvertedType, Encoding, FieldRepetitionType, PageType, Type } = thrift;
-const MAGIC = Buffer.from('PAR1');
+// Its version 2 pages miscount the rows of a list column.
+const OPTIONS = { useDataPageV2: false, pageIndex: false };
 
-const LEAVES: Record<ColumnType, { type?: number; converted_type?: number }> = {
-  int: { type: Type.INT32 },
-  long: { type: Type.INT64 },
-  float: { type: Type.DOUBLE },
-  boolean: { type: Type.BOOLEAN },
-  string: { type: Type.BYTE_ARRAY, converted_type: ConvertedType.UTF8 },
-  timestamp: { type: Type.INT64, converted_type: ConvertedType.TIMESTAMP_MILLIS },
-  number_list: { type: Type.DOUBLE },
-  string_list: { type: Type.BYTE_ARRAY, converted_type: ConvertedType.UTF8 },
+const leaf = (type: string) => ({ type, optional: true, compression: 'SNAPPY', statistics: false });
+const list = (type: string) => ({
+  type: 'LIST',
+  optional: true,
+  fields: { list: { repeated: true, fields: { element: leaf(type) } } },
+});
+
+const FILE_TYPES: Record<ColumnType, object> = {
+  int: leaf('INT32'),
+  long: leaf('INT64'),
+  float: leaf('DOUBLE'),
+  boolean: leaf('BOOLEAN'),
+  string: leaf('UTF8'),
+  timestamp: leaf('TIMESTAMP_MILLIS'),
+  number_list: list('DOUBLE'),
+  string_list: list('UTF8'),
 };
+/** The library rounds an INT64 to a double, so rows hand a long over as the eight bytes that the file stores. */
+const ROW_TYPES = { ...FILE_TYPES, long: { ...leaf('FIXED_LEN_BYTE_ARRAY'), typeLength: 8 } };
 
 export const encodeParquet: Encoder = async function* (fields, groups, metadata) {
-  yield MAGIC;
-  let offset = MAGIC.length;
-  let rows = 0;
-  const rowGroups: object[] = [];
-  for await (const group of groups) {
-    const chunks: object[] = [];
-    let groupBytes = 0;
-    for (const [at, field] of fields.entries()) {
-      const { body, count } = encodePage(field.type, group.columns[at]!);
-      const packed = compression.deflate('SNAPPY', body);
-      const header = pageHeader(count, body.length, packed.length);
-      const description = new thrift.ColumnMetaData({
-        type: LEAVES[field.type].type,
-        encodings: [Encoding.PLAIN, Encoding.RLE],
-        path_in_schema: schemaOf(field).map(({ name }) => name),
-        codec: CompressionCodec.SNAPPY,
-        num_values: count,
-        total_uncompressed_size: header.length + body.length,
-        total_compressed_size: header.length + packed.length,
-        data_page_offset: offset,
-      });
-      chunks.push(new thrift.ColumnChunk({ file_offset: offset, meta_data: description }));
-      offset += header.length + packed.length;
-      groupBytes += header.length + body.length;
-      yield header;
-      yield packed;
-    }
-    rowGroups.push(
-      new thrift.RowGroup({ columns: chunks, total_byte_size: groupBytes, num_rows: group.rows }),
-    );
-    rows += group.rows;
+  if (fields.length === 0) {
+    throw new InputError({
+      problem: 'a table with no columns cannot be written as Parquet',
+      remedy: 'Check the step that wrote the table.',
+    });
   }
-  const schema = [{ name: 'root', num_children: fields.length }, ...fields.flatMap(schemaOf)];
-  const footer = compactBytes(
-    new thrift.FileMetaData({
-      version: 1,
-      schema: schema.map((element) => new thrift.SchemaElement(element)),
-      num_rows: rows,
-      row_groups: rowGroups,
-      key_value_metadata: Object.entries(metadata()).map(
-        ([key, value]) => new thrift.KeyValue({ key, value }),
-      ),
-      created_by: 'sumdrift (parquetjs-lite)',
-    }),
-  );
-  const length = Buffer.alloc(4);
-  length.writeUInt32LE(footer.length);
-  yield Buffer.concat([footer, length, MAGIC]);
+  const pieces: Buffer[] = [];
+  const collect = (piece: Buffer) => pieces.push(piece);
+  const envelope = new ParquetEnvelopeWriter(fileSchema(fields), collect, () => {}, 0, OPTIONS);
+  const writer = new ParquetWriter(rowSchema(fields), envelope, OPTIONS);
+  for await (const { rows, columns } of groups) {
+    writer.setRowGroupSize(rows);
+    for (let row = 0; row < rows; row++) {
+      const values = fields.map(({ type }, at) => [at, toValue(columns[at]![row]!, type)] as const);
+      await writer.appendRow(Object.fromEntries(values));
+    }
+    yield* pieces.splice(0);
+  }
+  for (const [key, value] of Object.entries(metadata())) writer.setMetadata(key, value);
+  await writer.close();
+  yield* pieces;
 };
 
-function pageHeader(count: number, bytes: number, packedBytes: number): Buffer {
-  return compactBytes(
-    new thrift.PageHeader({
-      type: PageType.DATA_PAGE,
-      uncompressed_page_size: bytes,
-      compressed_page_size: packedBytes,
-      data_page_header: new thrift.DataPageHeader({
-        num_values: count,
-        encoding: Encoding.PLAIN,
-        definition_level_encoding: Encoding.RLE,
-        repetition_level_encoding: Encoding.RLE,
-      }),
-    }),
-  );
+/** The library keys columns in plain objects, which would reorder a column "1" and lose one named "__proto__". */
+function schemaByPosition(fields: readonly Field[], types: Record<ColumnType, object>): Schema {
+  return new ParquetSchema(Object.fromEntries(fields.map(({ type }, at) => [at, types[type]])));
 }
 
-/** From the column down to its leaf: one element, or the three of a standard list. */
-function schemaOf({ name, type }: Field) {
-  const { OPTIONAL, REPEATED } = FieldRepetitionType;
-  if (!type.endsWith('_list')) return [{ name, repetition_type: OPTIONAL, ...LEAVES[type] }];
-  return [
-    { name, repetition_type: OPTIONAL, converted_type: ConvertedType.LIST, num_children: 1 },
-    { name: 'list', repetition_type: REPEATED, num_children: 1 },
-    { name: 'element', repetition_type: OPTIONAL, ...LEAVES[type] },
-  ];
+/** The library uses a path as a key several times a cell. Turning it into a string once makes writing far quicker. */
+function rowSchema(fields: readonly Field[]): Schema {
+  const schema = schemaByPosition(fields, ROW_TYPES);
+  for (const field of schema.fieldList) field.path = field.path.toString();
+  return schema;
+}
+
+/** Puts the real names in the footer. The library finds a column's pages by its path as a string, so that stays. */
+function fileSchema(fields: readonly Field[]): Schema {
+  const schema = schemaByPosition(fields, FILE_TYPES);
+  for (const field of schema.fieldList) {
+    const [position, ...nested] = field.path as string[];
+    const key = field.path.toString();
+    field.path = [fields[Number(position)]!.name, ...nested];
+    Object.defineProperty(field.path, 'toString', { value: () => key });
+    field.name = field.path.at(-1)!;
+  }
+  return schema;
+}
+
+function toValue(cell: Cell, type: ColumnType): unknown {
+  if (cell === null) return null;
+  if (Array.isArray(cell)) return { list: cell.map((element) => ({ element })) };
+  if (type === 'timestamp') return new Date(Number(cell));
+  return type === 'long' ? Buffer.from(BigInt64Array.of(BigInt(cell)).buffer) : cell;
 }

@@ -1,12 +1,11 @@
 import { textChunks } from '../../base/decode.js';
 import { InputError } from '../../base/errors.js';
 import { formatOf } from '../formats.js';
-import type { Input } from '../names.js';
-import { findHeader, gridSource, type Sample, sampleOf } from './grid.js';
-import type { Row } from './records.js';
-import { provenMark } from './scalars.js';
-import { scanRecords } from './scan.js';
-import type { RawSource } from './untyped.js';
+import type { Input } from '../input.js';
+import { findHeader, sheetSource, type Row, type RowBatch, sampleOf } from './sheet-layout.js';
+import { detectDecimalMark } from './scalars.js';
+import { csvRows } from './csv-rows.js';
+import type { RawSource } from './inferred-table.js';
 
 const DELIMITERS = [',', ';', '\t', '|'];
 /** Excel's way to name the delimiter. It pads the line like any other when it saves the file again. */
@@ -32,12 +31,12 @@ export function delimitedSource(input: Input): RawSource {
     }
   }
   const delimiter = sepLine?.[1] ?? sniffDelimiter(input, head, formatOf(path) === 'tsv' ? '\t' : ',');
-  const scan = () => scanRecords(chunks(), delimiter, file);
+  const scan = () => csvRows(chunks(), delimiter, file);
   const sample = sampleOf(scan());
   const values = sample.rows.flat();
-  return gridSource(input, sample, scan, {
+  return sheetSource(input, sample, scan, {
     unit: 'line',
-    dialect: { mark: provenMark(values), semicolons: delimiter === ';' },
+    dialect: { mark: detectDecimalMark(values), semicolons: delimiter === ';' },
   });
 }
 
@@ -58,9 +57,9 @@ function sniffDelimiter(input: Input, head: string, usual: string): string {
 
 /** The rows of the start of a file, as far as they can be read: the start may end inside a quoted cell. */
 function wholeRows({ file }: Input, head: string, delimiter: string): Row[] {
-  const sample: Sample = { rows: [], places: [] };
+  const sample: RowBatch = { rows: [], places: [] };
   try {
-    sampleOf(scanRecords([head], delimiter, file), sample);
+    sampleOf(csvRows([head], delimiter, file), sample);
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
   }

@@ -1,7 +1,7 @@
 /** The ways in which one JSON object can hold a whole table. */
 import { InputError } from '../../base/errors.js';
-import { checkDensity, INDEX_NAME, knownSpelling } from '../names.js';
-import type { Input } from '../names.js';
+import { checkDensity, INDEX_NAME, knownSpelling } from '../input.js';
+import type { Input } from '../input.js';
 
 export type JsonObject = Record<string, unknown>;
 
@@ -81,7 +81,7 @@ function rowsOfObjects(
   const labels = byRow ? outer : inner;
   const keepLabels =
     !numbered(labels) && !(byRow ? inner : outer).some((key) => key === 'index' || INDEX_NAME.test(key));
-  if (keepLabels) input.tell('the keys of the rows are read as column "index".');
+  if (keepLabels) input.notify('the keys of the rows are read as column "index".');
   return labels.map((label) => {
     const row = byRow
       ? top[label]!

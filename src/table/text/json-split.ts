@@ -2,11 +2,10 @@
 import { countLines } from '../../base/decode.js';
 import { InputError } from '../../base/errors.js';
 import { clip } from '../../base/format.js';
-import { MAX_NESTING } from '../limits.js';
+import { MAX_NESTING, rowTooLong } from '../limits.js';
 import { closingQuote, commentEnd } from './json-value.js';
-import { rowTooLong } from './scan.js';
 
-export interface Piece {
+export interface JsonText {
   text: string;
   line: number;
 }
@@ -19,7 +18,7 @@ export function* splitJson(
   chunks: Iterable<string>,
   file: string,
   maxCharacters: number,
-): Generator<Piece[]> {
+): Generator<JsonText[]> {
   let text = '';
   let line = 1;
   let inArray = false;
@@ -27,8 +26,8 @@ export function* splitJson(
     throw new InputError({ file, place: `line ${line}`, problem, remedy });
   };
 
-  function takePieces(): Piece[] {
-    const pieces: Piece[] = [];
+  function takePieces(): JsonText[] {
+    const pieces: JsonText[] = [];
     let at = 0;
     for (; at < text.length; at++) {
       const code = text.charCodeAt(at);

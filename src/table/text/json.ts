@@ -1,14 +1,14 @@
 import { textChunks } from '../../base/decode.js';
 import { InputError } from '../../base/errors.js';
 import { MAX_ROW_CHARACTERS, MAX_WHOLE_JSON_CHARACTERS } from '../limits.js';
-import { checkColumnCount, checkDensity, knownSpelling } from '../names.js';
-import type { Input } from '../names.js';
+import { checkColumnCount, checkDensity, knownSpelling } from '../input.js';
+import type { Input } from '../input.js';
 import { isObject, rowsOfObject } from './json-shapes.js';
 import type { JsonObject } from './json-shapes.js';
 import { splitJson } from './json-split.js';
-import type { Piece } from './json-split.js';
+import type { JsonText } from './json-split.js';
 import { parseJson } from './json-value.js';
-import type { RawBatch, RawSource } from './untyped.js';
+import type { RawBatch, RawSource } from './inferred-table.js';
 
 const BATCH_ROWS = 4096;
 
@@ -24,7 +24,7 @@ export function jsonSource(input: Input, format: 'json' | 'jsonl'): RawSource {
   const mayBeWhole = format === 'json' && !head.trimStart().startsWith('[');
   const split = () =>
     splitJson(textChunks(path, options), file, mayBeWhole ? MAX_WHOLE_JSON_CHARACTERS : MAX_ROW_CHARACTERS);
-  const parse = ({ text, line }: Piece) => parseJson(text, file, line);
+  const parse = ({ text, line }: JsonText) => parseJson(text, file, line);
 
   const only = mayBeWhole ? onlyPiece(split()) : undefined;
   const top = only && parse(only);
@@ -47,8 +47,8 @@ export function jsonSource(input: Input, format: 'json' | 'jsonl'): RawSource {
   });
 }
 
-function onlyPiece(lists: Iterable<Piece[]>): Piece | undefined {
-  let only: Piece | undefined;
+function onlyPiece(lists: Iterable<JsonText[]>): JsonText | undefined {
+  let only: JsonText | undefined;
   for (const pieces of lists) {
     for (const piece of pieces) {
       if (only) return undefined;
@@ -66,7 +66,7 @@ function objectSource(input: Input, unit: RawSource['unit'], scan: () => Iterabl
   /** The keys of each column: rows may spell a known name in different ways. */
   const keysOf = new Map<string, string[]>();
 
-  function admit(row: unknown, place: number): JsonObject {
+  function registerKeys(row: unknown, place: number): JsonObject {
     if (!isObject(row)) {
       const remedy = 'Write each row as {"column": value, ...} (orient="records" in pandas).';
       throw new InputError({
@@ -106,7 +106,7 @@ function objectSource(input: Input, unit: RawSource['unit'], scan: () => Iterabl
   function* batches(): Generator<RawBatch> {
     let count = (filled = 0);
     for (const { rows, places } of scan()) {
-      const objects = rows.map((row, at) => admit(row, places[at]!));
+      const objects = rows.map((row, at) => registerKeys(row, places[at]!));
       count += rows.length;
       checkDensity(input, count * seen.size, filled);
       if (objects.length > 0) yield { places, column: (name) => column(objects, places, name) };

@@ -67,7 +67,7 @@ export function parseNumber(spelled: string): number | bigint {
 }
 
 /** The decimal mark that some of these cells prove and none contradicts. */
-export function provenMark(cells: Iterable<unknown>): DecimalMark | undefined {
+export function detectDecimalMark(cells: Iterable<unknown>): DecimalMark | undefined {
   const proven = new Set<DecimalMark>();
   for (const cell of cells) {
     if (typeof cell !== 'string') continue;

@@ -2,7 +2,7 @@ import type { Cell, ColumnType, Field } from '../column.js';
 import type { Encoder, RowGroup } from '../encoder.js';
 import { cellText } from '../table.js';
 import { toJson } from '../values.js';
-import { guard } from './guard.js';
+import { escapeFormula } from './formula-escape.js';
 
 /** Every delimiter that a spreadsheet might split at, and spaces at the edges, which readers trim. */
 const NEEDS_QUOTES = /[",;|\t\r\n]|^[\s']|\s$|^$/;
@@ -15,12 +15,12 @@ function quoted(text: string): string {
 function delimitedCell(cell: Cell, type: ColumnType): string {
   const text = cellText(cell, type);
   if (text === null) return '';
-  return type === 'string' || Array.isArray(cell) ? quoted(guard(text)) : text;
+  return type === 'string' || Array.isArray(cell) ? quoted(escapeFormula(text)) : text;
 }
 
 export function delimitedEncoder(delimiter: string): Encoder {
   return async function* (fields, groups) {
-    yield `${fields.map(({ name }) => quoted(guard(name))).join(delimiter)}\n`;
+    yield `${fields.map(({ name }) => quoted(escapeFormula(name))).join(delimiter)}\n`;
     for await (const { rows, columns } of groups) {
       let text = '';
       for (let row = 0; row < rows; row++) {

@@ -1,13 +1,15 @@
 /**
  * The xlsx library unpacks with no limit and fills every gap in a sheet with empty cells, so a small file can
  * exhaust memory. The archive is therefore unpacked and measured here, and the library gets the checked parts.
+ * fflate cannot do the unpacking: it cuts a part off, with no error, at the size that the archive claims for it.
  */
 import { inflateRawSync } from 'node:zlib';
+import { zipSync } from 'fflate';
 import { codeOf, InputError } from '../../base/errors.js';
 import { formatInteger } from '../../base/format.js';
 import { MAX_SPARSE_CELLS, MAX_WORKBOOK_BYTES } from '../limits.js';
 
-const [LOCAL_HEADER, DIRECTORY_END] = [Buffer.from('PK\x03\x04'), Buffer.from('PK\x05\x06')];
+const DIRECTORY_END = Buffer.from('PK\x05\x06');
 const STORED = 0;
 
 export function tooLarge(file: string, limit = `${MAX_WORKBOOK_BYTES / 2 ** 20} MB unpacked`): InputError {
@@ -22,7 +24,7 @@ export function tooLarge(file: string, limit = `${MAX_WORKBOOK_BYTES / 2 ** 20} 
 export function checkedArchive(zip: Buffer, file: string): Buffer {
   const end = zip.lastIndexOf(DIRECTORY_END);
   if (end < 0) throw new Error('the archive has no directory');
-  const pieces: Buffer[] = [];
+  const parts: Record<string, Buffer> = {};
   let [bytes, cells] = [0, 0];
   let entry = zip.readUInt32LE(end + 16);
   for (let left = zip.readUInt16LE(end + 10); left > 0; left--) {
@@ -34,11 +36,12 @@ export function checkedArchive(zip: Buffer, file: string): Buffer {
       cells += spannedCells(content);
       if (cells > MAX_SPARSE_CELLS)
         throw tooLarge(file, `${formatInteger(MAX_SPARSE_CELLS)} cells, empty ones included`);
-      pieces.push(storedHeader(name, content), name, content);
+      parts[name.toString()] = content;
     }
     entry += 46 + name.length + zip.readUInt16LE(entry + 30) + zip.readUInt16LE(entry + 32);
   }
-  return Buffer.concat([...pieces, DIRECTORY_END, Buffer.alloc(18)]);
+  const { buffer, byteOffset, length } = zipSync(parts, { level: STORED });
+  return Buffer.from(buffer, byteOffset, length);
 }
 
 /** The content of a directory entry, or undefined where it is over `maxBytes`, whatever size it claims. */
@@ -53,15 +56,6 @@ function unpack(zip: Buffer, entry: number, maxBytes: number): Buffer | undefine
     if (codeOf(error) === 'ERR_BUFFER_TOO_LARGE') return undefined;
     throw error;
   }
-}
-
-function storedHeader(name: Buffer, content: Buffer): Buffer {
-  const header = Buffer.alloc(30);
-  header.set(LOCAL_HEADER);
-  header.writeUInt32LE(content.length, 18);
-  header.writeUInt32LE(content.length, 22);
-  header.writeUInt16LE(name.length, 26);
-  return header;
 }
 
 const ADDRESSED_TAG = /<(?:\w{1,20}:)?(?:c|row)\s[^<>]{0,2000}>/g;

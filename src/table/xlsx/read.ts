@@ -3,25 +3,27 @@ import readWorkbook from 'read-excel-file/node';
 import { InputError } from '../../base/errors.js';
 import { suggest } from '../../base/suggest.js';
 import { MAX_WORKBOOK_BYTES } from '../limits.js';
-import type { Input } from '../names.js';
-import { findHeader, gridSource, type Sample, sampleOf } from '../text/grid.js';
-import { listedRecords, type Records } from '../text/records.js';
-import { parseNumber, provenMark } from '../text/scalars.js';
-import type { RawSource } from '../text/untyped.js';
-import { damaged } from '../typed.js';
+import type { Input } from '../input.js';
+import { findHeader, sheetSource, type RowBatch, sampleOf } from '../text/sheet-layout.js';
+import { parseNumber, detectDecimalMark } from '../text/scalars.js';
+import type { RawSource } from '../text/inferred-table.js';
+import { damagedFileError } from '../declared-types.js';
 import { checkedArchive, tooLarge } from './archive.js';
 
 const BATCH_ROWS = 4096;
 
 interface Sheet {
   name: string;
-  sample: Sample;
-  scan: () => Iterable<Records>;
+  sample: RowBatch;
+  scan: () => Iterable<RowBatch>;
 }
 
 export async function workbookSource(input: Input): Promise<RawSource> {
   const { sample, scan } = chooseSheet(input, await readSheets(input));
-  return gridSource(input, sample, scan, { unit: 'row', dialect: { mark: provenMark(sample.rows.flat()) } });
+  return sheetSource(input, sample, scan, {
+    unit: 'row',
+    dialect: { mark: detectDecimalMark(sample.rows.flat()) },
+  });
 }
 
 async function readSheets(input: Input): Promise<Sheet[]> {
@@ -29,20 +31,22 @@ async function readSheets(input: Input): Promise<Sheet[]> {
     if (fs.statSync(input.path).size > MAX_WORKBOOK_BYTES) throw tooLarge(input.file);
     const archive = checkedArchive(fs.readFileSync(input.path), input.file);
     return (await readWorkbook(archive, { parseNumber })).map(({ sheet: name, data }) => {
-      function* scan(): Generator<Records> {
-        for (let start = 0; start < data.length; start += BATCH_ROWS)
-          yield listedRecords(data.slice(start, start + BATCH_ROWS), start + 1);
+      function* scan(): Generator<RowBatch> {
+        for (let start = 0; start < data.length; start += BATCH_ROWS) {
+          const rows = data.slice(start, start + BATCH_ROWS);
+          yield { rows, places: rows.map((_, at) => start + at + 1) };
+        }
       }
       return { name, scan, sample: sampleOf(scan()) };
     });
   } catch (error) {
-    throw damaged(input, 'xlsx', error);
+    throw damagedFileError(input, 'xlsx', error);
   }
 }
 
 /** The named sheet; else the only one with the most expected columns; else the only one that is a table. */
 function chooseSheet(input: Input, sheets: readonly Sheet[]): Sheet {
-  const { file, options, tell } = input;
+  const { file, options, notify } = input;
   const wanted = options.sheet;
   if (wanted !== undefined) {
     const sheet = sheets.find(({ name }) => name.toLowerCase() === wanted.toLowerCase());
@@ -74,6 +78,6 @@ function chooseSheet(input: Input, sheets: readonly Sheet[]): Sheet {
       .join(', ')}`;
     throw new InputError({ file, problem, remedy: 'Name one with --sheet.' });
   }
-  if (filled.length > 1) tell(`read sheet "${sheet.name}". Use --sheet for another.`);
+  if (filled.length > 1) notify(`read sheet "${sheet.name}". Use --sheet for another.`);
   return sheet;
 }

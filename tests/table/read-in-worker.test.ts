@@ -1,12 +1,12 @@
 import path from 'node:path';
 import { expect, test } from 'vitest';
-import { readAside } from '../../src/table/aside.js';
+import { readInWorker } from '../../src/table/read-in-worker.js';
 import { readTable } from '../../src/table/read.js';
 import { buildTable } from '../../src/table/table.js';
 import { writeTable } from '../../src/table/write.js';
 import { detectDrift } from '../../src/commands/drift.js';
 import { scratch } from '../support/scratch.js';
-import { AWKWARD, columnsOf, fileWith } from '../table/support.js';
+import { AWKWARD, columnsOf, fileWith } from './support.js';
 
 /** Over 8 MB, nearly all of it in a column that is left out. */
 function largeCsv(header: string, row: (i: number) => string) {
@@ -17,10 +17,10 @@ test('a second thread reads what the first does, and passes its notices on', asy
   const file = path.join(scratch(), 't.csv');
   await writeTable(file, AWKWARD, [buildTable(AWKWARD)]);
   const options = { textColumns: ['id'] };
-  expect(columnsOf((await readAside(file, options))!)).toEqual(columnsOf(await readTable(file, options)));
+  expect(columnsOf((await readInWorker(file, options))!)).toEqual(columnsOf(await readTable(file, options)));
 
   const notices: string[] = [];
-  await readAside(fileWith('t.csv', ',a\n0,5\n1,6\n'), { notice: (text) => notices.push(text) });
+  await readInWorker(fileWith('t.csv', ',a\n0,5\n1,6\n'), { notice: (text) => notices.push(text) });
   expect(notices).toEqual([expect.stringContaining('skipped column 1, a row index')]);
 });
 

@@ -2,7 +2,7 @@
 import { InputError } from '../../base/errors.js';
 import { clip } from '../../base/format.js';
 import type { Cell, ColumnType } from '../column.js';
-import type { Input } from '../names.js';
+import type { Input } from '../input.js';
 import { TO_CELL, toText } from '../values.js';
 import { isMissingText, numberText, parseBoolean, parseList, parseNumber, parseTime } from './scalars.js';
 import type { DecimalMark } from './scalars.js';
@@ -17,7 +17,7 @@ export interface Dialect {
 }
 
 /** How to read a column. */
-export interface Reading {
+export interface InferredType {
   type: ColumnType;
   mark: DecimalMark;
 }
@@ -62,7 +62,7 @@ interface Example {
   row: number;
 }
 
-export class Profile {
+export class TypeInference {
   private allowed = ANY;
   private pointWidth = INT;
   private commaWidth = INT;
@@ -71,10 +71,10 @@ export class Profile {
   private missingWord = false;
   private nested = false;
   /** The first value that is another number with each decimal mark, and the first such with a comma. */
-  private twoWays?: Example;
-  private twoWaysWithComma?: Example;
+  private ambiguous?: Example;
+  private ambiguousWithComma?: Example;
   /** The first value that is no number, in a column that otherwise looks numeric. */
-  private stray?: Example;
+  private nonNumber?: Example;
 
   constructor(
     private readonly input: Input,
@@ -99,7 +99,7 @@ export class Profile {
         this.allowed & NUMBER &&
         (this.allowed !== ANY || areNumbers(values.slice(at + 1, at + 4)))
       ) {
-        this.stray = { text: clip(toText(value) ?? '', 40), row: firstRow + at };
+        this.nonNumber = { text: clip(toText(value) ?? '', 40), row: firstRow + at };
       }
       this.allowed &= allows;
     }
@@ -130,8 +130,8 @@ export class Profile {
       if (comma !== undefined) this.commaWidth = Math.max(this.commaWidth, widthOf(parseNumber(comma)));
       if (point === undefined) return COMMA;
       if (comma === undefined) return POINT;
-      if (point !== comma) this.twoWays ??= { text, row };
-      if (text.includes(',')) this.twoWaysWithComma ??= { text, row };
+      if (point !== comma) this.ambiguous ??= { text, row };
+      if (text.includes(',')) this.ambiguousWithComma ??= { text, row };
       return NUMBER;
     }
     if (isMissingText(text)) {
@@ -145,9 +145,9 @@ export class Profile {
   }
 
   /** The best reading of the values so far. */
-  reading(): Reading {
+  reading(): InferredType {
     const { allowed, dialect } = this;
-    const plain = (type: ColumnType): Reading => ({ type, mark: '.' });
+    const plain = (type: ColumnType): InferredType => ({ type, mark: '.' });
     // With no value at all it is numeric, so that a test of a score that is wholly missing is errored, not refused.
     if (allowed === ANY) return plain(this.missingWord && dialect.quotesMeanText ? 'string' : 'float');
     if (allowed & TIME) return plain('timestamp');
@@ -159,31 +159,20 @@ export class Profile {
     return { type: WIDTHS[mark === '.' ? this.pointWidth : this.commaWidth]!, mark };
   }
 
-  /** The reading, where further values that fit it would teach nothing; so those need not be observed. */
-  steadyReading(): Reading | undefined {
-    const reading = this.reading();
-    const { allowed } = this;
-    const steady =
-      allowed === 0 ||
-      (reading.type === 'int' && allowed <= NUMBER) ||
-      (reading.type === 'float' && (allowed === POINT || allowed === COMMA));
-    return steady ? reading : undefined;
-  }
-
   private mark(): DecimalMark {
     const { decimal } = this.input.options;
     // Where it makes no difference the answer is always the same, so that no batch is read twice for it.
-    if (this.allowed === NUMBER) return this.twoWays ? (decimal ?? this.dialect.mark ?? '.') : '.';
+    if (this.allowed === NUMBER) return this.ambiguous ? (decimal ?? this.dialect.mark ?? '.') : '.';
     if (decimal) return decimal;
     // Beside numbers with a point, "1,2" is a list of two.
     return this.allowed === COMMA && this.dialect.mark !== '.' ? ',' : '.';
   }
 
   /** The reading once every value has been seen. Refuses to guess at a decimal mark. */
-  settle(placeOf: (row: number) => string): Reading {
-    const { input, name, dialect, stray } = this;
+  settle(placeOf: (row: number) => string): InferredType {
+    const { input, name, dialect, nonNumber } = this;
     const reading = this.reading();
-    const doubt = dialect.semicolons ? this.twoWays : this.twoWaysWithComma;
+    const doubt = dialect.semicolons ? this.ambiguous : this.ambiguousWithComma;
     if (
       doubt &&
       this.allowed === NUMBER &&
@@ -199,10 +188,10 @@ export class Profile {
         remedy: `Name the decimal mark: --decimal . for ${point}, or --decimal , for ${comma}.`,
       });
     }
-    if (this.nested) input.tell(`column "${name}" is nested, so it is read as JSON text.`);
-    else if (stray && (this.bare || !dialect.quotesMeanText)) {
-      input.tell(
-        `column "${name}" is read as text, because "${stray.text}" (${placeOf(stray.row)}) is not a number.`,
+    if (this.nested) input.notify(`column "${name}" is nested, so it is read as JSON text.`);
+    else if (nonNumber && (this.bare || !dialect.quotesMeanText)) {
+      input.notify(
+        `column "${name}" is read as text, because "${nonNumber.text}" (${placeOf(nonNumber.row)}) is not a number.`,
       );
     }
     return reading;
@@ -215,7 +204,7 @@ function toNumbers(values: readonly unknown[], mark: DecimalMark): Float64Array 
     const value = values[row];
     if (typeof value !== 'string') numbers[row] = typeof value === 'number' ? value : Number(value ?? NaN);
     else {
-      // The profile has vetted the spelling. Zero may be blank text, so it takes the long way, like NaN.
+      // `TypeInference` has checked the spelling. Zero may be blank text, so it takes the long way, like NaN.
       numbers[row] = (mark === '.' && Number(value)) || Number(numberText(value.trim(), mark));
     }
   }
@@ -229,7 +218,7 @@ const FROM_TEXT: Partial<Record<ColumnType, (text: string) => unknown>> = {
   string_list: parseList,
 };
 
-export function toCells(values: readonly unknown[], { type, mark }: Reading): ArrayLike<Cell> {
+export function toCells(values: readonly unknown[], { type, mark }: InferredType): ArrayLike<Cell> {
   if (type === 'string') return values.map(toText);
   if (type === 'int' || type === 'float') return toNumbers(values, mark);
   const toCell = TO_CELL[type];

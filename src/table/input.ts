@@ -12,7 +12,7 @@ export interface Input {
   file: string;
   options: ReadOptions;
   /** Passes a notice on, once however often the file is read. */
-  tell: (message: string) => void;
+  notify: (message: string) => void;
 }
 
 export function inputOf(path: string, options: ReadOptions): Input {
@@ -22,7 +22,7 @@ export function inputOf(path: string, options: ReadOptions): Input {
     if (!told.has(message)) options.notice?.(message);
     told.add(message);
   };
-  return { path, file, options: { ...options, notice }, tell: (message) => notice(`${file}: ${message}`) };
+  return { path, file, options: { ...options, notice }, notify: (message) => notice(`${file}: ${message}`) };
 }
 
 /** What pandas and readr call a row index that was saved with no name. */

@@ -1,11 +1,11 @@
 /** What Parquet and Arrow share: columns whose types the file states. */
-import { Data } from 'apache-arrow';
+import type { Data } from 'apache-arrow';
 import { explainFileError, InputError, messageOf, StoppedError } from '../base/errors.js';
 import { clip } from '../base/format.js';
 import { toData } from './buffers.js';
 import type { Cell, ColumnType, Field } from './column.js';
-import { columnNames, INDEX_NAME, selected } from './names.js';
-import type { Input } from './names.js';
+import { columnNames, INDEX_NAME, selected } from './input.js';
+import type { Input } from './input.js';
 import { fromChunks } from './table.js';
 import type { Chunk, Table } from './table.js';
 import { TO_CELL, toText } from './values.js';
@@ -24,34 +24,34 @@ export function listType(item: StoredColumn['type']): StoredColumn['type'] {
   return ['int', 'long', 'unsigned', 'float'].includes(item) ? 'number_list' : 'nested';
 }
 
-export interface TypedColumn extends Field, Omit<StoredColumn, 'type'> {
+export interface DeclaredColumn extends Field, Omit<StoredColumn, 'type'> {
   toCell: (value: unknown) => Cell;
 }
 
 /** The columns to offer, under the caller's names and with its text columns as text. */
-export function typedColumns(
+export function declaredColumns(
   input: Input,
   inFile: readonly StoredColumn[],
   metadata: Record<string, string>,
-): TypedColumn[] {
+): DeclaredColumn[] {
   const stored = [...inFile, ...namedRangeIndex(metadata.pandas, inFile)];
-  const { options, tell } = input;
+  const { options, notify } = input;
   const names = columnNames(
     input,
     stored.map(({ key }) => key),
   );
   const named = stored.map((column, at) => ({ ...column, name: names[at]! }));
-  return selected(named, options.columns).flatMap(({ key, name, type, computed }): TypedColumn[] => {
+  return selected(named, options.columns).flatMap(({ key, name, type, computed }): DeclaredColumn[] => {
     const isText = options.textColumns?.includes(name);
     if (INDEX_NAME.test(name) && (type === 'int' || type === 'long') && !isText && !options.columns) {
-      tell(`skipped "${name}", a row index.`);
+      notify(`skipped "${name}", a row index.`);
       return [];
     }
     if (type === 'unreadable') {
-      tell(`skipped column "${name}", whose type cannot be read.`);
+      notify(`skipped column "${name}", whose type cannot be read.`);
       return [];
     }
-    if (type === 'nested') tell(`column "${name}" is nested, so it is read as JSON text.`);
+    if (type === 'nested') notify(`column "${name}" is nested, so it is read as JSON text.`);
     if (type === 'timestamp' && isText) return [{ key, name, type: 'string', toCell: timeText }];
     // A long would wrap round from 2^63 on. As an id, such a column is text and exact.
     const kept = type === 'nested' || isText ? 'string' : type === 'unsigned' ? 'float' : type;
@@ -79,22 +79,24 @@ function timeText(value: unknown): string | null {
 
 const BATCH_ROWS = 65_536;
 
-/** Plain values, or Arrow buffers that already have the column's type. */
-type Decoded = ArrayLike<unknown> | Data;
-
 /** Rows `start` to `end` of a decoded column. */
-function toColumnData(column: TypedColumn, values: Decoded, start: number, end: number): Data {
-  if (values instanceof Data) return values.slice(start, end - start);
+function toColumnData(column: DeclaredColumn, values: ArrayLike<unknown>, start: number, end: number): Data {
+  if (column.type === 'int' || column.type === 'float') {
+    // A typed array, so that no number is put on the heap.
+    const numbers = new Float64Array(end - start);
+    for (let row = start; row < end; row++) numbers[row - start] = Number(values[row] ?? NaN);
+    return toData(column.type, numbers);
+  }
   const cells = new Array<Cell>(end - start);
   for (let row = start; row < end; row++) cells[row - start] = column.toCell(values[row]);
   return toData(column.type, cells);
 }
 
 /** A row group or record batch in batches of bounded size. One column at a time is held as plain values. */
-export async function typedBatches(
-  columns: readonly TypedColumn[],
+export async function decodeBatches(
+  columns: readonly DeclaredColumn[],
   { rowStart, rowEnd }: { rowStart: number; rowEnd: number },
-  decode: (column: TypedColumn) => Promise<Decoded> | Decoded,
+  decode: (column: DeclaredColumn) => Promise<ArrayLike<unknown>> | ArrayLike<unknown>,
 ): Promise<Table[]> {
   const rows = rowEnd - rowStart;
   const chunks: Chunk[] = [];
@@ -116,7 +118,7 @@ export async function typedBatches(
 }
 
 /** What a format's library threw, as an error that a user can act on. */
-export function damaged({ file }: Input, format: string, error: unknown): unknown {
+export function damagedFileError({ file }: Input, format: string, error: unknown): unknown {
   const explained = explainFileError(error, file);
   if (explained instanceof InputError || explained instanceof StoppedError) return explained;
   return new InputError({

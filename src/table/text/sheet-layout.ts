@@ -1,16 +1,18 @@
 /** Rows of cells as a spreadsheet holds them: finds the header, and the columns under it. */
 import { InputError } from '../../base/errors.js';
 import { plural } from '../../base/format.js';
-import { columnNames, INDEX_NAME, knownSpelling } from '../names.js';
-import type { Input } from '../names.js';
+import { columnNames, INDEX_NAME, knownSpelling } from '../input.js';
+import type { Input } from '../input.js';
 import { toText } from '../values.js';
-import type { Records, Row } from './records.js';
 import { numberText } from './scalars.js';
-import type { RawBatch, RawSource } from './untyped.js';
+import type { RawBatch, RawSource } from './inferred-table.js';
 
-/** The first rows that are not blank, and the line or row number of each. */
-export interface Sample {
+export type Row = readonly unknown[];
+
+/** Some rows of a delimited file or a worksheet. */
+export interface RowBatch {
   rows: Row[];
+  /** The line or row number at which each row starts. */
   places: number[];
 }
 
@@ -44,12 +46,12 @@ function isTotalRow(row: Row): boolean {
   );
 }
 
-export function sampleOf(batches: Iterable<Records>, sample: Sample = { rows: [], places: [] }): Sample {
-  for (const records of batches) {
-    for (const [at, place] of records.places.entries()) {
-      const row = records.row(at);
+/** The first rows that are not blank. */
+export function sampleOf(batches: Iterable<RowBatch>, sample: RowBatch = { rows: [], places: [] }): RowBatch {
+  for (const { rows, places } of batches) {
+    for (const [at, row] of rows.entries()) {
       if (isBlank(row)) continue;
-      sample.places.push(place);
+      sample.places.push(places[at]!);
       if (sample.rows.push(row) === SAMPLE_ROWS) return sample;
     }
   }
@@ -75,13 +77,13 @@ export function findHeader(input: Input, rows: readonly Row[]): { index: number;
     : { index: 0, known: known[0] ?? 0 };
 }
 
-export function gridSource(
+export function sheetSource(
   input: Input,
-  sample: Sample,
-  scan: () => Iterable<Records>,
+  sample: RowBatch,
+  scan: () => Iterable<RowBatch>,
   { unit, dialect }: Pick<RawSource, 'unit' | 'dialect'>,
 ): RawSource {
-  const { file, tell } = input;
+  const { file, notify } = input;
   if (sample.rows.length === 0) {
     throw new InputError({ file, problem: 'the file is empty', remedy: 'It needs a header, then the rows.' });
   }
@@ -89,10 +91,9 @@ export function gridSource(
   const headerPlace = sample.places[index]!;
   const headerRow = sample.rows[index]!;
   const body = sample.rows.slice(index + 1);
-  if (index > 0) tell(`took ${unit} ${headerPlace} as the header, and skipped the text above it.`);
+  if (index > 0) notify(`took ${unit} ${headerPlace} as the header, and skipped the text above it.`);
 
   const header = headerRow.map(headerText);
-  const [headerStart] = header;
   // R's write.table numbers the rows, in quotes, and leaves the header one cell short.
   const numbered = (row: Row, at: number) => row.length === header.length + 1 && row[0] === `${at + 1}`;
   if (body.length > 1 && body.every(numbered) && body.some((row) => !isEmpty(row.at(-1)))) header.unshift('');
@@ -113,14 +114,14 @@ export function gridSource(
 
   function check(row: Row, place: number): void {
     const ragged = row.length < least || (row.length > header.length && extent(row) > header.length);
-    const astray = unnamed.find((position) => !isEmpty(row[position]));
-    if (!ragged && astray === undefined) return;
+    const nameless = unnamed.find((position) => !isEmpty(row[position]));
+    if (!ragged && nameless === undefined) return;
     throw new InputError({
       file,
       place: `${unit} ${place}`,
       problem: ragged
         ? `the row has ${plural(row.length, 'cell')}, but the header (${unit} ${headerPlace}) has ${extent(header)}`
-        : `cell ${astray! + 1} has a value, but its column has no name`,
+        : `cell ${nameless! + 1} has a value, but its column has no name`,
       remedy: ragged
         ? 'Put quotes around text that holds the delimiter or a line break, and remove notes below the table.'
         : 'Name the column in the header, or remove the value.',
@@ -133,59 +134,40 @@ export function gridSource(
 
   const unitsPlace =
     body.length > 1 && isUnitsRow(body[0]!) && !isUnitsRow(body[1]!) ? sample.places[index + 1] : undefined;
-  if (unitsPlace) tell(`skipped ${unit} ${unitsPlace}, which holds units and no values.`);
-
-  /** Tells from the first cell alone that a row is not blank, a header or a total. */
-  function isOrdinary(records: Records, at: number): boolean {
-    const first = records.cell(at, 0);
-    return (
-      !isEmpty(first) &&
-      headerText(first) !== headerStart &&
-      !(typeof first === 'string' && TOTAL.test(first))
-    );
-  }
-
-  function batchOf(records: Records, rows: readonly number[]): RawBatch {
-    for (const at of rows)
-      if (records.width(at) !== header.length || unnamed.length > 0)
-        check(records.row(at), records.places[at]!);
-    return {
-      places: rows.map((at) => records.places[at]!),
-      column(name) {
-        const position = positions.get(name)!;
-        return rows.map((at) => records.cell(at, position));
-      },
-      direct: (name, reading) => records.direct?.(rows, positions.get(name)!, reading),
-    };
-  }
+  if (unitsPlace) notify(`skipped ${unit} ${unitsPlace}, which holds units and no values.`);
 
   function* batches(): Generator<RawBatch> {
     // Only the last row can be a total, so one that looks like it waits for the next.
-    let held: { records: Records; at: number } | undefined;
-    for (const records of scan()) {
-      const rows: number[] = [];
-      for (let at = 0; at < records.places.length; at++) {
-        if (records.places[at]! <= (unitsPlace ?? headerPlace)) continue;
-        const row = isOrdinary(records, at) ? undefined : records.row(at);
-        if (row && isBlank(row)) continue;
-        if (row && repeatsHeader(row)) {
-          tell('skipped rows that repeat the header.');
-          continue;
-        }
-        if (held?.records === records) rows.push(held.at);
-        else if (held) yield batchOf(held.records, [held.at]);
-        held = row && body.length > 2 && isTotalRow(row) ? { records, at } : undefined;
-        if (!held) rows.push(at);
-      }
-      if (rows.length > 0) yield batchOf(records, rows);
+    let total: { row: Row; place: number } | undefined;
+    for (const batch of scan()) {
+      const rows: Row[] = [];
+      const places: number[] = [];
+      const keep = (row: Row, place: number): void => {
+        check(row, place);
+        rows.push(row);
+        places.push(place);
+      };
+      batch.rows.forEach((row, at) => {
+        const place = batch.places[at]!;
+        if (place <= (unitsPlace ?? headerPlace) || isBlank(row)) return;
+        if (repeatsHeader(row)) return notify('skipped rows that repeat the header.');
+        if (total) keep(total.row, total.place);
+        total = body.length > 2 && isTotalRow(row) ? { row, place } : undefined;
+        if (!total) keep(row, place);
+      });
+      const column = (name: string): unknown[] => {
+        const position = positions.get(name)!;
+        return rows.map((row) => row[position]);
+      };
+      if (rows.length > 0) yield { places, column };
     }
-    if (held) tell(`skipped ${unit} ${held.records.places[held.at]}, which holds totals.`);
+    if (total) notify(`skipped ${unit} ${total.place}, which holds totals.`);
   }
   return { unit, dialect, names: () => names, batches };
 }
 
 /** Leaves out a row index and empty columns with no name, and names the other columns that have none. */
-function chooseColumns({ tell, options }: Input, header: readonly string[], body: readonly Row[]) {
+function chooseColumns({ notify, options }: Input, header: readonly string[], body: readonly Row[]) {
   const kept: { name: string; position: number }[] = [];
   const skipped = new Set<number>();
   header.forEach((name, position) => {
@@ -194,11 +176,11 @@ function chooseColumns({ tell, options }: Input, header: readonly string[], body
       : name === '' && position === 0;
     if (name === '' && body.every((row) => isEmpty(row[position]))) return;
     if (isIndex && body.every((row) => /^(?:0|[1-9]\d*)$/.test(headerText(row[position])))) {
-      tell(`skipped column ${position + 1}, a row index.`);
+      notify(`skipped column ${position + 1}, a row index.`);
       skipped.add(position);
       return;
     }
-    if (name === '') tell(`column ${position + 1} has no name, so it is called "column_${position + 1}".`);
+    if (name === '') notify(`column ${position + 1} has no name, so it is called "column_${position + 1}".`);
     kept.push({ name: name || `column_${position + 1}`, position });
   });
   return { kept, skipped };

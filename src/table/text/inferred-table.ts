@@ -3,24 +3,19 @@ import type { Data } from 'apache-arrow';
 import { InputError } from '../../base/errors.js';
 import { firstWhere } from '../../base/search.js';
 import { toData } from '../buffers.js';
-import { selected } from '../names.js';
-import type { Input } from '../names.js';
+import { selected } from '../input.js';
+import type { Input } from '../input.js';
 import type { TableSource } from '../options.js';
 import { fromChunks } from '../table.js';
 import type { Table } from '../table.js';
-import { Profile, toCells } from './infer.js';
-import type { Dialect, Reading } from './infer.js';
+import { TypeInference, toCells } from './infer-type.js';
+import type { Dialect, InferredType } from './infer-type.js';
 
 export interface RawBatch {
   /** The line or row number of each row. */
   places: number[];
   /** The values of one column, which are undefined or null where a row has none. */
   column(name: string): unknown[];
-  /**
-   * A shortcut past `column`, with no JavaScript value for each cell. Undefined unless every value fits `reading`,
-   * and is one that the format can convert by itself.
-   */
-  direct?(name: string, reading: Reading): Data | undefined;
 }
 
 export interface RawSource {
@@ -32,11 +27,11 @@ export interface RawSource {
   batches(): Iterable<RawBatch>;
 }
 
-type Column = Reading & { name: string };
+type Column = InferredType & { name: string };
 
 /** Reads the file once for its types. Each call of `batches` reads it again. */
-export function openUntyped(input: Input, source: RawSource): TableSource {
-  const { columns, placeOf, rows } = survey(input, source);
+export function openInferred(input: Input, source: RawSource): TableSource {
+  const { columns, placeOf, rows } = inferTypes(input, source);
   return {
     fields: columns.map(({ name, type }) => ({ name, type })),
     metadata: {},
@@ -59,10 +54,10 @@ export function openUntyped(input: Input, source: RawSource): TableSource {
  * Converts each batch by the best reading so far, and so needs one pass and no copy of the text. Only where
  * a later value changes a column's type are the batches before it read again.
  */
-export function readUntyped(input: Input, source: RawSource): Table {
-  type Guess = { reading: Reading; data: Data };
+export function readInferred(input: Input, source: RawSource): Table {
+  type Guess = { reading: InferredType; data: Data };
   const parts: { rows: number; guesses: Map<string, Guess> }[] = [];
-  const { columns } = survey(input, source, (rows) => {
+  const { columns } = inferTypes(input, source, (rows) => {
     const guesses = new Map<string, Guess>();
     parts.push({ rows, guesses });
     return (name, reading, data) => guesses.set(name, { reading, data });
@@ -90,10 +85,10 @@ export function readUntyped(input: Input, source: RawSource): Table {
 }
 
 function columnOf(batch: RawBatch, column: Column): Data {
-  return batch.direct?.(column.name, column) ?? convert(batch.column(column.name), column);
+  return convert(batch.column(column.name), column);
 }
 
-function convert(values: readonly unknown[], reading: Reading): Data {
+function convert(values: readonly unknown[], reading: InferredType): Data {
   return toData(reading.type, toCells(values, reading));
 }
 
@@ -105,17 +100,17 @@ function changed({ file }: Input): InputError {
   });
 }
 
-type OnColumn = (name: string, reading: Reading, data: Data) => void;
+type OnColumn = (name: string, reading: InferredType, data: Data) => void;
 
-function survey(input: Input, source: RawSource, onBatch?: (rows: number) => OnColumn) {
-  const profiles = new Map<string, Profile>();
+function inferTypes(input: Input, source: RawSource, onBatch?: (rows: number) => OnColumn) {
+  const inferences = new Map<string, TypeInference>();
   const wanted = () =>
     selected(
       source.names().map((name) => ({ name })),
       input.options.columns,
     ).map(({ name }) => {
-      if (!profiles.has(name)) profiles.set(name, new Profile(input, name, source.dialect));
-      return { name, profile: profiles.get(name)! };
+      if (!inferences.has(name)) inferences.set(name, new TypeInference(input, name, source.dialect));
+      return { name, inference: inferences.get(name)! };
     });
   // A row's place is its number plus a shift, which is recorded only where it changes.
   const shiftRows: number[] = [];
@@ -123,14 +118,11 @@ function survey(input: Input, source: RawSource, onBatch?: (rows: number) => OnC
   let rows = 0;
   for (const batch of source.batches()) {
     const onColumn = onBatch?.(batch.places.length);
-    for (const { name, profile } of wanted()) {
-      const steady = profile.steadyReading();
-      if (steady?.type === 'string' && batch.direct && !onColumn) continue;
-      const direct = steady && batch.direct?.(name, steady);
-      const values = direct ? [] : batch.column(name);
-      profile.observe(values, rows);
-      const reading = profile.reading();
-      onColumn?.(name, reading, direct ?? convert(values, reading));
+    for (const { name, inference } of wanted()) {
+      const values = batch.column(name);
+      inference.observe(values, rows);
+      const reading = inference.reading();
+      onColumn?.(name, reading, convert(values, reading));
     }
     for (const place of batch.places) {
       if (place - rows !== shifts[shifts.length - 1]) {
@@ -144,6 +136,6 @@ function survey(input: Input, source: RawSource, onBatch?: (rows: number) => OnC
     const shift = shifts[firstWhere(shiftRows, (first) => first > row) - 1];
     return `${source.unit} ${row + (shift ?? 1)}`;
   };
-  const columns = wanted().map(({ name, profile }): Column => ({ name, ...profile.settle(placeOf) }));
+  const columns = wanted().map(({ name, inference }): Column => ({ name, ...inference.settle(placeOf) }));
   return { columns, placeOf, rows };
 }

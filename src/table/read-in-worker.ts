@@ -1,4 +1,4 @@
-/** Reads a table on a second thread. `aside-thread.ts` is the other end. */
+/** Reads a table on a second thread. `read-worker.ts` is the other end. */
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import { tableFromIPC } from 'apache-arrow';
@@ -6,26 +6,28 @@ import { shippedFile } from '../base/package.js';
 import type { ReadOptions } from './options.js';
 import type { Table } from './table.js';
 
-export interface Request {
+export interface WorkerRequest {
   path: string;
   options: Omit<ReadOptions, 'notice'>;
 }
 
-export interface Reply {
+export interface WorkerReply {
   /** The table as an Arrow stream. */
   bytes: Uint8Array;
   notices: string[];
 }
 
 /** Undefined if it failed for any reason. The caller then reads the file itself, and so gets the real error. */
-export async function readAside(
+export async function readInWorker(
   path: string,
   { notice, ...options }: ReadOptions,
 ): Promise<Table | undefined> {
   try {
-    const workerData: Request = { path, options };
-    const thread = new Worker(shippedFile('dist/bin/aside-thread.cjs'), { workerData });
-    const [reply] = (await Promise.race([once(thread, 'message'), once(thread, 'exit')])) as [Reply | number];
+    const workerData: WorkerRequest = { path, options };
+    const thread = new Worker(shippedFile('dist/bin/read-worker.cjs'), { workerData });
+    const [reply] = (await Promise.race([once(thread, 'message'), once(thread, 'exit')])) as [
+      WorkerReply | number,
+    ];
     if (typeof reply === 'number') return undefined;
     for (const message of reply.notices) notice?.(message);
     return tableFromIPC(reply.bytes);
