@@ -8,10 +8,10 @@ import { addUsage, inputWasCut } from './completion.js';
 import { type StopCause, stopError } from './fatal-errors.js';
 import { Health } from './health.js';
 import { localPacer, type Pacer } from './pacing.js';
-import { estimateTokens, requestBody } from './request.js';
+import { estimateTokens } from './request.js';
 import { createRedactor, type Redactor } from './secrets.js';
 import { Slots } from './slots.js';
-import { createTransport, type Transport } from './transport.js';
+import { modelCall, Transport } from './transport.js';
 import { type Clock, sleep, systemClock } from './waiting.js';
 
 export interface ClientOptions {
@@ -34,6 +34,7 @@ export function createChatClient(
   return new EndpointClient(name, config, env, options);
 }
 
+const MAX_REDIRECTS = 3;
 const MAX_BACKOFF_MS = 60_000;
 /** The first of the least waits after a 429, so that `retry-after: 0` cannot make a busy loop. */
 const LEAST_WAIT_MS = 5;
@@ -81,7 +82,8 @@ class EndpointClient implements ChatClient {
     private readonly options: ClientOptions,
   ) {
     const access = resolveAccess(name, config, env);
-    this.transport = createTransport(config, access);
+    // undici's default of 300 s of silence would undercut a longer `timeout_seconds`.
+    this.transport = new Transport(config, access, { maxRedirects: MAX_REDIRECTS, idleTimeoutMs: 0 });
     this.redactor = createRedactor(access.secrets);
     this.proxyVariable = access.proxy?.variable;
     this.slots = new Slots(config.concurrency);
@@ -128,13 +130,12 @@ class EndpointClient implements ChatClient {
     for (const signal of call.waitSignals) signal.throwIfAborted();
 
     const request = this.inAcceptedFormat(call.request);
-    const body = requestBody(request, config);
     const { wave } = this.slots;
     const number = health.requestSent();
     if (call.attempts++ === 0) call.firstRequest = number;
     const start = clock.now();
     const exchange = await this.transport
-      .send(request, body, call.wireSignals)
+      .send(modelCall(request, config), call.wireSignals, config.timeout_seconds * 1000)
       .finally(() => health.requestEnded(number));
     const now = clock.now();
 

@@ -1,113 +1,126 @@
-import { OpenAI, type ClientOptions } from 'openai/client';
-import type { ChatCompletionCreateParamsNonStreaming } from 'openai/resources/chat/completions';
+import OpenAI, { APIError, type ClientOptions } from 'openai';
 import type { EndpointConfig } from '../config/endpoint.js';
 import type { Access } from './access.js';
-import { createDispatcher, post, type Exchange } from './http.js';
-import { completionsUrl, type Route } from './request.js';
+import type { ChatRequest } from './chat.js';
+import { createFetch, type FetchSettings } from './fetch.js';
+import { createDispatcher, type Exchange, networkFault, readWhole, RequestFailed } from './http.js';
+import { completionsUrl, requestBody } from './request.js';
+import { textOf } from './values.js';
 import { interruptible } from './waiting.js';
 
-/** One request through the `openai` package, with no retry. */
-export interface Transport {
-  /** Every fault comes back as a value. Once a signal aborts, the request is dropped and this rejects. */
-  send(route: Route, body: object, signals: readonly AbortSignal[]): Promise<Exchange>;
-  close(): Promise<void>;
-}
+/** One method call on the `openai` client. It must pass `options` on. */
+export type Operation = (
+  openai: OpenAI,
+  options: { signal: AbortSignal },
+) => { asResponse(): Promise<Response> };
 
-/** The package's timeout, set beyond the longest of ours. */
-const NEVER_MS = 2 * 86_400_000;
+/** The client's own timeout does not cover a response's body, so it is set beyond the longest of ours. */
+const NO_TIMEOUT_MS = 2 * 86_400_000;
 
-type BuiltRequest = Awaited<ReturnType<OpenAI['buildRequest']>>;
+/**
+ * The `openai` client of one endpoint, with the endpoint's headers and proxy. It never retries.
+ * Each request gets a signal of its own, because the client never removes its listener from a signal.
+ */
+export class Transport {
+  readonly #dispatcher: FetchSettings['dispatcher'];
+  readonly #openai: OpenAI;
 
-/** What our fetch is given. `url` and `signals` come through the package's `fetchOptions`. */
-interface Init {
-  /** Names and values in turn. */
-  headerList: string[];
-  body: string;
-  url: URL;
-  signals: readonly AbortSignal[];
-}
-
-class KeylessClient extends OpenAI {
-  /** The key, if there is one, is among the configured headers. */
-  protected override authHeaders(): Promise<undefined> {
-    return Promise.resolve(undefined);
+  constructor(config: EndpointConfig, access: Access, settings: Omit<FetchSettings, 'dispatcher'>) {
+    this.#dispatcher = createDispatcher(access.proxy);
+    const url = completionsUrl({ model: '' }, config);
+    this.#openai = clientWithoutEnvironment({
+      baseURL: url.origin + url.pathname.replace(/\/chat\/completions$/, ''),
+      defaultQuery: Object.fromEntries(url.searchParams),
+      // The key, if there is one, is among the endpoint's headers. Null removes the client's own header.
+      apiKey: 'unused',
+      defaultHeaders: { authorization: null, 'accept-encoding': 'identity', ...access.headers },
+      fetch: createFetch({ ...settings, dispatcher: this.#dispatcher }),
+      maxRetries: 0,
+      timeout: NO_TIMEOUT_MS,
+    });
   }
 
-  protected override validateHeaders(): void {}
+  /** Reads a whole response, and returns every fault as a value. Rejects with the reason of a signal that aborts. */
+  send(operation: Operation, signals: readonly AbortSignal[], timeoutMs = NO_TIMEOUT_MS): Promise<Exchange> {
+    return interruptible(signals, (done) => {
+      const controller = new AbortController();
+      const timer = setTimeout(() => {
+        done({ kind: 'timeout' });
+        controller.abort();
+      }, timeoutMs);
+      void this.#open(operation, controller.signal)
+        .then(({ body, status, headers }) => readWhole(body ?? [], status, Object.fromEntries(headers)))
+        .catch(networkFault)
+        .then((exchange) => {
+          clearTimeout(timer);
+          done(exchange);
+        });
+      return () => {
+        clearTimeout(timer);
+        controller.abort();
+      };
+    });
+  }
+
+  /** Streams a response's body of any size. `networkFault` classifies what this throws. */
+  async *download(operation: Operation, signal: AbortSignal): AsyncGenerator<Buffer> {
+    signal.throwIfAborted();
+    const controller = new AbortController();
+    const abort = (): void => controller.abort();
+    signal.addEventListener('abort', abort);
+    try {
+      const { body } = await this.#open(operation, controller.signal);
+      for await (const chunk of body ?? []) yield Buffer.from(chunk as Uint8Array);
+    } finally {
+      signal.removeEventListener('abort', abort);
+    }
+  }
+
+  close(): Promise<void> {
+    return this.#dispatcher.destroy();
+  }
+
+  /** The successful response, unparsed: servers send any shape, under any content type. */
+  async #open(operation: Operation, signal: AbortSignal): Promise<Response> {
+    try {
+      return await operation(this.#openai, { signal }).asResponse();
+    } catch (error) {
+      if (!(error instanceof APIError)) throw error;
+      const { status, headers, error: text, cause } = error as APIError;
+      if (!status || !headers) throw cause ?? error;
+      throw new RequestFailed({
+        kind: 'response',
+        status,
+        headers: Object.fromEntries(headers),
+        text: textOf(text),
+      });
+    }
+  }
 }
 
-class CompletionsClient extends KeylessClient {
-  private first: Promise<{ built: BuiltRequest; headerList: string[] }> | undefined;
-
-  /** Only the body differs from call to call, and merging the headers anew is a third of a call's cost. */
-  override async buildRequest(options: Parameters<OpenAI['buildRequest']>[0]): Promise<BuiltRequest> {
-    this.first ??= super
-      .buildRequest(options)
-      .then((built) => ({ built, headerList: [...built.req.headers].flat() }));
-    const { built, headerList } = await this.first;
-    const req = { method: 'post', headerList, body: JSON.stringify(options.body), ...options.fetchOptions };
-    return { ...built, req: req as unknown as BuiltRequest['req'] };
-  }
+/** The call that sends a chat or embeddings request. Azure has a path for each model, so the path is given. */
+export function modelCall(request: ChatRequest, config: EndpointConfig): Operation {
+  const body: object = requestBody(request, config);
+  const path = completionsUrl(request, config).href;
+  return (openai, options) =>
+    request.embed
+      ? // `body` is repeated as an option, or the client would ask for base64, which not every server knows.
+        openai.embeddings.create(body as OpenAI.EmbeddingCreateParams, { ...options, path, body })
+      : openai.chat.completions.create(body as OpenAI.ChatCompletionCreateParamsNonStreaming, {
+          ...options,
+          path,
+        });
 }
 
 /** A client that takes nothing from OPENAI_* variables, which may be meant for another server. */
-export function isolatedClient(options: ClientOptions, Client = KeylessClient): OpenAI {
-  const unset = {
-    apiKey: 'unused',
-    adminAPIKey: null,
-    organization: null,
-    project: null,
-    webhookSecret: null,
-  };
-  // No option turns this one off, and only the constructor reads it.
+function clientWithoutEnvironment(options: ClientOptions): OpenAI {
+  const unset = { adminAPIKey: null, organization: null, project: null, webhookSecret: null };
+  // No option turns OPENAI_CUSTOM_HEADERS off, and only the constructor reads it.
   const customHeaders = process.env.OPENAI_CUSTOM_HEADERS;
   delete process.env.OPENAI_CUSTOM_HEADERS;
   try {
-    return new Client({ ...unset, logLevel: 'off', maxRetries: 0, timeout: NEVER_MS, ...options });
+    return new OpenAI({ ...unset, logLevel: 'off', ...options });
   } finally {
     if (customHeaders !== undefined) process.env.OPENAI_CUSTOM_HEADERS = customHeaders;
   }
-}
-
-const NO_HEADERS = new Map<string, string>();
-
-export function createTransport(config: EndpointConfig, access: Access): Transport {
-  const dispatcher = createDispatcher(access.proxy);
-  const timeoutMs = config.timeout_seconds * 1000;
-
-  // To the package every exchange is a success: its errors would drop bodies that are not in OpenAI's shape.
-  const fetch = async (_: unknown, { url, headerList, body, signals }: Init): Promise<object> => {
-    const request = { url, headers: headerList, body, timeoutMs };
-    const exchange = await interruptible<Exchange>(signals, (done) => post(dispatcher, request, done));
-    return { ok: true, status: 200, headers: NO_HEADERS, exchange };
-  };
-  const openai = isolatedClient(
-    {
-      baseURL: new URL(config.base_url).origin,
-      defaultHeaders: { 'accept-encoding': 'identity', ...access.headers },
-      fetch: fetch as unknown as ClientOptions['fetch'],
-    },
-    CompletionsClient,
-  );
-  const urls = new Map<string, URL>();
-
-  return {
-    async send(route, body, signals) {
-      const key = `${route.embed} ${route.model}`;
-      const url = urls.get(key) ?? completionsUrl(route, config);
-      urls.set(key, url);
-      try {
-        const response = await openai.chat.completions
-          .create(body as ChatCompletionCreateParamsNonStreaming, {
-            fetchOptions: { url, signals } as object,
-          })
-          .asResponse();
-        return (response as unknown as { exchange: Exchange }).exchange;
-      } catch (error) {
-        for (const signal of signals) signal.throwIfAborted();
-        throw error;
-      }
-    },
-    close: () => dispatcher.destroy(),
-  };
 }

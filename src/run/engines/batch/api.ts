@@ -6,11 +6,11 @@ import { resolveAccess } from '../../../llm/access.js';
 import { type Attempt, NO_USAGE, readAttempt } from '../../../llm/attempt.js';
 import type { ChatRequest } from '../../../llm/chat.js';
 import { type StopCause, stopError } from '../../../llm/fatal-errors.js';
-import { type Exchange, MAX_RESPONSE_BYTES } from '../../../llm/http.js';
+import { type Exchange, MAX_RESPONSE_BYTES, networkFault } from '../../../llm/http.js';
 import { createRedactor, type Redactor } from '../../../llm/secrets.js';
+import { type Operation, Transport } from '../../../llm/transport.js';
 import { type Fields, fieldsOf, listOf, parseJson, textOf } from '../../../llm/values.js';
 import { sleep, systemClock } from '../../../llm/waiting.js';
-import { type BatchHttp, createBatchHttp, faultOf, type Operation, readWhole } from './http.js';
 import { batchRoute, readResultLine, type ResultLine, splitLines } from './lines.js';
 import { type BatchState, queueLimit, readBatchState } from './state.js';
 
@@ -42,7 +42,7 @@ export class GoneError extends StoppedError {}
 export class BatchApi {
   readonly settings: BatchConfig;
   readonly redactor: Redactor;
-  readonly #http: BatchHttp;
+  readonly #transport: Transport;
   readonly #proxyVariable: string | undefined;
 
   constructor(
@@ -60,7 +60,9 @@ export class BatchApi {
     const access = resolveAccess(name, config, env);
     this.settings = batchConfig(config);
     this.redactor = createRedactor(access.secrets);
-    this.#http = createBatchHttp(config, access);
+    // The timeout bounds a silence and not a whole request, since a file may be 200 MB.
+    const idleTimeoutMs = Math.ceil(config.timeout_seconds * 1000);
+    this.#transport = new Transport(config, access, { maxRedirects: 0, idleTimeoutMs });
     this.#proxyVariable = access.proxy?.variable;
   }
 
@@ -81,9 +83,9 @@ export class BatchApi {
     };
     const retry = this.#retrier('create', batchRequest);
     for (;;) {
-      const exchange = await this.#exchange(
+      const exchange = await this.#transport.send(
         (openai, options) => openai.batches.create(body, options),
-        batchRequest.signal,
+        [batchRequest.signal],
       );
       const answer = bodyOf(exchange);
       if (succeeded(exchange) && textOf(answer.id)) return readBatchState(answer);
@@ -119,27 +121,24 @@ export class BatchApi {
   async *results(file: string, batchRequest: BatchRequest): AsyncGenerator<ResultLine> {
     const retry = this.#retrier('read', batchRequest);
     for (;;) {
-      let opened = await this.#http.open(
-        (openai, options) => openai.files.content(file, options),
-        batchRequest.signal,
-      );
-      if (opened.kind === 'open') {
-        try {
-          for await (const line of splitLines(opened.body, MAX_RESPONSE_BYTES)) yield readResultLine(line);
-          return;
-        } catch (error) {
-          batchRequest.signal.throwIfAborted();
-          opened = faultOf(error);
-        }
+      try {
+        const chunks = this.#transport.download(
+          (openai, options) => openai.files.content(file, options),
+          batchRequest.signal,
+        );
+        for await (const line of splitLines(chunks, MAX_RESPONSE_BYTES)) yield readResultLine(line);
+        return;
+      } catch (error) {
+        batchRequest.signal.throwIfAborted();
+        await retry(networkFault(error));
       }
-      await retry(opened);
     }
   }
 
   /** One try, whatever comes of it. */
   async deleteFile(id: string, signal: AbortSignal): Promise<void> {
-    const limited = AbortSignal.any([signal, AbortSignal.timeout(DELETE_MS)]);
-    await this.#exchange((openai, options) => openai.files.delete(id, options), limited).catch(() => {});
+    const remove: Operation = (openai, options) => openai.files.delete(id, options);
+    await this.#transport.send(remove, [signal], DELETE_MS).catch(() => {});
   }
 
   /** Sorts a result as a live call's response is sorted. */
@@ -169,7 +168,7 @@ export class BatchApi {
   }
 
   close(): Promise<void> {
-    return this.#http.close();
+    return this.#transport.close();
   }
 
   /** The list has the newest first. */
@@ -200,18 +199,11 @@ export class BatchApi {
   /** Asks until the answer has `field`. */
   async #ask(operation: Operation, field: string, retry: Retry, { signal }: BatchRequest): Promise<Fields> {
     for (;;) {
-      const exchange = await this.#exchange(operation, signal);
+      const exchange = await this.#transport.send(operation, [signal]);
       const answer = bodyOf(exchange);
       if (succeeded(exchange) && answer[field]) return answer;
       await retry(exchange);
     }
-  }
-
-  async #exchange(operation: Operation, signal: AbortSignal): Promise<Exchange> {
-    const opened = await this.#http.open(operation, signal);
-    const exchange = opened.kind === 'open' ? await readWhole(opened.body) : opened;
-    signal.throwIfAborted();
-    return exchange;
   }
 
   #sort(exchange: Exchange, request?: ChatRequest): Attempt {
