@@ -2,12 +2,12 @@ import type { OutputFormat } from '../config/endpoint.js';
 import type { Usage } from './chat.js';
 import { readCompletion, type Completion } from './completion.js';
 import { readEmbeddings } from './embedding.js';
-import { sortFault, type FatalCause } from './faults.js';
+import { classifyFault, type FatalCause } from './faults.js';
 import { MAX_RESPONSE_BYTES, type Exchange } from './http.js';
 import type { Redactor } from './secrets.js';
 import { fieldsOf, parseJson } from './values.js';
 
-/** What one request came to. Every text in it is fit to show and to store. */
+/** The outcome of one request. Its texts are redacted. The kind `passing` is a transient fault, worth a retry. */
 export type Attempt = { usage: Usage } & (
   | { kind: 'reply'; reply: Completion & { outcome: 'ok' } }
   | { kind: 'row'; reason: string; outcome: 'refused' | 'content_filter' | 'context_overflow' | 'rejected' }
@@ -16,7 +16,7 @@ export type Attempt = { usage: Usage } & (
   | { kind: 'fatal'; reason: string; cause: FatalCause }
 );
 
-export interface Reading {
+export interface AttemptContext {
   format: OutputFormat | undefined;
   /** How many texts were sent to be embedded, if that is what was asked. */
   embedded?: number;
@@ -27,16 +27,16 @@ export interface Reading {
 
 export const NO_USAGE: Usage = Object.freeze({ prompt_tokens: null, completion_tokens: null });
 
-export function readAttempt(exchange: Exchange, reading: Reading): Attempt {
+export function readAttempt(exchange: Exchange, context: AttemptContext): Attempt {
   const retry = { retryAfterMs: null, usage: NO_USAGE };
   switch (exchange.kind) {
     case 'response':
-      return readResponse(exchange, reading);
+      return readResponse(exchange, context);
     case 'timeout':
       return {
         ...retry,
         kind: 'passing',
-        reason: `timed out after ${reading.timeoutSeconds} s (timeout_seconds)`,
+        reason: `timed out after ${context.timeoutSeconds} s (timeout_seconds)`,
       };
     case 'too_large':
       return { ...retry, kind: 'passing', reason: `the response is over ${MAX_RESPONSE_BYTES / 2 ** 20} MB` };
@@ -44,21 +44,24 @@ export function readAttempt(exchange: Exchange, reading: Reading): Attempt {
       return {
         ...retry,
         kind: 'passing',
-        reason: `the connection broke: ${reading.redactor.line(exchange.detail)}`,
+        reason: `the connection broke: ${context.redactor.line(exchange.detail)}`,
       };
     case 'unreachable':
       return {
         ...retry,
         kind: 'unreachable',
-        reason: `no connection: ${reading.redactor.line(exchange.detail)}`,
+        reason: `no connection: ${context.redactor.line(exchange.detail)}`,
       };
   }
 }
 
-function readResponse({ status, headers, text }: Exchange & { kind: 'response' }, reading: Reading): Attempt {
-  const { redactor } = reading;
+function readResponse(
+  { status, headers, text }: Exchange & { kind: 'response' },
+  context: AttemptContext,
+): Attempt {
+  const { redactor } = context;
   const body = parseJson(text.replace(/^\uFEFF/, '')) ?? text;
-  const completion = reading.embedded ? readEmbeddings(body, reading.embedded) : readCompletion(body);
+  const completion = context.embedded ? readEmbeddings(body, context.embedded) : readCompletion(body);
   const { usage } = completion;
   const { error, choices } = fieldsOf(body);
 
@@ -71,7 +74,7 @@ function readResponse({ status, headers, text }: Exchange & { kind: 'response' }
         reply: {
           ...completion,
           model,
-          text: reading.embedded ? completion.text : redactor.reply(completion.text),
+          text: context.embedded ? completion.text : redactor.reply(completion.text),
         },
       };
     }
@@ -82,9 +85,9 @@ function readResponse({ status, headers, text }: Exchange & { kind: 'response' }
 
   // A gateway that has already sent its 200 puts the real status in the error's code.
   const { code } = fieldsOf(error);
-  const meant = status < 300 && typeof code === 'number' && code >= 400 && code < 600 ? code : status;
-  const { detail, ...fault } = sortFault(meant, headers, body, reading);
+  const realStatus = status < 300 && typeof code === 'number' && code >= 400 && code < 600 ? code : status;
+  const { detail, ...fault } = classifyFault(realStatus, headers, body, context);
   const target = status >= 300 && status < 400 && headers.location;
-  const said = redactor.line(target ? `to ${String(target).replace(/\?.*/, '')}` : detail);
-  return { ...fault, usage, reason: `HTTP ${status}${said && `: ${said}`}` };
+  const message = redactor.line(target ? `to ${String(target).replace(/\?.*/, '')}` : detail);
+  return { ...fault, usage, reason: `HTTP ${status}${message && `: ${message}`}` };
 }

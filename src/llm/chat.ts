@@ -30,7 +30,7 @@ interface Billed {
   attempts: number;
 }
 
-export interface ChatReply extends Billed {
+interface ChatReply extends Billed {
   outcome: 'ok';
   /** The reply, or a tool call's arguments, without `<think>` blocks. It may be empty. */
   text: string;
@@ -40,12 +40,12 @@ export interface ChatReply extends Billed {
   inputCut?: boolean;
   /** The model that the server says it used. */
   model: string | null;
-  /** Of the attempt that succeeded, without queueing or backoff. */
+  /** The duration of the attempt that succeeded, without queueing or backoff. */
   latencyMs: number | null;
 }
 
 export interface ChatFailure extends Billed {
-  /** `error` is a passing fault that outlasted every attempt; asking again will not mend the others. */
+  /** `error` is a transient fault that outlasted every attempt; a retry will not fix the other outcomes. */
   outcome: 'refused' | 'content_filter' | 'context_overflow' | 'rejected' | 'error';
   reason: string;
 }
@@ -53,9 +53,9 @@ export interface ChatFailure extends Billed {
 export type ChatResult = ChatReply | ChatFailure;
 
 export interface CallOptions {
-  /** Once aborted, no further request is sent and waiting calls reject; requests on the wire may finish. */
+  /** Once aborted, no further request is sent and waiting calls reject; requests in flight may finish. */
   drain?: AbortSignal;
-  /** Once aborted, requests on the wire are dropped too. */
+  /** Once aborted, requests in flight are dropped too. */
   abort?: AbortSignal;
 }
 

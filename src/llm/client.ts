@@ -15,9 +15,9 @@ import { modelCall, Transport } from './transport.js';
 import { type Clock, sleep, systemClock } from './waiting.js';
 
 export interface ClientOptions {
-  /** Told, once each, what the client changed on its own. */
+  /** Called once for each change that the client makes on its own, such as a fallback to another format. */
   notice?: (message: string) => void;
-  /** Takes the place of this process's own pacing. */
+  /** Replaces this process's own pacer, so that several processes can share a rate limit. */
   pacer?: Pacer;
   clock?: Clock;
   /** Uniform on [0, 1), for jitter. */
@@ -36,8 +36,8 @@ export function createChatClient(
 
 const MAX_REDIRECTS = 3;
 const MAX_BACKOFF_MS = 60_000;
-/** The first of the least waits after a 429, so that `retry-after: 0` cannot make a busy loop. */
-const LEAST_WAIT_MS = 5;
+/** The shortest wait after a 429, so that `retry-after: 0` cannot make a busy loop. */
+const MIN_WAIT_MS = 5;
 /** Failed connections in a row before an endpoint counts as unreachable, however low `max_attempts` is. */
 const UNREACHABLE_TO_STOP = 3;
 
@@ -45,10 +45,10 @@ const UNREACHABLE_TO_STOP = 3;
 interface Call {
   request: ChatRequest;
   health: Health;
-  /** These end any wait. */
+  /** Signals that end the call while it waits for a slot, its turn or a retry. */
   waitSignals: AbortSignal[];
-  /** These drop a request on the wire. */
-  wireSignals: AbortSignal[];
+  /** Signals that also drop a request in flight. */
+  requestSignals: AbortSignal[];
   usage: Usage;
   attempts: number;
   /** The attempts that count against `max_attempts`. */
@@ -98,7 +98,7 @@ class EndpointClient implements ChatClient {
       request,
       health,
       waitSignals: [this.stopped.signal, abort, drain].filter((signal) => signal !== undefined),
-      wireSignals: abort ? [abort, this.closed.signal] : [this.closed.signal],
+      requestSignals: abort ? [abort, this.closed.signal] : [this.closed.signal],
       usage: NO_USAGE,
       attempts: 0,
       failures: 0,
@@ -135,7 +135,7 @@ class EndpointClient implements ChatClient {
     if (call.attempts++ === 0) call.firstRequest = number;
     const start = clock.now();
     const exchange = await this.transport
-      .send(modelCall(request, config), call.wireSignals, config.timeout_seconds * 1000)
+      .send(modelCall(request, config), call.requestSignals, config.timeout_seconds * 1000)
       .finally(() => health.requestEnded(number));
     const now = clock.now();
 
@@ -157,7 +157,7 @@ class EndpointClient implements ChatClient {
     return this.decide(call, attempt, request, now - start);
   }
 
-  /** Waits for the call's turn, and gives the tokens that were booked. */
+  /** Waits for the call's turn, and returns the tokens that were booked. */
   private async pace(pacer: Pacer, { request, waitSignals }: Call): Promise<number> {
     const prompt = request.messages.reduce((sum, { content }) => sum + estimateTokens(content), 0);
     const tokens = prompt + (request.max_tokens ?? 0);
@@ -193,7 +193,7 @@ class EndpointClient implements ChatClient {
 
   private afterRateLimit(call: Call, reason: string, retryAfterMs: number | null): Step {
     this.refuseLongWait(call, reason, retryAfterMs);
-    const first = retryAfterMs === null ? Math.max(this.config.backoff_ms, LEAST_WAIT_MS) : LEAST_WAIT_MS;
+    const first = retryAfterMs === null ? Math.max(this.config.backoff_ms, MIN_WAIT_MS) : MIN_WAIT_MS;
     const backoff = this.backoff(first, call.rateLimits++);
     const left = this.config.max_wait_seconds * 1000 - call.waitedMs;
     if (left <= 0 || left < (retryAfterMs ?? 0)) {
@@ -235,7 +235,7 @@ class EndpointClient implements ChatClient {
     return { ...request, output: { ...output, format } };
   }
 
-  /** Only the format that was sent is struck off, so a wave of rejections is one step down. */
+  /** Only the format that was sent is marked as rejected, so concurrent rejections cause one fallback. */
   private dropFormat(sent: ChatRequest, reason: string): void {
     const key = `${sent.output?.format} ${sent.model}`;
     if (this.rejectedFormats.has(key)) return;
@@ -246,7 +246,7 @@ class EndpointClient implements ChatClient {
     );
   }
 
-  /** From here on nothing is sent. Every call rejects with the first cause, but for replies on their way. */
+  /** Stops the client: requests in flight may finish, and every other call rejects with the first cause. */
   private stop(cause: StopCause, reason: string, { request }: Call): never {
     const { name, config, proxyVariable } = this;
     this.stopped.abort(stopError(cause, reason, { name, config, request, proxyVariable }));

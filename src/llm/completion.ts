@@ -3,7 +3,7 @@ import type { Message, Usage } from './chat.js';
 import { stripThinking } from './thinking.js';
 import { type Fields, fieldsOf, isRecord, listOf, textOf } from './values.js';
 
-/** What a response body says. `error` is a passing fault. A reason may quote the server at any length. */
+/** What a response body says. `error` is a transient fault. A reason may quote the server at any length. */
 export type Completion =
   | { outcome: 'ok'; text: string; cutOff: boolean; model: string | null; usage: Usage }
   | { outcome: 'refused' | 'content_filter' | 'error'; reason: string; usage: Usage };
@@ -66,7 +66,7 @@ function readUsage(usage: unknown): Usage {
   return { prompt_tokens: count(prompt_tokens), completion_tokens: count(completion_tokens) };
 }
 
-/** The sum of two bills. A count stays null until one of them reports it. */
+/** Adds two token counts. A count is null only if neither reports it. */
 export function addUsage(a: Usage, b: Usage): Usage {
   const add = (x: number | null, y: number | null): number | null => (x === null ? y : x + (y ?? 0));
   return {

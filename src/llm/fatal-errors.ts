@@ -6,7 +6,7 @@ import { requestUrl } from './request.js';
 
 export type StopCause = FatalCause | 'long_wait' | 'unreachable' | 'down' | 'all_rejected';
 
-export interface StopContext {
+interface StopContext {
   name: string;
   config: EndpointConfig;
   request: ChatRequest;

@@ -14,7 +14,7 @@ export type Fault = { detail: string } & (
 /** Header names are in lower case. */
 export type ResponseHeaders = Record<string, string | string[] | undefined>;
 
-/** The cause is named early; what follows may echo the document. */
+/** A message names its cause early, and the rest may echo the document. */
 const SEARCHED_LENGTH = 1000;
 
 const anyOf = (...patterns: string[]): RegExp => new RegExp(patterns.join('|'), 'i');
@@ -75,10 +75,10 @@ const FATAL_STATUSES: Record<number, FatalCause> = {
 };
 
 /**
- * Sorts a failed response. `body` is parsed JSON, or else text. `format` is how the request asked for JSON,
+ * Classifies a failed response. `body` is parsed JSON, or else text. `format` is how the request asked for JSON,
  * if it did, and `now` dates a `retry-after`.
  */
-export function sortFault(
+export function classifyFault(
   status: number,
   headers: ResponseHeaders,
   body: unknown,
@@ -86,7 +86,7 @@ export function sortFault(
 ): Fault {
   const { message, labels } = readError(body);
   const detail = message || labels;
-  const said = `${labels} ${message.slice(0, SEARCHED_LENGTH)}`;
+  const errorText = `${labels} ${message.slice(0, SEARCHED_LENGTH)}`;
   const fatal = (cause: FatalCause): Fault => ({ kind: 'fatal', cause, detail });
   const row = (outcome: (Fault & { kind: 'row' })['outcome']): Fault => ({ kind: 'row', outcome, detail });
   const retry = (kind: 'rate_limit' | 'passing'): Fault => ({
@@ -94,26 +94,27 @@ export function sortFault(
     retryAfterMs: retryAfter(headers, now),
     detail,
   });
-  const namesFormat = NAMES_FORMAT[format]?.test(said) ?? false;
+  const namesFormat = NAMES_FORMAT[format]?.test(errorText) ?? false;
 
   if (status >= 300 && status < 400) return fatal('redirect');
-  if (QUOTA.test(said)) return fatal('quota');
+  if (QUOTA.test(errorText)) return fatal('quota');
   // One request that is larger than a whole minute's allowance will never get through.
-  if (status === 429) return /request too large/i.test(said) ? row('context_overflow') : retry('rate_limit');
-  if (status === 403 && FILTER.test(said)) return row('content_filter');
+  if (status === 429)
+    return /request too large/i.test(errorText) ? row('context_overflow') : retry('rate_limit');
+  if (status === 403 && FILTER.test(errorText)) return row('content_filter');
   const cause = FATAL_STATUSES[status];
   if (cause) return fatal(cause);
   if (status === 408 || status === 409 || status === 425 || status > 501) return retry('passing');
-  if (status === 413 || OVERFLOW.test(said)) return row('context_overflow');
+  if (status === 413 || OVERFLOW.test(errorText)) return row('context_overflow');
   if (status >= 500) {
-    return namesFormat && NOT_IMPLEMENTED.test(said) ? { kind: 'format', detail } : retry('passing');
+    return namesFormat && NOT_IMPLEMENTED.test(errorText) ? { kind: 'format', detail } : retry('passing');
   }
-  if (FILTER.test(said)) return row('content_filter');
-  if (status < 300 || BAD_GENERATION.test(said)) return retry('passing');
-  if (BAD_KEY.test(said)) return fatal('key');
+  if (FILTER.test(errorText)) return row('content_filter');
+  if (status < 300 || BAD_GENERATION.test(errorText)) return retry('passing');
+  if (BAD_KEY.test(errorText)) return fatal('key');
   if (namesFormat) return { kind: 'format', detail };
-  if (UNSUPPORTED.test(said) || BAD_SAMPLING.test(said)) return fatal('parameter');
-  return NO_MODEL.test(said) ? fatal('not_found') : row('rejected');
+  if (UNSUPPORTED.test(errorText) || BAD_SAMPLING.test(errorText)) return fatal('parameter');
+  return NO_MODEL.test(errorText) ? fatal('not_found') : row('rejected');
 }
 
 /** The message, and the code, type and parameter, in the shapes of OpenAI, Ollama, vLLM and Mistral. */

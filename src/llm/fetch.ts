@@ -33,10 +33,10 @@ export function createFetch(settings: FetchSettings): typeof fetch {
       return new Response(null, { status, headers });
     }
     if (status < 300) return new Response(body, { status, headers });
-    const failed = await readWhole(body, status);
-    if (failed.kind !== 'response') throw new RequestFailed(failed);
-    // A `Response` has no status above 599.
-    return Response.json({ error: failed.text }, { status: Math.min(status, 599), headers });
+    const failed = await readWhole(body, status, reply.headers);
+    // A `Response` cannot have a status above 599.
+    if (failed.kind !== 'response' || status > 599) throw new RequestFailed(failed);
+    return Response.json({ error: failed.text }, { status, headers });
   };
 }
 

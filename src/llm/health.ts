@@ -3,33 +3,33 @@ const FAILURES_TO_STOP = 8;
 /** Documents that must be rejected, with none ever accepted, before the settings count as wrong. */
 const REJECTIONS_TO_STOP = 10;
 
-/** A call as its health sees it. Without a document's id, it stands for a document of its own. */
-export interface CallIdentity {
+/** What `Health` needs to know of a call. A call without a document id counts as a document of its own. */
+interface CallIdentity {
   firstRequest: number;
   request: { document?: string };
 }
 
 /**
  * Tells a model that fails on everything from a few documents that always fail. There is one for each app
- * and judge, so that good summaries do not hide a judge that is down. Requests are numbered as they leave.
+ * and judge, so that good summaries do not hide a judge that is down. Requests are numbered as they are sent.
  */
 export class Health {
   private sent = 0;
-  private readonly onWire = new Set<number>();
-  /** How many requests had left when the last answer came. */
+  private readonly inFlight = new Set<number>();
+  /** How many requests had been sent when the last answer came. */
   private answeredAt = 0;
   private readonly failures = new Set<string | number>();
   private readonly rejections = new Set<string | number>();
   private suspectedAt: number | undefined;
 
-  /** Gives the request's number. */
+  /** Returns the request's number, for `requestEnded`. */
   requestSent(): number {
-    this.onWire.add(++this.sent);
+    this.inFlight.add(++this.sent);
     return this.sent;
   }
 
   requestEnded(request: number): void {
-    this.onWire.delete(request);
+    this.inFlight.delete(request);
   }
 
   /** The model dealt with a request, if only by refusing its document. */
@@ -56,10 +56,10 @@ export class Health {
     return this.rejections.size >= REJECTIONS_TO_STOP && this.confirmed();
   }
 
-  /** Failures come back sooner than replies, so the requests that were out at the time are heard first. */
+  /** Failures come back sooner than replies, so the verdict waits for the requests that were in flight. */
   private confirmed(): boolean {
     this.suspectedAt ??= this.sent;
-    const [oldest = Infinity] = this.onWire;
+    const [oldest = Infinity] = this.inFlight;
     return oldest > this.suspectedAt;
   }
 }

@@ -38,7 +38,7 @@ export function createDispatcher(proxy: Access['proxy']): Dispatcher {
 export async function readWhole(
   body: AsyncIterable<Uint8Array> | Uint8Array[],
   status: number,
-  headers: ResponseHeaders = {},
+  headers: ResponseHeaders,
 ): Promise<Exchange> {
   const chunks: Uint8Array[] = [];
   let size = 0;

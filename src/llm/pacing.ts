@@ -3,7 +3,7 @@ import type { Clock } from './waiting.js';
 
 /** Keeps an endpoint within its requests and tokens a minute. Several processes may share one. */
 export interface Pacer {
-  /** Books one request of about this many tokens. Gives the milliseconds to wait before sending it. */
+  /** Books one request of about this many tokens. Returns the milliseconds to wait before sending it. */
   reserve(tokens: number): number | Promise<number>;
   /** The request took this many tokens more than were booked; fewer, if negative. */
   correct(tokens: number): void | Promise<void>;

@@ -11,7 +11,7 @@ export interface Redactor {
   line(text: string): string;
 }
 
-/** Too long or too odd to turn up in prose by chance. */
+/** Whether a secret is too long or too odd to turn up in prose by chance. */
 const isDistinctive = (secret: string): boolean =>
   /^[A-Za-z ]*$/.test(secret) ? secret.length >= 12 && !secret.includes(' ') : secret.length >= 8;
 
@@ -24,7 +24,7 @@ function spellings(secret: string): string[] {
 }
 
 export function createRedactor(secrets: readonly string[]): Redactor {
-  // The longest first, since one secret may hold another.
+  // The longest secret is matched first, since one secret may hold another.
   const sorted = secrets.toSorted((a, b) => b.length - a.length);
   const anywhere = sorted.filter(isDistinctive).flatMap(spellings);
   const asWords = sorted

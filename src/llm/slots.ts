@@ -1,13 +1,13 @@
 import { interruptible } from './waiting.js';
 
 /**
- * A rate limit takes a quarter off the limit, at most once a wave, and each success gives a quarter of a
- * slot back. So one good wave undoes a cut, and stray 429s cost next to nothing.
+ * A rate limit takes a quarter off the limit, at most once for each wave of concurrent requests. Each success
+ * gives a quarter of a slot back. So one good wave undoes a cut, and stray 429s cost next to nothing.
  */
 const CUT = 0.75;
 const RECOVERY = 0.25;
 
-/** Caps the requests on the wire, at a limit that falls with rate limits and recovers with successes. */
+/** Caps the requests in flight, at a limit that falls with rate limits and recovers with successes. */
 export class Slots {
   private limit: number;
   private taken = 0;
@@ -15,8 +15,8 @@ export class Slots {
   private readonly retries = new Set<() => void>();
   private readonly fresh = new Set<() => void>();
 
-  constructor(private readonly most: number) {
-    this.limit = most;
+  constructor(private readonly maximum: number) {
+    this.limit = maximum;
   }
 
   /** Waits for a slot. Retries go first, so that work that was begun ends before more begins. */
@@ -24,7 +24,7 @@ export class Slots {
     const queue = retry ? this.retries : this.fresh;
     return interruptible(signals, (done) => {
       queue.add(done);
-      this.handOut();
+      this.grantFreeSlots();
       return () => queue.delete(done);
     });
   }
@@ -36,16 +36,16 @@ export class Slots {
   release(): void {
     process.nextTick(() => {
       this.taken--;
-      this.handOut();
+      this.grantFreeSlots();
     });
   }
 
-  /** Note it when a request is sent, for `lower`. */
+  /** How often the limit has been cut. A caller notes this when it sends a request, and passes it to `lower`. */
   get wave(): number {
     return this.cuts;
   }
 
-  /** A request that left before the last cut says nothing about the present limit. */
+  /** Cuts the limit. A request that was sent before the last cut says nothing about the present limit. */
   lower(wave: number): void {
     if (wave !== this.cuts) return;
     this.cuts++;
@@ -53,10 +53,10 @@ export class Slots {
   }
 
   raise(): void {
-    this.limit = Math.min(this.most, this.limit + RECOVERY);
+    this.limit = Math.min(this.maximum, this.limit + RECOVERY);
   }
 
-  private handOut(): void {
+  private grantFreeSlots(): void {
     while (this.taken + 1 <= this.limit) {
       const queue = this.retries.size > 0 ? this.retries : this.fresh;
       const [next] = queue;

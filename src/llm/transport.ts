@@ -87,7 +87,7 @@ export class Transport {
     } catch (error) {
       if (!(error instanceof APIError)) throw error;
       const { status, headers, error: text, cause } = error as APIError;
-      if (!status || !headers) throw cause ?? error;
+      if (!status || !headers) throw new RequestFailed(networkFault(cause ?? error));
       throw new RequestFailed({
         kind: 'response',
         status,

@@ -31,7 +31,7 @@ function listenersOf(signal: AbortSignal): Set<() => void> {
 
 /**
  * A wait that rejects with the reason of the first signal to abort.
- * `start` begins it, and returns the function that calls it off.
+ * `start` begins the wait, and returns the function that cancels it.
  */
 export function interruptible<T>(
   signals: readonly AbortSignal[],

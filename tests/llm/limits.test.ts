@@ -72,13 +72,14 @@ describe('concurrency', () => {
   it('stays above 80% on average when one request in twenty is limited at random', async () => {
     const slots = new Slots(32);
     const random = seededRandom(2);
-    const onWire: number[] = [];
-    for (let index = 0; index < 4000; index++) void slots.take(false, []).then(() => onWire.push(slots.wave));
+    const inFlight: number[] = [];
+    for (let index = 0; index < 4000; index++)
+      void slots.take(false, []).then(() => inFlight.push(slots.wave));
     let total = 0;
     for (let index = 0; index < 3000; index++) {
       await nextTurn();
-      total += onWire.length;
-      const wave = onWire.shift()!;
+      total += inFlight.length;
+      const wave = inFlight.shift()!;
       if (random.uniform() < 0.05) slots.lower(wave);
       else slots.raise();
       slots.release();

@@ -1,3 +1,4 @@
+import { getEventListeners } from 'node:events';
 import { Agent } from 'undici';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { completion, startServer } from '../support/chat-server.js';
@@ -52,6 +53,41 @@ describe('the connection', () => {
     });
     const result = await connect(url, { max_attempts: 1 }).client.complete(ask());
     expect(result).toMatchObject({ outcome: 'error', reason: 'the response is over 16 MB' });
+  });
+
+  it('is dropped when an error response has no end', async () => {
+    const megabyte = Buffer.alloc(2 ** 20, ' ');
+    const { url } = await startRawServer((_, response) => {
+      response
+        .writeHead(500)
+        .on('drain', () => response.write(megabyte))
+        .write(megabyte);
+    });
+    const result = await connect(url, { max_attempts: 1 }).client.complete(ask());
+    expect(result).toMatchObject({ outcome: 'error', reason: 'the response is over 16 MB' });
+  });
+
+  it.each([
+    [204, 'no chat completion'],
+    [500, 'HTTP 500'],
+    [999, 'HTTP 999'],
+  ])('may give the status %d with no body', async (status, reason) => {
+    const { url } = await startRawServer((_, response) => response.writeHead(status).end());
+    const result = await connect(url, { max_attempts: 1 }).client.complete(ask());
+    expect(result).toMatchObject({ outcome: 'error', reason: expect.stringContaining(reason) });
+  });
+
+  it('counts as not made when the TLS handshake fails', async () => {
+    const server = await startServer(() => completion('A'));
+    const { client } = connect(server.url.replace('http', 'https'));
+    expect((await stopOf(client.complete(ask()))).problem).toContain('cannot be reached');
+  });
+
+  it('adds no listener for each call to a signal that lasts the whole run', async () => {
+    const { client } = await setUp(() => completion('A'));
+    const abort = new AbortController().signal;
+    for (let call = 0; call < 20; call++) await client.complete(ask(), { abort });
+    expect(getEventListeners(abort, 'abort')).toHaveLength(1);
   });
 });
 

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { readCompletion } from '../../src/llm/completion.js';
-import { sortFault } from '../../src/llm/faults.js';
+import { classifyFault } from '../../src/llm/faults.js';
 import { extractJson } from '../../src/judge/extract-json.js';
 
 describe('extractJson', () => {
@@ -80,14 +80,17 @@ describe('a body of any shape', () => {
       fc.property(body, (value) => {
         const read = readCompletion(value);
         expect(read.outcome === 'ok' ? read.text : read.reason).toBeTypeOf('string');
-        expect([401, 503].map((status) => sortFault(status, {}, value).kind)).toEqual(['fatal', 'passing']);
+        expect([401, 503].map((status) => classifyFault(status, {}, value).kind)).toEqual([
+          'fatal',
+          'passing',
+        ]);
       }),
     );
   });
 
   it('has its retry-after dated by our clock where the server gives none', () => {
     const headers = { 'retry-after': 'Mon, 01 Jan 2001 00:01:00 GMT' };
-    expect(sortFault(429, headers, '', { now: Date.UTC(2001, 0, 1) })).toMatchObject({
+    expect(classifyFault(429, headers, '', { now: Date.UTC(2001, 0, 1) })).toMatchObject({
       retryAfterMs: 60_000,
     });
   });

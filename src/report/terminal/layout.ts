@@ -38,7 +38,7 @@ export function hanging(
   );
 }
 
-export interface Painted {
+interface Painted {
   text: string;
   paint: (text: string) => string;
 }

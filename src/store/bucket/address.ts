@@ -4,7 +4,7 @@ import type { Environment } from '../../config/env.js';
 export interface AddressOptions {
   /** `s3://bucket/prefix`. Default: SUMDRIFT_REMOTE. */
   remote?: string;
-  /** Of a server other than Amazon's. Default: AWS_ENDPOINT_URL_S3, or AWS_ENDPOINT_URL. */
+  /** The address of a server other than Amazon's. Default: AWS_ENDPOINT_URL_S3, or AWS_ENDPOINT_URL. */
   endpointUrl?: string;
   /** Default: AWS_REGION, AWS_DEFAULT_REGION, or us-east-1. */
   region?: string;
@@ -98,7 +98,7 @@ function amazonUrl(bucket: string, region: string): string {
   return /^[a-z\d-]{3,63}$/.test(bucket) ? `https://${bucket}.${host}` : `https://${host}/${bucket}`;
 }
 
-/** From the environment alone: no profile is read, and no metadata service asked. */
+/** Reads credentials from the environment alone: no profile is read, and no metadata service asked. */
 export function resolveCredentials(env: Environment): Credentials {
   const read = (variable: string): string => {
     const value = env[variable]?.trim() ?? '';

@@ -8,7 +8,7 @@ import { shownPath } from '../../base/files.js';
 import { formatInteger } from '../../base/format.js';
 import type { Address, Credentials } from './address.js';
 import type { Content, Digest } from './digest.js';
-import { faultOf, PassingFault } from './faults.js';
+import { faultOf, TransientFault } from './faults.js';
 import { checkSize, MAX_JSON_BYTES, MAX_OBJECTS } from './limits.js';
 import { elements, textOf } from './xml.js';
 
@@ -17,24 +17,24 @@ const FIRST_WAIT_MS = 200;
 const CHECKSUM = 'x-amz-meta-sha256';
 const EMPTY_SHA256 = createHash('sha256').digest('hex');
 
-export interface Connection {
+interface Connection {
   address: Address;
   credentials: Credentials;
   dispatcher: Dispatcher;
   /** How long the server may stay silent. */
   timeoutMs: number;
-  /** Clears what a server says of secrets. */
+  /** Removes secrets from a server's message. */
   redact: (text: string) => string;
 }
 
-export interface Listed {
+export interface ListedObject {
   bytes: number;
   etag: string;
 }
 
 interface Call {
   method: 'GET' | 'HEAD' | 'PUT';
-  /** Below the prefix. Absent for the bucket itself. */
+  /** The object's key below the prefix. Absent for a call on the bucket itself. */
   key?: string;
   query?: Record<string, string>;
   headers?: Record<string, string>;
@@ -43,7 +43,7 @@ interface Call {
 
 type Reply = Dispatcher.ResponseData;
 
-/** RFC 3986, as Signature Version 4 spells a path or a query. */
+/** Percent-encodes by RFC 3986, which Signature Version 4 requires in a path or a query. */
 const encode = (text: string): string =>
   encodeURIComponent(text).replace(/[!'()*]/g, (mark) => `%${mark.charCodeAt(0).toString(16).toUpperCase()}`);
 
@@ -61,10 +61,10 @@ export class Bucket {
     return [this.#connection.address.name, key].filter(Boolean).join('/');
   }
 
-  /** What a folder holds, by the rest of each key. */
-  async list(folder: string): Promise<Map<string, Listed>> {
+  /** The objects in a folder, by their key below that folder. */
+  async list(folder: string): Promise<Map<string, ListedObject>> {
     const prefix = `${this.#connection.address.prefix}${folder}/`;
-    const found = new Map<string, Listed>();
+    const found = new Map<string, ListedObject>();
     const tokens = new Set<string>();
     for (let query: Record<string, string> = { 'list-type': '2', prefix }; ;) {
       const page = await this.#call({ method: 'GET', query }, async (reply) => {
@@ -101,8 +101,8 @@ export class Bucket {
     });
   }
 
-  /** A small object as it is, unverified; undefined where there is none. */
-  peek(key: string): Promise<string | undefined> {
+  /** Reads a small object without verifying its checksum. Undefined if there is no such object. */
+  readUnverified(key: string): Promise<string | undefined> {
     return this.#call({ method: 'GET', key }, async (reply) => {
       const text = await this.#text(reply, key);
       if (reply.statusCode === 200) return text;
@@ -111,7 +111,7 @@ export class Bucket {
     });
   }
 
-  /** A small object, verified. */
+  /** Reads a small object, and verifies its checksum. */
   read(key: string): Promise<string> {
     return this.#call({ method: 'GET', key }, async (reply) => {
       const chunks: Buffer[] = [];
@@ -157,9 +157,9 @@ export class Bucket {
           continue;
         }
         const { message, remedy } =
-          error instanceof PassingFault
+          error instanceof TransientFault
             ? error
-            : new PassingFault(this.#connection.redact(messageOf(error) || (codeOf(error) ?? 'no reply')));
+            : new TransientFault(this.#connection.redact(messageOf(error) || (codeOf(error) ?? 'no reply')));
         throw new StoppedError(`${this.name(call.key)}: ${message}, after ${ATTEMPTS} attempts`, remedy);
       }
     }
@@ -216,7 +216,7 @@ export class Bucket {
       yield chunk;
     }
     if (hash.digest('hex') !== expected)
-      throw new PassingFault('this object is damaged: it does not match its SHA-256 checksum', remedy);
+      throw new TransientFault('this object is damaged: it does not match its SHA-256 checksum', remedy);
   }
 
   async *#chunks(reply: Reply, key: string | undefined, limit: number): AsyncIterable<Buffer> {

@@ -7,7 +7,7 @@ export type Content = { file: string } | { text: string };
 export interface Digest {
   bytes: number;
   sha256: string;
-  /** S3 checks uploads by it, and most listings give it as the ETag. */
+  /** S3 checks uploads by their MD5, and most listings give the MD5 as the ETag. */
   md5: string;
 }
 

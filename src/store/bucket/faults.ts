@@ -1,8 +1,8 @@
 import { InputError, StoppedError } from '../../base/errors.js';
 import type { Address } from './address.js';
 
-/** A fault that another attempt may not meet. */
-export class PassingFault extends Error {
+/** A fault that is worth a retry. */
+export class TransientFault extends Error {
   constructor(
     message: string,
     readonly remedy = 'Check the address and the network, and repeat the command: it copies only what is still missing.',
@@ -11,8 +11,8 @@ export class PassingFault extends Error {
   }
 }
 
-/** A server's refusal. Its texts have been cleared of secrets. */
-export interface Refusal {
+/** An S3 error response, with its secrets redacted. */
+interface ErrorResponse {
   status: number;
   code: string;
   message: string;
@@ -20,8 +20,8 @@ export interface Refusal {
   region: string;
 }
 
-const PASSING_STATUSES = [408, 429, 500, 502, 503, 504];
-const PASSING_CODES = [
+const TRANSIENT_STATUSES = [408, 429, 500, 502, 503, 504];
+const TRANSIENT_CODES = [
   'RequestTimeout',
   'ConditionalRequestConflict',
   'OperationAborted',
@@ -30,12 +30,16 @@ const PASSING_CODES = [
   'XAmzContentSHA256Mismatch',
 ];
 
-/** Sorts a refusal: worth another attempt, the user's to mend (exit 2), or neither (exit 3). */
-export function faultOf({ status, code, message, region }: Refusal, address: Address, file: string): Error {
+/** Classifies an error response: worth a retry, for the user to fix (exit 2), or neither (exit 3). */
+export function faultOf(
+  { status, code, message, region }: ErrorResponse,
+  address: Address,
+  file: string,
+): Error {
   const said = `${[`HTTP ${status}`, code].filter(Boolean).join(' ')}${message ? `: ${message}` : ''}`;
   const input = (problem: string, remedy: string): Error =>
     new InputError({ file: address.name, problem: `${problem} (${said})`, remedy });
-  if (PASSING_STATUSES.includes(status) || PASSING_CODES.includes(code)) return new PassingFault(said);
+  if (TRANSIENT_STATUSES.includes(status) || TRANSIENT_CODES.includes(code)) return new TransientFault(said);
   if (code === 'NoSuchBucket')
     return input('there is no such bucket', 'Check the name and the endpoint, or create the bucket.');
   if (code === 'RequestTimeTooSkewed') return input("this machine's clock is wrong", 'Set the clock.');

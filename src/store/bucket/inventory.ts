@@ -5,7 +5,7 @@ import { type BaselineSetting, namedIds } from '../baseline.js';
 import type { RunMeta } from '../run-meta.js';
 import { checkFormat, MARKER, markerSchema, parseStored, type Store, unlessRemoved } from '../store.js';
 import type { VerdictOutline } from '../verdicts.js';
-import type { Bucket, Listed } from './client.js';
+import type { Bucket, ListedObject } from './client.js';
 import { digestOf } from './digest.js';
 import { CONCURRENCY, MAX_JSON_BYTES, MAX_RUN_BYTES } from './limits.js';
 
@@ -19,13 +19,13 @@ export interface Item {
   id: string;
 }
 
-export const endingOf = (kind: Kind): string => (kind === 'runs' ? '.parquet' : '.json');
-export const limitOf = (kind: Kind): number => (kind === 'runs' ? MAX_RUN_BYTES : MAX_JSON_BYTES);
-export const keyOf = ({ kind, id }: Item): string => `${kind}/${id}${endingOf(kind)}`;
+export const extensionOf = (kind: Kind): string => (kind === 'runs' ? '.parquet' : '.json');
+export const maxBytesOf = (kind: Kind): number => (kind === 'runs' ? MAX_RUN_BYTES : MAX_JSON_BYTES);
+export const keyOf = ({ kind, id }: Item): string => `${kind}/${id}${extensionOf(kind)}`;
 export const fileOf = (store: Store, { kind, id }: Item): string =>
-  store.path(kind, `${id}${endingOf(kind)}`);
+  store.path(kind, `${id}${extensionOf(kind)}`);
 
-/** Only such a part of a key ever becomes a file's name. */
+/** Whether a part of a key is safe to use as a file's name. */
 export const isId = (text: string): boolean => /^[\w-]{1,100}$/.test(text);
 
 /**
@@ -38,26 +38,26 @@ export const runEntry = ({ closed_at, id }: RunMeta): string =>
 export const verdictEntry = ({ experiment_id, id }: VerdictOutline): string =>
   `verdicts/${experiment_id}.${id}.json`;
 
-export interface Inventory extends Record<Kind, Map<string, Listed>> {
-  marked: boolean;
+export interface Inventory extends Record<Kind, Map<string, ListedObject>> {
+  hasMarker: boolean;
   catalog: Set<string>;
-  /** How many objects have a name that no store gives. */
+  /** How many objects have a name that sumdrift never writes. */
   strays: number;
 }
 
-/** What a bucket holds, by id. It lists against the order of copying, so a push under way shows no gap. */
+/** What a bucket holds, by id. Listing in reverse order of copying means that a push under way shows no gap. */
 export async function takeInventory(bucket: Bucket): Promise<Inventory> {
-  const marker = await bucket.peek(MARKER);
+  const marker = await bucket.readUnverified(MARKER);
   if (marker !== undefined)
-    await about(bucket.name(MARKER), () =>
+    await withObjectName(bucket.name(MARKER), () =>
       checkFormat(parseStored(marker, markerSchema, MARKER).format, MARKER),
     );
   let strays = 0;
-  const list = async (kind: Kind): Promise<Map<string, Listed>> => {
-    const found = new Map<string, Listed>();
+  const list = async (kind: Kind): Promise<Map<string, ListedObject>> => {
+    const found = new Map<string, ListedObject>();
     for (const [name, listed] of await bucket.list(kind)) {
-      const id = name.slice(0, -endingOf(kind).length);
-      if (name.endsWith(endingOf(kind)) && isId(id)) found.set(id, listed);
+      const id = name.slice(0, -extensionOf(kind).length);
+      if (name.endsWith(extensionOf(kind)) && isId(id)) found.set(id, listed);
       else if (name !== '') strays++;
     }
     return found;
@@ -66,11 +66,11 @@ export async function takeInventory(bucket: Bucket): Promise<Inventory> {
   const catalog = new Set((await bucket.list(CATALOG)).keys());
   const verdicts = await list('verdicts');
   const runs = await list('runs');
-  return { marked: marker !== undefined, runs, verdicts, baselines, catalog, strays };
+  return { hasMarker: marker !== undefined, runs, verdicts, baselines, catalog, strays };
 }
 
-/** Has the store's own checks name an object of the bucket, and not a file. */
-export async function about<T>(object: string, check: () => T | Promise<T>): Promise<T> {
+/** Runs one of the store's checks, and makes its error name the bucket's object in place of a file. */
+export async function withObjectName<T>(object: string, check: () => T | Promise<T>): Promise<T> {
   try {
     return await check();
   } catch (error) {
@@ -80,7 +80,7 @@ export async function about<T>(object: string, check: () => T | Promise<T>): Pro
   }
 }
 
-/** Several at a time. After a failure none is begun, and those under way end before it is thrown. */
+/** Works on several items at a time. After a failure no item starts, and those under way end before the throw. */
 export async function inParallel<T, R>(items: readonly T[], work: (item: T) => Promise<R>): Promise<R[]> {
   const results: R[] = [];
   const failures: unknown[] = [];
@@ -95,7 +95,7 @@ export async function inParallel<T, R>(items: readonly T[], work: (item: T) => P
   return results;
 }
 
-/** Refuses a name that has one content here and another there. An ETag that is the file's MD5 spares a request. */
+/** Refuses an item that differs between the store and the bucket. An ETag that is the file's MD5 saves a request. */
 export async function requireSame(
   store: Store,
   bucket: Bucket,
@@ -138,6 +138,6 @@ export interface Copied {
   items: (Item & { bytes: number })[];
   /** How many files both sides had. */
   shared: number;
-  /** The setting that now holds on the receiving side, if it came with this copy. */
+  /** The baseline setting that is now current on the receiving side, if it came with this copy. */
   baseline: BaselineSetting | undefined;
 }

@@ -4,11 +4,11 @@ import { formatInteger } from '../../base/format.js';
 const MIB = 1024 * 1024;
 /** The most that S3 takes in one request. Runs are streamed. */
 export const MAX_RUN_BYTES = 5 * 1024 * MIB;
-/** Of whatever is read whole: a verdict, a baseline setting, a page of a listing. */
+/** The limit for whatever is read whole: a verdict, a baseline setting, a page of a listing. */
 export const MAX_JSON_BYTES = 64 * MIB;
-/** In one folder of the bucket. */
+/** The most objects in one folder of the bucket. */
 export const MAX_OBJECTS = 200_000;
-/** Requests at a time. */
+/** The most requests at a time. */
 export const CONCURRENCY = 8;
 
 export function checkSize(file: string, bytes: number, limit: number): void {

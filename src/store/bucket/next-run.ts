@@ -5,12 +5,12 @@ import { listRuns, oldestFirst } from '../runs.js';
 import { parseStored, type Store } from '../store.js';
 import { listVerdicts, outlineSchema, passedRuns } from '../verdicts.js';
 import type { Bucket } from './client.js';
-import { about, CATALOG, inParallel, type Inventory } from './inventory.js';
+import { withObjectName, CATALOG, inParallel, type Inventory } from './inventory.js';
 import { CONCURRENCY } from './limits.js';
 
 /**
- * The ids of the bucket's runs and verdicts that the next run needs: those of the baseline, and the latest night,
- * by which alerts know a recovery. It reads the catalog from the latest run back, and no further than it must.
+ * The ids of the bucket's runs and verdicts that the next run needs: those of the baseline, and the latest regular
+ * run, which alerts need to detect a recovery. This reads the catalog from the latest run back, and no further than it must.
  */
 export async function forNextRun(
   store: Store,
@@ -21,7 +21,7 @@ export async function forNextRun(
   const read = async <T>(name: string, schema: z.ZodType<T>): Promise<T> => {
     const key = `${CATALOG}/${name}`;
     const text = await bucket.read(key);
-    return about(bucket.name(key), () => parseStored(text, schema, key));
+    return withObjectName(bucket.name(key), () => parseStored(text, schema, key));
   };
   const runs = new Map((await listRuns(store)).map((run) => [run.id, run]));
   const verdicts = new Map((await listVerdicts(store)).map((verdict) => [verdict.id, verdict]));
@@ -38,7 +38,7 @@ export async function forNextRun(
     );
     for (const run of batch) runs.set(run.id, run);
     const lacking = verdictEntries.filter(
-      ({ lead, id }) => byVerdicts && runs.has(lead) && !verdicts.has(id),
+      ({ namePrefix, id }) => byVerdicts && runs.has(namePrefix) && !verdicts.has(id),
     );
     await inParallel(lacking, async ({ id, name }) => verdicts.set(id, await read(name, outlineSchema)));
     const horizon = unread.length > 0 ? batch[0]!.closed_at : '';
@@ -51,12 +51,14 @@ export async function forNextRun(
 
   const needed = new Set(members.flatMap((member) => neededIds(member, standing)));
   for (const { id } of regularRuns(standing.runs).slice(-1)) needed.add(id);
-  // Without the run that superseded it, a run would count as a night again.
+  // Without the run that superseded it, a run would count as a regular run again.
   for (const { id, supersedes } of standing.runs)
     if (supersedes?.some((other) => held.has(other) || needed.has(other))) needed.add(id);
   return {
     runs: [...needed].filter((id) => inventory.runs.has(id)),
-    verdicts: verdictEntries.filter(({ lead }) => needed.has(lead) || held.has(lead)).map(({ id }) => id),
+    verdicts: verdictEntries
+      .filter(({ namePrefix }) => needed.has(namePrefix) || held.has(namePrefix))
+      .map(({ id }) => id),
   };
 }
 
@@ -69,13 +71,13 @@ function isSettled(members: readonly BaselineMember[], standing: Standing): bool
   return regularRuns(standing.runs).length > 0 && members.every(isFull);
 }
 
-/** The entries whose object is there, sorted. `lead` is when a run closed, or the run that a verdict is on. */
+/** The entries whose object is there, sorted. `namePrefix` is when a run closed, or the run that a verdict is on. */
 function entriesOf(
   inventory: Inventory,
   kind: 'runs' | 'verdicts',
-): { name: string; lead: string; id: string }[] {
+): { name: string; namePrefix: string; id: string }[] {
   return [...inventory.catalog].sort().flatMap((name) => {
-    const [, folder, lead = '', id = ''] = /^(\w+)\/([\w-]+)\.([\w-]+)\.json$/.exec(name) ?? [];
-    return folder === kind && inventory[kind].has(id) ? [{ name, lead, id }] : [];
+    const [, folder, namePrefix = '', id = ''] = /^(\w+)\/([\w-]+)\.([\w-]+)\.json$/.exec(name) ?? [];
+    return folder === kind && inventory[kind].has(id) ? [{ name, namePrefix, id }] : [];
   });
 }

@@ -10,9 +10,9 @@ import { parseStored, readJson, type Store } from '../store.js';
 import { verdictSchema } from '../verdict.js';
 import type { Bucket } from './client.js';
 import {
-  about,
+  withObjectName,
   type Copied,
-  endingOf,
+  extensionOf,
   fileOf,
   inParallel,
   type Inventory,
@@ -20,20 +20,20 @@ import {
   keyOf,
   type Kind,
   KINDS,
-  limitOf,
+  maxBytesOf,
   requireRuns,
   requireSame,
 } from './inventory.js';
 import { checkSize } from './limits.js';
 import { forNextRun } from './next-run.js';
 
-export interface PullSettings {
+interface PullSettings {
   dryRun: boolean;
-  /** Only what the next run needs. */
+  /** Pull only what the next run needs. */
   baselineOnly: boolean;
 }
 
-/** Copies into the store what it lacks. */
+/** Copies from the bucket what the store lacks. */
 export async function pull(
   store: Store,
   bucket: Bucket,
@@ -42,7 +42,7 @@ export async function pull(
 ): Promise<Copied> {
   if (settings.dryRun) return copy(store, bucket, inventory, settings);
   store.create();
-  // Not the lock on runs, which would keep a run from being stored for as long as a download takes.
+  // A pull has its own lock: the lock on runs would keep a run from being stored for as long as a download takes.
   return withLock(store.path('locks', 'pull'), async () => {
     try {
       return await copy(store, bucket, inventory, settings);
@@ -59,14 +59,14 @@ async function copy(
   { dryRun, baselineOnly }: PullSettings,
 ): Promise<Copied> {
   const held = new Set(
-    KINDS.flatMap((kind) => store.list(kind, endingOf(kind)).map((id) => keyOf({ kind, id }))),
+    KINDS.flatMap((kind) => store.list(kind, extensionOf(kind)).map((id) => keyOf({ kind, id }))),
   );
   const latest = [...inventory.baselines.keys()].sort().at(-1);
   let baseline: BaselineSetting | undefined;
   if (latest !== undefined && store.list('baselines', '.json').every((id) => id < latest)) {
     const key = keyOf({ kind: 'baselines', id: latest });
     const text = await bucket.read(key);
-    baseline = await about(bucket.name(key), () => parseStored(text, settingSchema, key));
+    baseline = await withObjectName(bucket.name(key), () => parseStored(text, settingSchema, key));
   }
   const ids = baselineOnly
     ? {
@@ -83,7 +83,7 @@ async function copy(
   const items = wanted
     .filter((item) => !held.has(keyOf(item)))
     .map((item) => ({ ...item, bytes: inventory[item.kind].get(item.id)!.bytes }));
-  for (const item of items) checkSize(bucket.name(keyOf(item)), item.bytes, limitOf(item.kind));
+  for (const item of items) checkSize(bucket.name(keyOf(item)), item.bytes, maxBytesOf(item.kind));
   const only = (kind: Kind): Item[] => items.filter((item) => item.kind === kind);
   const fetch = async (some: Item[]): Promise<void> => {
     if (!dryRun) await inParallel(some, (item) => download(store, bucket, item));
@@ -96,7 +96,7 @@ async function copy(
       bucket.name(),
       (id) => inventory.runs.has(id) || held.has(keyOf({ kind: 'runs', id })),
     );
-  // The latest setting comes first: an earlier one may name a run that is gone, and must never be the one that holds.
+  // The latest setting comes first: an earlier one may name a run that is gone, and must never be the current one.
   await fetch(only('baselines').slice(-1));
   await fetch(only('baselines').slice(0, -1));
   return { items, shared: shared.length, baseline };
@@ -108,15 +108,15 @@ async function download(store: Store, bucket: Bucket, item: Item): Promise<void>
   const incoming = store.path('incoming', key);
   try {
     fs.mkdirSync(path.dirname(incoming), { recursive: true });
-    await bucket.download(key, incoming, limitOf(item.kind));
-    await about(bucket.name(key), () => check(item, incoming));
+    await bucket.download(key, incoming, maxBytesOf(item.kind));
+    await withObjectName(bucket.name(key), () => check(item, incoming));
     const enter = async (): Promise<void> => {
       if (fs.existsSync(file)) return;
       const pending = pendingFile(file);
       await fs.promises.rename(incoming, pending.temporary);
       pending.commit();
     };
-    // Whoever stores a run clears away the temporary files beside it.
+    // The lock is needed because storing a run deletes the temporary files in that folder.
     await (item.kind === 'runs' ? withLock(store.path('locks', 'runs'), enter) : enter());
   } catch (error) {
     throw explainFileError(error, shownPath(file));

@@ -17,7 +17,7 @@ import {
   isId,
   type Item,
   keyOf,
-  limitOf,
+  maxBytesOf,
   requireRuns,
   requireSame,
   runEntry,
@@ -26,18 +26,18 @@ import {
 import { checkSize } from './limits.js';
 
 interface Outgoing extends Item {
-  /** Its extract in the bucket's catalog. */
+  /** The item's entry in the bucket's catalog. */
   entry?: { name: string; value: unknown };
 }
 
-/** Copies to the bucket what it lacks. */
+/** Copies from the store what the bucket lacks. */
 export async function push(
   store: Store,
   bucket: Bucket,
   inventory: Inventory,
   dryRun: boolean,
 ): Promise<Copied> {
-  // Read against the order of copying, so that a run that ends meanwhile leaves no gap.
+  // Read in reverse order of copying, so that a run that ends meanwhile leaves no gap.
   const settings = store
     .list('baselines', '.json')
     .filter(isId)
@@ -53,10 +53,10 @@ export async function push(
     entry: { name: runEntry(value), value },
   }));
   const all = [...runs, ...verdicts, ...settings];
-  const isThere = ({ kind, id }: Item): boolean => inventory[kind].has(id);
-  const shared = all.filter(isThere);
+  const isInBucket = ({ kind, id }: Item): boolean => inventory[kind].has(id);
+  const shared = all.filter(isInBucket);
   await requireSame(store, bucket, inventory, shared);
-  for (const { id } of settings.filter((item) => !isThere(item))) readSetting(store, id);
+  for (const { id } of settings.filter((item) => !isInBucket(item))) readSetting(store, id);
 
   const items: Copied['items'] = [];
   const addText = async (key: string, value: unknown): Promise<void> => {
@@ -64,18 +64,18 @@ export async function push(
     if (!dryRun) await bucket.add(key, content, await digestOf(content));
   };
   const send = async ({ entry, ...item }: Outgoing): Promise<void> => {
-    if (!isThere(item)) {
+    if (!isInBucket(item)) {
       const bytes = await unlessRemoved(fileOf(store, item), () => upload(store, bucket, item, dryRun));
       if (bytes === undefined) return;
       items.push({ ...item, bytes });
     }
     if (entry && !inventory.catalog.has(entry.name)) await addText(`${CATALOG}/${entry.name}`, entry.value);
   };
-  if (!inventory.marked && all.length > 0) await addText(MARKER, { format: STORE_FORMAT });
+  if (!inventory.hasMarker && all.length > 0) await addText(MARKER, { format: STORE_FORMAT });
   await inParallel(runs, send);
   await inParallel(verdicts, send);
 
-  // The latest setting goes first: an earlier one may name a run that was pruned, and must never be the one that holds.
+  // The latest setting goes first: an earlier one may name a run that was pruned, and must never be the current one.
   const latest = settings.pop();
   const holds = latest && [...inventory.baselines.keys()].every((id) => id < latest.id);
   const baseline = holds ? readSetting(store, latest.id) : undefined;
@@ -88,12 +88,12 @@ export async function push(
   return { items, shared: shared.length, baseline };
 }
 
-/** Gives the file's size. */
+/** Uploads one item, and returns its size. */
 async function upload(store: Store, bucket: Bucket, item: Item, dryRun: boolean): Promise<number> {
   const file = fileOf(store, item);
   try {
     const { size } = fs.statSync(file);
-    checkSize(shownPath(file), size, limitOf(item.kind));
+    checkSize(shownPath(file), size, maxBytesOf(item.kind));
     if (dryRun) return size;
     const digest = await digestOf({ file });
     // The key is also taken where another push was quicker, or the reply to an earlier attempt was lost.

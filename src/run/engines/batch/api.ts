@@ -18,17 +18,17 @@ import { type BatchState, queueLimit, readBatchState } from './state.js';
 const LISTING_LAG_MS = 5_000;
 /** How far our clock may be from the endpoint's. */
 const CLOCK_SKEW_SECONDS = 86_400;
-const LEAST_WAIT_MS = 5;
-const DELETE_MS = 10_000;
+const MIN_WAIT_MS = 5;
+const DELETE_TIMEOUT_MS = 10_000;
 
-/** What a step is for: the request stands for its whole batch in messages. */
+/** The context of a Batch API call. Error messages name `request` in place of its whole batch. */
 export interface BatchRequest {
   request: ChatRequest;
   signal: AbortSignal;
 }
 
-/** All that is needed to create a batch, and to know it again. */
-export interface Intent {
+/** All that is needed to create a batch, and to find it again after a failure. */
+interface PlannedBatch {
   tag: string;
   file_id: string;
   /** Seconds since 1970. */
@@ -38,7 +38,7 @@ export interface Intent {
 /** The endpoint does not know a batch or a file that it once had. */
 export class GoneError extends StoppedError {}
 
-/** An endpoint's Batch API. Passing faults are waited out here; any other is a StoppedError. */
+/** An endpoint's Batch API. Transient faults are retried here; any other fault is a StoppedError. */
 export class BatchApi {
   readonly settings: BatchConfig;
   readonly redactor: Redactor;
@@ -66,20 +66,22 @@ export class BatchApi {
     this.#proxyVariable = access.proxy?.variable;
   }
 
-  /** Gives the file's id. */
+  /** Uploads an input file, and returns its id. */
   async upload(path: string, tag: string, batchRequest: BatchRequest): Promise<string> {
     const file = new File([await openAsBlob(path)], `sumdrift-${tag}.jsonl`);
     const upload: Operation = (openai, options) => openai.files.create({ file, purpose: 'batch' }, options);
-    return textOf((await this.#ask(upload, 'id', this.#retrier('upload', batchRequest), batchRequest)).id);
+    return textOf(
+      (await this.#fetchWithRetries(upload, 'id', this.#retrier('upload', batchRequest), batchRequest)).id,
+    );
   }
 
-  /** A request that fails may still have made the batch, so it is looked for before any other is sent. */
-  async create(intent: Intent, batchRequest: BatchRequest): Promise<BatchState> {
+  /** A request that fails may still have made the batch, so the batch is looked for before the request is repeated. */
+  async create(planned: PlannedBatch, batchRequest: BatchRequest): Promise<BatchState> {
     const body = {
-      input_file_id: intent.file_id,
+      input_file_id: planned.file_id,
       endpoint: batchRoute(batchRequest.request),
       completion_window: '24h' as const,
-      metadata: { sumdrift: intent.tag },
+      metadata: { sumdrift: planned.tag },
     };
     const retry = this.#retrier('create', batchRequest);
     for (;;) {
@@ -92,26 +94,26 @@ export class BatchApi {
       if (queueLimit(answer.error))
         return readBatchState({ status: 'failed', errors: { data: [answer.error] } });
       await retry(exchange);
-      const made = await this.find(intent, batchRequest);
+      const made = await this.find(planned, batchRequest);
       if (made) return made;
     }
   }
 
-  /** The batch that was made of an intent, if one was. */
-  async find(intent: Intent, batchRequest: BatchRequest): Promise<BatchState | undefined> {
-    const found = await this.#search(intent, batchRequest);
+  /** The batch that was created from this plan, if there is one. */
+  async find(planned: PlannedBatch, batchRequest: BatchRequest): Promise<BatchState | undefined> {
+    const found = await this.#search(planned, batchRequest);
     if (found) return found;
     await sleep(systemClock, Math.min(LISTING_LAG_MS, this.settings.poll_seconds * 1000), [
       batchRequest.signal,
     ]);
-    return this.#search(intent, batchRequest);
+    return this.#search(planned, batchRequest);
   }
 
   async retrieve(id: string, batchRequest: BatchRequest): Promise<BatchState> {
     const retrieve: Operation = (openai, options) => openai.batches.retrieve(id, options);
     return {
       ...readBatchState(
-        await this.#ask(retrieve, 'status', this.#retrier('read', batchRequest), batchRequest),
+        await this.#fetchWithRetries(retrieve, 'status', this.#retrier('read', batchRequest), batchRequest),
       ),
       id,
     };
@@ -135,23 +137,23 @@ export class BatchApi {
     }
   }
 
-  /** One try, whatever comes of it. */
+  /** Tries once to delete a file, and ignores a failure. */
   async deleteFile(id: string, signal: AbortSignal): Promise<void> {
     const remove: Operation = (openai, options) => openai.files.delete(id, options);
-    await this.#transport.send(remove, [signal], DELETE_MS).catch(() => {});
+    await this.#transport.send(remove, [signal], DELETE_TIMEOUT_MS).catch(() => {});
   }
 
-  /** Sorts a result as a live call's response is sorted. */
+  /** Classifies a result line in the same way as the response to a live call. */
   read({ status, body, error }: Omit<ResultLine, 'id'>, request: ChatRequest): Attempt {
     if (status !== undefined)
-      return this.#sort(
+      return this.#classify(
         { kind: 'response', status, headers: {}, text: JSON.stringify(body ?? { error }) },
         request,
       );
     const { code, message } = fieldsOf(error);
     const reason = this.redactor.line([code, message].map(textOf).filter(Boolean).join(': '));
     const attempt = this.read({ status: 400, body: { error }, error }, request);
-    // With no status to go by, a fault that names no known cause is taken to be passing.
+    // With no status to go by, a fault that names no known cause is taken to be transient.
     if (attempt.kind !== 'reply' && !(attempt.kind === 'row' && attempt.outcome === 'rejected'))
       return { ...attempt, reason };
     return {
@@ -171,16 +173,21 @@ export class BatchApi {
     return this.#transport.close();
   }
 
-  /** The list has the newest first. */
+  /** Pages through the endpoint's batches, which are listed newest first. */
   async #search(
-    { tag, file_id, created_at }: Intent,
+    { tag, file_id, created_at }: PlannedBatch,
     batchRequest: BatchRequest,
   ): Promise<BatchState | undefined> {
     const seen = new Set<string | undefined>();
     for (let after: string | undefined; !seen.has(after);) {
       seen.add(after);
       const list: Operation = (openai, options) => openai.batches.list({ limit: 100, after }, options);
-      const page = await this.#ask(list, 'data', this.#retrier('list', batchRequest), batchRequest);
+      const page = await this.#fetchWithRetries(
+        list,
+        'data',
+        this.#retrier('list', batchRequest),
+        batchRequest,
+      );
       const batches = listOf(page.data).map(fieldsOf);
       const ours = batches.find(
         (batch) => fieldsOf(batch.metadata).sumdrift === tag || batch.input_file_id === file_id,
@@ -196,8 +203,13 @@ export class BatchApi {
     return undefined;
   }
 
-  /** Asks until the answer has `field`. */
-  async #ask(operation: Operation, field: string, retry: Retry, { signal }: BatchRequest): Promise<Fields> {
+  /** Repeats a request until its response has `field`. */
+  async #fetchWithRetries(
+    operation: Operation,
+    field: string,
+    retry: Retry,
+    { signal }: BatchRequest,
+  ): Promise<Fields> {
     for (;;) {
       const exchange = await this.#transport.send(operation, [signal]);
       const answer = bodyOf(exchange);
@@ -206,7 +218,7 @@ export class BatchApi {
     }
   }
 
-  #sort(exchange: Exchange, request?: ChatRequest): Attempt {
+  #classify(exchange: Exchange, request?: ChatRequest): Attempt {
     return readAttempt(exchange, {
       format: request?.output?.format,
       embedded: request?.embed ? request.messages.length : undefined,
@@ -216,13 +228,13 @@ export class BatchApi {
     });
   }
 
-  /** Sending gets `max_attempts`. Asking after what was sent, and any rate limit, gets `max_wait_seconds` too. */
+  /** Uploading and creating get `max_attempts`. Listing, reading and any rate limit get `max_wait_seconds` too. */
   #retrier(step: 'upload' | 'create' | 'list' | 'read', { request, signal }: BatchRequest): Retry {
     const { name, config } = this;
     const deadline = Date.now() + config.max_wait_seconds * 1000;
     let failures = 0;
     return async (exchange) => {
-      const attempt = this.#sort(exchange);
+      const attempt = this.#classify(exchange);
       const status = exchange.kind === 'response' ? exchange.status : 0;
       const reason =
         succeeded(exchange) || attempt.kind === 'reply'
@@ -244,7 +256,7 @@ export class BatchApi {
           `endpoint ${name} refuses to ${step} a batch (${reason})`,
           `Check endpoints.${name}.batch, or start a new run without --batch.`,
         );
-      const backoff = Math.max(config.backoff_ms, LEAST_WAIT_MS) * 2 ** failures++;
+      const backoff = Math.max(config.backoff_ms, MIN_WAIT_MS) * 2 ** failures++;
       const delay = Math.max(attempt.retryAfterMs ?? 0, Math.min(backoff, this.settings.poll_seconds * 1000));
       const patient = step === 'list' || step === 'read' || attempt.kind === 'rate_limit';
       const late = Date.now() + delay > deadline;
@@ -263,7 +275,7 @@ export class BatchApi {
   }
 }
 
-/** Waits for the next try, or throws where there is to be none. */
+/** Waits before the next attempt, or throws if no attempt is left. */
 type Retry = (exchange: Exchange) => Promise<void>;
 
 function succeeded(exchange: Exchange): boolean {
