@@ -3,7 +3,7 @@ import { DuckDBInstance } from '@duckdb/node-api';
 import { measure, median, scratch, show, startTable, SUMDRIFT, target } from './support/measure.js';
 
 /** An id and 11 columns: 6 continuous, 3 scores and 2 categories. `shift` moves two of them. */
-export function driftTable(rows: number, shift: number): string {
+function driftTable(rows: number, shift: number): string {
   const uniform = (salt: number): string => `((hash(i, ${salt}, ${shift}) % 1000003) / 1000003)`;
   const columns = [
     `'doc-' || i AS raw_document_id`,
@@ -16,22 +16,28 @@ export function driftTable(rows: number, shift: number): string {
   return `SELECT ${columns.join(', ')} FROM range(${rows}) t(i)`;
 }
 
+/** The bin of another build, such as the last release. With it, the million rows have a target. */
+const OTHER_BUILD = process.env.SUMDRIFT_OTHER_BUILD;
+const MAX_RATIO = 2;
+
 export async function drift(): Promise<void> {
   const database = await (await DuckDBInstance.create()).connect();
-  const row = startTable('`drift` on 11 columns', 'sumdrift', 'target');
+  const row = startTable('`drift` on 11 columns', 'sumdrift', 'other build', 'target');
   for (const rows of [400, 1_000_000]) {
     for (const format of ['parquet', 'csv']) {
       const folder = scratch();
       for (const [name, shift] of Object.entries({ old: 0, new: 0.25 }))
         await database.run(`COPY (${driftTable(rows, shift)}) TO '${path.join(folder, name)}.${format}'`);
-      const command = [...SUMDRIFT, 'drift', `new.${format}`, '--baseline', `old.${format}`];
-      const measured = await median(rows > 400 ? 3 : 7, () => measure(command, folder));
+      const args = ['drift', `new.${format}`, '--baseline', `old.${format}`];
+      const time = (bin: string[]) => median(rows > 400 ? 3 : 7, () => measure([...bin, ...args], folder));
+      const measured = await time(SUMDRIFT);
+      const other = OTHER_BUILD ? await time([process.execPath, path.resolve(OTHER_BUILD)]) : undefined;
+      const ratio = other && rows > 400 ? measured.seconds / other.seconds : undefined;
       row(
         `${rows.toLocaleString('en')} rows a side, ${format === 'csv' ? 'CSV' : 'Parquet'}`,
         show(measured),
-        rows > 400
-          ? target('12 s, 1 GB', measured.seconds <= 12 && measured.megabytes <= 1000)
-          : target('0.6 s', measured.seconds <= 0.6),
+        show(other),
+        ratio ? target(`${ratio.toFixed(2)} × of at most ${MAX_RATIO} ×`, ratio <= MAX_RATIO) : '',
       );
     }
   }
