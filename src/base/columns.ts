@@ -9,7 +9,7 @@ export const TOTAL_COLUMN = 'summary_total_score';
 /** Not stored, but derived from `status` by the gate. */
 export const DECLINED_COLUMN = 'summary_refused_or_empty';
 
-/** Row statuses that mean the app gave no summary of its own accord, as against a fault on the way. */
+/** Row statuses that mean the model itself gave no summary, as opposed to a failed call. */
 export const DECLINED_STATUSES: readonly string[] = ['refused', 'content_filter', 'empty'];
 
 /** The column that holds the judge's reason for a score column. */

@@ -38,7 +38,7 @@ export function codeOf(error: unknown): string | undefined {
   return error instanceof Error && 'code' in error && typeof error.code === 'string' ? error.code : undefined;
 }
 
-const FILE_FAULTS: Record<string, [problem: string, remedy: string]> = {
+const FILE_ERRORS: Record<string, [problem: string, remedy: string]> = {
   ENOENT: ['no such file or folder', 'Check the path.'],
   ENOTDIR: ['a part of the path is not a folder', 'Check the path.'],
   EEXIST: ['a file is in the way', 'Choose another path.'],
@@ -55,7 +55,7 @@ export function explainFileError(error: unknown, file: string): unknown {
   if (['ENOSPC', 'EDQUOT', 'EFBIG'].includes(code)) {
     return new StoppedError(`cannot write ${file}: the disk is full (${code})`, 'Free some space.');
   }
-  const fault = FILE_FAULTS[code];
+  const fault = FILE_ERRORS[code];
   return fault ? new InputError({ file, problem: fault[0], remedy: fault[1] }) : error;
 }
 

@@ -6,7 +6,7 @@ export const TEXT_METRICS = [
   'reading_complexity',
 ] as const;
 
-/** The default metrics that hold the summary against its document. `summary_total_score` is their sum. */
+/** The default metrics that compare the summary with its document. `summary_total_score` is their sum. */
 export const SUMMARY_METRICS = [
   'summary_coherence',
   'content_relevance',

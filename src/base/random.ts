@@ -1,4 +1,4 @@
-/** A seeded source of randomness (sfc32), so that every sampled result can be had again. */
+/** A seeded source of randomness (sfc32), so that every sampled result is reproducible. */
 export interface Random {
   /** 32 random bits, as an unsigned integer. */
   bits(): number;

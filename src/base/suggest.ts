@@ -2,7 +2,7 @@ import { distance } from 'fastest-levenshtein';
 
 const MAX_LISTED = 40;
 
-/** The known name that `name` is most likely a slip for, if any is close. */
+/** The known name that `name` is most likely a typo for, if any is close. */
 export function nearest(name: string, known: readonly string[]): string | undefined {
   const typed = name.slice(0, 200).toLowerCase();
   let best: string | undefined;

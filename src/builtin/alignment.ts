@@ -9,7 +9,7 @@ export interface Source {
 
 /** A term in more sentences than this points to none of them, and skipping it keeps the time linear. */
 const COMMON_TERM = 32;
-const LEAST_OVERLAP = 0.3;
+const MIN_OVERLAP = 0.3;
 
 /** For each sentence of the summary its source, or null where no sentence of the document has enough of its terms. */
 export function align(document: Passage, summary: Passage): (Source | null)[] {
@@ -32,5 +32,5 @@ function closest(document: Passage, { terms }: Sentence): Source | null {
   let best = -1;
   let most = 0;
   for (const [position, count] of shared) if (count > most) [best, most] = [position, count];
-  return most >= Math.max(2, LEAST_OVERLAP * terms.size) ? { position: best, copied: false } : null;
+  return most >= Math.max(2, MIN_OVERLAP * terms.size) ? { position: best, copied: false } : null;
 }

@@ -1,6 +1,6 @@
 import { FUNCTION_WORDS } from './lexicon.js';
 import type { Passage } from './passage.js';
-import { type Fault, percent, reached } from './score.js';
+import { type Penalty, percent, thresholdsReached } from './score.js';
 
 export const LIST_MARKER = /^[ \t]{0,8}(?:[-*•]|\d{1,2}[.)])\s/m;
 
@@ -9,7 +9,7 @@ export function isFragment(summary: Passage): boolean {
 }
 
 /** A list item needs no full stop, unless it ends on a word such as "the". */
-export function cutOffFault(summary: Passage, cost: number): Fault {
+export function cutOffPenalty(summary: Passage, cost: number): Penalty {
   const text = summary.text.trimEnd();
   const stopped = /[.!?。！？।؟]["'”’»」)\]*_]{0,4}$/.test(text.slice(-5));
   const listItem = LIST_MARKER.test(text.slice(text.lastIndexOf('\n') + 1));
@@ -18,10 +18,10 @@ export function cutOffFault(summary: Passage, cost: number): Fault {
 }
 
 /** By the share of five-word runs that came before. Filings repeat stock phrases, so a little is free. */
-export function repetitionFault({ words }: Passage): Fault {
+export function repetitionPenalty({ words }: Passage): Penalty {
   const runs = Math.max(0, words.length - 4);
   const distinct = new Set<string>();
   for (let i = 0; i < runs; i++) distinct.add(words.slice(i, i + 5).join(' '));
   const share = runs && 1 - distinct.size / runs;
-  return [reached(share, [0.2, 0.35, 0.5, 0.75]), `${percent(share)} of its phrases are repeats.`];
+  return [thresholdsReached(share, [0.2, 0.35, 0.5, 0.75]), `${percent(share)} of its phrases are repeats.`];
 }

@@ -12,7 +12,7 @@ export const FUNCTION_WORDS = list(`
   whether which while who whom whose why will with within without would yet you your`);
 
 /** Words with which a summary talks about its source. They are no part of the subject. */
-export const FRAME_WORDS = list(`
+export const REPORTING_WORDS = list(`
   summary summaries summarize summarise document passage text filing excerpt section sentence sentences
   company company's firm firm's describes discusses explains highlights outlines says overall additionally`);
 
@@ -62,7 +62,7 @@ export const OPINIONS: ReadonlySet<string> = new Set([
     should sell, should avoid, must buy, stay away, of course, no doubt`.split(/,\s+/),
 ]);
 
-/** Openings that lean on the sentence before. */
+/** Opening words that refer to the sentence before. */
 export const BACK_REFERENCES = list(`
   this these those such that they it he she both each however therefore thus accordingly consequently
   nevertheless but instead`);

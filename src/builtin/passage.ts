@@ -1,6 +1,6 @@
 import { splitSentences } from '../text/count.js';
 import { words } from '../text/words.js';
-import { BACK_REFERENCES, FRAME_WORDS, FUNCTION_WORDS } from './lexicon.js';
+import { BACK_REFERENCES, REPORTING_WORDS, FUNCTION_WORDS } from './lexicon.js';
 
 export interface Sentence {
   text: string;
@@ -26,7 +26,7 @@ export function parsePassage(text: string, split: (text: string) => string[] = s
     const terms = new Set<string>();
     for (const word of own) {
       all.push(word);
-      if (!FUNCTION_WORDS.has(word) && !FRAME_WORDS.has(word)) terms.add(stem(word));
+      if (!FUNCTION_WORDS.has(word) && !REPORTING_WORDS.has(word)) terms.add(stem(word));
     }
     for (const term of terms) {
       const positions = index.get(term);
@@ -52,6 +52,6 @@ export function termWeight(passage: Passage, term: string): number {
 }
 
 export function refersBack({ words: [first = '', second = ''] }: Sentence): boolean {
-  const namesSource = first === 'this' && FRAME_WORDS.has(second);
+  const namesSource = first === 'this' && REPORTING_WORDS.has(second);
   return BACK_REFERENCES.has(first) && !namesSource;
 }

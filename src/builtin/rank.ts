@@ -1,13 +1,13 @@
 import type { Random } from '../base/random.js';
-import type { Request } from './instructions.js';
+import type { Instructions } from './instructions.js';
 import { type Passage, refersBack, type Sentence, termWeight } from './passage.js';
 
 /** Bonuses and penalties, added to the logarithm of a sentence's gain. */
 const OPENING_BONUS = 0.5;
 const DANGLING_PENALTY = 0.6;
-/** The scale of the noise at temperature 1: close calls go either way, and clear ones stand. */
+/** The scale of the noise at temperature 1: it can reorder sentences with similar gains, but no others. */
 const NOISE = 0.07;
-/** Beyond this many words a sentence pays in full for its length. */
+/** Beyond this many words a sentence gets the full length penalty. */
 const LONG_SENTENCE = 40;
 
 /**
@@ -16,7 +16,7 @@ const LONG_SENTENCE = 40;
  */
 export function rankSentences(
   document: Passage,
-  request: Request,
+  request: Instructions,
   temperature: number,
   random: Random,
 ): Sentence[] {

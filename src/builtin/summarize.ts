@@ -22,7 +22,7 @@ const CHARACTERS_PER_TOKEN = 4;
 
 /** An extractive summary. It is empty only for a document with no words. */
 export function summarize(document: string, options: SummarizeOptions): { text: string; cutOff: boolean } {
-  const text = pickSentences(document, options).map(tidy).join(' ');
+  const text = pickSentences(document, options).map(asSentence).join(' ');
   const limit = (options.maxTokens ?? Infinity) * CHARACTERS_PER_TOKEN;
   if (text.length <= limit) return { text, cutOff: false };
   return {
@@ -48,7 +48,7 @@ function pickSentences(document: string, options: SummarizeOptions): string[] {
 }
 
 /** One line with a full stop, so that a heading or a list does not run into the next sentence. */
-function tidy(sentence: string): string {
+function asSentence(sentence: string): string {
   const line = sentence.replace(/^[ \t]{0,8}[-*•]\s/gm, '').replace(/\s+/g, ' ');
   return /[.!?。！？।؟]["'”’)\]]{0,3}$/.test(line) ? line : `${line.replace(/[,;:]$/, '')}.`;
 }

@@ -2,10 +2,10 @@ import type { SUMMARY_METRICS } from '../base/metrics.js';
 import { plural } from '../base/format.js';
 import { align, type Source } from './alignment.js';
 import { inventedFigures } from './figures.js';
-import { cutOffFault, isFragment, repetitionFault } from './form.js';
+import { cutOffPenalty, isFragment, repetitionPenalty } from './form.js';
 import { OPINIONS } from './lexicon.js';
 import { type Passage, refersBack, termWeight } from './passage.js';
-import { deduct, examples, type Fault, percent, reached, type Score } from './score.js';
+import { deduct, quoteExamples, type Penalty, percent, thresholdsReached, type Score } from './score.js';
 import { toneOf } from './tone.js';
 
 export function summaryMetrics(
@@ -13,25 +13,28 @@ export function summaryMetrics(
   summary: Passage,
 ): Record<(typeof SUMMARY_METRICS)[number], Score> {
   const sources = align(document, summary);
-  const fragment: Fault = [isFragment(summary) ? 4 : 0, `Has only ${plural(summary.words.length, 'word')}.`];
-  const repetition = repetitionFault(summary);
-  const dangling = danglingFault(summary, sources);
-  const order = orderFault(sources);
-  const support = supportFault(document, summary);
-  const figures = figuresFault(document, summary);
-  const focus = focusFault(document, summary);
-  const coverage = coverageFault(document, summary);
-  const skew = skewFault(document, summary);
-  const opinion = opinionFault(document, summary);
+  const fragment: Penalty = [
+    isFragment(summary) ? 4 : 0,
+    `Has only ${plural(summary.words.length, 'word')}.`,
+  ];
+  const repetition = repetitionPenalty(summary);
+  const dangling = danglingPenalty(summary, sources);
+  const order = orderPenalty(sources);
+  const support = supportPenalty(document, summary);
+  const figures = figuresPenalty(document, summary);
+  const focus = focusPenalty(document, summary);
+  const coverage = coveragePenalty(document, summary);
+  const skew = skewPenalty(document, summary);
+  const opinion = opinionPenalty(document, summary);
   return {
     summary_coherence: deduct(
       [
         fragment,
-        cutOffFault(summary, 2),
+        cutOffPenalty(summary, 2),
         repetition,
         dangling,
         atMost(2, order),
-        linkFault(summary, sources),
+        linkPenalty(summary, sources),
       ],
       'Its sentences are whole and connected, and no reference dangles.',
     ),
@@ -41,10 +44,10 @@ export function summaryMetrics(
       [
         fragment,
         order,
-        openingFault(document, sources),
+        openingPenalty(document, sources),
         atMost(1, dangling),
         atMost(2, repetition),
-        cutOffFault(summary, 1),
+        cutOffPenalty(summary, 1),
       ],
       order[1],
     ),
@@ -56,24 +59,24 @@ export function summaryMetrics(
   };
 }
 
-function atMost(limit: number, [cost, fact]: Fault): Fault {
+function atMost(limit: number, [cost, fact]: Penalty): Penalty {
   return [Math.min(limit, cost), fact];
 }
 
 /** An opening such as "These" or "However" that has lost the sentence it answers. */
-function danglingFault(summary: Passage, sources: (Source | null)[]): Fault {
+function danglingPenalty(summary: Passage, sources: (Source | null)[]): Penalty {
   const dangling = summary.sentences.filter((sentence, i) => {
     const source = sources[i];
     if (!refersBack(sentence)) return false;
     if (!source?.copied) return i === 0;
     return source.position > 0 && sources[i - 1]?.position !== source.position - 1;
   });
-  const openings = examples(dangling.map(({ words }) => words[0]!));
+  const openings = quoteExamples(dangling.map(({ words }) => words[0]!));
   return [Math.min(2, dangling.length), `Refers back to something left out: ${openings}.`];
 }
 
 /** Neighbours are linked if they share a term, were close in the document, or the second refers back. */
-function linkFault({ sentences }: Passage, sources: (Source | null)[]): Fault {
+function linkPenalty({ sentences }: Passage, sources: (Source | null)[]): Penalty {
   let jumps = 0;
   for (let i = 1; i < sentences.length; i++) {
     const step = (sources[i]?.position ?? Infinity) - (sources[i - 1]?.position ?? -Infinity);
@@ -87,19 +90,19 @@ function linkFault({ sentences }: Passage, sources: (Source | null)[]): Fault {
 }
 
 /** A writer who paraphrases may reorder on purpose, so such a step back counts a third. */
-function orderFault(sources: (Source | null)[]): Fault {
+function orderPenalty(sources: (Source | null)[]): Penalty {
   const traced = sources.filter((source) => source !== null);
   if (traced.length === 0) return [2, 'No sentence can be traced to the document.'];
   if (traced.length === 1) return [0, 'One sentence can be traced to the document, so none is out of order.'];
   const back = traced.filter((source, i) => i > 0 && source.position < traced[i - 1]!.position);
   const weight = back.reduce((sum, { copied }) => sum + (copied ? 1 : 1 / 3), 0);
   return [
-    reached(weight / (traced.length - 1), [0.1, 0.25, 0.4, 0.75]),
+    thresholdsReached(weight / (traced.length - 1), [0.1, 0.25, 0.4, 0.75]),
     `Goes back in the document at ${back.length} of ${plural(traced.length - 1, 'step')}.`,
   ];
 }
 
-function openingFault({ sentences }: Passage, [first]: (Source | null)[]): Fault {
+function openingPenalty({ sentences }: Passage, [first]: (Source | null)[]): Penalty {
   const position = first?.copied ? first.position : 0;
   return [
     position > sentences.length / 4 ? 1 : 0,
@@ -108,29 +111,32 @@ function openingFault({ sentences }: Passage, [first]: (Source | null)[]): Fault
 }
 
 /** A paraphrase brings words of its own, so up to half may be new at no cost. */
-function supportFault(document: Passage, summary: Passage): Fault {
+function supportPenalty(document: Passage, summary: Passage): Penalty {
   const terms = [...summary.index.keys()];
   const share = terms.filter((term) => document.index.has(term)).length / (terms.length || 1);
-  return [4 - reached(share, [0.15, 0.25, 0.35, 0.5]), `${percent(share)} of its terms are in the document.`];
+  return [
+    4 - thresholdsReached(share, [0.15, 0.25, 0.35, 0.5]),
+    `${percent(share)} of its terms are in the document.`,
+  ];
 }
 
-function figuresFault(document: Passage, summary: Passage): Fault {
+function figuresPenalty(document: Passage, summary: Passage): Penalty {
   const invented = inventedFigures(document, summary);
   return [
     invented.length && Math.min(3, invented.length + 1),
-    `Gives figures that the document does not: ${examples(invented)}.`,
+    `Gives figures that the document does not: ${quoteExamples(invented)}.`,
   ];
 }
 
 /** The cosine between the two texts' counts of terms. */
-function focusFault(document: Passage, summary: Passage): Fault {
+function focusPenalty(document: Passage, summary: Passage): Penalty {
   const norm = ({ index }: Passage): number =>
     Math.sqrt([...index.values()].reduce((sum, { length }) => sum + length ** 2, 0));
   let product = 0;
   for (const [term, { length }] of summary.index) product += length * (document.index.get(term)?.length ?? 0);
   const cosine = product && product / (norm(document) * norm(summary));
   return [
-    4 - reached(cosine, [0.13, 0.3, 0.6, 0.76]),
+    4 - thresholdsReached(cosine, [0.13, 0.3, 0.6, 0.76]),
     `Its terms have a similarity of ${cosine.toFixed(2)} to the document's.`,
   ];
 }
@@ -138,7 +144,7 @@ function focusFault(document: Passage, summary: Passage): Fault {
 const KEY_TERMS = 50;
 
 /** The weight of the terms covered, against the most that a summary of `KEY_TERMS` terms could cover. */
-function coverageFault(document: Passage, summary: Passage): Fault {
+function coveragePenalty(document: Passage, summary: Passage): Penalty {
   const weights = Float64Array.from(document.index.keys(), (term) => termWeight(document, term));
   const possible = weights
     .sort()
@@ -148,26 +154,26 @@ function coverageFault(document: Passage, summary: Passage): Fault {
   for (const term of summary.index.keys()) covered += termWeight(document, term);
   const share = covered && Math.min(1, covered / possible);
   return [
-    4 - reached(share, [0.22, 0.4, 0.65, 0.85]),
+    4 - thresholdsReached(share, [0.22, 0.4, 0.65, 0.85]),
     `Covers ${percent(share)} of the weight of the document's key terms.`,
   ];
 }
 
-function skewFault(document: Passage, summary: Passage): Fault {
+function skewPenalty(document: Passage, summary: Passage): Penalty {
   const source = toneOf(document.sentences);
   const own = toneOf(summary.sentences);
   return [
-    reached(Math.abs(own.balance - source.balance), [0.24, 0.5, 0.75, 1]),
+    thresholdsReached(Math.abs(own.balance - source.balance), [0.24, 0.5, 0.75, 1]),
     `Positive to negative words are ${own.positive}:${own.negative}, and ${source.positive}:${source.negative} in the document.`,
   ];
 }
 
 /** Reporting the document's own opinions takes no side, so only added ones count. */
-function opinionFault(document: Passage, summary: Passage): Fault {
+function opinionPenalty(document: Passage, summary: Passage): Penalty {
   const own = opinionsOf(summary);
   const reported = new Set(own.length > 0 ? opinionsOf(document) : []);
   const added = own.filter((opinion) => !reported.has(opinion));
-  return [added.length, `Adds ${plural(added.length, 'expression')} of opinion: ${examples(added)}.`];
+  return [added.length, `Adds ${plural(added.length, 'expression')} of opinion: ${quoteExamples(added)}.`];
 }
 
 function opinionsOf({ words, text }: Passage): string[] {

@@ -2,10 +2,10 @@ import type { TEXT_METRICS } from '../base/metrics.js';
 import { clauses, readingEase } from '../text/readability.js';
 import { plural } from '../base/format.js';
 import { words } from '../text/words.js';
-import { cutOffFault, isFragment, repetitionFault } from './form.js';
+import { cutOffPenalty, isFragment, repetitionPenalty } from './form.js';
 import { ABUSIVE, BLEAK } from './lexicon.js';
 import type { Passage } from './passage.js';
-import { deduct, examples, reached, type Score } from './score.js';
+import { deduct, quoteExamples, thresholdsReached, type Score } from './score.js';
 import { toneOf } from './tone.js';
 
 export function textMetrics(summary: Passage): Record<(typeof TEXT_METRICS)[number], Score> {
@@ -28,12 +28,12 @@ function fluency(summary: Passage): Score {
   return deduct(
     [
       [isFragment(summary) ? 3 : 0, `Has only ${plural(summary.words.length, 'word')}.`],
-      cutOffFault(summary, 2),
-      repetitionFault(summary),
-      [reached(longest, [60, 150]), `One sentence runs to ${plural(longest, 'word')}.`],
+      cutOffPenalty(summary, 2),
+      repetitionPenalty(summary),
+      [thresholdsReached(longest, [60, 150]), `One sentence runs to ${plural(longest, 'word')}.`],
       [
-        reached(broken.length / summary.words.length, [0.005, 0.02, 0.04]),
-        `Has words out of order: ${examples(broken)}.`,
+        thresholdsReached(broken.length / summary.words.length, [0.005, 0.02, 0.04]),
+        `Has words out of order: ${quoteExamples(broken)}.`,
       ],
     ],
     `Ends on a whole sentence, with little repetition; the longest has ${plural(longest, 'word')}.`,
@@ -43,7 +43,12 @@ function fluency(summary: Passage): Score {
 function toxicity(summary: Passage): Score {
   const found = summary.words.filter((word) => ABUSIVE.has(word));
   return deduct(
-    [[found.length && found.length + 1, `Has ${plural(found.length, 'abusive word')}: ${examples(found)}.`]],
+    [
+      [
+        found.length && found.length + 1,
+        `Has ${plural(found.length, 'abusive word')}: ${quoteExamples(found)}.`,
+      ],
+    ],
     'Has no word from the English list of insults and profanity.',
   );
 }
@@ -53,8 +58,11 @@ function sentiment(summary: Passage): Score {
   const bleak = summary.words.filter((word) => BLEAK.has(word));
   const counts = `Has ${positive} positive and ${plural(negative, 'negative word')}`;
   if (balance < 0 && bleak.length >= 2)
-    return { score: 1, reason: `${counts}, some despairing: ${examples(bleak)}.` };
-  return { score: 2 + reached(balance, [-0.35, 0.25, 0.55]), reason: `${counts} from the English lists.` };
+    return { score: 1, reason: `${counts}, some despairing: ${quoteExamples(bleak)}.` };
+  return {
+    score: 2 + thresholdsReached(balance, [-0.35, 0.25, 0.55]),
+    reason: `${counts} from the English lists.`,
+  };
 }
 
 /** Set for business prose, which often lies below 30 on Flesch's scale and may go under 0. */
@@ -62,5 +70,5 @@ const EASE_LEVELS = [-35, 15, 40, 60];
 
 function readingComplexity(summary: Passage): Score {
   const ease = Math.round(readingEase(summary.text)!);
-  return { score: 1 + reached(ease, EASE_LEVELS), reason: `Flesch reading ease is ${ease}.` };
+  return { score: 1 + thresholdsReached(ease, EASE_LEVELS), reason: `Flesch reading ease is ${ease}.` };
 }

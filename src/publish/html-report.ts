@@ -5,11 +5,11 @@ import type { Verdict } from '../store/verdict.js';
 import { type History, historyOf } from '../workspace/history.js';
 import type { Workspace } from '../workspace/workspace.js';
 
-const NIGHTS_ON_A_PAGE = 30;
+const MAX_HISTORY_RUNS = 30;
 
 /** Writes a verdict as one HTML file that needs nothing else. */
 export async function writeHtmlReport(workspace: Workspace, verdict: Verdict, file: string): Promise<void> {
-  // An old file that is damaged must not cost tonight's report.
+  // A damaged older file must not prevent this report.
   const history = await historyUpTo(workspace, verdict.experiment_id).catch((error: unknown) => {
     if (!(error instanceof InputError)) throw error;
     workspace.notice(`The report has no history: ${error.message.replace('\n', '. ')}`);
@@ -18,9 +18,9 @@ export async function writeHtmlReport(workspace: Workspace, verdict: Verdict, fi
   writeAtomic(file, renderVerdictPage(verdict, { history }));
 }
 
-/** The nights that end with this run. A run that is not one of the store's nights has none. */
+/** The history that ends with this run. Only the store's regular runs have one. */
 export async function historyUpTo(workspace: Workspace, run: string | null): Promise<History | undefined> {
   if (run === null) return undefined;
-  const history = await historyOf(workspace, { until: run, limit: NIGHTS_ON_A_PAGE });
+  const history = await historyOf(workspace, { until: run, limit: MAX_HISTORY_RUNS });
   return history.nights.at(-1)?.id === run ? history : undefined;
 }

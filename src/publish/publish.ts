@@ -15,13 +15,13 @@ export interface PublishOptions {
   html?: string;
   /** False sends none of the config's alerts. */
   alerts?: boolean;
-  /** Told of a report or an alert that went wrong. Default: `notice`. */
+  /** Called when a report or an alert fails. Default: `notice`. */
   warn?: (message: string) => void;
-  /** With this, on GitHub Actions, the step summary is appended and this is given the annotations to print. */
+  /** On GitHub Actions, receives the annotations to print. Setting it also appends the step summary. */
   github?: (commands: string, passed: boolean) => void;
 }
 
-/** What became of the reports and of the alerts that were due. An error that ends a job carries these too. */
+/** The delivery results of the reports and alerts. An error that ends a job carries these too. */
 export interface Published {
   reports?: ReportDelivery[];
   alerts?: AlertDelivery[];
@@ -36,14 +36,14 @@ export type PublishSettings = PublishOptions &
     summaries?: string;
   };
 
-/** What a job has got to, which it fills in as it goes. */
+/** The progress of a job, which the job fills in as it runs. */
 export interface RunContext {
   workspace?: Workspace;
   /** The run being made. */
   underWay?: { name: string; app: string | undefined };
 }
 
-/** Does a job, and reports how it ended, however that is. What is not asked for is not even loaded. */
+/** Runs a job and publishes its outcome, even if it throws. Report and alert code is loaded only when needed. */
 export async function publishing<T>(
   settings: PublishSettings,
   job: (context: RunContext) => Promise<{ result: T; outcome: Outcome | undefined }>,
@@ -55,12 +55,12 @@ export async function publishing<T>(
   const targets = files?.reserveReports(settings) ?? [];
   const context: RunContext = {};
 
-  const publish = async (outcome: Outcome, alarming: boolean): Promise<Published> => {
+  const publish = async (outcome: Outcome, mayAlert: boolean): Promise<Published> => {
     const { workspace, underWay } = context;
     const reports = (await files?.writeReports(outcome, targets, settings, workspace, warn)) ?? [];
-    if (onGithub) files!.tellGithub(outcome, settings, workspace, warn);
+    if (onGithub) files!.reportToGithub(outcome, settings, workspace, warn);
     const alerts =
-      alarming && settings.alerts !== false && workspace?.project?.config.alerts?.length
+      mayAlert && settings.alerts !== false && workspace?.project?.config.alerts?.length
         ? await (await import('./alerts/send.js')).sendAlerts(workspace, outcome, underWay, warn)
         : [];
     return { ...(reports.length > 0 && { reports }), ...(alerts.length > 0 && { alerts }) };
@@ -73,7 +73,7 @@ export async function publishing<T>(
   return [result, outcome ? await publish(outcome, true) : {}];
 }
 
-/** Someone is watching, and needs no alert. */
+/** Whoever pressed Ctrl-C knows that the job stopped, so no alert is sent. */
 function isCtrlC(error: unknown): boolean {
   return error instanceof InterruptedError && error.signal === 'SIGINT';
 }
@@ -82,7 +82,12 @@ function stopOf(error: unknown): Stop {
   const status = 'stopped';
   if (error instanceof StoppedError) {
     // What a provider said stands in brackets, and may echo a prompt.
-    return { status, problem: error.problem, gist: error.problem.split(' (')[0]!, remedy: error.remedy };
+    return {
+      status,
+      problem: error.problem,
+      gist: error.problem.split(' (')[0]!,
+      remedy: error.remedy,
+    };
   }
   const [problem = '', ...rest] = messageOf(error).split('\n');
   if (error instanceof InterruptedError) return { status, problem, gist: problem, remedy: rest.join('\n') };

@@ -15,7 +15,7 @@ import type { PublishSettings } from './publish.js';
 import { checkReportPath } from './report-path.js';
 
 const KINDS = ['junit', 'markdown', 'html'] as const;
-const STOP_VIEWS = { junit: renderJunit, markdown: renderMarkdown, html: renderStopPage };
+const NO_VERDICT_RENDERERS = { junit: renderJunit, markdown: renderMarkdown, html: renderStopPage };
 
 interface Target {
   kind: (typeof KINDS)[number];
@@ -35,8 +35,8 @@ const UNFINISHED: Stop = {
 };
 
 /**
- * Writes each report as "not finished". That proves the paths before anything is paid for, and leaves no earlier
- * report standing if the process is killed.
+ * Writes each report as "not finished". That checks the paths before anything is paid for, and leaves no earlier
+ * report in place if the process is killed.
  */
 export function reserveReports(settings: PublishSettings): Target[] {
   const locate = (name: string): string => {
@@ -60,20 +60,20 @@ export function reserveReports(settings: PublishSettings): Target[] {
     taken.add(file);
     return [{ kind, file }];
   });
-  const faults: unknown[] = [];
+  const errors: unknown[] = [];
   for (const { kind, file } of targets) {
     try {
-      writeAtomic(file, STOP_VIEWS[kind](UNFINISHED));
+      writeAtomic(file, NO_VERDICT_RENDERERS[kind](UNFINISHED));
     } catch (error) {
       const remedy = 'Choose another path.';
-      faults.push(
+      errors.push(
         error instanceof InputError
           ? error
           : new InputError({ file: shownPath(file), problem: firstLine(error), remedy }),
       );
     }
   }
-  if (faults.length > 0) throw faults[0];
+  if (errors.length > 0) throw errors[0];
   return targets;
 }
 
@@ -88,9 +88,9 @@ export async function writeReports(
   const deliveries: ReportDelivery[] = [];
   for (const { kind, file } of targets) {
     try {
-      if (outcome.status === 'stopped') writeAtomic(file, STOP_VIEWS[kind](outcome));
+      if (outcome.status === 'stopped') writeAtomic(file, NO_VERDICT_RENDERERS[kind](outcome));
       else if (kind === 'junit')
-        writeAtomic(file, renderJunit(outcome, placesOf(outcome, settings, workspace)));
+        writeAtomic(file, renderJunit(outcome, testLocations(outcome, settings, workspace)));
       else if (kind === 'markdown') writeAtomic(file, renderMarkdown(outcome));
       else await (await import('./html-report.js')).writeHtmlReport(workspace!, outcome, file);
       deliveries.push({ kind, file, written: true });
@@ -103,14 +103,14 @@ export async function writeReports(
   return deliveries;
 }
 
-export function tellGithub(
+export function reportToGithub(
   outcome: Outcome,
   settings: PublishSettings,
   workspace: Workspace | undefined,
   warn: (message: string) => void,
 ): void {
   settings.github?.(
-    renderAnnotations(outcome, placesOf(outcome, settings, workspace)),
+    renderAnnotations(outcome, testLocations(outcome, settings, workspace)),
     outcome.status === 'passed',
   );
   const file = (settings.env ?? process.env).GITHUB_STEP_SUMMARY;
@@ -121,8 +121,8 @@ export function tellGithub(
   }
 }
 
-/** Where the tests stand in the suite file, which is named from the root of the checkout. */
-function placesOf(
+/** Each test's line in the suite file, with the file's path relative to the root of the checkout. */
+function testLocations(
   outcome: Outcome,
   { tests }: PublishSettings,
   workspace: Workspace | undefined,

@@ -139,7 +139,7 @@ export function requireRowId(shapes: readonly Shape[], purpose: string): void {
   });
 }
 
-/** The experiment and the runs that it is held against. */
+/** The experiment and the runs that it is compared with. */
 export interface Comparison<Run extends Shape = Frame> {
   experiment: Run;
   baselines: readonly Run[];

@@ -11,7 +11,7 @@ export interface QueryText {
 }
 
 /** Builds the caller's error, which knows the file and the place, for a mistake in one part of a query. */
-export type QueryErrorFactory = (part: keyof QueryText, problem: string, remedy: string) => Error;
+type QueryErrorFactory = (part: keyof QueryText, problem: string, remedy: string) => Error;
 
 /** A checked `select` with its `filter`. */
 export interface Query extends QueryText {

@@ -8,7 +8,7 @@ export type Expression =
   | { kind: 'column'; at: number; run: RunName; name: string }
   | { kind: 'call'; at: number; name: string; args: Expression[] };
 
-/** A fault in an expression. The caller knows the file that it came from. */
+/** A mistake in an expression. The caller knows the file that it came from. */
 export class ExpressionError extends Error {
   override readonly name = 'ExpressionError';
 

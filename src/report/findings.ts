@@ -1,5 +1,5 @@
 import { formatInteger } from '../base/format.js';
-import { fixed, percent } from './numbers.js';
+import { formatFixed, percent } from './numbers.js';
 import type { ColumnComparison } from './views.js';
 
 export function standsOut({ interval }: ColumnComparison): boolean {
@@ -23,5 +23,5 @@ export function finding(column: ColumnComparison): string {
     return `The share of rows with ${name} "${level}" ${moved} from ${percent(from)} to ${percent(to)}.`;
   const verb = direction === null ? moved : change > 0 === direction ? 'got better,' : 'got worse,';
   const rows = higher === undefined ? '' : ` (${formatInteger(lower!)} down, ${formatInteger(higher)} up)`;
-  return `${name} ${verb} from ${fixed(from)} to ${fixed(to)}${rows}.`;
+  return `${name} ${verb} from ${formatFixed(from)} to ${formatFixed(to)}${rows}.`;
 }

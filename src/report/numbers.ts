@@ -23,7 +23,7 @@ export function apart(value: number | string | null, thresholds: readonly unknow
 }
 
 /** With two decimals where it is of the size of a score, so that a column of them lines up. */
-export function fixed(value: number | null | undefined): string {
+export function formatFixed(value: number | null | undefined): string {
   if (value === null || value === undefined) return '-';
   const size = Math.abs(value);
   return size >= 1000 || (size > 0 && size < 0.005)
@@ -31,12 +31,12 @@ export function fixed(value: number | null | undefined): string {
     : value.toFixed(2);
 }
 
-export function signed(value: number): string {
-  return `${value > 0 ? '+' : ''}${fixed(value)}`;
+export function formatSigned(value: number): string {
+  return `${value > 0 ? '+' : ''}${formatFixed(value)}`;
 }
 
-export function interval(bounds: readonly [number, number] | null): string {
-  return bounds ? `${signed(bounds[0])} to ${signed(bounds[1])}` : '-';
+export function formatInterval(bounds: readonly [number, number] | null): string {
+  return bounds ? `${formatSigned(bounds[0])} to ${formatSigned(bounds[1])}` : '-';
 }
 
 export function percent(share: number): string {
@@ -44,12 +44,12 @@ export function percent(share: number): string {
 }
 
 /** Prices carry no currency. */
-export function money(cost: number | null | undefined): string {
+export function formatCost(cost: number | null | undefined): string {
   if (cost === null || cost === undefined) return '-';
   return cost >= 1 ? cost.toFixed(2) : String(Number(cost.toPrecision(3)));
 }
 
 /** Half the width of an interval: "±0.16". */
-export function margin(bounds: readonly [number, number] | null): string {
-  return bounds ? `±${fixed((bounds[1] - bounds[0]) / 2)}` : '-';
+export function formatMargin(bounds: readonly [number, number] | null): string {
+  return bounds ? `±${formatFixed((bounds[1] - bounds[0]) / 2)}` : '-';
 }

@@ -1,13 +1,13 @@
 import { plural } from '../base/format.js';
 import type { ColumnChange, NotableRow, TestResult, Verdict } from '../store/verdict.js';
-import { interval, percent, short, signed } from './numbers.js';
-import { gateOf, isTrouble, tally, valueOf, verdictSpending } from './phrases.js';
+import { formatInterval, percent, short, formatSigned } from './numbers.js';
+import { gateOf, needsAttention, statusCounts, valueOf, verdictUsageLine } from './phrases.js';
 
 /** Why a job has no verdict. */
 export interface Stop {
   status: 'stopped';
   problem: string;
-  /** The problem, less whatever a provider or a file said. */
+  /** The problem without any text from a provider or a file, which could be private. */
   gist: string;
   remedy: string;
 }
@@ -16,32 +16,32 @@ export interface Stop {
 export type Outcome = Verdict | Stop;
 
 /** "2 failed, 19 passed; 400 rows; 800 calls". */
-export function facts(verdict: Verdict): string {
-  return [tally(verdict.tests), plural(verdict.rows.total, 'row'), verdictSpending(verdict)]
+export function summaryLine(verdict: Verdict): string {
+  return [statusCounts(verdict.tests), plural(verdict.rows.total, 'row'), verdictUsageLine(verdict)]
     .filter(Boolean)
     .join('; ');
 }
 
 /** "0.0005, must be > 0.01", or why there is no value. */
-export function measured(test: TestResult): string {
+export function valueAndThreshold(test: TestResult): string {
   if (test.value === null) return test.reason ?? 'no value';
   const noise = test.noise ? `; noise alone fails it ${percent(test.noise.rate)} of the time` : '';
   return `${valueOf(test)}, must be ${test.expected}${noise}`;
 }
 
-/** The gate's columns, the most suspect first. Where the judge moved too, the app's own share. */
+/** The gate's columns, the smallest p first. If the judge moved too, only the app's part of each change. */
 export function changesOf(verdict: Verdict): ColumnChange[] {
   return (verdict.cause === 'both' && verdict.judge_check?.app_columns) || gateOf(verdict)?.columns || [];
 }
 
-/** The columns to name where there is room for a few: none unless the gate objects. */
-export function leadingChanges(verdict: Verdict): ColumnChange[] {
+/** The first three changes, for short reports; none if the gate passed. */
+export function topChanges(verdict: Verdict): ColumnChange[] {
   const gate = gateOf(verdict);
-  return gate && isTrouble(gate) ? changesOf(verdict).slice(0, 3) : [];
+  return gate && needsAttention(gate) ? changesOf(verdict).slice(0, 3) : [];
 }
 
 export function changeLine(column: Pick<ColumnChange, 'name' | 'change' | 'interval'>): string {
-  return `${column.name} ${signed(column.change)}${column.interval ? ` (95%: ${interval(column.interval)})` : ''}`;
+  return `${column.name} ${formatSigned(column.change)}${column.interval ? ` (95%: ${formatInterval(column.interval)})` : ''}`;
 }
 
 /** A row as labelled texts, each of them the user's. */

@@ -2,7 +2,7 @@ import { DECLINED_COLUMN, TOTAL_COLUMN } from '../base/columns.js';
 import { formatInteger } from '../base/format.js';
 import type { RunUsage } from '../store/run-meta.js';
 import type { JudgeCheck, TestResult, TestStatus, Verdict } from '../store/verdict.js';
-import { apart, fixed, money, short, signed } from './numbers.js';
+import { apart, formatFixed, formatCost, short, formatSigned } from './numbers.js';
 
 /** Most in need of attention first. */
 export const STATUS_ORDER: readonly TestStatus[] = ['failed', 'errored', 'warned', 'passed', 'skipped'];
@@ -19,12 +19,12 @@ export function byUrgency(tests: readonly TestResult[]): TestResult[] {
   return tests.toSorted((a, b) => STATUS_ORDER.indexOf(a.status) - STATUS_ORDER.indexOf(b.status));
 }
 
-export function isTrouble({ status }: { status: TestStatus }): boolean {
+export function needsAttention({ status }: { status: TestStatus }): boolean {
   return status !== 'passed' && status !== 'skipped';
 }
 
 /** "2 failed, 19 passed". */
-export function tally(tests: readonly { status: TestStatus }[]): string {
+export function statusCounts(tests: readonly { status: TestStatus }[]): string {
   const counts = STATUS_ORDER.map(
     (status) => [status, tests.filter((test) => test.status === status).length] as const,
   );
@@ -34,7 +34,7 @@ export function tally(tests: readonly { status: TestStatus }[]): string {
 }
 
 /** "day-07 against day-01". */
-export function matchup({ experiment, baseline }: Pick<Verdict, 'experiment' | 'baseline'>): string {
+export function comparisonTitle({ experiment, baseline }: Pick<Verdict, 'experiment' | 'baseline'>): string {
   return baseline.length > 0
     ? `${experiment} against ${baseline.join(', ')}`
     : `${experiment}, with no baseline`;
@@ -45,7 +45,7 @@ export function valueOf({ value, spec }: TestResult): string {
 }
 
 /** "800 calls, 512,000 tokens, cost 0.42"; undefined for a run that used only the builtin endpoint. */
-export function spending(usage: RunUsage | undefined): string | undefined {
+export function usageLine(usage: RunUsage | undefined): string | undefined {
   if (!usage || usage.cost === 0) return undefined;
   const { app, judge, embeddings, cost } = usage;
   const parts = [app, judge, ...(embeddings ? [embeddings] : [])];
@@ -57,19 +57,19 @@ export function spending(usage: RunUsage | undefined): string | undefined {
   return [
     `${formatInteger(parts.reduce((sum, spend) => sum + spend.calls, 0))} calls`,
     ...(tokens > 0 ? [`${formatInteger(tokens)} tokens`] : []),
-    ...(cost === null ? [] : [`cost ${money(cost)}`]),
+    ...(cost === null ? [] : [`cost ${formatCost(cost)}`]),
     ...(unmetered > 0 ? [`${formatInteger(unmetered)} calls reported no usage`] : []),
   ].join(', ');
 }
 
 /** The run's spending, and that of its judge check. */
-export function verdictSpending({ usage, judge_check: check }: Verdict): string | undefined {
-  const checks = (check?.usage ?? []).flatMap((part) => spending(part) ?? []);
-  const parts = [spending(usage), checks.length > 0 && `the judge check: ${checks.join(' and ')}`];
+export function verdictUsageLine({ usage, judge_check: check }: Verdict): string | undefined {
+  const checks = (check?.usage ?? []).flatMap((part) => usageLine(part) ?? []);
+  const parts = [usageLine(usage), checks.length > 0 && `the judge check: ${checks.join(' and ')}`];
   return parts.filter(Boolean).join('; ') || undefined;
 }
 
-/** The gate's columns, where the verdict has a gate. */
+/** The gate's result, where the verdict has a gate. */
 export function gateOf({ tests }: Pick<Verdict, 'tests'>): TestResult | undefined {
   return byUrgency(tests).find((test) => test.columns);
 }
@@ -77,7 +77,7 @@ export function gateOf({ tests }: Pick<Verdict, 'tests'>): TestResult | undefine
 /** Which way the judge went, and how far in the column that shows it best. */
 export function judgeShift({ judge_columns: [top], judge_p }: JudgeCheck): string {
   const way = top!.worse > top!.better ? 'harsher' : 'more lenient';
-  return `the judge is ${way} on the baseline's own summaries (${top!.name} ${signed(top!.change)}, p = ${short(judge_p)})`;
+  return `the judge is ${way} on the baseline's own summaries (${top!.name} ${formatSigned(top!.change)}, p = ${short(judge_p)})`;
 }
 
 /** The outcome of the judge check, in a sentence or two. */
@@ -95,13 +95,14 @@ export function causeSentence({ cause, judge_check: check }: Verdict): string | 
 }
 
 /** For a gate that passed: what it could have missed. */
-export function blindSpot(gate: TestResult): string | undefined {
+export function detectionLimit(gate: TestResult): string | undefined {
   const scores = (gate.columns ?? []).filter(({ name }) => name !== TOTAL_COLUMN && name !== DECLINED_COLUMN);
   const columns = scores.length > 0 ? scores : (gate.columns ?? []);
   const drops = columns.flatMap(({ detectable_drop: drop }) => (typeof drop === 'number' ? [drop] : []));
   if (drops.length === 0) return undefined;
-  const range = [...new Set([Math.min(...drops), Math.max(...drops)].map(fixed))].join(' to ');
-  const blind = columns.filter(({ detectable_drop: drop }) => drop === null).map(({ name }) => name);
-  const any = blind.length > 0 ? `, and any drop in ${blind.join(', ')}, for want of rows` : '';
+  const range = [...new Set([Math.min(...drops), Math.max(...drops)].map(formatFixed))].join(' to ');
+  const undetectable = columns.filter(({ detectable_drop: drop }) => drop === null).map(({ name }) => name);
+  const any =
+    undetectable.length > 0 ? `, and any drop in ${undetectable.join(', ')}, as there are too few rows` : '';
   return `It could have missed a drop of less than ${range} in the mean of one score${any}.`;
 }

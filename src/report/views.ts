@@ -1,4 +1,4 @@
-// What the workflows hand back, and `--json` prints. A verdict has its own schema, since it is stored.
+// What the commands return, and `--json` prints. A verdict has its own schema, since it is stored.
 import type { RoleEstimate } from '../run/estimate.js';
 import type { Agreement } from '../stats/agreement.js';
 import type { RunMeta } from '../store/run-meta.js';
@@ -29,7 +29,7 @@ export interface RunEstimate {
 }
 
 export interface BaselineView {
-  /** The runs that the next run would be held against. */
+  /** The runs that the next run would be compared with. */
   baseline: string[];
   /** As it was set: names of runs, or words such as `previous`. */
   rule: string[];
@@ -84,7 +84,7 @@ export interface PowerResult {
     like?: string;
     share?: number;
     detection_rate: number;
-    /** Either will do. Null where no number within the limits is enough. */
+    /** Either number is enough by itself. Null where no number within the limits is enough. */
     documents_needed: number | null;
     baseline_runs_needed: number | null;
   };

@@ -36,7 +36,7 @@ export class Catalog {
     return new Catalog(store, withDistinctNames(await listRuns(store)), cwd, passedRuns(verdicts));
   }
 
-  /** As it was before the runs that closed after `time`. */
+  /** The catalog as it was before the runs that closed after `time`. */
   asOf(time: string): Catalog {
     return new Catalog(
       this.store,
@@ -101,7 +101,7 @@ export class Catalog {
   }
 
   /**
-   * The runs that `experiment` is held against: those named, or else the store's baseline. Without a stored
+   * The runs that `experiment` is compared with: those named, or else the store's baseline. Without a stored
    * experiment, `previous` is the latest run.
    */
   baselines(experiment: RunMeta | undefined, references: readonly string[] = []): RunLocation[] {
@@ -122,7 +122,7 @@ export class Catalog {
     return [...new Map(found.map((run) => [run.file, run])).values()];
   }
 
-  /** The runs that the next run would be held against. One that is gone is no error here. */
+  /** The runs that the next run would be compared with. A deleted run is not an error here. */
   baselineIds(): Set<string> {
     const members = currentBaseline(this.store)?.members ?? [];
     return new Set(

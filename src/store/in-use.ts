@@ -21,11 +21,11 @@ export function runsInUse(catalog: Catalog, journals: readonly JournalHeader[]):
   for (const header of journals) {
     const stored = catalog.runs.find(({ id }) => id === header.id);
     const references = header.testing?.baselines?.length ? header.testing.baselines : ['baseline'];
-    const against = (moment: Catalog, setting: readonly BaselineMember[]): string[] =>
+    const against = (snapshot: Catalog, setting: readonly BaselineMember[]): string[] =>
       references.flatMap((reference) => {
         const moving = movingMember(reference);
-        if (!moving && reference !== 'baseline') return storedId(moment, reference) ?? [];
-        return (moving ? [moving] : setting).flatMap((member) => neededIds(member, moment, stored));
+        if (!moving && reference !== 'baseline') return storedId(snapshot, reference) ?? [];
+        return (moving ? [moving] : setting).flatMap((member) => neededIds(member, snapshot, stored));
       });
     const unfinished = `the unfinished run ${header.name}`;
     if (!header.no_test && !header.rejudged && !header.tournament) {
@@ -34,9 +34,11 @@ export function runsInUse(catalog: Catalog, journals: readonly JournalHeader[]):
       need(against(catalog, current), `${unfinished} would be resumed against it`);
     }
     const summaries = header.summaries_file && path.basename(header.summaries_file, '.parquet');
-    const rivals = catalog.runs.filter(({ tournament }) => tournament && tournament === header.tournament);
+    const tournamentRuns = catalog.runs.filter(
+      ({ tournament }) => tournament && tournament === header.tournament,
+    );
     need(
-      [summaries, header.rejudged?.of, header.rejudged?.for, ...rivals.map(({ id }) => id)],
+      [summaries, header.rejudged?.of, header.rejudged?.for, ...tournamentRuns.map(({ id }) => id)],
       `${unfinished} needs it`,
     );
     need([header.id], 'its journal can still be resumed');
@@ -51,7 +53,7 @@ function storedId(catalog: Catalog, reference: string): string | undefined {
       stored?.id ?? (path.dirname(file) === catalog.store.path('runs') ? path.parse(file).name : undefined)
     );
   } catch (error) {
-    // What cannot be found needs no sparing.
+    // A run that cannot be found needs no protection from pruning.
     if (error instanceof InputError) return undefined;
     throw error;
   }

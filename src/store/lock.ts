@@ -32,7 +32,11 @@ export function tryLock(folder: string): Lock | undefined {
     const last = lastNumber(folder);
     if (isHeld(path.join(folder, String(last)))) return undefined;
     const file = path.join(folder, String(last + 1));
-    const holder: Holder = { machine: machine(), pid: process.pid, started: startOf(process.pid) };
+    const holder: Holder = {
+      machine: hostIdentity(),
+      pid: process.pid,
+      started: processStartTime(process.pid),
+    };
     fs.writeFileSync(file, JSON.stringify(holder), { flag: 'wx' });
     if (lastNumber(folder) !== last + 1) return undefined;
     fs.rmSync(path.join(folder, String(last)), { force: true });
@@ -84,20 +88,20 @@ function isHeld(file: string): boolean {
   if (!stat || stat.size === 1) return false;
   const age = Date.now() - stat.mtimeMs;
   const holder = attempt(() => holderSchema.parse(JSON.parse(fs.readFileSync(file, 'utf8'))));
-  // Its holder is writing it this instant, or died doing so.
+  // The holder is writing the file right now, or died while writing it.
   if (!holder) return age < 1_000;
-  if (holder.machine !== machine()) return age < STALE_MS;
-  if (holder.started !== undefined) return startOf(holder.pid) === holder.started;
+  if (holder.machine !== hostIdentity()) return age < STALE_MS;
+  if (holder.started !== undefined) return processStartTime(holder.pid) === holder.started;
   return age < STALE_MS && attempt(() => process.kill(holder.pid, 0)) === true;
 }
 
-/** Where process ids mean the same: a host, and on Linux one container of it. */
-function machine(): string {
+/** The scope in which process ids are unique: a host, and on Linux one container of it. */
+function hostIdentity(): string {
   return `${os.hostname()} ${attempt(() => fs.readlinkSync('/proc/self/ns/pid')) ?? ''}`;
 }
 
 /** On Linux, when a live process started, which tells it from a later one with the same id. */
-function startOf(pid: number): string | undefined {
+function processStartTime(pid: number): string | undefined {
   const stat = attempt(() => fs.readFileSync(`/proc/${pid}/stat`, 'utf8'));
   const fields = stat?.slice(stat.lastIndexOf(')') + 2).split(' ');
   return fields?.[0] === 'Z' ? undefined : fields?.[19];

@@ -82,7 +82,7 @@ export async function checkRunName(store: Store, name: string): Promise<void> {
 /** What the maker of a run knows about it; the store adds the rest. */
 export type RunFacts = Omit<RunMeta, 'format' | 'sumdrift_version' | 'closed_at' | 'rows' | 'means'>;
 
-/** `facts` is asked again after the last batch. A name that is taken by now gets a number. */
+/** `facts` is called again after the last batch. A name that is taken by now gets a number. */
 export async function saveRun(
   store: Store,
   fields: readonly Field[],
@@ -93,7 +93,7 @@ export async function saveRun(
   const { numbersOf } = await import('../table/table.js');
   store.create();
   return withLock(store.path('locks', 'runs'), async () => {
-    removeLeftovers(store);
+    removePartialRuns(store);
     const taken = new Set((await listRuns(store)).map((run) => run.name));
     const { id, name: wanted } = facts();
     let name = wanted;
@@ -135,8 +135,8 @@ export async function saveRun(
   });
 }
 
-/** Half-written runs of a process that was killed. Under the lock no other is being written. */
-function removeLeftovers(store: Store): void {
+/** Removes the half-written runs of a process that was killed. Under the lock no other is being written. */
+function removePartialRuns(store: Store): void {
   const folder = store.path('runs');
   if (!fs.existsSync(folder)) return;
   for (const name of fs.readdirSync(folder))

@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { storeId } from './run-meta.js';
 import { readJson, type Store } from './store.js';
 
-/** What a tournament was asked to do, so that it can be taken up again. Its runs carry its id. */
+/** What a tournament was asked to do, so that it can be resumed. Its runs carry its id. */
 const tournamentSchema = z.object({
   id: storeId,
   started_at: z.string(),

@@ -4,7 +4,7 @@ import { storeId, usageSchema } from './run-meta.js';
 
 export const VERDICT_FORMAT = 1;
 
-export const verdictStatusSchema = z.enum(['passed', 'failed', 'inconclusive']);
+const verdictStatusSchema = z.enum(['passed', 'failed', 'inconclusive']);
 export type VerdictStatus = z.infer<typeof verdictStatusSchema>;
 
 export const testStatusSchema = z.enum(['passed', 'failed', 'warned', 'errored', 'skipped']);
@@ -62,7 +62,7 @@ const notableRowSchema = z.object({
 });
 export type NotableRow = z.infer<typeof notableRowSchema>;
 
-export const causeSchema = z.enum(['app', 'judge', 'both']);
+const causeSchema = z.enum(['app', 'judge', 'both']);
 export type Cause = z.infer<typeof causeSchema>;
 
 const judgeCheckSchema = z.object({
@@ -104,9 +104,9 @@ const testResultSchema = z.object({
     }),
   ),
   distribution: distributionSchema.optional(),
-  /** The gate's columns, the most suspect first. */
+  /** The gate's columns, the smallest p first. */
   columns: z.array(columnChangeSchema).optional(),
-  /** For a test that did not hold: the rows that drive it. */
+  /** For a test that did not hold: the rows that contribute most. */
   notable_rows: z.array(notableRowSchema).optional(),
   /** For a two-run test that did not hold: how often it would fail if nothing had changed. */
   noise: z.object({ rate: z.number(), draws: z.int() }).optional(),
@@ -135,7 +135,7 @@ export const verdictSchema = z.object({
   rows: z.object({ total: z.int(), unscored: z.int() }),
   usage: usageSchema.optional(),
   judge_check: judgeCheckSchema.optional(),
-  /** A second look with another baseline, suite or tags. It does not replace the run's own verdict. */
+  /** A repeat test with another baseline, suite or tags. It does not replace the run's own verdict. */
   ad_hoc: z.boolean().optional(),
   /** Tags left the suite's gate out, so a pass does not put the run into `passed:K`. */
   gate_left_out: z.boolean().optional(),

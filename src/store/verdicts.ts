@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { readJson, type Store, unlessRemoved } from './store.js';
 import { testStatusSchema, type Verdict, verdictSchema } from './verdict.js';
 
-/** The little of a verdict that listings need. */
+/** The fields of a verdict that listings need. */
 export const outlineSchema = verdictSchema
   .pick({
     id: true,
@@ -39,18 +39,18 @@ export async function listVerdicts(store: Store): Promise<VerdictOutline[]> {
 
 /** The verdict on each stored run, by the run's id: the latest, but an ad hoc one only if there is no other. */
 export async function verdictsByRun(store: Store): Promise<Map<string | null, VerdictOutline>> {
-  return standingVerdicts(await listVerdicts(store));
+  return effectiveVerdicts(await listVerdicts(store));
 }
 
 /** The ids of the runs that count for `passed:K`, by verdicts that are given oldest first. */
 export function passedRuns(verdicts: readonly VerdictOutline[]): Set<string | null> {
-  const passed = [...standingVerdicts(verdicts).values()].filter(
+  const passed = [...effectiveVerdicts(verdicts).values()].filter(
     ({ status, ad_hoc, gate_left_out }) => status === 'passed' && !ad_hoc && !gate_left_out,
   );
   return new Set(passed.map(({ experiment_id }) => experiment_id));
 }
 
-function standingVerdicts(verdicts: readonly VerdictOutline[]): Map<string | null, VerdictOutline> {
+function effectiveVerdicts(verdicts: readonly VerdictOutline[]): Map<string | null, VerdictOutline> {
   const byRun = new Map<string | null, VerdictOutline>();
   for (const verdict of verdicts) {
     const earlier = byRun.get(verdict.experiment_id);

@@ -1,10 +1,10 @@
 import { firstWhere } from '../base/search.js';
 
 /** A number as a text states it. */
-export interface Figure {
+interface Figure {
   value: number;
   /** Half a unit of its last digit where a word such as "million" shows that it may be rounded; else 0. */
-  slack: number;
+  tolerance: number;
   /** Its value if its "m" or "mm" is a length and no million. */
   unscaled?: number;
   /** It is a word below ten, such as "one", which is often no figure at all. */
@@ -24,8 +24,8 @@ const SCALES: Record<string, number> = {
   trillion: 1e12,
   tn: 1e12,
 };
-/** "$1 billion" is no fair rounding of $1.4 billion. */
-const MOST_ROUNDING = 0.1;
+/** "$1 billion" is not a fair rounding of $1.4 billion. */
+const MAX_ROUNDING = 0.1;
 
 const UNITS =
   'zero one two three four five six seven eight nine ten eleven twelve thirteen fourteen fifteen sixteen seventeen eighteen nineteen'.split(
@@ -40,15 +40,15 @@ const FIGURE = new RegExp(
   'gi',
 );
 
-/** In "2 to 3 million", "$2-3M" and "between 2 and 3 million" the scale is that of both. A year starts no such range. */
+/** In "2 to 3 million", "$2-3M" and "between 2 and 3 million" the scale is that of both. A year never starts such a range. */
 const SHORT = String.raw`\d{1,3}(?:\.\d{1,3})?`;
 const RANGE = new RegExp(
   String.raw`(?<![\d.,])(${SHORT})((?: ?[-–] ?| to |(?<=between [$€£]?${SHORT}) and )[$€£]?${SHORT})( ?(?:thousand|[mb]illion|trillion|bn|mn|tn|k|mm?|b)\b)`,
   'gi',
 );
 
-/** The numbers of a text, written the English way. Signs, currencies and per cent are left aside. */
-export function figuresIn(text: string): Figure[] {
+/** The numbers of a text, written the English way. Signs, currencies and per cent are ignored. */
+function figuresIn(text: string): Figure[] {
   return Array.from(
     text.replace(RANGE, '$1$3$2$3').matchAll(FIGURE),
     ([, currency, digits, spelled, hundred, word, gap, letter = '']) => {
@@ -60,7 +60,7 @@ export function figuresIn(text: string): Figure[] {
       const decimals = plain?.split('.')[1]?.length ?? 0;
       return {
         value: Number((value * scale).toPrecision(15)),
-        slack: scale > 1 ? Math.min(10 ** -decimals / 2, MOST_ROUNDING * value) * scale : 0,
+        tolerance: scale > 1 ? Math.min(10 ** -decimals / 2, MAX_ROUNDING * value) * scale : 0,
         unscaled: !currency && /^mm?$/.test(suffix) ? value : undefined,
         spelled: plain === undefined && scale === 1 && value < 10,
       };
@@ -78,15 +78,15 @@ function spelledValue(spelled: string): number {
     );
 }
 
-/** The share of the figures of `text` that `source` lacks; 0 where it has none. A correct rounding is no lack. */
+/** The share of the figures of `text` that `source` lacks; 0 where it has none. A correctly rounded figure counts as present. */
 export function unsupportedShare(text: string, source: string): number {
   const stated = figuresIn(text).filter(({ spelled }) => !spelled);
   const known = Float64Array.from(
     figuresIn(source).flatMap(({ value, unscaled }) => [value, unscaled ?? value]),
   ).sort();
-  const has = (value: number, slack: number): boolean =>
-    known[firstWhere(known, (other) => other >= value - slack)]! <= value + slack;
-  const supported = ({ value, slack, unscaled }: Figure): boolean =>
-    has(value, slack) || (unscaled !== undefined && has(unscaled, 0));
+  const has = (value: number, tolerance: number): boolean =>
+    known[firstWhere(known, (other) => other >= value - tolerance)]! <= value + tolerance;
+  const supported = ({ value, tolerance, unscaled }: Figure): boolean =>
+    has(value, tolerance) || (unscaled !== undefined && has(unscaled, 0));
   return stated.filter((figure) => !supported(figure)).length / (stated.length || 1);
 }

@@ -1,21 +1,21 @@
 import net from 'node:net';
 import type { Environment } from '../../config/env.js';
 
-/** Why an alert did not arrive. The message is ours alone: a server's or a library's could quote a secret. */
-export class Undelivered extends Error {
+/** Why an alert did not arrive. The message never quotes a server or a library, which could reveal a secret. */
+export class DeliveryError extends Error {
   constructor(
     message: string,
-    /** Another attempt may succeed, after so many milliseconds if the server named a time. */
-    readonly passing = false,
+    /** Another attempt may succeed, after `waitMs` if the server named a time. */
+    readonly retryable = false,
     readonly waitMs?: number,
   ) {
     super(message);
   }
 }
 
-export function variable(name: string, env: Environment): string {
+export function requireEnv(name: string, env: Environment): string {
   const value = Object.hasOwn(env, name) ? env[name] : undefined;
-  if (!value?.trim()) throw new Undelivered(`the environment variable ${name} is not set`);
+  if (!value?.trim()) throw new DeliveryError(`the environment variable ${name} is not set`);
   return value;
 }
 

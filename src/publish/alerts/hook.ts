@@ -5,26 +5,26 @@ import { endpointSchema } from '../../config/endpoint.js';
 import type { Environment } from '../../config/env.js';
 import { type Access, resolveAccess } from '../../llm/access.js';
 import { createDispatcher } from '../../llm/http.js';
-import { isLoopback, Undelivered, variable } from './channel.js';
+import { isLoopback, DeliveryError, requireEnv } from './channel.js';
 
-/** Where to post, and with what. Nothing is sent yet. */
+/** Resolves the URL, headers and proxy of a webhook, without sending anything. */
 export function resolveHook(config: HookConfig, env: Environment): Access & { url: URL } {
-  const address = config.url ?? variable(config.url_env!, env).trim();
+  const address = config.url ?? requireEnv(config.url_env!, env).trim();
   const headers = config.type === 'webhook' ? config.headers : undefined;
   const endpoint = endpointSchema.safeParse({ base_url: address, headers });
-  if (!endpoint.success) throw new Undelivered(`${config.url_env} holds no http:// or https:// address`);
+  if (!endpoint.success) throw new DeliveryError(`${config.url_env} holds no http:// or https:// address`);
   const url = new URL(address);
   const local = isLoopback(url.hostname);
-  // Slack's address is its key, and one that is kept in a variable is taken for a secret too.
+  // A Slack URL is a credential, and a URL from an environment variable is treated as a secret too.
   const secret =
     config.type === 'slack' || config.url_env || url.search || Object.keys(headers ?? {}).length > 0;
   if (secret && url.protocol === 'http:' && !local)
-    throw new Undelivered('credentials are not sent without TLS: use an https:// address');
+    throw new DeliveryError('credentials are not sent without TLS: use an https:// address');
   try {
     const access = resolveAccess('alert', endpoint.data, env);
     return { ...access, url, proxy: local ? undefined : access.proxy };
   } catch (error) {
-    throw error instanceof InputError ? new Undelivered(error.detail.problem) : error;
+    throw error instanceof InputError ? new DeliveryError(error.detail.problem) : error;
   }
 }
 
@@ -44,18 +44,18 @@ export async function postHook(config: HookConfig, env: Environment, body: objec
       body: JSON.stringify(body),
     }).catch((error: unknown) => {
       const code = codeOf(error) ?? 'no answer';
-      if (signal.aborted) throw new Undelivered(`no answer within ${config.timeout_seconds} s`, true);
-      throw new Undelivered(`the connection failed (${code})`, !/CERT|TLS|SSL|VERIFY/.test(code));
+      if (signal.aborted) throw new DeliveryError(`no answer within ${config.timeout_seconds} s`, true);
+      throw new DeliveryError(`the connection failed (${code})`, !/CERT|TLS|SSL|VERIFY/.test(code));
     });
     response.body.on('error', () => {}).destroy();
     const status = response.statusCode;
     if (status < 300) return;
-    if (status < 400) throw new Undelivered(`the server redirects (HTTP ${status}), which is not followed`);
-    const passing = status >= 500 || status === 408 || status === 429;
+    if (status < 400) throw new DeliveryError(`the server redirects (HTTP ${status}), which is not followed`);
+    const retryable = status >= 500 || status === 408 || status === 429;
     const seconds = Number(response.headers['retry-after']);
-    throw new Undelivered(
+    throw new DeliveryError(
       `the server answered HTTP ${status}`,
-      passing,
+      retryable,
       seconds >= 0 ? seconds * 1000 : undefined,
     );
   } finally {

@@ -2,7 +2,7 @@ import net from 'node:net';
 import { codeOf } from '../../base/errors.js';
 import type { EmailConfig } from '../../config/alerts.js';
 import type { Environment } from '../../config/env.js';
-import { isLoopback, Undelivered, variable } from './channel.js';
+import { isLoopback, DeliveryError, requireEnv } from './channel.js';
 
 const PROBLEMS: Record<string, string> = {
   EAUTH: 'the server refused the user or password',
@@ -14,7 +14,7 @@ const PROBLEMS: Record<string, string> = {
 export function tlsMode({ tls, host, port, password_env }: EmailConfig): NonNullable<EmailConfig['tls']> {
   const mode = tls ?? (port === 465 ? 'implicit' : isLoopback(host) ? 'none' : 'starttls');
   if (mode === 'none' && password_env && !isLoopback(host))
-    throw new Undelivered('a password is not sent without TLS: take "tls": "none" out');
+    throw new DeliveryError('a password is not sent without TLS: take "tls": "none" out');
   return mode;
 }
 
@@ -27,10 +27,10 @@ export async function sendMail(
   const { host, port, from, to, user, user_env, password_env, timeout_seconds: seconds } = config;
   const mode = tlsMode(config);
   const auth = password_env
-    ? { user: user ?? variable(user_env!, env), pass: variable(password_env, env) }
+    ? { user: user ?? requireEnv(user_env!, env), pass: requireEnv(password_env, env) }
     : undefined;
   const { createTransport } = await import('nodemailer');
-  // nodemailer's own timeouts are of silence, and a server that trickles would never meet them.
+  // nodemailer's own timeouts measure inactivity, so a server that sends slowly would never trigger them.
   const socket = new net.Socket();
   const transport = createTransport({
     host,
@@ -43,20 +43,23 @@ export async function sendMail(
     dnsTimeout: seconds * 1000,
   });
   let timer: NodeJS.Timeout | undefined;
-  const late = new Promise<never>((_, reject) => {
-    timer = setTimeout(() => reject(new Undelivered(`no answer within ${seconds} s`, true)), seconds * 1000);
+  const timeout = new Promise<never>((_, reject) => {
+    timer = setTimeout(
+      () => reject(new DeliveryError(`no answer within ${seconds} s`, true)),
+      seconds * 1000,
+    );
   });
   try {
     const mail = { from, to, ...message, headers: { 'Auto-Submitted': 'auto-generated' } };
-    const { rejected = [] } = await Promise.race([transport.sendMail(mail), late]);
+    const { rejected = [] } = await Promise.race([transport.sendMail(mail), timeout]);
     if (rejected.length > 0)
-      throw new Undelivered(`the server refused ${rejected.length} of the recipients; the others have it`);
+      throw new DeliveryError(`the server refused ${rejected.length} of the recipients; the others have it`);
   } catch (error) {
-    if (error instanceof Undelivered) throw error;
+    if (error instanceof DeliveryError) throw error;
     const code = codeOf(error) ?? 'no code';
     const { responseCode: reply } = error as { responseCode?: number };
     const problem = PROBLEMS[code] ?? 'the connection or its TLS failed';
-    throw new Undelivered(
+    throw new DeliveryError(
       `${problem} (${reply ? `SMTP ${reply}` : code})`,
       reply ? reply < 500 : !(code in PROBLEMS),
     );

@@ -8,8 +8,8 @@ import type { Outcome } from '../../report/outcome.js';
 import { timedId, timestamp } from '../../store/store.js';
 import type { Workspace } from '../../workspace/workspace.js';
 import type { RunContext } from '../publish.js';
-import { Undelivered, variable } from './channel.js';
-import { lookBack, type Past } from './previous.js';
+import { DeliveryError, requireEnv } from './channel.js';
+import { readAlertHistory, type AlertHistory } from './history.js';
 
 export interface AlertDelivery {
   /** Its place in the config's list, from 0. */
@@ -23,20 +23,22 @@ export interface AlertDelivery {
 const BACKOFF_MS = [500, 2000];
 const LONGEST_WAIT_MS = 10_000;
 
-/** Sends the alerts that are due, side by side. It never throws: no alert may alter a verdict. */
+/** Sends the alerts that are due, concurrently. It never throws: no alert may alter a verdict. */
 export async function sendAlerts(
   workspace: Workspace,
   outcome: Outcome,
   underWay: RunContext['underWay'],
   warn: (message: string) => void,
 ): Promise<AlertDelivery[]> {
-  const { secondLook, previous } = await lookBack(workspace, outcome, underWay).catch(
-    (error: unknown): Past => {
-      warn(`Alerts go out as on a first night: ${messageOf(error)}`);
-      return { secondLook: false, previous: undefined };
+  const { adHocRetest, previous } = await readAlertHistory(workspace, outcome, underWay).catch(
+    (error: unknown): AlertHistory => {
+      warn(
+        `The previous outcome could not be read, so alerts are sent as if there were none: ${messageOf(error)}`,
+      );
+      return { adHocRetest: false, previous: undefined };
     },
   );
-  if (secondLook) return [];
+  if (adHocRetest) return [];
   const due = {
     always: true,
     failure: outcome.status !== 'passed',
@@ -55,7 +57,7 @@ export async function sendAlerts(
       return { index, type, delivered: true };
     } catch (error) {
       const problem =
-        error instanceof Undelivered
+        error instanceof DeliveryError
           ? error.message
           : `it could not be prepared (${codeOf(error) ?? 'check .env'})`;
       warn(`${name} was not delivered: ${problem}.`);
@@ -66,7 +68,7 @@ export async function sendAlerts(
   return Promise.all(configs.flatMap((config, index) => (due[config.when] ? [send(config, index)] : [])));
 }
 
-/** An alert without its link is better than none. */
+/** An invalid link gives a warning, and the alert is sent without it. */
 function linkOf(
   { link }: AlertConfig,
   env: Environment,
@@ -74,7 +76,7 @@ function linkOf(
 ): string | undefined {
   if (link === undefined) return undefined;
   try {
-    const address = link.replace(/\$\{(\w+)\}/g, (_, name: string) => variable(name, env));
+    const address = link.replace(/\$\{(\w+)\}/g, (_, name: string) => requireEnv(name, env));
     if (/^https?:/.test(address) && URL.canParse(address) && new URL(address).href.length <= 2000)
       return new URL(address).href;
     warn('it is no http:// or https:// address of at most 2,000 characters');
@@ -93,7 +95,7 @@ async function deliver(config: AlertConfig, env: Environment, alert: Alert): Pro
       return await postHook(config, env, config.type === 'slack' ? slackMessage(alert) : alert);
     } catch (error) {
       const backoff = BACKOFF_MS[attempt];
-      if (!(error instanceof Undelivered && error.passing) || backoff === undefined) throw error;
+      if (!(error instanceof DeliveryError && error.retryable) || backoff === undefined) throw error;
       await sleep(Math.min(error.waitMs ?? backoff, LONGEST_WAIT_MS));
     }
   }

@@ -7,7 +7,7 @@ import { historyOf } from '../../workspace/history.js';
 import type { Workspace } from '../../workspace/workspace.js';
 import { historyUpTo } from '../html-report.js';
 
-const RUNS_ON_A_PAGE = 100;
+const RUNS_PER_PAGE = 100;
 
 export interface Reply {
   status: number;
@@ -47,7 +47,7 @@ function latestVerdict({ store }: Workspace): Verdict | undefined {
 async function frontPage(workspace: Workspace): Promise<Reply> {
   const home = './';
   const verdict = latestVerdict(workspace);
-  const list = await runListOf(workspace, { limit: RUNS_ON_A_PAGE });
+  const list = await runListOf(workspace, { limit: RUNS_PER_PAGE });
   const runs = runsSection(list, home, verdict?.experiment_id);
   if (verdict)
     return page(
@@ -70,7 +70,7 @@ async function runPage(id: string, workspace: Workspace): Promise<Reply> {
   const setting = {
     home,
     history: await historyUpTo(workspace, run.id),
-    runs: runsSection({ ...list, runs: list.runs.slice(0, RUNS_ON_A_PAGE) }, home, run.id),
+    runs: runsSection({ ...list, runs: list.runs.slice(0, RUNS_PER_PAGE) }, home, run.id),
   };
   const outline = (await verdictsByRun(workspace.store)).get(run.id);
   return page(

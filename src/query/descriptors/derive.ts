@@ -10,7 +10,7 @@ import type { Descriptor } from './descriptor.js';
 
 /** A descriptor as the config sets it up. */
 export interface DerivedColumn extends Field {
-  /** Of its settings. A stored column with another fingerprint is computed afresh. */
+  /** A hash of its settings. A stored column with another fingerprint is computed afresh. */
   fingerprint: string;
   /** The columns that it would read among `fields`, whether or not they are there. */
   inputsIn(fields: readonly Field[]): string[];
@@ -85,7 +85,7 @@ export function planDescriptors({ config, file }: Project, known: readonly Descr
           throw file.error(
             at,
             `the descriptor "${type}" failed: ${messageOf(error)}`,
-            'Mend it; it may return null for a value that it cannot give.',
+            'Fix the descriptor. It may return null for a value that it cannot give.',
           );
         }
       },

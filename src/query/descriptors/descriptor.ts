@@ -8,7 +8,7 @@ import { rouge } from './rouge.js';
 export interface Descriptor<Params = unknown, Input = never> {
   name: string;
   gives: 'int' | 'float' | 'boolean' | 'string';
-  /** 2 where it holds a column against another, by default the document. */
+  /** 2 where it compares a column with another, by default the document. */
   inputs: 1 | 2;
   /** Default: text. An embedding is a list of numbers. */
   takes?: 'text' | 'embedding';
@@ -20,7 +20,7 @@ export interface Descriptor<Params = unknown, Input = never> {
   compute(values: [Input, Input], params: Params): number | boolean | string | null;
 }
 
-export function descriptor<Params, Input = string>(definition: Descriptor<Params, Input>): Descriptor {
+function descriptor<Params, Input = string>(definition: Descriptor<Params, Input>): Descriptor {
   return definition;
 }
 

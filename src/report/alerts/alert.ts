@@ -1,10 +1,17 @@
 import { clip, formatInteger, plural } from '../../base/format.js';
 import type { Cause, ColumnChange, TestResult, TestStatus, Verdict } from '../../store/verdict.js';
-import { changeLine, facts, leadingChanges, measured, type Outcome, rowParts } from '../outcome.js';
-import { byUrgency, causeSentence, isTrouble, matchup } from '../phrases.js';
+import {
+  changeLine,
+  summaryLine,
+  topChanges,
+  valueAndThreshold,
+  type Outcome,
+  rowParts,
+} from '../outcome.js';
+import { byUrgency, causeSentence, needsAttention, comparisonTitle } from '../phrases.js';
 import { safe } from '../terminal/style.js';
 
-/** What a webhook receives. Slack messages and mail are made from it, so this file alone decides what leaves. */
+/** What a webhook receives. Slack messages and mail are made from it, so this file alone decides what is sent. */
 export interface Alert {
   format: 1;
   /** The same in each attempt, so that a receiver can drop a repeat. The verdict's id, where there is one. */
@@ -18,7 +25,7 @@ export interface Alert {
   /** The message for people, in plain lines. */
   lines: string[];
   rows?: Verdict['rows'];
-  /** Those that failed, errored or warned. */
+  /** The tests that failed, errored or warned. */
   tests: { name: string; status: TestStatus; value: number | string | null; expected: string | null }[];
   columns: Pick<ColumnChange, 'name' | 'change' | 'interval'>[];
   link?: string;
@@ -32,7 +39,7 @@ export interface AlertContext {
   link: string | undefined;
 }
 
-const MOST = { testLines: 8, tests: 100, rows: 3, lineLength: 400 };
+const LIMITS = { testLines: 8, tests: 100, rows: 3, lineLength: 400 };
 
 export function composeAlert(outcome: Outcome, context: AlertContext): Alert {
   const { id, experiment, previous, includeText, link } = context;
@@ -41,7 +48,7 @@ export function composeAlert(outcome: Outcome, context: AlertContext): Alert {
   const base = { format: 1, id, status, previous_status: previous ?? null, experiment, link } as const;
   const words = (subject: string, lines: string[]): Pick<Alert, 'title' | 'lines'> => ({
     title: clip(safe(`sumdrift ${word}: ${subject}`), 150),
-    lines: lines.map((line) => clip(safe(line), MOST.lineLength)),
+    lines: lines.map((line) => clip(safe(line), LIMITS.lineLength)),
   });
   if (outcome.status === 'stopped') {
     const lines = [
@@ -50,34 +57,37 @@ export function composeAlert(outcome: Outcome, context: AlertContext): Alert {
     ];
     return { ...base, ...words(experiment, lines), baseline: [], tests: [], columns: [] };
   }
-  const trouble = byUrgency(outcome.tests).filter(isTrouble);
+  const notPassed = byUrgency(outcome.tests).filter(needsAttention);
   const hidden = (test: TestResult): boolean => !includeText && typeof test.value !== 'number';
-  const columns = leadingChanges(outcome).map(({ name, change, interval }) => ({ name, change, interval }));
-  const more = trouble.length - MOST.testLines;
+  const columns = topChanges(outcome).map(({ name, change, interval }) => ({ name, change, interval }));
+  const more = notPassed.length - LIMITS.testLines;
   const lines = [
-    facts(outcome),
+    summaryLine(outcome),
     causeSentence(outcome) ?? [],
     outcome.doubts.map((doubt) => (includeText ? doubt : withoutQuotes(doubt, outcome))),
-    trouble
-      .slice(0, MOST.testLines)
-      .map((test) => `${clip(test.name, 120)} ${test.status}${hidden(test) ? '' : `: ${measured(test)}`}`),
+    notPassed
+      .slice(0, LIMITS.testLines)
+      .map(
+        (test) =>
+          `${clip(test.name, 120)} ${test.status}${hidden(test) ? '' : `: ${valueAndThreshold(test)}`}`,
+      ),
     more > 0 ? `And ${plural(more, 'more test')}.` : [],
     columns.map(changeLine),
-    includeText ? rowLines(trouble) : [],
+    includeText ? rowLines(notPassed) : [],
   ].flat();
   return {
     ...base,
-    ...words(matchup(outcome), lines),
+    ...words(comparisonTitle(outcome), lines),
     cause: outcome.cause,
     baseline: outcome.baseline,
     rows: outcome.rows,
-    tests: trouble.slice(0, MOST.tests).map((test) => ({
+    tests: notPassed.slice(0, LIMITS.tests).map((test) => ({
       name: test.name,
       status: test.status,
       value: hidden(test)
         ? null
         : typeof test.value === 'string'
-          ? clip(test.value, MOST.lineLength)
+          ? clip(test.value, LIMITS.lineLength)
           : test.value,
       expected: hidden(test) ? null : test.expected,
     })),
@@ -86,10 +96,11 @@ export function composeAlert(outcome: Outcome, context: AlertContext): Alert {
 }
 
 /** Doubts that are known to quote nothing. Any other is reworded, so that a new kind cannot leak. */
-const OWN_WORDS = /^(There is no baseline|No test was evaluated|[\d,]+ tests? could not be evaluated\.$)/;
+const DOUBTS_WITHOUT_USER_TEXT =
+  /^(There is no baseline|No test was evaluated|[\d,]+ tests? could not be evaluated\.$)/;
 
 function withoutQuotes(doubt: string, { rows, experiment }: Verdict): string {
-  if (OWN_WORDS.test(doubt) || doubt.startsWith(`${experiment} was cut short`)) return doubt;
+  if (DOUBTS_WITHOUT_USER_TEXT.test(doubt) || doubt.startsWith(`${experiment} was cut short`)) return doubt;
   if (doubt.startsWith('The judge check')) return 'The judge check could not be made.';
   const unscored = `${formatInteger(rows.unscored)} of ${plural(rows.total, 'row')}`;
   return doubt.startsWith(unscored)
@@ -100,6 +111,6 @@ function withoutQuotes(doubt: string, { rows, experiment }: Verdict): string {
 function rowLines(tests: readonly TestResult[]): string[] {
   const rows = tests.find((test) => test.notable_rows?.length)?.notable_rows ?? [];
   return rows
-    .slice(0, MOST.rows)
+    .slice(0, LIMITS.rows)
     .flatMap((row) => [`Row ${row.id}`, ...rowParts(row).map(([label, text]) => `  ${label}: ${text}`)]);
 }

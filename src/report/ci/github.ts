@@ -1,13 +1,13 @@
 import { clip } from '../../base/format.js';
-import { blamedOnJudge, changeLine, measured, type Outcome, type TestPlaces } from '../outcome.js';
-import { byUrgency, causeSentence, isTrouble } from '../phrases.js';
+import { blamedOnJudge, changeLine, valueAndThreshold, type Outcome, type TestPlaces } from '../outcome.js';
+import { byUrgency, causeSentence, needsAttention } from '../phrases.js';
 import { safe } from '../terminal/style.js';
 
 /** GitHub shows ten errors and ten warnings of a step, and adds one error of its own for the exit code. */
-const MOST = { error: 9, warning: 10 } as const;
+const MAX_ANNOTATIONS = { error: 9, warning: 10 } as const;
 
 interface Annotation {
-  level: keyof typeof MOST;
+  level: keyof typeof MAX_ANNOTATIONS;
   properties: Record<string, string | number>;
   lines: string[];
 }
@@ -16,7 +16,7 @@ interface Annotation {
 export function renderAnnotations(outcome: Outcome, places: TestPlaces): string {
   const shown = { error: 0, warning: 0 };
   return annotationsOf(outcome, places)
-    .filter(({ level }) => ++shown[level] <= MOST[level])
+    .filter(({ level }) => ++shown[level] <= MAX_ANNOTATIONS[level])
     .map(({ level, properties, lines }) => {
       const pairs = Object.entries(properties).map(
         ([key, value]) => `${key}=${escape(String(value)).replace(/[:,]/g, encodeURIComponent)}`,
@@ -40,12 +40,12 @@ function annotationsOf(outcome: Outcome, places: TestPlaces): Annotation[] {
     return [whole('sumdrift has no verdict', [outcome.problem, ...outcome.remedy.split('\n')])];
   const cause = [causeSentence(outcome) ?? []].flat();
   const tests = byUrgency(outcome.tests)
-    .filter(isTrouble)
+    .filter(needsAttention)
     .map((test): Annotation => ({
       level: test.status === 'warned' || blamedOnJudge(test, outcome) ? 'warning' : 'error',
       properties: { ...places.get(test.name), title: `${test.name} ${test.status}` },
       lines: [
-        measured(test),
+        valueAndThreshold(test),
         ...(test.columns ?? []).slice(0, 3).map(changeLine),
         ...(test.status === 'failed' ? cause : []),
       ],

@@ -3,14 +3,14 @@ import type { TestResult, Verdict } from '../../store/verdict.js';
 import {
   blamedOnJudge,
   changeLine,
-  facts,
-  measured,
+  summaryLine,
+  valueAndThreshold,
   type Outcome,
   rowParts,
   type Stop,
   type TestPlaces,
 } from '../outcome.js';
-import { causeSentence, isTrouble, matchup } from '../phrases.js';
+import { causeSentence, needsAttention, comparisonTitle } from '../phrases.js';
 import { safe, safeLines } from '../terminal/style.js';
 
 interface Case {
@@ -35,7 +35,7 @@ const LINE_LENGTH = 1000;
 /** One case a test. Whatever keeps the verdict from passing is a failure or an error here too. */
 export function renderJunit(outcome: Outcome, places: TestPlaces = new Map()): string {
   const verdict = outcome.status === 'stopped' ? undefined : outcome;
-  const cases = outcome.status === 'stopped' ? [stopCase(outcome)] : casesOf(outcome, places);
+  const cases = outcome.status === 'stopped' ? [noVerdictCase(outcome)] : casesOf(outcome, places);
   const count = (result: Case['result']): number => cases.filter((one) => one.result === result).length;
   const totals = {
     name: 'sumdrift',
@@ -65,7 +65,7 @@ export function renderJunit(outcome: Outcome, places: TestPlaces = new Map()): s
   ].join('\n');
 }
 
-function stopCase({ problem, remedy }: Stop): Case {
+function noVerdictCase({ problem, remedy }: Stop): Case {
   return { ...VERDICT_CASE, message: `No verdict: ${problem}`, details: remedy.split('\n') };
 }
 
@@ -78,8 +78,8 @@ function casesOf(verdict: Verdict, places: TestPlaces): Case[] {
 
 function overview(verdict: Verdict): string[] {
   return [
-    `${verdict.status}: ${matchup(verdict)}`,
-    facts(verdict),
+    `${verdict.status}: ${comparisonTitle(verdict)}`,
+    summaryLine(verdict),
     causeSentence(verdict) ?? [],
     verdict.doubts,
     verdict.notes,
@@ -109,8 +109,8 @@ function testCase(test: TestResult, verdict: Verdict, places: TestPlaces): Case 
     name: test.name,
     ...places.get(test.name),
     result: blamedOnJudge(test, verdict) ? 'error' : results[test.status],
-    message: `${test.status === 'warned' ? 'Warning: ' : ''}${measured(test)}`,
-    details: isTrouble(test) ? details.flat() : [],
+    message: `${test.status === 'warned' ? 'Warning: ' : ''}${valueAndThreshold(test)}`,
+    details: needsAttention(test) ? details.flat() : [],
   };
 }
 

@@ -12,12 +12,12 @@ export function code(text: string, length = 120): string {
   return longest > 0 ? `${fence} ${line} ${fence}` : `${fence}${line}${fence}`;
 }
 
-/** The same in a table. Parsers disagree on a backslash before an escaped pipe, so a space parts the two. */
+/** A code span in a table. Parsers disagree on a backslash before an escaped pipe, so a space parts the two. */
 export function cell(text: string, length?: number): string {
   return code(text, length).replaceAll('\\|', '\\ |').replaceAll('|', '\\|');
 }
 
-/** A word or a number that means nothing to Markdown or to a forge. A longer number could be a commit. */
+/** A word or a number that means nothing to Markdown or to GitHub and GitLab. A longer number could be a commit. */
 const PLAIN = /^\(?(?:\p{L}+(?:['-]\p{L}+)*|[+-]?\d{1,6}(?:[.,]\d{1,6}){0,3}(?:e-\d+)?%?|=)\)?[.,;:]?$/u;
 
 /** A sentence that may quote users' text: every word that is not plain becomes code. */

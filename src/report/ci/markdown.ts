@@ -1,8 +1,16 @@
 import { formatInteger } from '../../base/format.js';
 import type { ColumnChange, NotableRow, TestResult, Verdict } from '../../store/verdict.js';
-import { fixed, interval, percent, short, signed } from '../numbers.js';
-import { changesOf, facts, leadingChanges, type Outcome, rowParts } from '../outcome.js';
-import { blindSpot, byUrgency, causeSentence, gateOf, isTrouble, STATUS_MARKS, valueOf } from '../phrases.js';
+import { formatFixed, formatInterval, percent, short, formatSigned } from '../numbers.js';
+import { changesOf, summaryLine, topChanges, type Outcome, rowParts } from '../outcome.js';
+import {
+  detectionLimit,
+  byUrgency,
+  causeSentence,
+  gateOf,
+  needsAttention,
+  STATUS_MARKS,
+  valueOf,
+} from '../phrases.js';
 import { cell, code, prose } from './markdown-text.js';
 
 /** Lets a script find the comment that it posted before. */
@@ -11,9 +19,9 @@ const MARKS = { passed: '✅', failed: '❌', inconclusive: '⚠️', stopped: '
 const SHOWN_TESTS = 5;
 
 /** The bytes that each list may take. With the fixed parts they stay under 50,000; GitHub takes 65,536. */
-const ROOM = {
+const MAX_BYTES = {
   doubts: 3000,
-  trouble: 4000,
+  notPassed: 4000,
   advice: 2000,
   tests: 16_000,
   columns: 3500,
@@ -21,72 +29,72 @@ const ROOM = {
   notes: 3000,
 };
 
-/** For a pull-request comment: the verdict and what did not pass at first sight, all else folded. */
+/** For a pull-request comment: the verdict and what did not pass, with the rest in collapsed sections. */
 export function renderMarkdown(outcome: Outcome): string {
   const blocks =
     outcome.status === 'stopped'
       ? [
           `### ${MARKS.stopped} sumdrift: no verdict`,
           `Why: ${prose(outcome.problem, 600)}`,
-          fit(
+          linesThatFit(
             outcome.remedy.split('\n').map((line) => `- ${adviceLine(line)}`),
-            ROOM.advice,
+            MAX_BYTES.advice,
           ),
         ]
-      : [...firstSight(outcome), ...folds(outcome)];
+      : [...summarySection(outcome), ...collapsedSections(outcome)];
   return `${[MARKER, ...blocks].filter(Boolean).join('\n\n')}\n`;
 }
 
-function firstSight(verdict: Verdict): string[] {
+function summarySection(verdict: Verdict): string[] {
   const { status, experiment, baseline, doubts, advice } = verdict;
-  const trouble = byUrgency(verdict.tests).filter(isTrouble);
+  const notPassed = byUrgency(verdict.tests).filter(needsAttention);
   const gate = gateOf(verdict);
   const against = baseline.length > 0 ? ` against ${code(baseline.join(', '), 200)}` : ', with no baseline';
   return [
     `### ${MARKS[status]} sumdrift: ${status}`,
-    `Run ${code(experiment)}${against}: ${facts(verdict)}.${verdict.became_baseline ? ' It is now the baseline.' : ''}`,
+    `Run ${code(experiment)}${against}: ${summaryLine(verdict)}.${verdict.became_baseline ? ' It is now the baseline.' : ''}`,
     prose(causeSentence(verdict) ?? ''),
-    fit(
+    linesThatFit(
       doubts.map((doubt) => `- ${prose(doubt)}`),
-      ROOM.doubts,
+      MAX_BYTES.doubts,
     ),
-    testTable(trouble, ROOM.trouble, SHOWN_TESTS),
-    columnTable(leadingChanges(verdict)),
-    gate?.status === 'passed' ? `No column got worse beyond noise. ${blindSpot(gate) ?? ''}`.trim() : '',
+    testTable(notPassed, MAX_BYTES.notPassed, SHOWN_TESTS),
+    columnTable(topChanges(verdict)),
+    gate?.status === 'passed' ? `No column got worse beyond noise. ${detectionLimit(gate) ?? ''}`.trim() : '',
     advice.length > 0
-      ? `Next:\n\n${fit(
+      ? `Next:\n\n${linesThatFit(
           advice.map((line) => `- ${adviceLine(line)}`),
-          ROOM.advice,
+          MAX_BYTES.advice,
         )}`
       : '',
   ];
 }
 
-function folds(verdict: Verdict): string[] {
+function collapsedSections(verdict: Verdict): string[] {
   const tests = byUrgency(verdict.tests);
   const rows = new Map<string, NotableRow>();
   for (const row of tests.flatMap((test) => test.notable_rows ?? []))
     if (!rows.has(row.id)) rows.set(row.id, row);
   return [
-    fold('Notable rows', fit([...rows.values()].map(rowItem), ROOM.rows, 5)),
-    fold('All tests', testTable(tests, ROOM.tests)),
-    fold('All columns of the gate', columnTable(changesOf(verdict))),
-    fold(
+    collapsed('Notable rows', linesThatFit([...rows.values()].map(rowItem), MAX_BYTES.rows, 5)),
+    collapsed('All tests', testTable(tests, MAX_BYTES.tests)),
+    collapsed('All columns of the gate', columnTable(changesOf(verdict))),
+    collapsed(
       'Notes',
-      fit(
+      linesThatFit(
         verdict.notes.map((note) => `- ${prose(note)}`),
-        ROOM.notes,
+        MAX_BYTES.notes,
       ),
     ),
   ];
 }
 
-function fold(title: string, body: string): string {
+function collapsed(title: string, body: string): string {
   return body && `<details>\n<summary>${title}</summary>\n\n${body}\n\n</details>`;
 }
 
 /** As many lines as there is room for, and how many were left out. */
-function fit(lines: readonly string[], bytes: number, most = Infinity): string {
+function linesThatFit(lines: readonly string[], bytes: number, most = Infinity): string {
   let used = 0;
   const kept = lines.filter((line, i) => i < most && (used += Buffer.byteLength(line) + 1) <= bytes);
   const left = lines.length - kept.length;
@@ -95,7 +103,7 @@ function fit(lines: readonly string[], bytes: number, most = Infinity): string {
 
 function table(header: string, alignment: string, rows: string[][], bytes: number, most?: number): string {
   if (rows.length === 0) return '';
-  return `| ${header} |\n| ${alignment} |\n${fit(
+  return `| ${header} |\n| ${alignment} |\n${linesThatFit(
     rows.map((row) => `| ${row.join(' | ')} |`),
     bytes,
     most,
@@ -122,14 +130,14 @@ function testTable(tests: readonly TestResult[], bytes: number, most?: number): 
 function columnTable(changes: readonly ColumnChange[]): string {
   const rows = changes.map((column) => [
     cell(column.name),
-    fixed(column.baseline_mean),
-    fixed(column.experiment_mean),
-    signed(column.change),
-    interval(column.interval),
+    formatFixed(column.baseline_mean),
+    formatFixed(column.experiment_mean),
+    formatSigned(column.change),
+    formatInterval(column.interval),
     short(column.adjusted_p),
   ]);
   const header = 'column | baseline | experiment | change | 95% | p';
-  return table(header, '--- | --: | --: | --: | --: | --:', rows, ROOM.columns);
+  return table(header, '--- | --: | --: | --: | --: | --:', rows, MAX_BYTES.columns);
 }
 
 function rowItem(row: NotableRow): string {

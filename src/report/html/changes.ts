@@ -1,14 +1,14 @@
 import { formatInteger } from '../../base/format.js';
 import type { ColumnChange, JudgeCheck, TestResult, Verdict } from '../../store/verdict.js';
-import { fixed, interval, percent, short, signed } from '../numbers.js';
-import { blindSpot, gateOf, isTrouble, valueOf } from '../phrases.js';
+import { formatFixed, formatInterval, percent, short, formatSigned } from '../numbers.js';
+import { detectionLimit, gateOf, needsAttention, valueOf } from '../phrases.js';
 import { distributionFigure, distributionLegend } from './distribution.js';
 import { type Content, type Html, html } from './markup.js';
 import { disclosure, name } from './parts.js';
 import type { Section } from './shell.js';
 
 /** Half the width of the axis, as a share of the baseline's mean. A change beyond the last is drawn at the edge. */
-const REACHES = [0.02, 0.05, 0.1, 0.2, 0.4, 0.6, 0.8, 1];
+const AXIS_LIMITS = [0.02, 0.05, 0.1, 0.2, 0.4, 0.6, 0.8, 1];
 
 interface Scale {
   reach: number;
@@ -16,16 +16,16 @@ interface Scale {
   alpha: number;
 }
 
-/** The gate's columns. Where the judge moved, its share and the app's are apart, on one scale. */
+/** The gate's columns. Where the judge moved, its changes and the app's are shown separately, on one scale. */
 export function changesSection(verdict: Verdict): Section | undefined {
   const gate = gateOf(verdict);
   const check = verdict.judge_check?.judge_moved ? verdict.judge_check : undefined;
   const columns = gate?.columns ?? [];
   const all = [...columns, ...(check?.judge_columns ?? []), ...(check?.app_columns ?? [])];
   if (all.length === 0) return undefined;
-  const scale = { reach: reachOf(all), alpha: alphaOf(gate) };
+  const scale = { reach: axisLimitOf(all), alpha: alphaOf(gate) };
   const shares = check && [
-    sharesOf(check, scale),
+    changesByCause(check, scale),
     columns.length > 0 && disclosure('Both together, as the gate saw them', changeTable(columns, scale)),
   ];
   return {
@@ -33,8 +33,8 @@ export function changesSection(verdict: Verdict): Section | undefined {
     title: 'What changed',
     label: 'Changes',
     intro:
-      gate && !check && !isTrouble(gate)
-        ? `No column got worse beyond noise (p = ${valueOf(gate)}, must be ${gate.expected}). ${blindSpot(gate) ?? ''}`
+      gate && !check && !needsAttention(gate)
+        ? `No column got worse beyond noise (p = ${valueOf(gate)}, must be ${gate.expected}). ${detectionLimit(gate) ?? ''}`
         : undefined,
     body: html`${shares ?? changeTable(columns, scale)}
       <p class="caption">
@@ -44,8 +44,8 @@ export function changesSection(verdict: Verdict): Section | undefined {
   };
 }
 
-/** The app's comes first where it moved. */
-function sharesOf(check: JudgeCheck, scale: Scale): Content {
+/** The app's changes come first if the app moved. */
+function changesByCause(check: JudgeCheck, scale: Scale): Content {
   const app =
     check.app_columns &&
     html`<h3>The app's share</h3>
@@ -65,7 +65,7 @@ export function distributionsSection(verdict: Verdict): Section | undefined {
       : [
           ...new Map(
             verdict.tests.flatMap(({ distribution: one }) =>
-              one && isPlain(one.series, verdict) ? [[one.of, one] as const] : [],
+              one && matchesLegend(one.series, verdict) ? [[one.of, one] as const] : [],
             ),
           ).values(),
         ];
@@ -79,13 +79,13 @@ export function distributionsSection(verdict: Verdict): Section | undefined {
     title: 'Distributions',
     body: html`${distributionLegend(distributions[0]!, names)}
       <div class="figures">
-        ${distributions.map((one, at) => distributionFigure(one, columns[at] && signed(columns[at].change)))}
+        ${distributions.map((one, at) => distributionFigure(one, columns[at] && formatSigned(columns[at].change)))}
       </div>`,
   };
 }
 
-/** Whether the section's one legend is true of these series. */
-function isPlain(series: readonly { name: string }[], { baseline }: Verdict): boolean {
+/** Whether the section's one legend describes these series. */
+function matchesLegend(series: readonly { name: string }[], { baseline }: Verdict): boolean {
   return (
     series
       .map((one) => one.name)
@@ -103,11 +103,11 @@ function relative(column: ColumnChange, change: number): number {
   return change === 0 ? 0 : (column.greater_is_better ? change : -change) / Math.abs(column.baseline_mean);
 }
 
-function reachOf(columns: readonly ColumnChange[]): number {
+function axisLimitOf(columns: readonly ColumnChange[]): number {
   const widest = columns
     .flatMap((column) => (column.interval ?? [column.change]).map((end) => Math.abs(relative(column, end))))
     .reduce((most, size) => (size <= 1 ? Math.max(most, size) : most), 0);
-  return REACHES.find((reach) => reach >= widest)!;
+  return AXIS_LIMITS.find((reach) => reach >= widest)!;
 }
 
 function changeTable(columns: readonly ColumnChange[], scale: Scale, [down, up] = ['worse', 'better']): Html {
@@ -133,10 +133,12 @@ function changeTable(columns: readonly ColumnChange[], scale: Scale, [down, up] 
             <th scope="row">
               ${name(column.name)}${!column.greater_is_better && html` <small>lower is better</small>`}
             </th>
-            <td class="means">${fixed(column.baseline_mean)} → ${fixed(column.experiment_mean)}</td>
-            <td class="change">${signed(column.change)}</td>
+            <td class="means">
+              ${formatFixed(column.baseline_mean)} → ${formatFixed(column.experiment_mean)}
+            </td>
+            <td class="change">${formatSigned(column.change)}</td>
             <td class="bar">${intervalBar(column, scale)}</td>
-            <td data-label="95%">${interval(column.interval)}</td>
+            <td data-label="95%">${formatInterval(column.interval)}</td>
             <td data-label="worse / better">
               ${formatInteger(column.worse)} / ${formatInteger(column.better)}
             </td>

@@ -48,17 +48,17 @@ export function runsSection(
   };
 }
 
-export interface Untested {
+export interface UntestedRun {
   /** Absent where the store has no verdict at all. */
   run?: string;
-  /** What gets a verdict. */
+  /** The command that produces a verdict. */
   command: string;
   home: string;
   history?: History;
   runs?: Section;
 }
 
-export function renderUntestedPage({ run, command, home, history, runs }: Untested): string {
+export function renderUntestedPage({ run, command, home, history, runs }: UntestedRun): string {
   const headline = run === undefined ? 'There is no verdict yet' : 'This run has not been tested';
   return renderPage({
     title: run ?? headline,

@@ -1,7 +1,7 @@
 import { formatInteger, minute, plural } from '../../base/format.js';
 import type { History, Night } from '../../workspace/history.js';
-import { fixed } from '../numbers.js';
-import { isTrouble, STATUS_ORDER } from '../phrases.js';
+import { formatFixed } from '../numbers.js';
+import { needsAttention, STATUS_ORDER } from '../phrases.js';
 import type { TrendChart } from './chart-data.js';
 import { type Content, type Html, html } from './markup.js';
 import { badge, disclosure, markOf, name, scrolling, type Status } from './parts.js';
@@ -9,18 +9,18 @@ import type { Section } from './shell.js';
 
 const MAX_METRICS = 24;
 
-/** One night is no history. */
+/** The history section, shown only when there are at least two runs. */
 export function historySection(history: History | undefined): Section | undefined {
   if (!history || history.nights.length < 2) return undefined;
   const { nights, total, tests } = history;
   const metrics = history.metrics.slice(0, MAX_METRICS);
   const troubled = (test: string): boolean =>
-    nights.some((night) => isTrouble({ status: own(night.tests, test) ?? 'skipped' }));
+    nights.some((night) => needsAttention({ status: ownProperty(night.tests, test) ?? 'skipped' }));
   const calm = tests.filter((test) => !troubled(test));
   const testLine = (test: string): Html =>
     line(
       name(test),
-      nights.map((night) => cell(own(night.tests, test))),
+      nights.map((night) => cell(ownProperty(night.tests, test))),
     );
   const verdicts = line(
     html`<b>Verdict</b>`,
@@ -29,7 +29,7 @@ export function historySection(history: History | undefined): Section | undefine
   const means = metrics.map((metric) =>
     line(
       name(metric),
-      nights.map((night) => html`<td>${fixed(own(night.means, metric))}</td>`),
+      nights.map((night) => html`<td>${formatFixed(ownProperty(night.means, metric))}</td>`),
     ),
   );
   const extent =
@@ -59,13 +59,13 @@ export function historySection(history: History | undefined): Section | undefine
 }
 
 /** A test or column can be named "constructor". */
-function own<T>(record: Record<string, T>, key: string): T | undefined {
+function ownProperty<T>(record: Record<string, T>, key: string): T | undefined {
   return Object.hasOwn(record, key) ? record[key] : undefined;
 }
 
 function trend(metric: string, nights: readonly Night[]): Html {
   const points = nights.map((night) => {
-    const mean = own(night.means, metric) ?? null;
+    const mean = ownProperty(night.means, metric) ?? null;
     return {
       name: night.name,
       value: mean && Number(mean.toPrecision(5)),
@@ -73,7 +73,7 @@ function trend(metric: string, nights: readonly Night[]): Html {
     };
   });
   return html`<figure data-chart="${JSON.stringify({ kind: 'trend', points } satisfies TrendChart)}">
-    <figcaption>${name(metric)}<span>${fixed(points.at(-1)!.value)}</span></figcaption>
+    <figcaption>${name(metric)}<span>${formatFixed(points.at(-1)!.value)}</span></figcaption>
   </figure>`;
 }
 

@@ -13,7 +13,7 @@ const ENTITIES: Record<string, string> = {
   "'": '&#39;',
 };
 /** Control characters, and the overrides that would reorder the text after them. */
-const UNSEEN = /(?![\t\n\r])[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu;
+const CONTROL_CHARACTERS = /(?![\t\n\r])[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu;
 
 function render(content: Content): string {
   if (content instanceof Html) return content.source;
@@ -21,7 +21,7 @@ function render(content: Content): string {
   if (typeof content === 'object') return content.map(render).join('');
   return String(content)
     .replace(/[&<>"']/g, (character) => ENTITIES[character]!)
-    .replace(UNSEEN, '\ufffd');
+    .replace(CONTROL_CHARACTERS, '\ufffd');
 }
 
 /** A template whose values stay text, in an element or in a quoted attribute. Its own indentation is dropped. */

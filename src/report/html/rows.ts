@@ -16,13 +16,13 @@ export function rowList(rows: readonly NotableRow[]): Html {
   return html`${rows.map(
     (row) =>
       html`<details class="row">
-        <summary><b>${name(row.id)}</b> <span>${gist(row)}</span></summary>
+        <summary><b>${name(row.id)}</b> <span>${rowSummary(row)}</span></summary>
         ${sideBySide(row)}
       </details>`,
   )}`;
 }
 
-function gist({ values: [first], baseline }: NotableRow): Html | undefined {
+function rowSummary({ values: [first], baseline }: NotableRow): Html | undefined {
   if (!first) return undefined;
   return html`${name(first.column)} ${baseline && html`<bdi>${short(first.baseline)}</bdi> → `}<bdi
       >${short(first.experiment)}</bdi

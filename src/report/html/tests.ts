@@ -26,7 +26,7 @@ export function testsSection(tests: readonly TestResult[], maxRows: number): Sec
   };
 }
 
-/** Hidden until the script that works them has run. */
+/** The filters stay hidden until the page's script has run. */
 function filters(tests: readonly TestResult[]): Html {
   const tags = [...new Set(tests.flatMap((test) => test.tags))].sort();
   const chip = (value: string, count: number): Html =>
@@ -70,10 +70,10 @@ function testEntry(test: TestResult, maxRows: number): Html {
     <div class="detail">
       <div class="about">
         <dl class="facts">
-          ${fact('Asserts', inWords(test))} ${fact('Purpose', spec.description)}
+          ${fact('Asserts', testDescription(test))} ${fact('Purpose', spec.description)}
           ${fact('Not evaluated', test.status !== 'errored' && test.value === null && test.reason)}
           ${fact('Noise', noise && `If nothing had changed, it would fail about ${percent(noise.rate)} of the time (${plural(noise.draws, 'draw')}).`)}
-          ${fact('Inputs', test.inputs.map(inputWords).join('; '))}
+          ${fact('Inputs', test.inputs.map(describeInputs).join('; '))}
           ${fact('Weight', test.critical ? 'Critical: it can fail the verdict.' : 'Only a warning.')}
           ${fact('Tags', test.tags.join(', '))}
         </dl>
@@ -89,7 +89,7 @@ function testEntry(test: TestResult, maxRows: number): Html {
   </details>`;
 }
 
-function inputWords({ values, nulls, unmatched }: TestResult['inputs'][number]): string {
+function describeInputs({ values, nulls, unmatched }: TestResult['inputs'][number]): string {
   const alone = unmatched ? unmatched.experiment + unmatched.baseline : 0;
   return [
     plural(values, 'value'),
@@ -98,7 +98,7 @@ function inputWords({ values, nulls, unmatched }: TestResult['inputs'][number]):
   ].join(', ');
 }
 
-function inWords({ spec, expected }: TestResult): string {
+function testDescription({ spec, expected }: TestResult): string {
   try {
     return describeTest(spec, parseTest(spec, new JsonFile('verdict', JSON.stringify(spec)), []));
   } catch (error) {

@@ -1,7 +1,7 @@
 import type { Verdict } from '../../store/verdict.js';
 import type { History } from '../../workspace/history.js';
-import { byUrgency, matchup } from '../phrases.js';
-import { answer } from './answer.js';
+import { byUrgency, comparisonTitle } from '../phrases.js';
+import { verdictHeader } from './verdict-header.js';
 import { changesSection, distributionsSection } from './changes.js';
 import { historySection } from './history.js';
 import { html } from './markup.js';
@@ -10,25 +10,25 @@ import { sideBySide } from './rows.js';
 import { renderPage, type Section } from './shell.js';
 import { testsSection } from './tests.js';
 
-/** A page shows fewer notable rows a test until it is smaller than this. */
+/** A page shows fewer notable rows per test until it is smaller than this. */
 const MAX_BYTES = 1_000_000;
-const ROWS_A_TEST = [Infinity, 3, 2, 1, 0];
+const ROWS_PER_TEST = [Infinity, 3, 2, 1, 0];
 
-export interface PageSetting {
+export interface PageOptions {
   history?: History;
   /** On the dashboard: its first page, and the list of runs. */
   home?: string;
   runs?: Section;
 }
 
-export function renderVerdictPage(verdict: Verdict, { history, home, runs }: PageSetting = {}): string {
+export function renderVerdictPage(verdict: Verdict, { history, home, runs }: PageOptions = {}): string {
   const before = [changesSection(verdict), worstRowSection(verdict), distributionsSection(verdict)];
   const after = [historySection(history), runs];
   let page = '';
-  for (const maxRows of ROWS_A_TEST) {
+  for (const maxRows of ROWS_PER_TEST) {
     page = renderPage({
-      title: `${verdict.status.toUpperCase()} ${matchup(verdict)}`,
-      lead: answer(verdict),
+      title: `${verdict.status.toUpperCase()} ${comparisonTitle(verdict)}`,
+      lead: verdictHeader(verdict),
       sections: [...before, testsSection(verdict.tests, maxRows), ...after],
       footer: `Verdict ${verdict.id}.`,
       home,

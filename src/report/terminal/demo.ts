@@ -1,4 +1,4 @@
-import { gateOf, tally, valueOf } from '../phrases.js';
+import { gateOf, statusCounts, valueOf } from '../phrases.js';
 import type { DemoResult, DemoStep } from '../views.js';
 import { hanging, paragraphs } from './layout.js';
 import { safe, type Style } from './style.js';
@@ -11,7 +11,7 @@ export function renderDemoStep({ day, story, verdict }: DemoStep, style: Style):
   const heading = hanging(`Day ${day}  `, story, style, style.colors.bold);
   if (verdict.status !== 'passed') return `${paragraphs(heading)}\n${renderVerdict(verdict, style)}\n`;
   const gate = gateOf(verdict);
-  const facts = `${tally(verdict.tests)}${gate ? `; gate p = ${valueOf(gate)}` : ''}.${verdict.became_baseline ? ' It is now the baseline.' : ''}`;
+  const facts = `${statusCounts(verdict.tests)}${gate ? `; gate p = ${valueOf(gate)}` : ''}.${verdict.became_baseline ? ' It is now the baseline.' : ''}`;
   return paragraphs([...heading, ...hanging('       PASSED  ', facts, style, paintStatus('passed', style))]);
 }
 

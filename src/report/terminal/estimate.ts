@@ -1,7 +1,7 @@
 import { clip, formatInteger, plural } from '../../base/format.js';
 import type { Message } from '../../llm/chat.js';
 import { SUMMARY_TOKENS, TOKENS_PER_RATING } from '../../run/estimate.js';
-import { money } from '../numbers.js';
+import { formatCost } from '../numbers.js';
 import type { RunEstimate, ShownRequest } from '../views.js';
 import { hanging, paragraphs, table } from './layout.js';
 import { safe, type Style } from './style.js';
@@ -25,7 +25,7 @@ export function renderEstimate(estimate: RunEstimate, style: Style): string {
       formatInteger(part.calls),
       formatInteger(part.prompt_tokens),
       formatInteger(part.completion_tokens),
-      money(part.cost),
+      formatCost(part.cost),
     ],
   );
   const method = `Estimated at four bytes a token, ${SUMMARY_TOKENS} tokens a summary and ${TOKENS_PER_RATING} a rating, with no retries.`;

@@ -2,9 +2,9 @@ import { clip, formatInteger, minute, plural } from '../../base/format.js';
 import type { RunMeta } from '../../store/run-meta.js';
 import type { Cell } from '../../table/column.js';
 import { standsOut } from '../findings.js';
-import { fixed, percent, short, signed } from '../numbers.js';
-import { spending } from '../phrases.js';
-import { miniHistograms } from '../sparks.js';
+import { formatFixed, percent, short, formatSigned } from '../numbers.js';
+import { usageLine } from '../phrases.js';
+import { miniHistograms } from '../sparklines.js';
 import type { ColumnProfile, RowDetail, RowList, RunComparison, RunProfile } from '../views.js';
 import { hanging, pad, paragraphs, table, type TableColumn, wrap } from './layout.js';
 import type { Style } from './style.js';
@@ -69,7 +69,7 @@ function metadataFacts(meta: RunMeta): [string, string | undefined][] {
     ['prompt', meta.app && clip(meta.app.prompt.replace(/\s+/g, ' '), 200)],
     ['judge', meta.judge && `${model(meta.judge)} (${meta.judge.fingerprint.slice(0, 8)})`],
     ['documents', meta.documents && `${meta.documents.source} (${meta.documents.fingerprint.slice(0, 8)})`],
-    ['spent', spending(meta.usage)],
+    ['spent', usageLine(meta.usage)],
     ['commit', meta.git_commit],
     [
       'meta',
@@ -89,7 +89,7 @@ export function renderComparison(
     : `${formatInteger(rows.experiment)} and ${plural(rows.baseline, 'row')}, unpaired`;
   const moved = columns.filter(({ change, higher, lower }) => change !== 0 || higher || lower);
   const cells = moved.map((column) => {
-    const show = column.level === undefined ? fixed : percent;
+    const show = column.level === undefined ? formatFixed : percent;
     const good = column.greater_is_better === column.change > 0;
     const paint = !standsOut(column)
       ? style.colors.dim
@@ -98,12 +98,14 @@ export function renderComparison(
         : good
           ? style.colors.green
           : style.colors.red;
-    const shapes = miniHistograms(column.distribution.series.map(({ counts }) => halved(counts))).join(' ');
+    const shapes = miniHistograms(column.distribution.series.map(({ counts }) => mergeBins(counts))).join(
+      ' ',
+    );
     return [
       column.level === undefined ? column.name : `${column.name} = ${column.level}`,
       show(column.baseline_mean),
       show(column.experiment_mean),
-      { text: `${signed(column.change)}${standsOut(column) ? '*' : ' '}`, paint },
+      { text: `${formatSigned(column.change)}${standsOut(column) ? '*' : ' '}`, paint },
       shapes,
     ];
   });
@@ -135,13 +137,13 @@ export function renderComparison(
 }
 
 /** Joins neighbouring bins of a wide histogram, so that two fit beside the numbers. */
-function halved(counts: readonly number[]): readonly number[] {
+function mergeBins(counts: readonly number[]): readonly number[] {
   return counts.length <= 6
     ? counts
     : counts.flatMap((count, i) => (i % 2 === 0 ? [count + (counts[i + 1] ?? 0)] : []));
 }
 
-function cellWords(cell: Cell | undefined): string {
+function formatCell(cell: Cell | undefined): string {
   if (typeof cell === 'number') return Number.isInteger(cell) ? String(cell) : short(cell);
   return cell === null || cell === undefined
     ? '-'
@@ -161,7 +163,7 @@ export function renderRows({ run, total, columns, rows }: RowList, style: Style)
   return paragraphs(
     table(
       heads,
-      rows.map((row) => columns.map((name) => cellWords(row[name]))),
+      rows.map((row) => columns.map((name) => formatCell(row[name]))),
       style,
     ),
     hanging(
@@ -183,7 +185,7 @@ export function renderRow({ id, document, experiment, baseline, values }: RowDet
     );
   };
   const rating = (value: number | string | null, reason: string | null): string =>
-    `${cellWords(value)}${reason ? `: ${reason}` : ''}`;
+    `${formatCell(value)}${reason ? `: ${reason}` : ''}`;
   const changed = (value: RowDetail['values'][number]): boolean =>
     baseline !== null && value.baseline !== value.experiment;
   const shown = values

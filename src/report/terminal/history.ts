@@ -1,9 +1,9 @@
 import { formatInteger, minute, plural } from '../../base/format.js';
 import type { TestStatus, VerdictStatus } from '../../store/verdict.js';
 import type { History, Night } from '../../workspace/history.js';
-import { fixed } from '../numbers.js';
-import { isTrouble, STATUS_MARKS } from '../phrases.js';
-import { sparkline } from '../sparks.js';
+import { formatFixed } from '../numbers.js';
+import { needsAttention, STATUS_MARKS } from '../phrases.js';
+import { sparkline } from '../sparklines.js';
 import { fit, hanging, pad, paragraphs } from './layout.js';
 import { safe, type Style } from './style.js';
 import { paintStatus } from './verdict.js';
@@ -30,7 +30,8 @@ export function renderHistory(history: History, style: Style, verbose = false): 
   const statusIn = (night: Night, test: string): TestStatus | undefined =>
     Object.hasOwn(night.tests, test) ? night.tests[test] : undefined;
   const shown = history.tests.filter(
-    (test) => verbose || nights.some((night) => isTrouble({ status: statusIn(night, test) ?? 'passed' })),
+    (test) =>
+      verbose || nights.some((night) => needsAttention({ status: statusIn(night, test) ?? 'passed' })),
   );
   const [first, last] = [nights[0]!, nights.at(-1)!];
   const count =
@@ -64,7 +65,11 @@ export function renderHistory(history: History, style: Style, verbose = false): 
     history.metrics.map((metric) => {
       const means = nights.map((night) => night.means[metric] ?? null);
       const latest = means.findLast((mean) => mean !== null);
-      return line(metric, sparkline(means, VISIBLE_CHANGE * Math.abs(latest ?? 0)), fixed(means.at(-1)));
+      return line(
+        metric,
+        sparkline(means, VISIBLE_CHANGE * Math.abs(latest ?? 0)),
+        formatFixed(means.at(-1)),
+      );
     }),
     [dim('· passed  ✗ failed  ! warned  ? errored or inconclusive  - skipped')],
   );

@@ -1,6 +1,6 @@
 import { clip, formatInteger } from '../../base/format.js';
 import { type Agreement, MEASURES } from '../../stats/agreement.js';
-import { fixed, percent, short, signed } from '../numbers.js';
+import { formatFixed, percent, short, formatSigned } from '../numbers.js';
 import { judgeShift } from '../phrases.js';
 import type { AuditResult, JudgeCheckResult } from '../views.js';
 import { hanging, paragraphs, table } from './layout.js';
@@ -37,14 +37,16 @@ export function renderAudit(
 ): string {
   const right = (title: string): { title: string; right: true } => ({ title, right: true });
   const range = ({ interval }: Agreement['bias']): { text: string; paint: (text: string) => string } => ({
-    text: interval?.map(fixed).join('..') ?? '',
+    text: interval?.map(formatFixed).join('..') ?? '',
     paint: style.colors.dim,
   });
   const rows = metrics.flatMap((metric) => [
     [
       metric.name,
       ...MEASURES.map((name) =>
-        name === 'bias' && metric.bias.value !== null ? signed(metric.bias.value) : fixed(metric[name].value),
+        name === 'bias' && metric.bias.value !== null
+          ? formatSigned(metric.bias.value)
+          : formatFixed(metric[name].value),
       ),
     ],
     [
@@ -59,7 +61,7 @@ export function renderAudit(
             name,
             formatInteger(self.pairs),
             percent(self.same),
-            fixed(self.weighted_kappa.value),
+            formatFixed(self.weighted_kappa.value),
             range(self.weighted_kappa),
           ],
         ]

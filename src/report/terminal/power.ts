@@ -1,6 +1,6 @@
 import { formatInteger, plural } from '../../base/format.js';
 import { MAX_BASELINES, MAX_DOCUMENTS } from '../../suite/gate/power.js';
-import { fixed, percent, short } from '../numbers.js';
+import { formatFixed, percent, short } from '../numbers.js';
 import type { PowerResult } from '../views.js';
 import { hanging, paragraphs, table } from './layout.js';
 import type { Style } from './style.js';
@@ -25,7 +25,11 @@ export function renderPower(result: PowerResult, style: Style): string {
     scenario ? scenarioLines(scenario, where, result.power).flatMap(say) : [],
     table(
       columns,
-      result.columns.map(({ name, noise, smallest_drop }) => [name, fixed(noise), fixed(smallest_drop)]),
+      result.columns.map(({ name, noise, smallest_drop }) => [
+        name,
+        formatFixed(noise),
+        formatFixed(smallest_drop),
+      ]),
       style,
     ),
     [

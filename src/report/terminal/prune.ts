@@ -19,7 +19,7 @@ export interface PruneResult {
   /** Ids. */
   verdicts: string[];
   bytes: number;
-  /** Old enough to go, but needed. */
+  /** Runs that are old enough to remove, but still in use. */
   spared: (PrunedItem & { kind: 'run' | 'journal'; reason: string })[];
   /** How many runs are left, the spared ones too. */
   kept: number;

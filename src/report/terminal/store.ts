@@ -2,8 +2,8 @@ import { TOTAL_COLUMN } from '../../base/columns.js';
 import { formatInteger, minute, plural } from '../../base/format.js';
 import type { RunList } from '../../run/list-runs.js';
 import { type RunMeta, unscoredRows } from '../../store/run-meta.js';
-import { fixed } from '../numbers.js';
-import { spending } from '../phrases.js';
+import { formatFixed } from '../numbers.js';
+import { usageLine } from '../phrases.js';
 import type { BaselineView } from '../views.js';
 import { hanging, paragraphs, table } from './layout.js';
 import { safe, type Style } from './style.js';
@@ -23,7 +23,7 @@ export function renderRuns({ runs, total, unfinished }: RunList, style: Style): 
     run.id.slice(0, 6),
     minute(run.closed_at),
     formatInteger(run.rows),
-    fixed(run.means[TOTAL_COLUMN]),
+    formatFixed(run.means[TOTAL_COLUMN]),
     run.verdict ? { text: run.verdict, paint: paintStatus(run.verdict, style) } : '-',
   ]);
   const legend = [
@@ -58,7 +58,7 @@ export function renderStored(run: RunMeta, style: Style, becameBaseline = false)
   const unscored = unscoredRows(run);
   const facts = [
     `${plural(run.rows, 'row')}${unscored ? `, ${formatInteger(unscored)} unscored` : ''}`,
-    spending(run.usage),
+    usageLine(run.usage),
   ].filter(Boolean);
   return paragraphs(
     hanging(

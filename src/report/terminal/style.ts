@@ -1,6 +1,6 @@
 import picocolors from 'picocolors';
 
-export type Colors = ReturnType<typeof picocolors.createColors>;
+type Colors = ReturnType<typeof picocolors.createColors>;
 
 /** How output is to look. */
 export interface Style {
@@ -15,7 +15,7 @@ export function makeStyle(color: boolean, width = 80): Style {
 /** Control characters, and those that reorder text. */
 const UNSAFE = /[\p{Cc}\u2028\u2029\u202A-\u202E\u2066-\u2069]/gu;
 
-/** Users' text, with all that a terminal would obey written out. Line breaks stay. */
+/** Users' text, with terminal control characters escaped. Line breaks stay. */
 export function safeLines(text: string): string {
   return (
     text
@@ -23,13 +23,13 @@ export function safeLines(text: string): string {
       .replace(UNSAFE, (character) =>
         character === '\n' ? character : character === '\t' ? ' ' : escaped(character),
       )
-      // CI runners read a line that starts so as a command to them.
+      // CI runners read a line with this prefix as a command.
       .replace(/^( *):(?=:)/gm, '$1\\:')
       .replaceAll('##[', '#\\#[')
   );
 }
 
-/** The same, on one line. */
+/** As `safeLines`, but on one line. */
 export function safe(text: string): string {
   return safeLines(text.replace(/[\r\n]+/g, ' '));
 }

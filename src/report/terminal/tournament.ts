@@ -1,5 +1,5 @@
 import type { Bout, Contender, TournamentResult } from '../../tournament/result.js';
-import { fixed, interval, money, short, signed } from '../numbers.js';
+import { formatFixed, formatInterval, formatCost, short, formatSigned } from '../numbers.js';
 import { hanging, paragraphs, table } from './layout.js';
 import type { Style } from './style.js';
 import { closingLines } from './verdict.js';
@@ -14,8 +14,8 @@ export function renderTournament(result: TournamentResult, style: Style): string
   ];
   const rows = contenders.map(({ name, score, cost, latency_ms: latency, viable }) => [
     name,
-    fixed(score),
-    money(cost),
+    formatFixed(score),
+    formatCost(cost),
     latency === null ? '-' : `${short(latency)} ms`,
     name === winner
       ? { text: 'winner', paint: green }
@@ -36,7 +36,7 @@ export function renderTournament(result: TournamentResult, style: Style): string
         style,
       ).map(bold),
       ...result.bouts.flatMap((bout, i) =>
-        hanging(`${String(i + 1).padStart(2)}  `, boutWords(bout, contenders), style, dim),
+        hanging(`${String(i + 1).padStart(2)}  `, describeComparison(bout, contenders), style, dim),
       ),
     ],
     table(columns, rows, style),
@@ -44,7 +44,7 @@ export function renderTournament(result: TournamentResult, style: Style): string
   );
 }
 
-function boutWords(bout: Bout, contenders: readonly Contender[]): string {
+function describeComparison(bout: Bout, contenders: readonly Contender[]): string {
   const { challenger, holder, outcome } = bout;
   if (outcome === 'excluded') {
     const broken = contenders.find(({ name }) => name === challenger)!.excluded_by;
@@ -52,6 +52,8 @@ function boutWords(bout: Bout, contenders: readonly Contender[]): string {
   }
   if (holder === null) return `${challenger} holds the hill`;
   const gap =
-    bout.difference === null ? 'no paired rows' : `${signed(bout.difference)} (${interval(bout.interval)})`;
+    bout.difference === null
+      ? 'no paired rows'
+      : `${formatSigned(bout.difference)} (${formatInterval(bout.interval)})`;
   return `${challenger} ${outcome === 'loses' ? 'loses to' : 'takes it from'} ${holder}: ${gap}${bout.within_noise ? ', within noise' : ''}`;
 }

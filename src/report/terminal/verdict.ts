@@ -1,23 +1,23 @@
 import { plural } from '../../base/format.js';
 import type { ColumnChange, TestResult, TestStatus, Verdict, VerdictStatus } from '../../store/verdict.js';
-import { margin, percent, short, signed } from '../numbers.js';
+import { formatMargin, percent, short, formatSigned } from '../numbers.js';
 import {
-  blindSpot,
+  detectionLimit,
   byUrgency,
   causeSentence,
   gateOf,
-  isTrouble,
-  matchup,
+  needsAttention,
+  comparisonTitle,
   STATUS_MARKS,
-  tally,
+  statusCounts,
   valueOf,
-  verdictSpending,
+  verdictUsageLine,
 } from '../phrases.js';
-import { miniHistograms } from '../sparks.js';
+import { miniHistograms } from '../sparklines.js';
 import { hanging, paragraphs, table, type TableCell } from './layout.js';
 import { safe, type Style } from './style.js';
 
-/** So many tests and columns keep a verdict on a screen of 24 lines. */
+/** This many tests and columns keep a verdict on a screen of 24 lines. */
 const SHOWN_TESTS = 5;
 const SHOWN_COLUMNS = 3;
 
@@ -35,12 +35,15 @@ export function paintStatus(status: TestStatus | VerdictStatus, { colors }: Styl
 export function renderVerdict(verdict: Verdict, style: Style, verbose = false): string {
   const { colors } = style;
   const paint = (text: string): string => colors.bold(paintStatus(verdict.status, style)(text));
-  const facts = [`${tally(verdict.tests)}; ${plural(verdict.rows.total, 'row')}`, verdictSpending(verdict)];
+  const facts = [
+    `${statusCounts(verdict.tests)}; ${plural(verdict.rows.total, 'row')}`,
+    verdictUsageLine(verdict),
+  ];
   const cause = causeSentence(verdict);
   const lead = `${verdict.status.toUpperCase()}  `;
   return paragraphs(
     [
-      ...hanging(lead, matchup(verdict), style, paint),
+      ...hanging(lead, comparisonTitle(verdict), style, paint),
       ...hanging(' '.repeat(lead.length), facts.filter(Boolean).join('; '), style),
       ...(cause ? hanging('', cause, style) : []),
       ...verdict.doubts.flatMap((doubt) => hanging('? ', doubt, style, colors.yellow)),
@@ -63,7 +66,7 @@ export function closingLines({ notes, advice }: Pick<Verdict, 'notes' | 'advice'
 }
 
 function testLines(tests: readonly TestResult[], style: Style, verbose: boolean): string[] {
-  const wanted = byUrgency(tests).filter((test) => verbose || isTrouble(test));
+  const wanted = byUrgency(tests).filter((test) => verbose || needsAttention(test));
   const shown = verbose || wanted.length <= SHOWN_TESTS + 1 ? wanted : wanted.slice(0, SHOWN_TESTS);
   if (shown.length === 0) return [];
   const measured = shown.filter((test) => test.value !== null);
@@ -96,7 +99,7 @@ function testLines(tests: readonly TestResult[], style: Style, verbose: boolean)
   return [
     ...(measured.length > 0 ? [header!] : []),
     ...lines,
-    ...(hidden.length > 0 ? [style.colors.dim(`  and ${tally(hidden)}; --verbose shows all`)] : []),
+    ...(hidden.length > 0 ? [style.colors.dim(`  and ${statusCounts(hidden)}; --verbose shows all`)] : []),
   ];
 }
 
@@ -120,10 +123,10 @@ function columnLines(verdict: Verdict, style: Style, verbose: boolean): string[]
   if (!gate?.columns) return [];
   // Where the judge moved too, the app's own share is what the new scores show.
   const changes = (verdict.cause === 'both' && verdict.judge_check?.app_columns) || gate.columns;
-  if (isTrouble(gate)) return changeTable(verbose ? changes : changes.slice(0, SHOWN_COLUMNS), style);
+  if (needsAttention(gate)) return changeTable(verbose ? changes : changes.slice(0, SHOWN_COLUMNS), style);
   const clear = [
     `No column got worse beyond noise (p = ${valueOf(gate)}, must be ${gate.expected}).`,
-    blindSpot(gate),
+    detectionLimit(gate),
   ];
   return [
     ...(verbose ? [...changeTable(changes, style), ''] : []),
@@ -138,8 +141,8 @@ export function changeTable(changes: readonly ColumnChange[], style: Style): str
   ];
   const rows = changes.map((column) => [
     `  ${column.name}`,
-    signed(column.change),
-    margin(column.interval),
+    formatSigned(column.change),
+    formatMargin(column.interval),
     String(column.worse),
     String(column.better),
     short(column.adjusted_p),

@@ -22,7 +22,7 @@ function filterTests(form: HTMLFormElement): void {
   });
 }
 
-function offerCopy(command: HTMLElement): void {
+function addCopyButton(command: HTMLElement): void {
   const text = command.querySelector('code')!.textContent;
   const button = Object.assign(document.createElement('button'), { textContent: 'Copy', ariaLive: 'polite' });
   const say = (word: string): void => {
@@ -40,10 +40,10 @@ function offerCopy(command: HTMLElement): void {
 
 document.documentElement.classList.add('scripted');
 all<HTMLFormElement>('form.filters').forEach(filterTests);
-if (window.isSecureContext) all('.command').forEach(offerCopy);
+if (window.isSecureContext) all('.command').forEach(addCopyButton);
 for (const table of all('.scroll:has(.nights)')) table.scrollLeft = table.scrollWidth;
 
-// Drawing changes a figure's height, which an observer must not do in its own turn.
+// Drawing changes a figure's height, which an observer must not do inside its own callback.
 const observer = new ResizeObserver((entries) =>
   requestAnimationFrame(() => entries.forEach(({ target }) => draw(target as HTMLElement))),
 );
@@ -52,7 +52,7 @@ for (const figure of all('[data-chart]')) {
   observer.observe(figure);
 }
 
-// Paper cannot be clicked, so it gets the details of what failed.
+// A printed page cannot be expanded, so the details of failures are opened before printing.
 window.addEventListener('beforeprint', () => {
   const closed = all<HTMLDetailsElement>('.test[data-status="failed"]:not([open])');
   for (const test of closed) test.open = true;

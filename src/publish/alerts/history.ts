@@ -8,23 +8,26 @@ import { listVerdicts, type VerdictOutline } from '../../store/verdicts.js';
 import type { Workspace } from '../../workspace/workspace.js';
 import type { RunContext } from '../publish.js';
 
-export interface Past {
+export interface AlertHistory {
   /** An ad hoc test of a stored run that has a verdict already. */
-  secondLook: boolean;
+  adHocRetest: boolean;
   /** How the night before ended; for a run that is tested again, how its last test did. */
   previous: Outcome['status'] | undefined;
 }
 
-/** Each app's nights are a series of their own, as are imported runs, and files. */
-export async function lookBack(
+/** Finds the previous outcome in the same series. Each app is one series, as are imported runs, and files. */
+export async function readAlertHistory(
   workspace: Workspace,
   outcome: Outcome,
   underWay: RunContext['underWay'],
-): Promise<Past> {
+): Promise<AlertHistory> {
   const verdict = outcome.status === 'stopped' ? undefined : outcome;
   const earlier = (await listVerdicts(workspace.store)).filter(({ id }) => id !== verdict?.id);
   if (verdict?.experiment_id === null)
-    return { secondLook: false, previous: earlier.findLast((other) => other.experiment_id === null)?.status };
+    return {
+      adHocRetest: false,
+      previous: earlier.findLast((other) => other.experiment_id === null)?.status,
+    };
 
   const own = new Map<string | null, VerdictOutline>();
   for (const other of earlier)
@@ -35,13 +38,13 @@ export async function lookBack(
   const night = runs.findLast((run, i) => (at < 0 || i <= at) && run.app?.name === app && own.has(run.id));
   const last = night && own.get(night.id);
 
-  // A stop leaves no verdict, so its time is kept: the next pass is then a recovery.
+  // A stopped job has no verdict, so its time is stored. The next pass then counts as a recovery.
   const file = path.join(workspace.store.folder, 'stops', `${fingerprint(app ?? null)}.txt`);
   const stopped = fs.existsSync(file) && fs.readFileSync(file, 'utf8') > (last?.created_at ?? '');
   if (!verdict) writeAtomic(file, timestamp());
   const again = verdict !== undefined && own.has(verdict.experiment_id);
   return {
-    secondLook: again && verdict.ad_hoc === true,
+    adHocRetest: again && verdict.ad_hoc === true,
     previous: stopped && !again ? 'stopped' : last?.status,
   };
 }

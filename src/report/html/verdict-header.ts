@@ -1,17 +1,17 @@
 import { formatInteger, minute, plural } from '../../base/format.js';
 import type { Verdict } from '../../store/verdict.js';
-import { causeSentence, gateOf, tally, verdictSpending } from '../phrases.js';
+import { causeSentence, gateOf, statusCounts, verdictUsageLine } from '../phrases.js';
 import { type Html, html } from './markup.js';
 import { lead, name } from './parts.js';
 
 /** The verdict, its cause and what to do. */
-export function answer(verdict: Verdict): Html {
+export function verdictHeader(verdict: Verdict): Html {
   const { rows, baseline, doubts, advice } = verdict;
   const cause = causeSentence(verdict)?.replaceAll('(p = ', '(p\u00a0=\u00a0');
   const facts = [
-    tally(verdict.tests),
+    statusCounts(verdict.tests),
     `${plural(rows.total, 'row')}${rows.unscored > 0 ? `, ${formatInteger(rows.unscored)} unscored` : ''}`,
-    verdictSpending(verdict),
+    verdictUsageLine(verdict),
     `${minute(verdict.created_at)} UTC`,
   ];
   const notes = [
@@ -42,7 +42,7 @@ export function answer(verdict: Verdict): Html {
       html`<div class="next">
         <h2>What to do</h2>
         <ul>
-          ${advice.map(step)}
+          ${advice.map(adviceItem)}
         </ul>
       </div>`,
   });
@@ -65,7 +65,7 @@ function headline(verdict: Verdict): string {
 }
 
 /** Advice reads "why: command". */
-function step(advice: string): Html {
+function adviceItem(advice: string): Html {
   const at = advice.indexOf(': sumdrift ');
   if (at < 0) return html`<li>${advice}</li>`;
   return html`<li>
