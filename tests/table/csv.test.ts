@@ -162,6 +162,10 @@ test('a row of units and a last row of totals are skipped, but not an id "total"
   expect(notices).toMatch(/line 2, which holds units.*line 5, which holds totals/s);
 });
 
+test('a currency sign alone is a unit', async () => {
+  expect((await read('t.csv', 'id,n,cost\n,-,$\na,1,2\nb,3,4\n')).values.cost).toEqual([2, 4]);
+});
+
 test('a row "total" that ends a batch stays in its place', async () => {
   const ids = Array.from({ length: 130 }, (_, i) => (i === 126 ? 'total' : `d${i}`));
   expect((await read('t.csv', `id,n\n${ids.map((id) => `${id},1\n`).join('')}`)).values.id).toEqual(ids);

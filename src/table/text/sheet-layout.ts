@@ -26,7 +26,7 @@ const filled = (row: Row): number => row.filter((cell) => !isEmpty(cell)).length
 const headerText = (cell: unknown): string => (toText(cell) ?? '').trim();
 const isNumber = (cell: unknown): boolean => numberText(headerText(cell), '.') !== undefined;
 
-const UNIT = /^(?:-|%|[([][\p{L}%$€£/ -]{1,20}[)\]]|ms|s|sec|seconds|tokens|words|USD|EUR)$/u;
+const UNIT = /^(?:[-%$€£]|[([][\p{L}%$€£/ -]{1,20}[)\]]|ms|s|sec|seconds|tokens|words|USD|EUR)$/u;
 const TOTAL = /^(?:(?:grand )?totals?|sum|average|mean|summe|gesamt)\s?:?$/i;
 
 /** No id, and nothing but units. */
