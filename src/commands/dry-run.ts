@@ -1,4 +1,5 @@
-import { type Role, ROLES } from '../llm/calls.js';
+import { BUILTIN } from '../config/project.js';
+import { isLocal, type Role, ROLES } from '../llm/calls.js';
 import { requestBody, requestUrl } from '../llm/request.js';
 import type { RunEstimate } from '../report/views.js';
 import { Estimate, type RoleEstimate } from '../run/estimate.js';
@@ -21,8 +22,9 @@ export async function estimateRun(given: RunOptions = {}): Promise<RunEstimate> 
   }
   const shown = (role: Role): RunEstimate['first_request'] => {
     const call = estimate.first[role];
-    if (!call) return null;
-    const { request, endpoint } = call;
+    if (!call?.request) return null;
+    const { request } = call;
+    const endpoint = isLocal(call) ? BUILTIN : call.endpoint;
     const config = job.project.config.endpoints[endpoint];
     if (!config) return { endpoint, url: null, body: { model: request.model, messages: request.messages } };
     return { endpoint, url: requestUrl(request, config), body: requestBody(request, config) };

@@ -1,13 +1,13 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import * as z from 'zod';
+import type { AppConfig } from '../apps/chat.js';
 import { InputError } from '../base/errors.js';
 import { shownPath, writeAtomic } from '../base/files.js';
 import { shippedFile } from '../base/package.js';
 import { endpointSchema } from '../config/endpoint.js';
 import { CONFIG_FILE } from '../config/project.js';
 import { RUN_CONFIG_FILE } from '../config/run-config.js';
-import type { AppConfig } from '../config/schema.js';
 import { SUITE_FILE } from '../config/suite-file.js';
 import { boolean, checkOptions, text } from './options.js';
 

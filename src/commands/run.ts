@@ -1,7 +1,6 @@
 import { InputError } from '../base/errors.js';
 import { formatInteger, plural } from '../base/format.js';
 import { defined } from '../base/objects.js';
-import { findApp } from '../config/project.js';
 import { parseShard } from '../documents/shard.js';
 import {
   type Published,
@@ -75,7 +74,7 @@ export interface Planned {
 
 export async function planRun(given: RunOptions): Promise<Planned> {
   const workspace = new Workspace(given);
-  const project = workspace.requireProject();
+  workspace.requireProject();
   const part = given.shard === undefined ? undefined : parseShard(given.shard);
   const resumed = given.resume
     ? findJournal(workspace, typeof given.resume === 'string' ? given.resume : given.name, given.app, part)
@@ -100,7 +99,7 @@ export async function planRun(given: RunOptions): Promise<Planned> {
       ...options,
       part,
       summariesFile,
-      app: summariesFile ? undefined : findApp(project, options.app),
+      app: summariesFile ? undefined : workspace.app(options.app),
     });
   }
   if (job.spec.part && (options.test || options.setBaseline || options.failFast)) {

@@ -93,7 +93,7 @@ async function targetOf(
   options: AddTestOptions,
 ): Promise<(SuiteContext & { fromPipeline: boolean }) | undefined> {
   if (options.run === undefined && workspace.project) {
-    const { shape, runConfig } = await planJob(workspace, { app: workspace.project.apps[0] });
+    const { shape, runConfig } = await planJob(workspace, { app: workspace.app() });
     return { experiment: shape, baselines: [], runConfig, fromPipeline: true };
   }
   if (options.run === undefined && (await workspace.catalog()).runs.length === 0) return undefined;

@@ -1,12 +1,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { readText } from '../base/decode.js';
 import { InputError } from '../base/errors.js';
 import { suggest } from '../base/suggest.js';
 import { JsonFile, type KeyPath } from './json-file.js';
 import type { EmbeddingsConfig } from './metrics.js';
 import {
-  type AppConfig,
   type Config,
   configSchema,
   DEFAULT_JUDGE,
@@ -16,22 +14,13 @@ import {
 
 export const CONFIG_FILE = 'sumdrift.json';
 export const BUILTIN = 'builtin';
-export const PLACEHOLDER = '{raw_document}';
 
-const DEFAULT_PROMPT = `Summarize this document in three sentences.\n\n${PLACEHOLDER}`;
-
-/** The thing under test, with every default filled in and every prompt file read. */
-export interface App extends Omit<AppConfig, 'prompt_file' | 'system_prompt_file' | 'description'> {
-  name: string;
-  endpoint: string;
-  model: string;
-  prompt: string;
-}
-
-export interface Judge extends JudgeConfig {
+export interface ModelChoice {
   endpoint: string;
   model: string;
 }
+
+export type Judge = JudgeConfig & ModelChoice;
 
 export interface Embeddings extends EmbeddingsConfig {
   endpoint: string;
@@ -43,8 +32,6 @@ export interface Project {
   root: string;
   config: Config;
   documents: DocumentsConfig;
-  /** In the file's order; the first is the default. */
-  apps: App[];
   judge: Judge;
   embeddings: Embeddings | undefined;
 }
@@ -67,8 +54,6 @@ export function loadProject(configPath: string): Project {
       'Remove it, or give this endpoint another name.',
     );
   }
-  const apps = file.keysAt(['apps']).map((name) => resolveApp(name, config, file, root));
-  if (apps.length === 0) throw file.error(['apps'], 'there is no app', 'Add one, such as "basic": {}.');
   const documents = typeof config.documents === 'string' ? { path: config.documents } : config.documents;
   const judge = config.judge ?? DEFAULT_JUDGE;
   const embeddings = config.embeddings && {
@@ -82,57 +67,19 @@ export function loadProject(configPath: string): Project {
     root,
     config,
     documents: { ...documents, path: path.resolve(root, documents.path) },
-    apps,
     embeddings,
     judge: { ...judge, ...resolveModel(judge, 'heuristic', ['judge'], config, file) },
   };
 }
 
-export function findApp(project: Project, name: string | undefined): App {
-  const app = project.apps.find((candidate) => name === undefined || candidate.name === name);
-  if (app) return app;
-  const names = project.apps.map((candidate) => candidate.name);
-  throw project.file.error(['apps'], `there is no app "${name}"`, suggest(name!, names, 'apps'));
-}
-
-function resolveApp(name: string, config: Config, file: JsonFile, root: string): App {
-  const app = config.apps[name];
-  const at = ['apps', name];
-  if (!app || !Object.hasOwn(config.apps, name))
-    throw file.error(at, 'this name is reserved', 'Choose another.');
-  const read = (key: 'prompt' | 'system_prompt'): string | undefined => {
-    const promptFile = app[`${key}_file`];
-    if (promptFile === undefined) return app[key];
-    if (app[key] !== undefined)
-      throw file.error([...at, key], `both "${key}" and "${key}_file" are set`, 'Keep one.');
-    // A checkout on Windows must not make it another app.
-    return readText(path.resolve(root, promptFile)).replaceAll('\r\n', '\n');
-  };
-  const prompt = read('prompt') ?? DEFAULT_PROMPT;
-  if (!prompt.includes(PLACEHOLDER)) {
-    throw file.error(
-      [...at, app.prompt_file ? 'prompt_file' : 'prompt'],
-      `the prompt has no ${PLACEHOLDER}, so the model would never see the document`,
-      `Put ${PLACEHOLDER} where the document's text belongs.`,
-    );
-  }
-  const { prompt_file, system_prompt_file, description, ...settings } = app;
-  return {
-    ...settings,
-    name,
-    ...resolveModel(app, 'ranked', at, config, file),
-    prompt,
-    system_prompt: read('system_prompt'),
-  };
-}
-
-function resolveModel(
+/** Fills in the endpoint and model of the settings at `at`, where the config leaves no doubt of them. */
+export function resolveModel(
   given: { endpoint?: string; model?: string },
   builtinModel: string,
   at: KeyPath,
   config: Config,
   file: JsonFile,
-): { endpoint: string; model: string } {
+): ModelChoice {
   const own = Object.keys(config.endpoints);
   const known = [...own, BUILTIN];
   if (given.endpoint === undefined && own.length > 1) {

@@ -17,18 +17,6 @@ const documentsSchema = z.strictObject({
 });
 export type DocumentsConfig = z.infer<typeof documentsSchema>;
 
-const appSchema = z.strictObject({
-  description: z.string().optional(),
-  endpoint: text.optional(),
-  model: text.optional(),
-  system_prompt: z.string().optional(),
-  system_prompt_file: text.optional(),
-  prompt: z.string().optional(),
-  prompt_file: text.optional(),
-  ...samplingShape,
-});
-export type AppConfig = z.infer<typeof appSchema>;
-
 const judgeSchema = z.strictObject({
   endpoint: text.optional(),
   model: text.optional(),
@@ -65,7 +53,8 @@ export const configSchema = z.strictObject({
   $schema: z.string().optional(),
   documents: z.union([text, documentsSchema]),
   endpoints: z.record(text, endpointSchema).default({}),
-  apps: z.record(text, appSchema),
+  /** Each kind of app checks its own settings. */
+  apps: z.record(text, z.looseObject({})),
   judge: judgeSchema.optional(),
   /** By model name. */
   prices: z.record(text, priceSchema).default({}),

@@ -1,5 +1,7 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Sampling } from '../config/endpoint.js';
-import type { ChatRequest, ChatResult, Message } from './chat.js';
+import { BUILTIN } from '../config/project.js';
+import type { CallOptions, ChatRequest, ChatResult, Message } from './chat.js';
 import { estimateTokens } from './request.js';
 
 /** The result of one call, as the journal keeps it. */
@@ -39,22 +41,14 @@ export function tokensOf(entries: readonly JournalEntry[]): {
   };
 }
 
-export interface Call {
-  key: string;
-  endpoint: string;
-  request: ChatRequest;
-  /** Set for the builtin endpoint, which computes its answer. */
-  compute?: () => ChatResult;
-}
-
 export function requestOf(
-  user: Sampling & { model: string },
+  settings: Sampling & { model: string },
   origin: string,
   documentId: string,
   messages: Message[],
   output?: ChatRequest['output'],
 ): ChatRequest {
-  const { model, temperature, max_tokens, max_tokens_field, extra_body } = user;
+  const { model, temperature, max_tokens, max_tokens_field, extra_body } = settings;
   return {
     model,
     temperature,
@@ -72,11 +66,44 @@ export function promptTokens({ messages }: ChatRequest): number {
   return messages.reduce((sum, { content }) => sum + estimateTokens(content), 0);
 }
 
-/** The builtin endpoint counts four bytes as a token. */
-export function computed(request: ChatRequest, answer: () => { text: string; cutOff: boolean }): ChatResult {
-  const start = performance.now();
-  const reply = answer();
-  const latencyMs = Math.round((performance.now() - start) * 1000) / 1000;
-  const usage = { prompt_tokens: promptTokens(request), completion_tokens: estimateTokens(reply.text) };
-  return { outcome: 'ok', ...reply, model: request.model, latencyMs, usage, attempts: 1 };
+/** A call to a model, which any engine can make. */
+export interface ModelCall {
+  key: string;
+  endpoint: string;
+  request: ChatRequest;
+}
+
+/** A call that this process makes itself, whatever the engine. It has no price. */
+export interface LocalCall {
+  key: string;
+  perform(options: CallOptions): Promise<ChatResult>;
+  /** What a model would have been sent, for `--dry-run`. */
+  request?: ChatRequest;
+}
+
+export type Call = ModelCall | LocalCall;
+
+export function isLocal(call: Call): call is LocalCall {
+  return 'perform' in call;
+}
+
+/** A call to `endpoint`. The builtin endpoint computes `builtinAnswer`, and counts four bytes as a token. */
+export function callTo(
+  endpoint: string,
+  key: string,
+  request: ChatRequest,
+  builtinAnswer: () => { text: string; cutOff: boolean },
+): Call {
+  if (endpoint !== BUILTIN) return { key, endpoint, request };
+  const perform = async ({ drain }: CallOptions): Promise<ChatResult> => {
+    // Lets signals and the progress bar have their turn.
+    await nextTurn();
+    drain?.throwIfAborted();
+    const start = performance.now();
+    const reply = builtinAnswer();
+    const latencyMs = Math.round((performance.now() - start) * 1000) / 1000;
+    const usage = { prompt_tokens: promptTokens(request), completion_tokens: estimateTokens(reply.text) };
+    return { outcome: 'ok', ...reply, model: request.model, latencyMs, usage, attempts: 1 };
+  };
+  return { key, request, perform };
 }

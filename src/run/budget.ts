@@ -38,7 +38,7 @@ export function withBudget(
     dearest[role] = Math.max(dearest[role] ?? 0, cost);
   };
   const guess = (call: Call): number =>
-    costOf(prices[roleOf(call.key)], promptTokens(call.request), completionTokens(call));
+    costOf(prices[roleOf(call.key)], call.request ? promptTokens(call.request) : 0, completionTokens(call));
 
   for (let i = 0; i < journal.documentCount; i++) {
     for (const { key, result } of journal.entries(i)) {

@@ -17,9 +17,9 @@ export interface RoleEstimate {
 }
 
 export function completionTokens({ key, request }: Call): number {
-  const ratings = (request.output?.schema.required as unknown[] | undefined)?.length ?? 0;
+  const ratings = (request?.output?.schema.required as unknown[] | undefined)?.length ?? 0;
   return Math.min(
-    request.max_tokens ?? Infinity,
+    request?.max_tokens ?? Infinity,
     key === SUMMARY_KEY ? SUMMARY_TOKENS : ratings * TOKENS_PER_RATING,
   );
 }
@@ -59,6 +59,7 @@ export class Estimate {
     const role = roleOf(call.key);
     this.first[role] ??= call;
     this.#totals[role].calls++;
+    if (!call.request) return;
     this.#totals[role].prompt_tokens += promptTokens(call.request) + summaryTokens;
     this.#totals[role].completion_tokens += completionTokens(call);
   }

@@ -1,9 +1,10 @@
 import { execFileSync } from 'node:child_process';
 import { randomInt } from 'node:crypto';
 import path from 'node:path';
+import type { App } from '../apps/app.js';
 import { ID_COLUMN } from '../base/columns.js';
 import { defined } from '../base/objects.js';
-import type { App, Project } from '../config/project.js';
+import type { Project } from '../config/project.js';
 import type { RunConfig } from '../config/run-config.js';
 import { type Document, fromPlain } from '../documents/document.js';
 import { openSummaries } from '../documents/given-summaries.js';
@@ -14,7 +15,6 @@ import type { Shape } from '../query/frame.js';
 import { Journal, type JournalHeader } from '../store/journal.js';
 import { defaultRunName } from '../store/runs.js';
 import { newId, STORE_FORMAT, timestamp } from '../store/store.js';
-import { placeholdersIn } from '../text/template.js';
 import { cellFits, checkColumns, defaultRunConfig, wrongType } from '../workspace/check-columns.js';
 import type { FileOptions } from '../workspace/open-run.js';
 import type { Workspace } from '../workspace/workspace.js';
@@ -22,13 +22,7 @@ import { runFields } from './columns.js';
 import { checkInputs, dropUnratable, withBaselineSummaries } from './job-inputs.js';
 import type { RunJournal } from './journal.js';
 import { type Prices, pricesFor } from './ledger.js';
-import {
-  describeApp,
-  describeEmbeddings,
-  describeJudge,
-  makePipeline,
-  type PipelineConfig,
-} from './pipeline.js';
+import { describeEmbeddings, describeJudge, makePipeline, type PipelineConfig } from './pipeline.js';
 
 /** What a run is to be made of. */
 export interface JobSpec extends FileOptions, Choice {
@@ -70,11 +64,7 @@ export async function planJob(workspace: Workspace, spec: JobSpec): Promise<Job>
   const declared = (found?.columns ?? []).filter(({ name }) => !reserved.includes(name));
   const options = {
     reserved,
-    knownColumns: [
-      ...declared.map(({ name }) => name),
-      ...inputs,
-      ...placeholdersIn(`${spec.app?.system_prompt}${spec.app?.prompt}`),
-    ],
+    knownColumns: [...declared.map(({ name }) => name), ...inputs, ...(spec.app?.inputs ?? [])],
     textColumns: declared.filter(({ type }) => type === 'string').map(({ name }) => name),
     notice: workspace.notice,
   };
@@ -167,7 +157,7 @@ export async function startJournal(
       shard: spec.part && { ...spec.part, of: whole },
       started_at: started,
       row_id: [ID_COLUMN],
-      app: pipeline.app ? describeApp(pipeline.app) : extras.app,
+      app: pipeline.app?.meta ?? extras.app,
       judge: describeJudge(pipeline),
       embeddings: describeEmbeddings(pipeline),
       documents: { source: path.basename(job.documents.file), fingerprint },

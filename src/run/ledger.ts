@@ -1,8 +1,7 @@
-import { BUILTIN } from '../config/project.js';
 import type { Price } from '../config/schema.js';
 import { type JournalEntry, type Role, roleOf, ROLES, sumKnown } from '../llm/calls.js';
 import type { RunUsage, Spend } from '../store/run-meta.js';
-import type { PipelineConfig } from './pipeline.js';
+import { type PipelineConfig, remoteModel } from './pipeline.js';
 
 const FREE: Price = { input_per_million: 0, output_per_million: 0 };
 
@@ -12,12 +11,13 @@ const BATCH_FACTOR = 0.5;
 /** Each role's price; undefined where the config gives none. */
 export type Prices = Record<Role, Price | undefined>;
 
-export function pricesFor({ app, judge, embeddings }: PipelineConfig, prices: Record<string, Price>): Prices {
-  const of = (user: { endpoint: string; model: string } | undefined): Price | undefined => {
-    if (!user || user.endpoint === BUILTIN) return FREE;
-    return Object.hasOwn(prices, user.model) ? prices[user.model] : undefined;
+export function pricesFor(pipeline: PipelineConfig, prices: Record<string, Price>): Prices {
+  const of = (role: Role): Price | undefined => {
+    const model = remoteModel(pipeline, role)?.model;
+    if (model === undefined) return FREE;
+    return Object.hasOwn(prices, model) ? prices[model] : undefined;
   };
-  return { app: of(app), judge: of(judge), embeddings: of(embeddings) };
+  return { app: of('app'), judge: of('judge'), embeddings: of('embeddings') };
 }
 
 export function costOf(price: Price, promptTokens: number, completionTokens: number): number {

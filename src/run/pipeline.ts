@@ -1,14 +1,14 @@
+import type { App } from '../apps/app.js';
 import { fingerprint } from '../base/fingerprint.js';
-import { suggest } from '../base/suggest.js';
 import { BUILTIN_JUDGE_VERSION } from '../builtin/judge.js';
-import { BUILTIN_MODELS } from '../builtin/summarize.js';
-import { type App, BUILTIN, type Embeddings, type Project } from '../config/project.js';
+import { BUILTIN, type Embeddings, type ModelChoice, type Project } from '../config/project.js';
 import { JudgeForm } from '../judge/form.js';
 import type { JudgePlan } from '../judge/judgement.js';
 import { BASELINE_SUMMARY, metricsOf } from '../judge/metrics.js';
 import type { Metric } from '../judge/rubrics.js';
+import { type Role, ROLES } from '../llm/calls.js';
 import type { DerivedColumn } from '../query/descriptors/derive.js';
-import type { AppMeta, JudgeMeta, RunMeta } from '../store/run-meta.js';
+import type { JudgeMeta, RunMeta } from '../store/run-meta.js';
 import type { Field } from '../table/column.js';
 
 /** All that decides which calls a document needs, and what its row looks like. */
@@ -29,14 +29,7 @@ export function makePipeline(
   extraFields: readonly Field[],
   seed: number,
 ): PipelineConfig {
-  if (app?.endpoint === BUILTIN && !(BUILTIN_MODELS as readonly string[]).includes(app.model)) {
-    const remedy = `${suggest(app.model, BUILTIN_MODELS, 'builtin models')} For an LLM, add it under "endpoints".`;
-    throw project.file.error(
-      ['apps', app.name, 'model'],
-      `the builtin endpoint has no model "${app.model}"`,
-      remedy,
-    );
-  }
+  app?.check?.();
   const { judge } = project;
   const metrics = metricsOf(project);
   const standard = metrics.filter(({ inputs }) => !inputs);
@@ -57,21 +50,17 @@ export function makePipeline(
   };
 }
 
-// Fingerprints leave out how a model is reached (address, key, limits, the names of fields), so that mending those
-// neither blocks a resume nor makes two runs look different.
-
-export function describeApp(app: App): AppMeta {
-  const { name, endpoint, model, system_prompt, prompt, temperature, max_tokens, extra_body } = app;
-  const settings = { model, system_prompt, prompt, temperature, max_tokens };
-  return {
-    name,
-    endpoint,
-    ...settings,
-    fingerprint: fingerprint({ ...settings, extra_body }),
-    reported_models: [],
-  };
+/** The model that a role's calls go to; undefined where they are local calls, or there are none. */
+export function remoteModel(pipeline: PipelineConfig, role: Role): ModelChoice | undefined {
+  const choice = role === 'app' ? pipeline.app?.model : pipeline[role];
+  return choice?.endpoint === BUILTIN ? undefined : choice;
 }
 
+export function remoteEndpoints(pipeline: PipelineConfig): string[] {
+  return [...new Set(ROLES.flatMap((role) => remoteModel(pipeline, role)?.endpoint ?? []))];
+}
+
+/** Like an app's, its fingerprint leaves out how the model is reached. */
 export function describeJudge({ judge, forms }: PipelineConfig): JudgeMeta {
   const { endpoint, model, temperature, max_tokens, extra_body, per_metric, samples, aggregate } = judge;
   const builtin = endpoint === BUILTIN;

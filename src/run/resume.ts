@@ -1,14 +1,13 @@
 import path from 'node:path';
 import { InputError } from '../base/errors.js';
 import { shownPath } from '../base/files.js';
-import { findApp } from '../config/project.js';
 import type { Shard } from '../documents/shard.js';
 import { type Role, roleOf } from '../llm/calls.js';
 import { Journal, type JournalHeader, type JournalListing, listJournals } from '../store/journal.js';
 import type { Workspace } from '../workspace/workspace.js';
 import type { Job, JobSpec, OpenJournal } from './job.js';
 import type { RunJournal } from './journal.js';
-import { describeApp, describeEmbeddings, describeJudge } from './pipeline.js';
+import { describeEmbeddings, describeJudge } from './pipeline.js';
 
 /** The latest journal that no live process has, or the one that `reference` names. */
 export function findJournal(
@@ -40,7 +39,7 @@ export function findJournal(
 export function specOf(workspace: Workspace, header: JournalHeader): JobSpec {
   const { limit, seed, shard: part, summaries_file: summaries } = header;
   if (summaries) return { limit, seed, part, summariesFile: path.resolve(workspace.root, summaries) };
-  return { limit, seed, part, app: findApp(workspace.requireProject(), header.app?.name) };
+  return { limit, seed, part, app: workspace.app(header.app?.name) };
 }
 
 /** Takes a journal over, unless its rows would then come from two different apps, judges or sets of documents. */
@@ -49,7 +48,7 @@ export async function reopenJournal(job: Job, { folder, header }: JournalListing
   try {
     const { app } = job.pipeline;
     const now = {
-      app: app ? describeApp(app) : header.app,
+      app: app?.meta ?? header.app,
       judge: describeJudge(job.pipeline),
       embeddings: describeEmbeddings(job.pipeline),
     };
@@ -63,8 +62,8 @@ export async function reopenJournal(job: Job, { folder, header }: JournalListing
     // A setting that the endpoint refused may be mended, since no reply was ever made with it.
     const mended = (role: Role): boolean => header.stopped !== undefined && !hasReply(journal, role);
     const config = job.project.file.name;
-    if (now.app?.prompt !== header.app?.prompt || now.app?.system_prompt !== header.app?.system_prompt)
-      refuse(config, 'the prompts have');
+    const changedTask = header.app && app?.changedTask?.(header.app);
+    if (changedTask) refuse(config, changedTask);
     if (now.app?.fingerprint !== header.app?.fingerprint && !mended('app'))
       refuse(config, "the app's model or settings have");
     if (now.judge.fingerprint !== header.judge.fingerprint && !mended('judge'))

@@ -1,12 +1,13 @@
 import path from 'node:path';
+import type { App, Variation } from '../apps/app.js';
 import { readText } from '../base/decode.js';
 import { InputError } from '../base/errors.js';
-import { type App, BUILTIN, findApp, PLACEHOLDER } from '../config/project.js';
+import { BUILTIN } from '../config/project.js';
 import { retryableRows } from '../run/assemble.js';
 import { type CallingOptions, connectJob } from '../run/engines/engine.js';
 import { type Job, type OpenJournal, startJournal } from '../run/job.js';
 import { produceRun, retireJournal } from '../run/life-cycle.js';
-import { describeApp, describeJudge } from '../run/pipeline.js';
+import { describeJudge } from '../run/pipeline.js';
 import { reopenJournal, reopenRejected } from '../run/resume.js';
 import { type JournalHeader, listJournals } from '../store/journal.js';
 import type { RunMeta } from '../store/run-meta.js';
@@ -16,32 +17,22 @@ import type { Workspace } from '../workspace/workspace.js';
 
 /** The chosen apps, or each prompt file in the first app's settings; each of them with every model, if any is named. */
 export function lineUp(workspace: Workspace, settings: TournamentRecord['settings']): App[] {
-  const project = workspace.requireProject();
+  const { endpoints } = workspace.requireProject().config;
   const { apps = [], prompts = [], models = [] } = settings;
-  const fromFiles = prompts.map((file): App => {
-    const prompt = readText(workspace.resolve(file)).replaceAll('\r\n', '\n');
-    if (!prompt.includes(PLACEHOLDER))
-      throw new InputError({
-        file,
-        problem: `the prompt has no ${PLACEHOLDER}`,
-        remedy: `Put ${PLACEHOLDER} where the document's text belongs.`,
-      });
-    return { ...project.apps[0]!, name: path.parse(file).name, prompt };
-  });
+  const fromFiles = prompts.map((file) =>
+    vary(workspace.app(), '--prompt', {
+      name: path.parse(file).name,
+      template: { file, text: readText(workspace.resolve(file)) },
+    }),
+  );
   const chosen =
     apps.length + prompts.length > 0
-      ? [...apps.map((name) => findApp(project, name)), ...fromFiles]
-      : project.apps;
+      ? [...apps.map((name) => workspace.app(name)), ...fromFiles]
+      : [...workspace.apps];
   const withModel = (app: App, given: string): App => {
-    const endpoint = [BUILTIN, ...Object.keys(project.config.endpoints)].find((name) =>
-      given.endsWith(`@${name}`),
-    );
-    return {
-      ...app,
-      name: `${app.name}/${given}`,
-      model: endpoint ? given.slice(0, -endpoint.length - 1) : given,
-      endpoint: endpoint ?? app.endpoint,
-    };
+    const endpoint = [BUILTIN, ...Object.keys(endpoints)].find((name) => given.endsWith(`@${name}`));
+    const model = endpoint ? given.slice(0, -endpoint.length - 1) : given;
+    return vary(app, '--model', { name: `${app.name}/${given}`, model, endpoint });
   };
   const all =
     models.length > 0 ? chosen.flatMap((app) => models.map((model) => withModel(app, model))) : chosen;
@@ -52,6 +43,15 @@ export function lineUp(workspace: Workspace, settings: TournamentRecord['setting
       remedy: 'Name each app, prompt and model once.',
     });
   return all;
+}
+
+function vary(app: App, flag: string, variation: Variation): App {
+  if (app.vary) return app.vary(variation);
+  throw new InputError({
+    place: flag,
+    problem: `it does not apply to the app "${app.name}"`,
+    remedy: 'Add each variant to the config as an app of its own.',
+  });
 }
 
 /** A run for each job. What the tournament has paid for already, with the same app, judge and documents, is used. */
@@ -68,7 +68,7 @@ export async function runContenders(
   begin();
   const runs: RunMeta[] = [];
   for (const job of jobs) {
-    const app = describeApp(job.pipeline.app!);
+    const app = job.pipeline.app!.meta;
     const judge = describeJudge(job.pipeline);
     const fits = (made: RunMeta | JournalHeader): boolean =>
       made.tournament === tournament &&

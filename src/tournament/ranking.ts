@@ -8,7 +8,6 @@ import type { Query } from '../query/query.js';
 import { quoteColumn } from '../query/syntax.js';
 import { isNull } from '../query/values.js';
 import { retryableRows } from '../run/assemble.js';
-import { describeApp } from '../run/pipeline.js';
 import type { TournamentRecord } from '../store/tournaments.js';
 import { evaluateSuite } from '../suite/evaluate.js';
 import type { PlannedTest } from '../suite/plan.js';
@@ -126,11 +125,7 @@ export async function conclude(
     notes.push(
       `Calls failed for ${waiting.map(({ contender }) => contender.name).join(', ')}, so this result is not final.`,
     );
-  else if (
-    winner &&
-    byApp &&
-    winner.run.meta!.app!.fingerprint !== describeApp(workspace.project!.apps[0]!).fingerprint
-  )
+  else if (winner && byApp && winner.run.meta!.app!.fingerprint !== workspace.app().meta.fingerprint)
     notes.push(`"sumdrift run" uses the first app of the config, which is not ${winner.contender.name}.`);
   const unknown =
     waiting.length > 0 || (!winner && entrants.some(({ contender }) => !brokeARule(contender, constraints)));

@@ -1,5 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import type { App } from '../apps/app.js';
+import { loadApps } from '../apps/kinds.js';
+import { suggest } from '../base/suggest.js';
 import type { Environment } from '../config/env.js';
 import { findConfig, loadProject, noProject, type Project } from '../config/project.js';
 import { loadRunConfig, RUN_CONFIG_FILE, type RunConfig } from '../config/run-config.js';
@@ -29,6 +32,8 @@ export class Workspace {
   readonly cwd: string;
   readonly env: Environment;
   readonly project: Project | undefined;
+  /** The project's apps; the first is the default. */
+  readonly apps: readonly App[];
   readonly root: string;
   readonly store: Store;
   readonly notice: (message: string) => void;
@@ -44,6 +49,7 @@ export class Workspace {
     };
     const config = options.config === undefined ? findConfig(this.cwd) : this.resolve(options.config);
     this.project = config === undefined ? undefined : loadProject(config);
+    this.apps = this.project ? loadApps(this.project) : [];
     this.root = this.project?.root ?? this.cwd;
     const configured = path.resolve(this.root, this.project?.config.store ?? STORE_FOLDER);
     this.store = new Store(options.store === undefined ? configured : this.resolve(options.store));
@@ -56,6 +62,15 @@ export class Workspace {
   requireProject(): Project {
     if (!this.project) throw noProject(this.cwd);
     return this.project;
+  }
+
+  /** The app of this name; with none, the first. */
+  app(name?: string): App {
+    const { file } = this.requireProject();
+    const app = this.apps.find((candidate) => name === undefined || candidate.name === name);
+    if (app) return app;
+    const names = this.apps.map((candidate) => candidate.name);
+    throw file.error(['apps'], `there is no app "${name}"`, suggest(name!, names, 'apps'));
   }
 
   catalog(baselines?: readonly string[]): Promise<Catalog> {

@@ -4,7 +4,8 @@ import { type Role, ROLES } from '../../llm/calls.js';
 import type { Workspace } from '../../workspace/workspace.js';
 import { withBudget } from '../budget.js';
 import type { Job, OpenJournal } from '../job.js';
-import { type Caller, connect, remoteEndpoints } from './direct/caller.js';
+import { remoteEndpoints, remoteModel } from '../pipeline.js';
+import { type Caller, connect } from './direct/caller.js';
 import { execute, type ExecuteOptions, type Watcher } from './direct/execute.js';
 
 export interface CallingOptions extends ExecuteOptions {
@@ -28,7 +29,7 @@ export async function connectJob(workspace: Workspace, job: Job, options: Callin
   const { project, pipeline, prices } = job;
   const unpriced = ROLES.find((role) => !prices[role]);
   if (options.maxCost !== undefined && unpriced) {
-    const { model } = pipeline[unpriced]!;
+    const { model } = remoteModel(pipeline, unpriced)!;
     const example = `"prices": { "${model}": { "input_per_million": 0.15, "output_per_million": 0.6 } }`;
     throw project.file.error(
       ['prices'],
@@ -41,7 +42,7 @@ export async function connectJob(workspace: Workspace, job: Job, options: Callin
   const names = remoteEndpoints(pipeline);
   const env = names.length > 0 ? await withDotEnv(workspace.env, workspace.root) : workspace.env;
   if (options.batch) return (await import('./batch/engine.js')).batchEngine(workspace, job, env);
-  const caller = await connect(project, names, env, workspace.notice);
+  const caller = await connect(job, names, env, workspace.notice);
   return { drive: (...args) => driveCaller(job, caller, ...args), close: () => caller.close() };
 }
 

@@ -1,6 +1,6 @@
 import type { StoppedError } from '../../../base/errors.js';
 import type { Price } from '../../../config/schema.js';
-import { type Call, type JournalEntry, promptTokens, type Role, roleOf } from '../../../llm/calls.js';
+import { type JournalEntry, type ModelCall, promptTokens, type Role, roleOf } from '../../../llm/calls.js';
 import { estimateTokens } from '../../../llm/request.js';
 import { overBudget } from '../../budget.js';
 import { completionTokens } from '../../estimate.js';
@@ -41,7 +41,7 @@ export class BatchBudget {
     seen.cost += cost;
   }
 
-  expected(call: Call): number {
+  expected(call: ModelCall): number {
     const role = roleOf(call.key);
     const guess = costOf(batchPrice(this.prices[role]), promptTokens(call.request), completionTokens(call));
     const seen = this.#seen[role];

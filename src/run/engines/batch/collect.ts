@@ -1,7 +1,7 @@
 import { StoppedError } from '../../../base/errors.js';
 import { OUTPUT_FORMATS } from '../../../config/endpoint.js';
 import type { Attempt } from '../../../llm/attempt.js';
-import type { Call, JournalEntry } from '../../../llm/calls.js';
+import { isLocal, type JournalEntry, type ModelCall } from '../../../llm/calls.js';
 import type { ChatRequest, ChatResult } from '../../../llm/chat.js';
 import { inputWasCut } from '../../../llm/completion.js';
 import type { RunJournal } from '../../journal.js';
@@ -38,11 +38,11 @@ export class Collector {
   }
 
   /** A call of a batch, unless the journal has its result already. That makes collecting twice harmless. */
-  awaited({ tag }: BatchRecord, [document, key]: BatchRecord['calls'][number]): Call | undefined {
+  awaited({ tag }: BatchRecord, [document, key]: BatchRecord['calls'][number]): ModelCall | undefined {
     const entries: JournalEntry[] = this.journal.entries(document);
     if (entries.some((entry) => entry.key === key && entry.batch === tag)) return undefined;
     return nextCalls(this.pipeline, this.journal.document(document), entries).find(
-      (call) => call.key === key,
+      (call): call is ModelCall => call.key === key && !isLocal(call),
     );
   }
 

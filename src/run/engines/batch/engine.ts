@@ -5,7 +5,7 @@ import { type Role, ROLES } from '../../../llm/calls.js';
 import type { JournalHeader } from '../../../store/journal.js';
 import type { Workspace } from '../../../workspace/workspace.js';
 import type { Job } from '../../job.js';
-import { remoteEndpoints } from '../direct/caller.js';
+import { remoteEndpoints, remoteModel } from '../../pipeline.js';
 import type { Engine } from '../engine.js';
 import { BatchApi } from './api.js';
 import { BatchBudget } from './budget.js';
@@ -31,15 +31,15 @@ export async function batchEngine(workspace: Workspace, job: Job, env: Environme
   const channelsFor = (header: JournalHeader): BatchOptions['channels'] => {
     const channels: BatchOptions['channels'] = {};
     for (const role of ROLES) {
-      const user = pipeline[role];
-      const api = user && apis.get(user.endpoint);
+      const choice = remoteModel(pipeline, role);
+      const api = choice && apis.get(choice.endpoint);
       if (!api) continue;
       const twin = Object.values(channels).find(
-        (channel) => channel.api === api && channel.model === user.model,
+        (channel) => channel.api === api && channel.model === choice.model,
       );
-      const queue = twin?.queue ?? new TokenQueue(api, user.model, notice);
+      const queue = twin?.queue ?? new TokenQueue(api, choice.model, notice);
       const origin = role === 'app' ? `apps.${pipeline.app!.name}` : role;
-      channels[role] = new ModelChannel(api, queue, header[role]?.fingerprint, origin, user.model);
+      channels[role] = new ModelChannel(api, queue, header[role]?.fingerprint, origin, choice.model);
     }
     return channels;
   };

@@ -2,7 +2,14 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { StoppedError } from '../../../base/errors.js';
 import { shownPath } from '../../../base/files.js';
 import { formatInteger, plural } from '../../../base/format.js';
-import { type Call, type JournalEntry, promptTokens, type Role, roleOf } from '../../../llm/calls.js';
+import {
+  isLocal,
+  type JournalEntry,
+  type ModelCall,
+  promptTokens,
+  type Role,
+  roleOf,
+} from '../../../llm/calls.js';
 import type { ChatRequest } from '../../../llm/chat.js';
 import { sleep, systemClock } from '../../../llm/waiting.js';
 import { newId } from '../../../store/store.js';
@@ -144,7 +151,7 @@ class BatchExecution {
       if (visited++ % DOCUMENTS_PER_TURN === 0) await nextTurn();
       this.options.signal.throwIfAborted();
       this.#waiting.delete(index);
-      for (const call of this.#remoteCalls(index)) {
+      for (const call of await this.#modelCalls(index)) {
         const channel = this.options.channels[roleOf(call.key)]!;
         const id = callId(index, call.key);
         if (this.#sent.has(id) || this.#collector.outOfAttempts(id, channel)) continue;
@@ -156,19 +163,19 @@ class BatchExecution {
     for (const channel of this.#drafts.keys()) await this.#submit(channel);
   }
 
-  /** A document's next calls, after those of the builtin endpoint have been made on the spot. */
-  #remoteCalls(index: number): Call[] {
+  /** A document's next calls to a model, after its local calls have been made on the spot. */
+  async #modelCalls(index: number): Promise<ModelCall[]> {
     const document = this.journal.document(index);
     for (;;) {
       const calls = nextCalls(this.pipeline, document, this.journal.entries(index));
-      if (!calls.some(({ compute }) => compute)) return calls;
-      for (const { key, compute } of calls)
-        if (compute) this.journal.append(index, { key, result: compute() });
+      if (!calls.some(isLocal)) return calls as ModelCall[];
+      for (const call of calls.filter(isLocal))
+        this.journal.append(index, { key: call.key, result: await call.perform({}) });
     }
   }
 
   /** False if there is no room for the call. */
-  async #add(channel: ModelChannel, index: number, call: Call): Promise<boolean> {
+  async #add(channel: ModelChannel, index: number, call: ModelCall): Promise<boolean> {
     const { budget } = this.options;
     const request = channel.inAcceptedFormat(call.request);
     const tokens = promptTokens(request);

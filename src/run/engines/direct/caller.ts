@@ -1,10 +1,8 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { InputError } from '../../../base/errors.js';
 import type { Environment } from '../../../config/env.js';
-import { BUILTIN, type Project } from '../../../config/project.js';
-import type { Call } from '../../../llm/calls.js';
+import { type Call, isLocal } from '../../../llm/calls.js';
 import type { CallOptions, ChatClient, ChatResult } from '../../../llm/chat.js';
-import type { PipelineConfig } from '../../pipeline.js';
+import type { Job } from '../../job.js';
 
 export interface PlacedCallOptions extends CallOptions {
   /** Where in the journal the result will go. No other call of the run has it, and a resume gives the same. */
@@ -21,25 +19,15 @@ export interface Caller {
   close(): Promise<void>;
 }
 
-export function remoteEndpoints({
-  app,
-  judge,
-  embeddings,
-}: Pick<PipelineConfig, 'app' | 'judge' | 'embeddings'>): string[] {
-  return [...new Set([app?.endpoint ?? BUILTIN, judge.endpoint, embeddings?.endpoint ?? BUILTIN])].filter(
-    (name) => name !== BUILTIN,
-  );
-}
-
 /** A client for each named endpoint, shared by app and judge. A missing key is found here, before any call. */
 export async function connect(
-  project: Project,
+  { project, pipeline }: Job,
   names: readonly string[],
   env: Environment,
   notice: (message: string) => void,
 ): Promise<Caller> {
   const clients = new Map<string, ChatClient>();
-  let capacity = 0;
+  let capacity = pipeline.app?.concurrency ?? 0;
   for (const name of names) {
     const { createChatClient } = await import('../../../llm/client.js');
     const config = project.config.endpoints[name]!;
@@ -53,13 +41,8 @@ export async function connect(
   }
   return {
     capacity: Math.max(1, capacity),
-    async call({ endpoint, request, compute }, options) {
-      if (!compute) return clients.get(endpoint)!.complete(request, options);
-      // Lets signals and the progress bar have their turn.
-      await nextTurn();
-      options.drain?.throwIfAborted();
-      return compute();
-    },
+    call: (call, options) =>
+      isLocal(call) ? call.perform(options) : clients.get(call.endpoint)!.complete(call.request, options),
     async close() {
       await Promise.all([...clients.values()].map((client) => client.close()));
     },

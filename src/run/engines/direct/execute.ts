@@ -1,6 +1,6 @@
 import { setMaxListeners } from 'node:events';
 import type { Document } from '../../../documents/document.js';
-import { type Call, type JournalEntry, type Role, roleOf } from '../../../llm/calls.js';
+import { type Call, isLocal, type JournalEntry, type Role, roleOf } from '../../../llm/calls.js';
 import type { RunMeta } from '../../../store/run-meta.js';
 import type { RunJournal } from '../../journal.js';
 import { nextCalls } from '../../next-calls.js';
@@ -140,7 +140,10 @@ class Execution {
         calls.map(async (call) => {
           const earlier = entries.filter(({ key }) => key === call.key);
           const known = this.proven.has(roleOf(call.key)) && earlier.at(-1)?.result.outcome === 'error';
-          const made = known ? { ...call, request: { ...call.request, document: FAILED_BEFORE } } : call;
+          const made =
+            known && !isLocal(call)
+              ? { ...call, request: { ...call.request, document: FAILED_BEFORE } }
+              : call;
           const entry = await this.#make(index, made, `${index}/${call.key}/${earlier.length}`);
           if (entry) entries.push(entry);
           if (entry?.result.outcome === 'error') failed.add(call.key);

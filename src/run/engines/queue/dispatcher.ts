@@ -3,7 +3,7 @@ import type { Queue } from 'bullmq';
 import type { Redis } from 'ioredis';
 import { messageOf, StoppedError } from '../../../base/errors.js';
 import { digest } from '../../../base/fingerprint.js';
-import type { Call } from '../../../llm/calls.js';
+import { type Call, isLocal } from '../../../llm/calls.js';
 import type { ChatResult } from '../../../llm/chat.js';
 import type { Caller, PlacedCallOptions } from '../direct/caller.js';
 import { Mailbox } from './mailbox.js';
@@ -55,7 +55,7 @@ export class Dispatcher implements Caller {
     runId: string,
     /** Queue names by endpoint. */
     queues: ReadonlyMap<string, string>,
-    /** Makes the calls that need no endpoint. */
+    /** Makes the local calls. */
     private readonly local: Caller,
     private readonly notice: (message: string) => void,
   ) {
@@ -88,7 +88,7 @@ export class Dispatcher implements Caller {
   }
 
   async call(call: Call, options: PlacedCallOptions): Promise<ChatResult> {
-    if (call.compute) return this.local.call(call, options);
+    if (isLocal(call)) return this.local.call(call, options);
     if (this.#failure) throw this.#failure;
     options.drain?.throwIfAborted();
     if (!this.#signals) this.#heed(options);

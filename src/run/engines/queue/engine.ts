@@ -1,6 +1,7 @@
 import type { Workspace } from '../../../workspace/workspace.js';
 import type { Job } from '../../job.js';
-import { connect, remoteEndpoints } from '../direct/caller.js';
+import { remoteEndpoints } from '../../pipeline.js';
+import { connect } from '../direct/caller.js';
 import { driveCaller, type Engine } from '../engine.js';
 import { Dispatcher } from './dispatcher.js';
 import { queueName } from './messages.js';
@@ -13,7 +14,7 @@ export async function queueEngine(workspace: Workspace, job: Job, url: string): 
   const queues = new Map(
     remoteEndpoints(pipeline).map((name) => [name, queueName(name, project.config.endpoints[name]!)]),
   );
-  const builtin = await connect(project, [], workspace.env, notice);
+  const builtin = await connect(job, [], workspace.env, notice);
   const link = await openLink(url);
   return {
     async drive(started, options, watcher) {

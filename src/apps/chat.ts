@@ -1,0 +1,127 @@
+import path from 'node:path';
+import * as z from 'zod';
+import { DOCUMENT_COLUMN } from '../base/columns.js';
+import { readText } from '../base/decode.js';
+import { InputError } from '../base/errors.js';
+import { fingerprint } from '../base/fingerprint.js';
+import { defined } from '../base/objects.js';
+import { seededRandom } from '../base/random.js';
+import { suggest } from '../base/suggest.js';
+import { BUILTIN_MODELS, type BuiltinModel, summarize } from '../builtin/summarize.js';
+import { type Sampling, samplingShape } from '../config/endpoint.js';
+import { BUILTIN, type ModelChoice, type Project, resolveModel } from '../config/project.js';
+import { type Call, callTo, requestOf, SUMMARY_KEY } from '../llm/calls.js';
+import type { Message } from '../llm/chat.js';
+import { fill, placeholdersIn } from '../text/template.js';
+import type { App, AppInput, AppKind } from './app.js';
+
+const PLACEHOLDER = `{${DOCUMENT_COLUMN}}`;
+const DEFAULT_PROMPT = `Summarize this document in three sentences.\n\n${PLACEHOLDER}`;
+const ADD_PLACEHOLDER = `Put ${PLACEHOLDER} where the document's text belongs.`;
+
+const text = z.string().min(1);
+
+const chatSchema = z.strictObject({
+  description: z.string().optional(),
+  endpoint: text.optional(),
+  model: text.optional(),
+  system_prompt: z.string().optional(),
+  system_prompt_file: text.optional(),
+  prompt: z.string().optional(),
+  prompt_file: text.optional(),
+  ...samplingShape,
+});
+export type AppConfig = z.infer<typeof chatSchema>;
+
+/** With every default filled in and every prompt file read. */
+interface ChatSettings extends Sampling, ModelChoice {
+  system_prompt?: string;
+  prompt: string;
+}
+
+/** An app that is one prompt, sent to a chat endpoint. */
+export const chatKind: AppKind = {
+  load(name, given, at, project) {
+    const { file, root, config } = project;
+    const settings = file.parse(chatSchema, given, at);
+    const read = (key: 'prompt' | 'system_prompt'): string | undefined => {
+      const promptFile = settings[`${key}_file`];
+      if (promptFile === undefined) return settings[key];
+      if (settings[key] !== undefined)
+        throw file.error([...at, key], `both "${key}" and "${key}_file" are set`, 'Keep one.');
+      return withUnixLines(readText(path.resolve(root, promptFile)));
+    };
+    const prompt = read('prompt') ?? DEFAULT_PROMPT;
+    if (!prompt.includes(PLACEHOLDER)) {
+      throw file.error(
+        [...at, settings.prompt_file ? 'prompt_file' : 'prompt'],
+        `the prompt has no ${PLACEHOLDER}, so the model would never see the document`,
+        ADD_PLACEHOLDER,
+      );
+    }
+    const model = resolveModel(settings, 'ranked', at, config, file);
+    return chatApp(name, { ...settings, ...model, prompt, system_prompt: read('system_prompt') }, project);
+  },
+};
+
+function chatApp(name: string, settings: ChatSettings, project: Project): App {
+  const { endpoint, model, system_prompt, prompt, temperature, max_tokens, extra_body } = settings;
+  // How the model is reached (address, key, limits, the names of fields) is left out, so that mending it neither
+  // blocks a resume nor makes two runs look different.
+  const stored = { model, system_prompt, prompt, temperature, max_tokens };
+  return {
+    name,
+    meta: {
+      name,
+      endpoint,
+      ...stored,
+      fingerprint: fingerprint({ ...stored, extra_body }),
+      reported_models: [],
+    },
+    inputs: placeholdersIn(`${system_prompt ?? ''}\n${prompt}`),
+    model: { endpoint, model },
+    call: (input) => chatCall(name, settings, input),
+    check() {
+      if (endpoint !== BUILTIN || (BUILTIN_MODELS as readonly string[]).includes(model)) return;
+      throw project.file.error(
+        ['apps', name, 'model'],
+        `the builtin endpoint has no model "${model}"`,
+        `${suggest(model, BUILTIN_MODELS, 'builtin models')} For an LLM, add it under "endpoints".`,
+      );
+    },
+    changedTask: (earlier) =>
+      earlier.prompt === prompt && earlier.system_prompt === system_prompt ? undefined : 'the prompts have',
+    vary({ name: variant, template, ...choice }) {
+      if (template && !template.text.includes(PLACEHOLDER))
+        throw new InputError({
+          file: template.file,
+          problem: `the prompt has no ${PLACEHOLDER}`,
+          remedy: ADD_PLACEHOLDER,
+        });
+      const changes = defined({ ...choice, prompt: template && withUnixLines(template.text) });
+      return chatApp(variant, { ...settings, ...changes }, project);
+    },
+  };
+}
+
+function chatCall(name: string, settings: ChatSettings, { id, text, textOf, seed }: AppInput): Call {
+  const { system_prompt, prompt } = settings;
+  const messages: Message[] = [{ role: 'user', content: fill(prompt, textOf) }];
+  if (system_prompt) messages.unshift({ role: 'system', content: fill(system_prompt, textOf) });
+  return callTo(settings.endpoint, SUMMARY_KEY, requestOf(settings, `apps.${name}`, id, messages), () =>
+    summarize(text, {
+      model: settings.model as BuiltinModel,
+      instructions: fill(`${system_prompt ?? ''}\n${prompt}`, (column) =>
+        column === DOCUMENT_COLUMN ? '' : textOf(column),
+      ),
+      temperature: settings.temperature,
+      maxTokens: settings.max_tokens,
+      random: seededRandom(seed),
+    }),
+  );
+}
+
+/** A checkout on Windows must not make it another app. */
+function withUnixLines(prompt: string): string {
+  return prompt.replaceAll('\r\n', '\n');
+}

@@ -1,0 +1,45 @@
+import { DOCUMENT_COLUMN, SUMMARY_COLUMN } from '../base/columns.js';
+import { judge as judgeSummary } from '../builtin/judge.js';
+import { sameFacts, sameStyle } from '../builtin/reference.js';
+import { UNKNOWN_LABEL } from '../config/metrics.js';
+import type { RowText } from '../documents/row-text.js';
+import { type Call, callTo, type JournalEntry, requestOf } from '../llm/calls.js';
+import type { JudgeForm, Rating } from './form.js';
+import { exchangesOf, type JudgePlan } from './judgement.js';
+
+/** The questions to the judge that are still open for one summary. */
+export function judgeCalls(
+  plan: JudgePlan,
+  id: string,
+  textOf: RowText,
+  entries: readonly JournalEntry[],
+): Call[] {
+  const { judge } = plan;
+  const open = exchangesOf(plan, textOf, entries)
+    .flat()
+    .filter((exchange) => exchange.state === 'open');
+  return open.map(({ key, form, corrections }) => {
+    const messages = [...form.messages((column) => textOf(column)!), ...corrections];
+    const output = { name: 'summary_scores', schema: form.jsonSchema, format: judge.format };
+    return callTo(judge.endpoint, key, requestOf(judge, 'judge', id, messages, output), () => ({
+      text: JSON.stringify(builtinRatings(form, textOf)),
+      cutOff: false,
+    }));
+  });
+}
+
+function builtinRatings({ metrics: [metric], inputs }: JudgeForm, textOf: RowText): Record<string, Rating> {
+  const summary = textOf(SUMMARY_COLUMN)!;
+  const { name, template, labels } = metric!;
+  if (!template) return judgeSummary(textOf(DOCUMENT_COLUMN)!, summary);
+  const { agrees, reason } = (template === 'correctness' ? sameFacts : sameStyle)(
+    summary,
+    textOf(inputs[0] ?? DOCUMENT_COLUMN)!,
+  );
+  return {
+    [name]: {
+      reason,
+      label: agrees === undefined ? UNKNOWN_LABEL : agrees ? labels!.nonTarget : labels!.target,
+    },
+  };
+}
