@@ -1,7 +1,7 @@
 // The library API. Each function is one command of the CLI, and gives back what that prints with --json.
 export { InputError, InterruptedError, StoppedError } from './base/errors.js';
 export type { TestSpec } from './config/suite-file.js';
-export type { Progress } from './run/engines/direct/execute.js';
+export type { Progress } from './run/engines/engine.js';
 export type * from './report/views.js';
 export type { RunMeta, RunUsage } from './store/run-meta.js';
 export type { ColumnChange, TestResult, TestStatus, Verdict, VerdictStatus } from './store/verdict.js';

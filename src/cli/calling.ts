@@ -1,13 +1,13 @@
 import type { SingleBar } from 'cli-progress';
 import { InterruptedError } from '../base/errors.js';
-import type { ExecuteOptions } from '../run/engines/direct/execute.js';
+import type { CallingOptions } from '../run/engines/engine.js';
 import { EXIT } from './exit.js';
 import { isInteractive, type Output } from './output.js';
 
 /** Runs a job that calls models: with a progress bar on a terminal, and stopping in good order on a signal. */
 export async function whileCalling<T>(
   output: Output,
-  job: (options: Required<ExecuteOptions>) => Promise<T>,
+  job: (options: Required<Pick<CallingOptions, 'signal' | 'progress'>>) => Promise<T>,
 ): Promise<T> {
   const controller = new AbortController();
   const bar = isInteractive(process.stderr) && !output.quiet ? await makeBar() : undefined;

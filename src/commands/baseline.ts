@@ -10,7 +10,6 @@ import {
   recordBaseline,
 } from '../store/baseline.js';
 import type { RunLocation } from '../store/catalog.js';
-import { withLock } from '../store/lock.js';
 import { unscoredRows } from '../store/run-meta.js';
 import { requireFitBaseline } from '../verdict/prepare.js';
 import type { FileOptions } from '../workspace/open-run.js';
@@ -77,11 +76,6 @@ export async function setBaseline(options: SetBaselineOptions): Promise<Baseline
     }
     members.set(JSON.stringify(member), member);
   }
-  const { store } = workspace;
-  store.create();
-  // Under the lock that `prune` holds, which would otherwise not yet know that these runs are needed.
-  await withLock(store.path('locks', 'runs'), () =>
-    recordBaseline(store, [...members.values()], options.reason ?? 'set by hand'),
-  );
+  await recordBaseline(workspace.store, [...members.values()], options.reason ?? 'set by hand');
   return showBaseline(options);
 }

@@ -3,8 +3,8 @@ import { isLocal, type Role, ROLES } from '../llm/calls.js';
 import { requestBody, requestUrl } from '../llm/request.js';
 import type { RunEstimate } from '../report/views.js';
 import { Estimate, type RoleEstimate } from '../run/estimate.js';
+import { reopenJournal } from '../run/journal.js';
 import { totalCost } from '../run/ledger.js';
-import { reopenJournal } from '../run/resume.js';
 import { planRun, type RunOptions } from './run.js';
 
 /** Checks all that `run` would, and estimates its calls, tokens and cost. It needs no key and calls nothing. */

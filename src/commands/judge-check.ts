@@ -1,6 +1,6 @@
 import { InputError, StoppedError } from '../base/errors.js';
 import type { JudgeCheckResult } from '../report/views.js';
-import type { CallingOptions } from '../run/engines/engine.js';
+import { callingOf, type CallingOptions } from '../run/engines/engine.js';
 import { CannotTell } from '../stats/sample.js';
 import { gateFor } from '../suite/plan.js';
 import { qualityColumns } from '../suite/quality.js';
@@ -38,10 +38,14 @@ export async function checkJudge(options: JudgeCheckOptions = {}): Promise<Judge
   for (const run of runs) old.push(await loadRun(run, columns, undefined));
   const { gate } = gateFor([], { experiment: runs[0]!, baselines: runs, runConfig: undefined });
   try {
-    const fresh = await loadRejudged(workspace, await rejudge(workspace, runs, options), {
-      runConfig: undefined,
-      columns,
-    });
+    const fresh = await loadRejudged(
+      workspace,
+      await rejudge(workspace, runs, { ...options, calling: callingOf(options) }),
+      {
+        runConfig: undefined,
+        columns,
+      },
+    );
     const check = judgeMovement(old, fresh, {
       ...gate,
       columns: gate.columns.filter(({ name }) => isJudged(name, fresh[0]!)),

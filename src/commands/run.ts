@@ -10,17 +10,15 @@ import {
   type RunContext,
 } from '../publish/publish.js';
 import type { Stop } from '../report/outcome.js';
-import { retryableRows } from '../run/assemble.js';
-import { type CallingOptions, connectJob } from '../run/engines/engine.js';
-import { type Job, type OpenJournal, planJob, startJournal } from '../run/job.js';
-import { produceRun, retireJournal } from '../run/life-cycle.js';
-import { findJournal, reopenJournal, reopenRejected, specOf } from '../run/resume.js';
+import { type Calling, callingOf, type CallingOptions } from '../run/engines/engine.js';
+import { findJournal, specOf } from '../run/find-journal.js';
+import { type Job, planJob } from '../run/job.js';
+import { runJob } from '../run/life-cycle.js';
 import { fixedMember, recordBaseline } from '../store/baseline.js';
 import type { Catalog } from '../store/catalog.js';
 import type { JournalListing } from '../store/journal.js';
 import { type RunMeta, unscoredRows } from '../store/run-meta.js';
 import { checkRunName } from '../store/runs.js';
-import { newId } from '../store/store.js';
 import type { Verdict } from '../store/verdict.js';
 import { findCause } from '../verdict/cause.js';
 import { draftVerdict, maxUnscoredShare, settleVerdict } from '../verdict/decide.js';
@@ -161,91 +159,53 @@ function untested({ run: stored, status }: RunResult): Stop | undefined {
 }
 
 async function carryOut(planned: Planned, context: RunContext): Promise<RunResult> {
-  const { workspace, options, job } = planned;
+  const { workspace, catalog, options, job, resumed, prepared } = planned;
   context.workspace = workspace;
-  const engine = await connectJob(workspace, job, options);
-  let started: OpenJournal | undefined;
-  try {
-    const begun = await begin(planned);
-    started = begun.started;
-    context.underWay = { name: started.header.name, app: started.header.app?.name };
-    const failFast = options.failFast
-      ? watchForRegression(workspace, planned.prepared!, job, started.journal)
-      : undefined;
-    const stored = begun.stored ?? (await produceRun(workspace, job, started, engine, options, failFast));
-    const result = await conclude(planned, stored);
-    retireJournal(workspace, started, stored);
-    return result;
-  } finally {
-    await engine.close();
-    started?.journal.close();
-  }
-}
-
-/** `stored` is set where an earlier process stored the whole run and died before its verdict. */
-async function begin({
-  workspace,
-  catalog,
-  options,
-  job,
-  resumed,
-}: Planned): Promise<{ started: OpenJournal; stored?: RunMeta }> {
-  if (!resumed) {
-    const app = options.summaries === undefined ? undefined : catalog.find(options.summaries).stored?.app;
-    const extras = {
-      name: options.name,
-      meta: options.meta,
+  const calling = callingOf(options);
+  let result!: RunResult;
+  await runJob(workspace, job, calling, {
+    resume: resumed,
+    header: (earlier) => ({
+      name: earlier?.name ?? options.name,
+      meta: { ...earlier?.meta, ...options.meta },
       set_baseline: options.setBaseline,
       no_test: !options.test,
-      batch: options.batch,
-      queued: options.queue !== undefined || undefined,
       testing: testingOf(workspace, options),
-      app,
-    };
-    return { started: await startJournal(workspace, job, extras) };
-  }
-  const started = await reopenJournal(job, resumed);
-  const { journal, header } = started;
-  const stored = (await workspace.catalog()).runs.find(({ id }) => id === header.id);
-  if (stored && retryableRows(stored) === 0) return { started, stored };
-  // A stored run is never changed: its retried rows make a new one.
-  if (stored) Object.assign(header, { id: newId(), supersedes: [...(header.supersedes ?? []), stored.id] });
-  header.batch ||= options.batch;
-  if (header.queued && options.queue === undefined)
-    workspace.notice(
-      'Without --queue, results that wait in Redis are not collected, and their calls are made again.',
-    );
-  header.queued = options.queue !== undefined || undefined;
-  header.meta = { ...header.meta, ...options.meta };
-  if (resumed.header.stopped !== undefined) reopenRejected(journal);
-  journal.writeHeader(header);
-  workspace.notice(`Resuming ${header.name}: the journal has ${plural(journal.entryCount, 'call')}.`);
-  return { started };
+      app: options.summaries === undefined ? undefined : catalog.find(options.summaries).stored?.app,
+    }),
+    opened({ header, journal }) {
+      context.underWay = { name: header.name, app: header.app?.name };
+      return options.failFast ? watchForRegression(workspace, prepared!, job, journal) : undefined;
+    },
+    async stored(run) {
+      result = prepared
+        ? await testStored(planned, prepared, run, calling)
+        : await keepUntested(planned, run);
+    },
+  });
+  return result;
 }
 
-async function conclude(
-  { workspace, catalog, options, job, prepared }: Planned,
-  stored: RunMeta,
+async function keepUntested({ workspace, options }: Planned, run: RunMeta): Promise<RunResult> {
+  // The limit is the merged run's to keep: in a small shard one row can exceed it.
+  const whole =
+    run.shard !== undefined || unscoredRows(run)! <= maxUnscoredShare(workspace, options) * run.rows + 1e-9;
+  const promoted = whole && options.setBaseline === true;
+  if (promoted) await recordBaseline(workspace.store, [fixedMember(run)], 'stored with --set-baseline');
+  return { run, status: whole ? 'stored' : 'inconclusive', became_baseline: promoted };
+}
+
+async function testStored(
+  { workspace, catalog, options, job }: Planned,
+  prepared: Prepared,
+  run: RunMeta,
+  calling: Calling,
 ): Promise<RunResult> {
-  if (!prepared) {
-    // The limit is the merged run's to keep: in a small shard one row can exceed it.
-    const whole =
-      stored.shard !== undefined ||
-      unscoredRows(stored)! <= maxUnscoredShare(workspace, options) * stored.rows + 1e-9;
-    const promoted = whole && options.setBaseline === true;
-    if (promoted) recordBaseline(workspace.store, [fixedMember(stored)], 'stored with --set-baseline');
-    return { run: stored, status: whole ? 'stored' : 'inconclusive', became_baseline: promoted };
-  }
-  const opened = await openRun(catalog.locate(stored), {
-    options: {},
-    runConfig: job.runConfig,
-    workspace,
-  });
-  const experiment = await loadRun(opened, prepared.columns, job.runConfig);
+  const { runConfig } = job;
+  const opened = await openRun(catalog.locate(run), { options: {}, runConfig, workspace });
+  const experiment = await loadRun(opened, prepared.columns, runConfig);
   const verdict = await draftVerdict(workspace, prepared, experiment, options);
-  const maxCost =
-    options.maxCost === undefined ? undefined : Math.max(0, options.maxCost - (stored.usage?.cost ?? 0));
-  await findCause(workspace, verdict, prepared, experiment, { ...options, maxCost });
-  settleVerdict(workspace, verdict, experiment, options);
-  return { run: stored, verdict, status: verdict.status, became_baseline: verdict.became_baseline };
+  await findCause(workspace, verdict, prepared, experiment, { ...options, calling });
+  await settleVerdict(workspace, verdict, experiment, options);
+  return { run, verdict, status: verdict.status, became_baseline: verdict.became_baseline };
 }

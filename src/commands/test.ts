@@ -1,6 +1,7 @@
 import type * as z from 'zod';
 import { InputError } from '../base/errors.js';
 import { type PublishedVerdict, publishing } from '../publish/publish.js';
+import { callingOf } from '../run/engines/engine.js';
 import type { Verdict } from '../store/verdict.js';
 import { verdictOn } from '../store/verdicts.js';
 import { draftVerdict, settleVerdict } from '../verdict/decide.js';
@@ -75,6 +76,7 @@ async function evaluate(workspace: Workspace, options: TestOptions): Promise<Ver
     const { findCause } = await import('../verdict/cause.js');
     await findCause(workspace, verdict, prepared, experiment, {
       ...options,
+      calling: callingOf(options),
       storedOnly: !options.judgeCheck,
     });
   }

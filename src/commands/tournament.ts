@@ -1,7 +1,7 @@
 import { InputError } from '../base/errors.js';
 import { defined } from '../base/objects.js';
 import { retryableRows } from '../run/assemble.js';
-import type { CallingOptions } from '../run/engines/engine.js';
+import { callingOf, type CallingOptions } from '../run/engines/engine.js';
 import { type Job, planJob } from '../run/job.js';
 import { timedId, timestamp } from '../store/store.js';
 import { latestTournament, saveTournament } from '../store/tournaments.js';
@@ -61,7 +61,7 @@ export async function runTournament(options: TournamentOptions = {}): Promise<To
     jobs,
     record.id,
     () => saveTournament(workspace.store, record),
-    options,
+    callingOf(options),
   );
   const { runs } = await openNamed(
     workspace,

@@ -107,3 +107,16 @@ export function callTo(
   };
   return { key, request, perform };
 }
+
+/** Assumed lengths of replies, in tokens, where the token cap is no lower. */
+export const SUMMARY_TOKENS = 150;
+
+export const TOKENS_PER_RATING = 45;
+
+export function completionTokens({ key, request }: Call): number {
+  const ratings = (request?.output?.schema.required as unknown[] | undefined)?.length ?? 0;
+  return Math.min(
+    request?.max_tokens ?? Infinity,
+    key === SUMMARY_KEY ? SUMMARY_TOKENS : ratings * TOKENS_PER_RATING,
+  );
+}

@@ -3,16 +3,16 @@ import { rowText } from '../documents/row-text.js';
 import { judgementOf } from '../judge/judgement.js';
 import type { JournalEntry } from '../llm/calls.js';
 import { withDerived } from '../query/descriptors/derive.js';
-import type { JournalHeader } from '../store/journal.js';
 import type { RunMeta } from '../store/run-meta.js';
 import { saveRun } from '../store/runs.js';
 import type { Store } from '../store/store.js';
 import { buildTable, type Table } from '../table/table.js';
 import { type Outcome, rowStatus, runColumns, runFields } from './columns.js';
 import { embeddedOf, toEmbed } from './embeddings.js';
-import type { RunJournal } from './journal.js';
-import { Ledger, type Prices } from './ledger.js';
-import { nextCalls } from './next-calls.js';
+import type { Job } from './job.js';
+import type { OpenJournal } from './journal.js';
+import { Ledger } from './ledger.js';
+import { callOf, nextCalls } from './next-calls.js';
 import type { PipelineConfig } from './pipeline.js';
 import { summaryOf } from './summary.js';
 
@@ -46,10 +46,8 @@ function tableOf(pipeline: PipelineConfig, outcomes: readonly Outcome[]): Table 
 /** Turns a journal into a stored run, in the documents' order and a batch at a time. */
 export async function closeRun(
   store: Store,
-  journal: RunJournal,
-  header: JournalHeader,
-  pipeline: PipelineConfig,
-  prices: Prices,
+  { pipeline, prices }: Job,
+  { journal, header }: OpenJournal,
   cutShort?: RunMeta['cut_short'],
 ): Promise<RunMeta> {
   const ledger = new Ledger(prices);
@@ -60,7 +58,7 @@ export async function closeRun(
     for (let i = 0; i < journal.documentCount; i++) {
       const entries = journal.entries(i);
       const document = journal.document(i);
-      for (const entry of entries) ledger.add(entry);
+      for (const entry of entries) ledger.add(entry, () => callOf(pipeline, document, entries, entry.key));
       if (cutShort && nextCalls(pipeline, document, entries).length > 0) continue;
       const outcome = outcomeOf(pipeline, document, entries);
       statuses[rowStatus(outcome)] = (statuses[rowStatus(outcome)] ?? 0) + 1;

@@ -1,84 +1,90 @@
 import { StoppedError } from '../base/errors.js';
 import type { Price } from '../config/schema.js';
-import { type Call, promptTokens, type Role, roleOf } from '../llm/calls.js';
-import type { ChatResult } from '../llm/chat.js';
-import type { Caller } from './engines/direct/caller.js';
-import { completionTokens } from './estimate.js';
+import { type Call, type JournalEntry, type Role, roleOf } from '../llm/calls.js';
+import type { RunMeta } from '../store/run-meta.js';
+import type { Job } from './job.js';
 import type { RunJournal } from './journal.js';
-import { costOf } from './ledger.js';
+import { batchFactor, billedCost, guessCost } from './ledger.js';
+import { callOf } from './next-calls.js';
 
-export function overBudget(left: number): StoppedError {
-  // Sums of prices leave a residue such as 5e-14.
-  const shown = Number(Number(Math.max(0, left).toFixed(9)).toPrecision(3));
-  return new StoppedError(
-    `the next call would pass --max-cost, of which ${shown} is left`,
-    'Raise --max-cost, or leave it out.',
-  );
+/** A batch cannot be stopped at a price, so the length of replies is trusted only once some have been seen. */
+const UNSEEN_MARGIN = 2;
+
+/** The full prices of one role's replies so far. */
+interface Seen {
+  replies: number;
+  total: number;
+  dearest: number;
 }
 
-/** Stops a run before it costs more than `limit`, counting what its journal has cost already. */
-export function withBudget(
-  caller: Caller,
-  limit: number,
-  prices: Record<Role, Price>,
-  journal: RunJournal,
-): Caller {
-  let spent = 0;
-  let reserved = 0;
-  const pending = new Set<Promise<unknown>>();
-  /** The dearest call so far: the best guess at what the next may cost. */
-  const dearest: Partial<Record<Role, number>> = {};
+/** Keeps all jobs of one command, one after another and on any engine, within `--max-cost`. */
+export class Budget {
+  #spent = 0;
+  /** Set aside for calls that are under way. */
+  #reserved = 0;
+  #prices = {} as Record<Role, Price>;
+  #seen: Partial<Record<Role, Seen>> = {};
 
-  const book = (role: Role, result: ChatResult, guess: number): void => {
-    const { prompt_tokens, completion_tokens } = result.usage;
-    if (prompt_tokens === null && result.outcome !== 'ok') return;
-    // A reply without usage was still billed.
-    const cost = prompt_tokens === null ? guess : costOf(prices[role], prompt_tokens, completion_tokens ?? 0);
-    spent += cost;
-    dearest[role] = Math.max(dearest[role] ?? 0, cost);
-  };
-  const guess = (call: Call): number =>
-    costOf(prices[roleOf(call.key)], call.request ? promptTokens(call.request) : 0, completionTokens(call));
+  constructor(private readonly limit: number) {}
 
-  for (let i = 0; i < journal.documentCount; i++) {
-    for (const { key, result } of journal.entries(i)) {
-      const characters =
-        result.outcome === 'ok' && result.usage.prompt_tokens === null
-          ? [journal.document(i).text.length, result.text.length]
-          : [0, 0];
-      book(roleOf(key), result, costOf(prices[roleOf(key)], characters[0]! / 4, characters[1]! / 4));
+  /** Counts a run that an earlier process made for the same command. */
+  addStored({ usage }: RunMeta): void {
+    this.#spent += usage?.estimated_cost ?? usage?.cost ?? 0;
+  }
+
+  /** Turns to a job whose models all have prices, and counts what its journal has cost already. */
+  startJob({ pipeline, prices }: Job, journal: RunJournal): void {
+    this.#prices = prices as Record<Role, Price>;
+    this.#seen = {};
+    this.#reserved = 0;
+    for (let i = 0; i < journal.documentCount; i++) {
+      const entries = journal.entries(i);
+      for (const entry of entries)
+        this.book(entry, () => callOf(pipeline, journal.document(i), entries, entry.key));
     }
   }
 
-  return {
-    get capacity() {
-      return caller.capacity;
-    },
-    journalled: (place) => caller.journalled?.(place),
-    close: () => caller.close(),
-    async call(call, options) {
-      const role = roleOf(call.key);
-      const expected = (): number => dearest[role] ?? guess(call);
-      // Calls on the wire may cost less than is set aside for them, so wait for those before giving up.
-      while (spent + reserved + expected() > limit && expected() > 0) {
-        if (pending.size === 0) throw overBudget(limit - spent);
-        await Promise.race(pending);
-        options.drain?.throwIfAborted();
-      }
-      const share = expected();
-      reserved += share;
-      const result = caller.call(call, options);
-      const settled = result
-        .then(
-          (value) => book(role, value, guess(call)),
-          () => {},
-        )
-        .finally(() => {
-          reserved -= share;
-          pending.delete(settled);
-        });
-      pending.add(settled);
-      return result;
-    },
-  };
+  book(entry: JournalEntry, call: () => Call | undefined): void {
+    const role = roleOf(entry.key);
+    this.#spent += billedCost(this.#prices[role], entry, call);
+    const full = billedCost(this.#prices[role], { ...entry, batch: undefined }, call);
+    if (full === 0) return;
+    const { replies = 0, total = 0, dearest = 0 } = this.#seen[role] ?? {};
+    this.#seen[role] = { replies: replies + 1, total: total + full, dearest: Math.max(dearest, full) };
+  }
+
+  /** What to set aside for one call: the dearest so far is the best guess at what the next may cost. */
+  expected(call: Call): number {
+    const role = roleOf(call.key);
+    return this.#seen[role]?.dearest ?? guessCost(this.#prices[role], call);
+  }
+
+  /** The same for one of the many calls of a batch, where the mean counts. */
+  expectedInBatch(call: Call): number {
+    const role = roleOf(call.key);
+    const guess = guessCost(this.#prices[role], call);
+    const seen = this.#seen[role];
+    return (
+      batchFactor(this.#prices[role]) *
+      (seen ? Math.max(guess, seen.total / seen.replies) : guess * UNSEEN_MARGIN)
+    );
+  }
+
+  fits(cost: number): boolean {
+    return cost === 0 || this.#spent + this.#reserved + cost <= this.limit;
+  }
+
+  /** A negative cost gives back what was set aside. */
+  reserve(cost: number): void {
+    this.#reserved += cost;
+  }
+
+  exhausted(): StoppedError {
+    // Sums of prices leave a residue such as 5e-14.
+    const left = Number(Number(Math.max(0, this.limit - this.#spent).toFixed(9)).toPrecision(3));
+    return new StoppedError(
+      `the next call would pass --max-cost, of which ${left} is left`,
+      'Raise --max-cost, or leave it out.',
+    );
+  }
 }

@@ -1,12 +1,16 @@
 import type { Document } from '../documents/document.js';
-import { type Call, type JournalEntry, promptTokens, type Role, roleOf, SUMMARY_KEY } from '../llm/calls.js';
-import { batchPrice, costOf, type Prices } from './ledger.js';
+import {
+  type Call,
+  completionTokens,
+  type JournalEntry,
+  promptTokens,
+  type Role,
+  roleOf,
+  SUMMARY_KEY,
+} from '../llm/calls.js';
+import { batchFactor, costOf, type Prices } from './ledger.js';
 import { laterCalls, nextCalls } from './next-calls.js';
 import type { PipelineConfig } from './pipeline.js';
-
-/** Assumed lengths of replies, in tokens, where the token cap is no lower. */
-export const SUMMARY_TOKENS = 150;
-export const TOKENS_PER_RATING = 45;
 
 export interface RoleEstimate {
   calls: number;
@@ -14,14 +18,6 @@ export interface RoleEstimate {
   completion_tokens: number;
   /** Null where the model has no price. */
   cost: number | null;
-}
-
-export function completionTokens({ key, request }: Call): number {
-  const ratings = (request?.output?.schema.required as unknown[] | undefined)?.length ?? 0;
-  return Math.min(
-    request?.max_tokens ?? Infinity,
-    key === SUMMARY_KEY ? SUMMARY_TOKENS : ratings * TOKENS_PER_RATING,
-  );
 }
 
 /** What the calls that are still to be made will use, if none has to be made twice. */
@@ -50,9 +46,10 @@ export class Estimate {
 
   of(role: Role): RoleEstimate {
     const totals = this.#totals[role];
-    const listed = this.prices[role];
-    const price = listed && this.inBatches ? batchPrice(listed) : listed;
-    return { ...totals, cost: price ? costOf(price, totals.prompt_tokens, totals.completion_tokens) : null };
+    const price = this.prices[role];
+    if (!price) return { ...totals, cost: null };
+    const full = costOf(price, totals.prompt_tokens, totals.completion_tokens);
+    return { ...totals, cost: this.inBatches ? full * batchFactor(price) : full };
   }
 
   #count(call: Call, summaryTokens: number): void {

@@ -1,6 +1,4 @@
-import { execFileSync } from 'node:child_process';
 import { randomInt } from 'node:crypto';
-import path from 'node:path';
 import type { App } from '../apps/app.js';
 import { ID_COLUMN } from '../base/columns.js';
 import { defined } from '../base/objects.js';
@@ -12,17 +10,13 @@ import { type Choice, type DocumentSet, openDocuments, type Scan, scanDocuments 
 import { inShard, type Shard } from '../documents/shard.js';
 import { BASELINE_SUMMARY } from '../judge/metrics.js';
 import type { Shape } from '../query/frame.js';
-import { Journal, type JournalHeader } from '../store/journal.js';
-import { defaultRunName } from '../store/runs.js';
-import { newId, STORE_FORMAT, timestamp } from '../store/store.js';
 import { cellFits, checkColumns, defaultRunConfig, wrongType } from '../workspace/check-columns.js';
 import type { FileOptions } from '../workspace/open-run.js';
 import type { Workspace } from '../workspace/workspace.js';
 import { runFields } from './columns.js';
 import { checkInputs, dropUnratable, withBaselineSummaries } from './job-inputs.js';
-import type { RunJournal } from './journal.js';
 import { type Prices, pricesFor } from './ledger.js';
-import { describeEmbeddings, describeJudge, makePipeline, type PipelineConfig } from './pipeline.js';
+import { makePipeline, type PipelineConfig } from './pipeline.js';
 
 /** What a run is to be made of. */
 export interface JobSpec extends FileOptions, Choice {
@@ -120,71 +114,4 @@ export async function planJob(workspace: Workspace, spec: JobSpec): Promise<Job>
     documents,
     scan,
   };
-}
-
-export interface OpenJournal {
-  journal: RunJournal;
-  header: JournalHeader;
-}
-
-export type HeaderExtras = Partial<
-  Pick<
-    JournalHeader,
-    'name' | 'meta' | 'set_baseline' | 'no_test' | 'app' | 'tournament' | 'testing' | 'batch' | 'queued'
-  >
->;
-
-/** Copies the documents into a new journal. From here on the run can be resumed. */
-export async function startJournal(
-  workspace: Workspace,
-  job: Job,
-  extras: HeaderExtras,
-): Promise<OpenJournal> {
-  const { pipeline, spec } = job;
-  const id = newId();
-  const started = timestamp();
-  workspace.store.create();
-  const journal: RunJournal = new Journal(workspace.store.path('journals', id));
-  try {
-    const { fingerprint, whole } = await job.scan((document) => journal.addDocument(document));
-    const header: JournalHeader = {
-      ...extras,
-      format: STORE_FORMAT,
-      id,
-      name:
-        extras.name ??
-        `${defaultRunName(pipeline.app?.name, started)}${spec.part ? `-${spec.part.index}of${spec.part.count}` : ''}`,
-      shard: spec.part && { ...spec.part, of: whole },
-      started_at: started,
-      row_id: [ID_COLUMN],
-      app: pipeline.app?.meta ?? extras.app,
-      judge: describeJudge(pipeline),
-      embeddings: describeEmbeddings(pipeline),
-      documents: { source: path.basename(job.documents.file), fingerprint },
-      seed: pipeline.seed,
-      git_commit: gitCommit(workspace.root),
-      meta: extras.meta ?? {},
-      extra_fields: [...pipeline.extraFields],
-      limit: spec.limit,
-      summaries_file: spec.summariesFile && path.relative(workspace.root, spec.summariesFile),
-    };
-    journal.writeHeader(header);
-    return { journal, header };
-  } catch (error) {
-    journal.remove();
-    throw error;
-  }
-}
-
-function gitCommit(folder: string): string | undefined {
-  try {
-    return execFileSync('git', ['rev-parse', 'HEAD'], {
-      cwd: folder,
-      encoding: 'utf8',
-      stdio: ['ignore', 'pipe', 'ignore'],
-      timeout: 5_000,
-    }).trim();
-  } catch {
-    return undefined;
-  }
 }

@@ -1,5 +1,15 @@
 import type { Price } from '../config/schema.js';
-import { type JournalEntry, type Role, roleOf, ROLES, sumKnown } from '../llm/calls.js';
+import {
+  type Call,
+  completionTokens,
+  type JournalEntry,
+  promptTokens,
+  type Role,
+  roleOf,
+  ROLES,
+  sumKnown,
+} from '../llm/calls.js';
+import { estimateTokens } from '../llm/request.js';
 import type { RunUsage, Spend } from '../store/run-meta.js';
 import { type PipelineConfig, remoteModel } from './pipeline.js';
 
@@ -20,19 +30,36 @@ export function pricesFor(pipeline: PipelineConfig, prices: Record<string, Price
   return { app: of('app'), judge: of('judge'), embeddings: of('embeddings') };
 }
 
-export function costOf(price: Price, promptTokens: number, completionTokens: number): number {
-  return (promptTokens * price.input_per_million + completionTokens * price.output_per_million) / 1e6;
+export function costOf(price: Price, inputTokens: number, outputTokens: number): number {
+  return (inputTokens * price.input_per_million + outputTokens * price.output_per_million) / 1e6;
 }
 
-export function batchPrice({
-  input_per_million,
-  output_per_million,
-  batch_factor = BATCH_FACTOR,
-}: Price): Price {
-  return {
-    input_per_million: input_per_million * batch_factor,
-    output_per_million: output_per_million * batch_factor,
-  };
+/** The share of the full price that a call in a batch costs. */
+export function batchFactor(price: Price): number {
+  return price.batch_factor ?? BATCH_FACTOR;
+}
+
+/** What a call is expected to cost, by the length of its request. */
+export function guessCost(price: Price, call: Call): number {
+  return call.request ? costOf(price, promptTokens(call.request), completionTokens(call)) : 0;
+}
+
+/** What an entry was billed. A reply without usage was still billed, so its tokens are estimated from its call. */
+export function billedCost(
+  price: Price,
+  { result, batch }: JournalEntry,
+  callOf: () => Call | undefined,
+): number {
+  let { prompt_tokens: input, completion_tokens: output } = result.usage;
+  if (result.outcome === 'ok' && (input === null || output === null)) {
+    const call = callOf();
+    input ??= call?.request ? promptTokens(call.request) : 0;
+    output ??=
+      call?.request && !call.request.embed
+        ? Math.max(completionTokens(call), estimateTokens(result.text))
+        : 0;
+  }
+  return costOf(price, input ?? 0, output ?? 0) * (batch === undefined ? 1 : batchFactor(price));
 }
 
 /** Null if a part's is unknown. */
@@ -54,9 +81,12 @@ export class Ledger {
   /** What batches took off the full price. */
   readonly #saved: Record<Role, number> = { app: 0, judge: 0, embeddings: 0 };
 
+  #billed = 0;
+
   constructor(private readonly prices: Prices) {}
 
-  add({ key, result, batch }: JournalEntry): void {
+  add(entry: JournalEntry, callOf: () => Call | undefined): void {
+    const { key, result, batch } = entry;
     const role = roleOf(key);
     const spend = this.#spend[role];
     const { prompt_tokens, completion_tokens } = result.usage;
@@ -64,10 +94,10 @@ export class Ledger {
     spend.prompt_tokens = sumKnown([spend.prompt_tokens, prompt_tokens]);
     spend.completion_tokens = sumKnown([spend.completion_tokens, completion_tokens]);
     const price = this.prices[role];
-    if (price && batch !== undefined) {
-      const tokens = [prompt_tokens ?? 0, completion_tokens ?? 0] as const;
-      this.#saved[role] += costOf(price, ...tokens) - costOf(batchPrice(price), ...tokens);
-    }
+    if (price) this.#billed += billedCost(price, entry, callOf);
+    if (price && batch !== undefined)
+      this.#saved[role] +=
+        costOf(price, prompt_tokens ?? 0, completion_tokens ?? 0) * (1 - batchFactor(price));
     if (result.outcome !== 'ok') return;
     if (prompt_tokens === null || completion_tokens === null) spend.unmetered_calls++;
     if (result.model) this.models[role].add(result.model);
@@ -88,11 +118,14 @@ export class Ledger {
           : null,
       };
     }) as [Spend, Spend, Spend];
+    const estimated =
+      ROLES.every((role) => this.prices[role]) && ROLES.some((role) => this.#spend[role].unmetered_calls > 0);
     return {
       app,
       judge,
       embeddings: embeddings.calls > 0 ? embeddings : undefined,
       cost: totalCost([app, judge, embeddings]),
+      estimated_cost: estimated ? this.#billed : undefined,
     };
   }
 }

@@ -40,3 +40,14 @@ export function laterCalls(
   const request = { ...requestOf(pipeline.embeddings!, 'embeddings', document.id, messages), embed: true };
   return [...calls, { key: EMBED_KEY, endpoint: pipeline.embeddings!.endpoint, request }];
 }
+
+/** The call that has this key, as it was first made. */
+export function callOf(
+  pipeline: PipelineConfig,
+  document: Document,
+  entries: readonly JournalEntry[],
+  key: string,
+): Call | undefined {
+  const others = entries.filter((entry) => entry.key !== key);
+  return nextCalls(pipeline, document, others).find((call) => call.key === key);
+}

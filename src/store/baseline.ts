@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import * as z from 'zod';
 import { InputError } from '../base/errors.js';
+import { withLock } from './lock.js';
 import { regularRuns, type RunMeta, unfitAsBaseline } from './run-meta.js';
 import { runFile } from './runs.js';
 import { readJson, type Store, timedId, timestamp } from './store.js';
@@ -35,7 +36,13 @@ export function readSetting(store: Store, id: string): BaselineSetting {
   return readJson(store.path('baselines', `${id}.json`), settingSchema);
 }
 
-export function recordBaseline(store: Store, members: BaselineMember[], reason: string): BaselineSetting {
+/** Under the lock that `prune` holds, which would otherwise not yet know that these runs are needed. */
+export function recordBaseline(store: Store, members: BaselineMember[], reason: string): Promise<void> {
+  store.create();
+  return withLock(store.path('locks', 'runs'), () => writeSetting(store, members, reason));
+}
+
+function writeSetting(store: Store, members: BaselineMember[], reason: string): void {
   const gone = members.flatMap(namedIds).find((id) => !fs.existsSync(runFile(store, id)));
   if (gone !== undefined)
     throw new InputError({
@@ -50,7 +57,6 @@ export function recordBaseline(store: Store, members: BaselineMember[], reason: 
     members,
   };
   store.write('baselines', timedId(setting.set_at), setting);
-  return setting;
 }
 
 export function fixedMember({ id, name }: RunMeta): BaselineMember {

@@ -3,6 +3,7 @@ import path from 'node:path';
 import * as z from 'zod';
 import { explainFileError, StoppedError } from '../base/errors.js';
 import { shownPath, writeAtomic } from '../base/files.js';
+import { testSpecSchema } from '../config/suite-file.js';
 import { COLUMN_TYPES } from '../table/column.js';
 import { LineFile } from './line-file.js';
 import { isLocked, type Lock, tryLock } from './lock.js';
@@ -47,7 +48,7 @@ const headerSchema = runMetaSchema
     testing: z
       .object({
         baselines: z.array(z.string()).readonly(),
-        tests: z.string(),
+        tests: z.union([z.string(), z.array(testSpecSchema).readonly()]),
         runConfig: z.string(),
         includeTags: z.array(z.string()).readonly(),
         excludeTags: z.array(z.string()).readonly(),

@@ -50,6 +50,8 @@ export const usageSchema = z.object({
   judge: spendSchema,
   embeddings: spendSchema.optional(),
   cost: z.number().nullable(),
+  /** Present where replies came without usage: the cost with an estimate for those, as `--max-cost` counts it. */
+  estimated_cost: z.number().optional(),
 });
 export type RunUsage = z.infer<typeof usageSchema>;
 

@@ -4,14 +4,13 @@ import { readText } from '../base/decode.js';
 import { InputError } from '../base/errors.js';
 import { BUILTIN } from '../config/project.js';
 import { retryableRows } from '../run/assemble.js';
-import { type CallingOptions, connectJob } from '../run/engines/engine.js';
-import { type Job, type OpenJournal, startJournal } from '../run/job.js';
-import { produceRun, retireJournal } from '../run/life-cycle.js';
+import type { Calling } from '../run/engines/engine.js';
+import { connectEngine } from '../run/engines/table.js';
+import type { Job } from '../run/job.js';
+import { runJob } from '../run/life-cycle.js';
 import { describeJudge } from '../run/pipeline.js';
-import { reopenJournal, reopenRejected } from '../run/resume.js';
 import { type JournalHeader, listJournals } from '../store/journal.js';
 import type { RunMeta } from '../store/run-meta.js';
-import { newId } from '../store/store.js';
 import type { TournamentRecord } from '../store/tournaments.js';
 import type { Workspace } from '../workspace/workspace.js';
 
@@ -60,14 +59,15 @@ export async function runContenders(
   jobs: readonly Job[],
   tournament: string,
   begin: () => void,
-  options: CallingOptions,
+  calling: Calling,
 ): Promise<RunMeta[]> {
   // Keys, prices and documents are checked for all before the first is called.
-  for (const job of jobs) await (await connectJob(workspace, job, options)).close();
+  for (const job of jobs) await (await connectEngine(workspace, job, calling)).close();
   const { fingerprint } = await jobs[0]!.scan();
   begin();
-  const runs: RunMeta[] = [];
-  for (const job of jobs) {
+  const { runs: stored } = await workspace.catalog();
+  const journals = listJournals(workspace.store);
+  const plans = jobs.map((job) => {
     const app = job.pipeline.app!.meta;
     const judge = describeJudge(job.pipeline);
     const fits = (made: RunMeta | JournalHeader): boolean =>
@@ -76,29 +76,18 @@ export async function runContenders(
       made.app.fingerprint === app.fingerprint &&
       made.judge?.fingerprint === judge.fingerprint &&
       made.documents?.fingerprint === fingerprint;
-    const stored = (await workspace.catalog()).runs.findLast(fits);
-    const listing = listJournals(workspace.store).findLast(({ header }) => fits(header));
-    if (stored && (!listing || retryableRows(stored) === 0)) {
-      runs.push(stored);
-      continue;
-    }
-    workspace.notice(`Running ${app.name} (${runs.length + 1} of ${jobs.length}).`);
-    const spent = runs.reduce((sum, run) => sum + (run.usage?.cost ?? 0), 0);
-    const maxCost = options.maxCost === undefined ? undefined : Math.max(0, options.maxCost - spent);
-    const engine = await connectJob(workspace, job, options);
-    let started: OpenJournal | undefined;
-    try {
-      started = listing
-        ? await reopenJournal(job, listing)
-        : await startJournal(workspace, job, { tournament });
-      if (listing?.header.stopped !== undefined) reopenRejected(started.journal);
-      if (listing?.closed) started.journal.writeHeader(Object.assign(started.header, { id: newId() }));
-      runs.push(await produceRun(workspace, job, started, engine, { ...options, maxCost }));
-      retireJournal(workspace, started, runs.at(-1)!);
-    } finally {
-      await engine.close();
-      started?.journal.close();
-    }
+    const run = stored.findLast(fits);
+    const resume = journals.findLast(({ header }) => fits(header));
+    return { job, resume, finished: run && (!resume || retryableRows(run) === 0) ? run : undefined };
+  });
+  for (const { finished } of plans) if (finished) calling.budget?.addStored(finished);
+  const runs: RunMeta[] = [];
+  for (const { job, resume, finished } of plans) {
+    if (!finished)
+      workspace.notice(`Running ${job.pipeline.app!.name} (${runs.length + 1} of ${jobs.length}).`);
+    runs.push(
+      finished ?? (await runJob(workspace, job, calling, { resume, header: () => ({ tournament }) })),
+    );
   }
   return runs;
 }

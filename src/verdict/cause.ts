@@ -1,7 +1,7 @@
 import { reasonColumn, TOTAL_COLUMN } from '../base/columns.js';
 import { InputError, InterruptedError, StoppedError } from '../base/errors.js';
 import type { Comparison } from '../query/frame.js';
-import type { CallingOptions } from '../run/engines/engine.js';
+import type { Calling } from '../run/engines/engine.js';
 import { CannotTell } from '../stats/sample.js';
 import type { RunMeta } from '../store/run-meta.js';
 import type { JudgeCheck, Verdict } from '../store/verdict.js';
@@ -18,7 +18,8 @@ import { judgeMovement, rejudge, storedRejudging } from './rejudge.js';
 /** Where the new scores clear the app, weaker evidence is enough to put a failure down to the judge. */
 const SUSPECT_JUDGE_P = 0.05;
 
-interface CauseOptions extends SuiteOptions, CallingOptions {
+interface CauseOptions extends SuiteOptions {
+  calling: Calling;
   /** Use only scores that an earlier check of this experiment has stored. */
   storedOnly?: boolean;
 }
@@ -80,9 +81,11 @@ async function freshScores(
   options: CauseOptions,
 ): Promise<LoadedRun[] | undefined> {
   const runs = prepared.baselines.map(({ run }) => run);
+  // A red verdict should not wait another day for its cause, so these calls are never a batch.
+  const calling = { ...options.calling, batch: false };
   const stored = options.storedOnly
     ? await Promise.all(runs.map((run) => storedRejudging(workspace, run, experiment.run)))
-    : await rejudge(workspace, runs, { ...options, experiment });
+    : await rejudge(workspace, runs, { ...options, calling, experiment });
   return stored.every((meta) => meta !== undefined) ? loadRejudged(workspace, stored, prepared) : undefined;
 }
 

@@ -75,12 +75,12 @@ export async function draftVerdict(
 }
 
 /** Applies the rules on making a baseline, adds what to do next, and stores the verdict. */
-export function settleVerdict(
+export async function settleVerdict(
   workspace: Workspace,
   verdict: Verdict,
   { run }: LoadedRun,
   options: SuiteOptions,
-): Verdict {
+): Promise<Verdict> {
   const { store } = workspace;
   const doubt = (text: string): void => {
     verdict.doubts.push(text);
@@ -109,7 +109,7 @@ export function settleVerdict(
     if (verdict.status === 'passed' && alone && rule) {
       verdict.notes.push(`The baseline stays "${rule}", and this run is its first.`);
     } else if (verdict.status === 'passed') {
-      recordBaseline(
+      await recordBaseline(
         store,
         [fixedMember(run.stored)],
         options.setBaseline ? 'passed with --set-baseline' : 'the first run that passed',

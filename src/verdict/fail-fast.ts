@@ -6,7 +6,7 @@ import type { JournalEntry } from '../llm/calls.js';
 import type { Frame } from '../query/frame.js';
 import { outcomeOf } from '../run/assemble.js';
 import { runColumns } from '../run/columns.js';
-import type { Watcher } from '../run/engines/direct/execute.js';
+import type { Watcher } from '../run/engines/engine.js';
 import type { Job } from '../run/job.js';
 import type { RunJournal } from '../run/journal.js';
 import { SequentialTest } from '../stats/sequential.js';

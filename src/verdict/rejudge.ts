@@ -1,12 +1,11 @@
 import { SUMMARY_COLUMN } from '../base/columns.js';
 import { InputError } from '../base/errors.js';
 import { plural } from '../base/format.js';
-import { type CallingOptions, connectJob } from '../run/engines/engine.js';
-import { type Job, type OpenJournal, planJob, startJournal } from '../run/job.js';
-import { produceRun, retireJournal } from '../run/life-cycle.js';
+import type { Calling } from '../run/engines/engine.js';
+import { planJob } from '../run/job.js';
+import { runJob } from '../run/life-cycle.js';
 import { describeJudge, makePipeline } from '../run/pipeline.js';
-import { reopenJournal } from '../run/resume.js';
-import { listJournals, removeJournal } from '../store/journal.js';
+import { type JournalListing, listJournals, removeJournal } from '../store/journal.js';
 import type { RunMeta } from '../store/run-meta.js';
 import type { JudgeCheck } from '../store/verdict.js';
 import { twoSidedChanges } from '../suite/gate/changes.js';
@@ -17,7 +16,8 @@ import type { Workspace } from '../workspace/workspace.js';
 /** An unfinished check that is older than this no longer says what the judge does today. */
 const FRESH_MS = 12 * 3600 * 1000;
 
-export interface RejudgeOptions extends CallingOptions, FileOptions {
+interface RejudgeOptions extends FileOptions {
+  calling: Calling;
   /** The experiment that the check is for. Only its documents are judged again. */
   experiment?: LoadedRun;
 }
@@ -29,13 +29,10 @@ export async function rejudge(
   options: RejudgeOptions,
 ): Promise<RunMeta[]> {
   const rejudged: RunMeta[] = [];
-  let { maxCost } = options;
   for (const run of runs) {
     const earlier = options.experiment && (await storedRejudging(workspace, run, options.experiment.run));
-    // A red verdict should not wait another day for its cause, so these calls are never a batch.
-    const made = earlier ?? (await rejudgeOne(workspace, run, { ...options, maxCost, batch: false }));
-    if (maxCost !== undefined) maxCost = Math.max(0, maxCost - (made.usage?.cost ?? 0));
-    rejudged.push(made);
+    if (earlier) options.calling.budget?.addStored(earlier);
+    rejudged.push(earlier ?? (await rejudgeOne(workspace, run, options)));
   }
   return rejudged;
 }
@@ -87,43 +84,30 @@ async function rejudgeOne(workspace: Workspace, run: OpenRun, options: RejudgeOp
       remedy: 'Make a new run.',
     });
   }
-  const engine = await connectJob(workspace, job, options);
-  let started: OpenJournal | undefined;
-  try {
-    const rejudged = { of: keyOf(run), for: experiment?.run.meta?.id };
-    const name = `${run.name.replace(/^.*[\\/]/, '').replace(/-rejudged(-\d+)?$/, '')}-rejudged`;
-    started =
-      (await unfinished(workspace, job, rejudged.of)) ??
-      (await startJournal(workspace, job, { name, app: run.meta?.app, meta: run.meta?.meta }));
-    started.header.rejudged = { ...rejudged, for: rejudged.for ?? started.header.rejudged?.for };
-    started.journal.writeHeader(started.header);
-    workspace.notice(
-      `Judge check: scoring ${plural(started.journal.documentCount, 'summary', 'summaries')} of ${run.name} again.`,
-    );
-    const stored = await produceRun(workspace, job, started, engine, options);
-    retireJournal(workspace, started, stored);
-    return stored;
-  } finally {
-    await engine.close();
-    started?.journal.close();
-  }
+  const name = `${run.name.replace(/^.*[\\/]/, '').replace(/-rejudged(-\d+)?$/, '')}-rejudged`;
+  return runJob(workspace, job, options.calling, {
+    reusable: unfinishedChecks(workspace).filter(({ header }) => header.rejudged!.of === keyOf(run)),
+    header: (earlier) => ({
+      name,
+      app: run.meta?.app,
+      meta: run.meta?.meta,
+      rejudged: { of: keyOf(run), for: experiment?.run.meta?.id ?? earlier?.rejudged?.for },
+    }),
+    opened: ({ journal }) =>
+      workspace.notice(
+        `Judge check: scoring ${plural(journal.documentCount, 'summary', 'summaries')} of ${run.name} again.`,
+      ),
+  });
 }
 
-/** Takes up a recent check of the same summaries by the same judge, and clears away those that are of no more use. */
-async function unfinished(workspace: Workspace, job: Job, of: string): Promise<OpenJournal | undefined> {
-  for (const listing of listJournals(workspace.store).reverse()) {
-    const { header, running, closed, folder } = listing;
-    if (!header.rejudged || running) continue;
-    if (closed || Date.now() - Date.parse(header.started_at) > FRESH_MS) removeJournal(folder);
-    else if (header.rejudged.of === of) {
-      try {
-        return await reopenJournal(job, listing);
-      } catch (error) {
-        if (!(error instanceof InputError)) throw error;
-      }
-    }
-  }
-  return undefined;
+/** The recent checks that can be taken up, the latest first. Those that are of no more use are cleared away. */
+function unfinishedChecks(workspace: Workspace): JournalListing[] {
+  const idle = listJournals(workspace.store).filter(({ header, running }) => header.rejudged && !running);
+  const stale = idle.filter(
+    ({ closed, header }) => closed || Date.now() - Date.parse(header.started_at) > FRESH_MS,
+  );
+  for (const { folder } of stale) removeJournal(folder);
+  return idle.filter((listing) => !stale.includes(listing)).reverse();
 }
 
 /** Old against new scores of the same summaries. Throws CannotTell where no summary has both. */

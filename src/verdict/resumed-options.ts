@@ -18,11 +18,10 @@ export function testingOf(
     judgeCheck,
     failFast,
   } = options;
-  const resolved = (file: unknown): string | undefined =>
-    typeof file === 'string' ? workspace.resolve(file) : undefined;
+  const resolved = (file: string | undefined): string | undefined => file && workspace.resolve(file);
   return {
     baselines,
-    tests: resolved(tests),
+    tests: typeof tests === 'object' ? tests : resolved(tests),
     runConfig: resolved(runConfig),
     includeTags,
     excludeTags,

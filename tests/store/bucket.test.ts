@@ -24,7 +24,7 @@ async function setUp() {
   const [here, there] = [storeWithPast(), storeWithPast()];
   await here.run('one', 50, 'passed');
   await here.run('two', 49, 'failed');
-  here.baseline(fixed('one'));
+  await here.baseline(fixed('one'));
   const notices: string[] = [];
   const base = {
     remote: 's3://nightly/p',
@@ -128,7 +128,7 @@ test('two runs of one name are both reachable', async () => {
 
 test('cut off again and again, a copy leaves no baseline without its run, and a repeat finishes it', async () => {
   const { s3, here, there, push, pull } = await setUp();
-  here.baseline(fixed('two'));
+  await here.baseline(fixed('two'));
   fs.rmSync(here.store.path('runs', 'one.parquet'));
   fs.rmSync(here.store.path('verdicts', here.store.list('verdicts')[0]));
   // Each round gets one file further, until the copy ends.
@@ -190,7 +190,7 @@ test('pull --baseline gives the same baseline as the whole store, from few runs'
     [{ kind: 'passed', count: 5, from: ['n11'] }, ['n11', 'n10', 'n9'], ['n1', 'n10', 'n11', 'n9']],
   ];
   for (const [member, baseline, runs] of cases) {
-    here.baseline(member);
+    await here.baseline(member);
     await push();
     const job = storeWithPast();
     s3.seen.length = 0;

@@ -80,13 +80,13 @@ test.each<[BaselineMember, string[]]>([
   [{ kind: 'passed', count: 1, from: ['d60'] }, ['d20', 'd60']],
 ])('the baseline %o is the same afterwards', async (member, left) => {
   const { cwd, runs, baseline } = await sixNights();
-  baseline(fixed('d50'));
-  baseline(member);
+  await baseline(fixed('d50'));
+  await baseline(member);
   const before = await showBaseline({ cwd });
   const { spared } = await pruneStore({ cwd, olderThan: '1d' });
   expect([runs(), spared.map(({ id }) => id).sort()]).toEqual([left, left]);
   expect(await showBaseline({ cwd })).toEqual(before);
-  expect(() => baseline(fixed('d50'))).toThrow(/no longer in the store/);
+  await expect(baseline(fixed('d50'))).rejects.toThrow(/no longer in the store/);
 });
 
 test('by-products are not counted, and stay with a run that they belong to', async () => {
@@ -96,7 +96,7 @@ test('by-products are not counted, and stay with a run that they belong to', asy
   await run('stale', 49, undefined, { rejudged: { of: 'd60', for: 'd50' } });
   await run('shard', 5, undefined, { shard: { index: 1, count: 2, of: 'f' } });
   const [old, recent] = [verdict(null, 40, 'passed'), verdict(null, 1, 'passed')];
-  baseline(fixed('d60'));
+  await baseline(fixed('d60'));
   await pruneStore({ cwd, keep: 1 });
   expect(runs()).toEqual(['check', 'd10', 'd60', 'retry', 'shard']);
   expect([old, recent].map((id) => store.list('verdicts', '.json').includes(id))).toEqual([false, true]);
@@ -105,7 +105,7 @@ test('by-products are not counted, and stay with a run that they belong to', asy
 test('only an abandoned journal goes, and the others keep what they were started against', async () => {
   const { cwd, store, runs, baseline } = await sixNights();
   store.write('baselines', '0', { set_at: daysAgo(45), reason: 'set by hand', members: [fixed('d50')] });
-  baseline(fixed('d10'));
+  await baseline(fixed('d10'));
   startJournal(store, 'abandoned', 9, { testing: { baselines: ['d30'] } }).close();
   startJournal(store, 'live', 8);
   startJournal(store, 'recent', 1, { testing: { baselines: ['d60'] } }).close();

@@ -1,6 +1,6 @@
 import { clip, formatInteger, plural } from '../../base/format.js';
+import { SUMMARY_TOKENS, TOKENS_PER_RATING } from '../../llm/calls.js';
 import type { Message } from '../../llm/chat.js';
-import { SUMMARY_TOKENS, TOKENS_PER_RATING } from '../../run/estimate.js';
 import { formatCost } from '../numbers.js';
 import type { RunEstimate, ShownRequest } from '../views.js';
 import { hanging, paragraphs, table } from './layout.js';

@@ -1,7 +1,7 @@
 import { StoppedError } from '../../../base/errors.js';
 import { OUTPUT_FORMATS } from '../../../config/endpoint.js';
 import type { Attempt } from '../../../llm/attempt.js';
-import { isLocal, type JournalEntry, type ModelCall } from '../../../llm/calls.js';
+import { type Call, isLocal, type JournalEntry, type ModelCall } from '../../../llm/calls.js';
 import type { ChatRequest, ChatResult } from '../../../llm/chat.js';
 import { inputWasCut } from '../../../llm/completion.js';
 import type { RunJournal } from '../../journal.js';
@@ -29,7 +29,7 @@ export class Collector {
   constructor(
     private readonly pipeline: PipelineConfig,
     private readonly journal: RunJournal,
-    private readonly append: (document: number, entry: JournalEntry) => void,
+    private readonly append: (document: number, entry: JournalEntry, call: Call) => void,
     private readonly notice: (message: string) => void,
   ) {}
 
@@ -82,7 +82,7 @@ export class Collector {
           latencyMs: null,
           attempts: (this.#failures.get(line.id) ?? 0) + 1,
         };
-        this.append(place[0], { key: call.key, result, batch: record.tag });
+        this.append(place[0], { key: call.key, result, batch: record.tag }, call);
         unanswered.delete(line.id);
       }
     }
@@ -110,7 +110,7 @@ export class Collector {
     for (const [id, place] of unanswered) {
       const call = this.awaited(record, place);
       const result = call && this.#failed(channel, id, asSent(call.request), failures.get(id) ?? missing);
-      if (result) this.append(place[0], { key: call.key, result, batch: record.tag });
+      if (result) this.append(place[0], { key: call.key, result, batch: record.tag }, call);
     }
     if (state.status === 'cancelled' && unanswered.size > 0)
       this.stop ??= new StoppedError(

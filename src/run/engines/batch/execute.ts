@@ -3,6 +3,7 @@ import { StoppedError } from '../../../base/errors.js';
 import { shownPath } from '../../../base/files.js';
 import { formatInteger, plural } from '../../../base/format.js';
 import {
+  type Call,
   isLocal,
   type JournalEntry,
   type ModelCall,
@@ -13,11 +14,11 @@ import {
 import type { ChatRequest } from '../../../llm/chat.js';
 import { sleep, systemClock } from '../../../llm/waiting.js';
 import { newId } from '../../../store/store.js';
+import type { Budget } from '../../budget.js';
 import type { RunJournal } from '../../journal.js';
 import { nextCalls } from '../../next-calls.js';
 import type { PipelineConfig } from '../../pipeline.js';
 import { type BatchRequest, GoneError } from './api.js';
-import type { BatchBudget } from './budget.js';
 import { callId, Collector } from './collect.js';
 import { inputLine } from './lines.js';
 import type { ModelChannel } from './model-queue.js';
@@ -34,7 +35,7 @@ const DOCUMENTS_PER_TURN = 64;
 export interface BatchOptions {
   /** One for each role whose endpoint is not the builtin one. */
   channels: Partial<Record<Role, ModelChannel>>;
-  budget: BatchBudget | undefined;
+  budget: Budget | undefined;
   /** Ends the work at once. Open batches keep running at the endpoint. */
   signal: AbortSignal;
   notice: (message: string) => void;
@@ -89,9 +90,9 @@ class BatchExecution {
     private readonly journal: RunJournal,
     private readonly options: BatchOptions,
   ) {
-    const append = (document: number, entry: JournalEntry): void => {
+    const append = (document: number, entry: JournalEntry, call: Call): void => {
       journal.append(document, entry);
-      options.budget?.book(document, entry);
+      options.budget?.book(entry, () => call);
     };
     this.#records = new BatchRecords(journal.folder);
     this.#collector = new Collector(pipeline, journal, append, options.notice);
@@ -134,7 +135,7 @@ class BatchExecution {
     for (const place of record.calls) {
       this.#sent.add(callId(...place));
       const call = budget && this.#collector.awaited(record, place);
-      if (call) cost += budget.expected(call);
+      if (call) cost += budget.expectedInBatch(call);
     }
     budget?.reserve(cost);
     channel.queue.tokens += record.tokens;
@@ -179,7 +180,7 @@ class BatchExecution {
     const { budget } = this.options;
     const request = channel.inAcceptedFormat(call.request);
     const tokens = promptTokens(request);
-    const cost = budget?.expected(call) ?? 0;
+    const cost = budget?.expectedInBatch(call) ?? 0;
     if (!channel.queue.fits(tokens) || budget?.fits(cost) === false) return false;
     const id = callId(index, call.key);
     const line = inputLine(id, request, channel.api.config);

@@ -1,50 +1,46 @@
-import { InputError } from '../../../base/errors.js';
-import type { Environment } from '../../../config/env.js';
-import { type Call, isLocal } from '../../../llm/calls.js';
-import type { CallOptions, ChatClient, ChatResult } from '../../../llm/chat.js';
-import type { Job } from '../../job.js';
+import type { ModelCall } from '../../../llm/calls.js';
+import type { CallOptions, ChatResult } from '../../../llm/chat.js';
+import type { Budget } from '../../budget.js';
 
 export interface PlacedCallOptions extends CallOptions {
   /** Where in the journal the result will go. No other call of the run has it, and a resume gives the same. */
   place: string;
 }
 
-/** Whatever makes calls. */
+/** Whatever makes single calls to models: this process's clients, or workers. */
 export interface Caller {
   /** How many calls it can make at once. It may change during a run. */
   readonly capacity: number;
-  call(call: Call, options: PlacedCallOptions): Promise<ChatResult>;
+  call(call: ModelCall, options: PlacedCallOptions): Promise<ChatResult>;
   /** The result of the call at this place is in the journal, so no other copy need be kept. */
   journalled?(place: string): void;
-  close(): Promise<void>;
 }
 
-/** A client for each named endpoint, shared by app and judge. A missing key is found here, before any call. */
-export async function connect(
-  { project, pipeline }: Job,
-  names: readonly string[],
-  env: Environment,
-  notice: (message: string) => void,
-): Promise<Caller> {
-  const clients = new Map<string, ChatClient>();
-  let capacity = pipeline.app?.concurrency ?? 0;
-  for (const name of names) {
-    const { createChatClient } = await import('../../../llm/client.js');
-    const config = project.config.endpoints[name]!;
-    try {
-      clients.set(name, createChatClient(name, config, env, { notice }));
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      throw new InputError({ file: project.file.name, ...error.detail });
+/** Holds each call back until the budget has room for it. */
+export function withinBudget(caller: Caller, budget: Budget): Caller['call'] {
+  const pending = new Set<Promise<unknown>>();
+  return async (call, options) => {
+    // Calls on the wire may cost less than is set aside for them, so wait for those before giving up.
+    while (!budget.fits(budget.expected(call))) {
+      if (pending.size === 0) throw budget.exhausted();
+      await Promise.race(pending);
+      options.drain?.throwIfAborted();
     }
-    capacity += config.concurrency;
-  }
-  return {
-    capacity: Math.max(1, capacity),
-    call: (call, options) =>
-      isLocal(call) ? call.perform(options) : clients.get(call.endpoint)!.complete(call.request, options),
-    async close() {
-      await Promise.all([...clients.values()].map((client) => client.close()));
-    },
+    const share = budget.expected(call);
+    budget.reserve(share);
+    const made = caller.call(call, options);
+    const settled = made
+      .then(
+        (result) => budget.book({ key: call.key, result }, () => call),
+        () => {},
+      )
+      .finally(() => {
+        budget.reserve(-share);
+        pending.delete(settled);
+      });
+    pending.add(settled);
+    // The next job, or the next call of this document, must find this one booked.
+    await settled;
+    return made;
   };
 }

@@ -1,34 +1,11 @@
 import { setMaxListeners } from 'node:events';
 import type { Document } from '../../../documents/document.js';
 import { type Call, isLocal, type JournalEntry, type Role, roleOf } from '../../../llm/calls.js';
-import type { RunMeta } from '../../../store/run-meta.js';
 import type { RunJournal } from '../../journal.js';
 import { nextCalls } from '../../next-calls.js';
 import type { PipelineConfig } from '../../pipeline.js';
-import type { Caller } from './caller.js';
-
-export interface Progress {
-  done: number;
-  total: number;
-  /** Documents with a call that failed in the end. */
-  failed: number;
-}
-
-export interface ExecuteOptions {
-  /** Stops the run. Calls on the wire are paid for, so they get a few seconds to come back. */
-  signal?: AbortSignal;
-  progress?: (progress: Progress) => void;
-}
-
-/** Sees each document once its calls are done, and can end the run early. */
-export interface Watcher {
-  /** The order in which to work on the documents. */
-  order: readonly number[];
-  /** Set once it has ended the run. */
-  cutShort: RunMeta['cut_short'];
-  /** True ends the run. */
-  see(index: number, document: Document, entries: readonly JournalEntry[]): boolean;
-}
+import type { Calling, Watcher } from '../engine.js';
+import { type Caller, withinBudget } from './caller.js';
 
 const ENOUGH = new Error('the watcher has seen enough');
 
@@ -49,7 +26,7 @@ export async function execute(
   pipeline: PipelineConfig,
   journal: RunJournal,
   caller: Caller,
-  options: ExecuteOptions,
+  options: Calling,
   watcher?: Watcher,
 ): Promise<void> {
   const execution = new Execution(pipeline, journal, caller, options, watcher);
@@ -76,15 +53,17 @@ class Execution {
   readonly proven = new Set<Role>();
   readonly #drain = new AbortController();
   readonly #abort = new AbortController();
+  readonly #callModel: Caller['call'];
 
   constructor(
     private readonly pipeline: PipelineConfig,
     private readonly journal: RunJournal,
     private readonly caller: Caller,
-    private readonly options: ExecuteOptions,
+    private readonly options: Calling,
     private readonly watcher: Watcher | undefined,
   ) {
     setMaxListeners(0, this.#drain.signal, this.#abort.signal);
+    this.#callModel = options.budget ? withinBudget(caller, options.budget) : caller.call.bind(caller);
   }
 
   /** Works through `documents`, and gives back those with a call that failed for a passing reason. */
@@ -103,9 +82,10 @@ class Execution {
         progress?.({ done: ++done, total, failed: unlucky.length });
       }
     };
+    const capacity = (): number => Math.max(1, this.caller.capacity + (this.pipeline.app?.concurrency ?? 0));
     const workers: Promise<void>[] = [];
     const widen = (): void => {
-      while (workers.length < workerCount(documents.length, this.caller.capacity))
+      while (workers.length < workerCount(documents.length, capacity()))
         workers.push(work().catch((error) => this.#drain.abort(error)));
     };
     let grace: NodeJS.Timeout | undefined;
@@ -157,11 +137,8 @@ class Execution {
   /** Never rejects: a fault drains the run, so that the other calls on the wire still reach the journal. */
   async #make(index: number, call: Call, place: string): Promise<JournalEntry | undefined> {
     try {
-      const result = await this.caller.call(call, {
-        drain: this.#drain.signal,
-        abort: this.#abort.signal,
-        place,
-      });
+      const options = { drain: this.#drain.signal, abort: this.#abort.signal, place };
+      const result = await (isLocal(call) ? call.perform(options) : this.#callModel(call, options));
       const entry = { key: call.key, result };
       this.journal.append(index, entry);
       this.caller.journalled?.(place);

@@ -3,7 +3,7 @@ import type { Queue } from 'bullmq';
 import type { Redis } from 'ioredis';
 import { messageOf, StoppedError } from '../../../base/errors.js';
 import { digest } from '../../../base/fingerprint.js';
-import { type Call, isLocal } from '../../../llm/calls.js';
+import type { ModelCall } from '../../../llm/calls.js';
 import type { ChatResult } from '../../../llm/chat.js';
 import type { Caller, PlacedCallOptions } from '../direct/caller.js';
 import { Mailbox } from './mailbox.js';
@@ -55,8 +55,6 @@ export class Dispatcher implements Caller {
     runId: string,
     /** Queue names by endpoint. */
     queues: ReadonlyMap<string, string>,
-    /** Makes the local calls. */
-    private readonly local: Caller,
     private readonly notice: (message: string) => void,
   ) {
     this.#run = digest(runId);
@@ -73,7 +71,7 @@ export class Dispatcher implements Caller {
   }
 
   get capacity(): number {
-    return Math.max(this.local.capacity, this.#monitor.capacity);
+    return this.#monitor.capacity;
   }
 
   async start(): Promise<void> {
@@ -87,8 +85,7 @@ export class Dispatcher implements Caller {
     await within(SWEEP_MS, this.#guard(ready));
   }
 
-  async call(call: Call, options: PlacedCallOptions): Promise<ChatResult> {
-    if (isLocal(call)) return this.local.call(call, options);
+  async call(call: ModelCall, options: PlacedCallOptions): Promise<ChatResult> {
     if (this.#failure) throw this.#failure;
     options.drain?.throwIfAborted();
     if (!this.#signals) this.#heed(options);
@@ -112,7 +109,7 @@ export class Dispatcher implements Caller {
   }
 
   /** Unless the run is `finished`, answers that are not journalled stay for a resume. */
-  async close(finished = false): Promise<void> {
+  async close(finished: boolean): Promise<void> {
     clearInterval(this.#timer);
     const queues = [...this.#queues.values()];
     const tidied = Promise.allSettled([

@@ -1,36 +1,28 @@
-import type { Workspace } from '../../../workspace/workspace.js';
-import type { Job } from '../../job.js';
 import { remoteEndpoints } from '../../pipeline.js';
-import { connect } from '../direct/caller.js';
-import { driveCaller, type Engine } from '../engine.js';
+import { execute } from '../direct/execute.js';
+import type { ConnectEngine } from '../engine.js';
 import { Dispatcher } from './dispatcher.js';
 import { queueName } from './messages.js';
 import { openLink } from './redis.js';
 
-/** Has workers make a job's calls, through the Redis at `url`. It needs no key. Nothing is enqueued yet. */
-export async function queueEngine(workspace: Workspace, job: Job, url: string): Promise<Engine> {
-  const { project, pipeline } = job;
-  const { notice } = workspace;
+/** Has workers make a job's calls, through Redis. It needs no key. */
+export const connect: ConnectEngine = async ({ notice }, { project, pipeline }, calling) => {
   const queues = new Map(
     remoteEndpoints(pipeline).map((name) => [name, queueName(name, project.config.endpoints[name]!)]),
   );
-  const builtin = await connect(job, [], workspace.env, notice);
-  const link = await openLink(url);
+  const link = await openLink(calling.queue!);
   return {
-    async drive(started, options, watcher) {
-      const dispatcher = new Dispatcher(link, started.header.id, queues, builtin, notice);
+    async makeCalls({ journal, header }, watcher) {
+      const dispatcher = new Dispatcher(link, header.id, queues, notice);
       let finished = false;
       try {
         await dispatcher.start();
-        await driveCaller(job, dispatcher, started, options, watcher);
+        await execute(pipeline, journal, dispatcher, calling, watcher);
         finished = true;
       } finally {
         await dispatcher.close(finished);
       }
     },
-    async close() {
-      link.close();
-      await builtin.close();
-    },
+    close: () => Promise.resolve(link.close()),
   };
-}
+};

@@ -1,0 +1,40 @@
+import path from 'node:path';
+import { InputError } from '../base/errors.js';
+import { shownPath } from '../base/files.js';
+import type { Shard } from '../documents/shard.js';
+import { type JournalHeader, type JournalListing, listJournals } from '../store/journal.js';
+import type { Workspace } from '../workspace/workspace.js';
+import type { JobSpec } from './job.js';
+
+/** The latest journal that no live process has, or the one that `reference` names. */
+export function findJournal(
+  workspace: Workspace,
+  reference: string | undefined,
+  app: string | undefined,
+  part: Shard | undefined,
+): JournalListing {
+  const all = listJournals(workspace.store).filter(({ header }) => !header.rejudged && !header.tournament);
+  const fitting = all.filter(({ header }) =>
+    reference === undefined
+      ? (app === undefined || header.app?.name === app) &&
+        (!part || (part.index === header.shard?.index && part.count === header.shard.count))
+      : header.name === reference || header.id.startsWith(reference),
+  );
+  const found = fitting.findLast(({ running }) => !running) ?? fitting.at(-1);
+  if (found) return found;
+  throw new InputError({
+    file: shownPath(workspace.store.folder),
+    problem: `there is no unfinished run${reference === undefined ? '' : ` "${reference}"`} to resume`,
+    remedy:
+      all.length > 0
+        ? `Unfinished runs: ${all.map(({ header }) => header.name).join(', ')}.`
+        : `Start one with: ${workspace.command('run')}`,
+  });
+}
+
+/** The job that a journal was started with, in terms of today's config. */
+export function specOf(workspace: Workspace, header: JournalHeader): JobSpec {
+  const { limit, seed, shard: part, summaries_file: summaries } = header;
+  if (summaries) return { limit, seed, part, summariesFile: path.resolve(workspace.root, summaries) };
+  return { limit, seed, part, app: workspace.app(header.app?.name) };
+}
