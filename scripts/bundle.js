@@ -11,13 +11,7 @@ const root = path.join(import.meta.dirname, '..');
 const outdir = path.join(root, 'dist', 'bin');
 const manifest = JSON.parse(fs.readFileSync(path.join(root, 'package.json'), 'utf8'));
 
-const entryPoints = Object.fromEntries(
-  Object.entries({
-    sumdrift: 'src/cli/main.ts',
-    'aside-thread': 'src/table/aside-thread.ts',
-    'read-worker': 'src/table/read-worker.ts',
-  }).filter(([, file]) => fs.existsSync(path.join(root, file))),
-);
+const entryPoints = { sumdrift: 'src/cli/main.ts', 'read-worker': 'src/table/read-worker.ts' };
 
 fs.rmSync(outdir, { recursive: true, force: true });
 const cli = await build({
