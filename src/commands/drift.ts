@@ -36,7 +36,9 @@ export async function detectDrift(options: DriftOptions = {}): Promise<DriftRepo
   const runs = await openDriftRuns(workspace, options, request);
   if (request)
     settings.time_column = await timeColumnOf(runs.experiment, request, settings.time_column, errorAt);
-  const plan = planDrift(settings, runs, driftMethods, errorAt);
+  // The config's exclusions are for the project's runs, and any two files can be compared inside a project.
+  const allowAbsentExcluded = options.settings?.exclude === undefined;
+  const plan = planDrift(settings, runs, driftMethods, errorAt, { allowAbsentExcluded });
   if (settings.mmd) checkJoint(settings.mmd, runs, ['mmd'], errorAt);
 
   const { comparison, window } = await readDriftRows(runs, plan, request);

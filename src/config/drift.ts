@@ -26,8 +26,11 @@ export const columnDriftSchema = z.strictObject({
   text: choiceSchema.optional(),
   by_column: z.record(text, columnSchema).optional(),
   columns: z.array(text).min(1).optional(),
+  /** Names, or patterns in which `*` stands for any characters. */
   exclude: z.array(text).optional(),
   correction: z.enum(CORRECTIONS).optional(),
+  /** The significance level for every column, whatever its method. Null switches it off. */
+  alpha: z.number().gt(0).lt(1).nullable().optional(),
   seed: z.int().optional(),
 });
 

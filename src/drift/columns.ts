@@ -3,17 +3,18 @@ import { clip } from '../base/format.js';
 import type { Comparison } from '../query/frame.js';
 import type { Values } from '../query/values.js';
 import { distributionOf } from '../stats/distribution.js';
-import { CannotTell, Sample } from '../stats/sample.js';
+import { Sample } from '../stats/sample.js';
 import { wordCount } from '../text/count.js';
-import { decidePValues } from './correction.js';
+import { type ColumnTest, decidePValues } from './correction.js';
 import { columnQuality } from './data-quality.js';
 import { holdsTimes, inferKind, strayAmongNumbers } from './kinds.js';
-import type { ColumnKind, DriftMethod, TextEvidence } from './method.js';
-import { defaultDriftMethod } from './method-table.js';
+import type { ColumnKind, TextEvidence } from './method.js';
+import { applyMissingShare, missingShareChange } from './missing-share.js';
 import type { DriftPlan, PlannedColumn } from './plan.js';
 import type { BySide, ColumnDrift, DriftReport, LeftOut } from './result.js';
 import { RowHashes } from './row-hashes.js';
 import { columnType, evenlySpaced, hasValue, type RunRows } from './run-rows.js';
+import { scoreColumn } from './score-column.js';
 
 const TEXTS_IN_A_FIGURE = 20_000;
 const EVIDENCE_LENGTH = 400;
@@ -38,6 +39,7 @@ export function measureColumns(
   detail: boolean,
 ): ColumnsDrift {
   const columns: ColumnDrift[] = [];
+  const tests: ColumnTest[] = [];
   const leftOut = [...plan.leftOut];
   const hashes = new Map(
     (detail ? [experiment, ...baselines] : []).map((run) => [run, new RowHashes(run.length)]),
@@ -48,7 +50,7 @@ export function measureColumns(
     const read = (runs: readonly RunRows[]): RunValues[] =>
       runs.filter((run) => columnType(run, name)).map((run) => ({ run, values: run.column(name) }));
     const sides = { experiment: read([experiment]), baseline: read(baselines) };
-    const column = measureColumn(planned, sides, plan, detail);
+    const column = measureColumn(planned, sides, plan, detail, tests);
     if (typeof column === 'string') {
       leftOut.push({ name, why: column });
       continue;
@@ -58,7 +60,11 @@ export function measureColumns(
     for (const { run, values } of [...sides.experiment, ...sides.baseline]) hashes.get(run)?.add(values);
     hashed = detail;
   }
-  decidePValues(columns, plan.settings.correction ?? 'none', plan.methods);
+  decidePValues(tests, plan.settings.correction ?? 'none');
+  for (const column of columns) {
+    if (!column.drifted) delete column.evidence;
+    applyMissingShare(column);
+  }
   const duplicates = (runs: readonly RunRows[]): number =>
     runs.reduce((count, run) => count + hashes.get(run)!.duplicates(), 0);
   const duplicateRows = hashed
@@ -67,11 +73,13 @@ export function measureColumns(
   return { columns, leftOut, duplicateRows };
 }
 
+/** Adds the column's p-value, if it has one, to `tests`. */
 function measureColumn(
   { name, role, named, kind: setKind, bounds }: PlannedColumn,
   sides: BySide<RunValues[]>,
   plan: DriftPlan,
   detail: boolean,
+  tests: ColumnTest[],
 ): ColumnDrift | LeftOut['why'] {
   const column: ColumnDrift = { name, role, ...NO_RESULT };
   const filled = [...sides.baseline, ...sides.experiment].filter(({ values }) => hasValue(values));
@@ -103,6 +111,7 @@ function measureColumn(
   const kind = (column.kind = setKind ?? inferred.kind);
   if (sides.experiment.length === 0) return { ...column, reason: 'the experiment has no such column' };
   if (sides.baseline.length === 0) return { ...column, reason: 'the baseline has no such column' };
+  column.missing_share = missingShareChange(name, { experiment, baseline }, plan.columns.length);
   if (detail) {
     column.quality = columnQuality(experiment, baseline, kind, bounds);
     column.distribution = columnDistribution(name, kind, experiment, baseline);
@@ -110,31 +119,10 @@ function measureColumn(
   if (experiment.size === 0) return { ...column, reason: 'the experiment has only missing values' };
   if (baseline.size === 0) return { ...column, reason: 'the baseline has only missing values' };
 
-  const chosen = plan.methodFor(name, kind);
-  const method = chosen.method ?? defaultDriftMethod(kind, experiment, baseline);
-  const threshold = chosen.threshold ?? method.threshold;
-  Object.assign(column, { method: method.name, gives: method.gives, threshold });
-  try {
-    if (method.gives !== 'distance' && threshold >= 1)
-      throw new CannotTell(`${threshold} is no threshold for ${method.name}, which runs from 0 to 1`);
-    const computed = method.compute(experiment, baseline, { seed: plan.settings.seed ?? 0, threshold });
-    const result = typeof computed === 'number' ? { score: computed } : computed;
-    if (!Number.isFinite(result.score))
-      throw new CannotTell(`${method.name} has no finite value on this data`);
-    column.score = result.score;
-    column.threshold = result.threshold ?? threshold;
-    column.drifted = drifts(method, result.score, result.threshold ?? threshold);
-    if (detail && column.drifted && result.evidence)
-      column.evidence = evidenceWithRows(result.evidence, sides);
-  } catch (error) {
-    if (!(error instanceof CannotTell)) throw error;
-    column.reason = error.message;
-  }
+  const { test, evidence } = scoreColumn(column, kind, { experiment, baseline }, plan);
+  if (test) tests.push(test);
+  if (detail && column.drifted && evidence) column.evidence = evidenceWithRows(evidence, sides);
   return column;
-}
-
-function drifts({ gives }: DriftMethod, score: number, threshold: number): boolean {
-  return { p_value: score < threshold, distance: score >= threshold, roc_auc: score > threshold }[gives];
 }
 
 function columnDistribution(

@@ -1,35 +1,38 @@
 import type { Correction } from '../config/drift.js';
 import type { DriftMethod } from './method.js';
-import { findDriftMethod } from './method-table.js';
 import type { ColumnDrift } from './result.js';
+
+/** A column's p-value, the method that gave it, and the level that it must be below after the correction. */
+export interface ColumnTest {
+  column: ColumnDrift;
+  method: DriftMethod;
+  p: number;
+  level: number;
+}
 
 /**
  * Applies the correction. A p-value at its method's floor may be any smaller one, so a column that would drift if
  * those were 0, and does not drift as they are, has an unknown result.
  */
-export function decidePValues(
-  columns: readonly ColumnDrift[],
-  correction: Correction,
-  methods: readonly DriftMethod[],
-): void {
-  const tested = columns.filter(({ gives, score }) => gives === 'p_value' && score !== null);
-  const atFloor = ({ method, score }: ColumnDrift): boolean =>
-    score === findDriftMethod(method!, methods)?.floor;
+export function decidePValues(tests: readonly ColumnTest[], correction: Correction): void {
+  const atFloor = ({ method, p }: ColumnTest): boolean => p === method.floor;
   const adjusted = adjust(
-    tested.map(({ score }) => score!),
+    tests.map(({ p }) => p),
     correction,
   );
   const least = adjust(
-    tested.map((column) => (atFloor(column) ? 0 : column.score!)),
+    tests.map((test) => (atFloor(test) ? 0 : test.p)),
     correction,
   );
-  const floored = tested.find(atFloor);
-  const reason = `${floored?.method} gives no p below ${floored?.score}, which is too high for this threshold${correction === 'none' ? '' : ' and correction'}`;
-  tested.forEach((column, i) => {
-    column.drifted = adjusted[i]! < column.threshold!;
-    if (!column.drifted && least[i]! < column.threshold!)
-      Object.assign(column, { score: null, drifted: null, reason });
-    else if (correction !== 'none') column.adjusted = adjusted[i];
+  const floored = tests.find(atFloor);
+  const reason = `${floored?.method.name} gives no p below ${floored?.p}, which is too high for this threshold${correction === 'none' ? '' : ' and correction'}`;
+  tests.forEach(({ column, method, p, level }, i) => {
+    const reachedThreshold = column.drifted;
+    column.drifted = adjusted[i]! < level;
+    if (!column.drifted && least[i]! < level) Object.assign(column, { score: null, drifted: null, reason });
+    else if (column.gives !== 'p_value' && reachedThreshold)
+      column.significance = { method: method.name, p_value: p, adjusted: adjusted[i]!, alpha: level };
+    else if (column.gives === 'p_value' && correction !== 'none') column.adjusted = adjusted[i];
   });
 }
 

@@ -28,8 +28,10 @@ export function duplicateCount(sample: Sample): number {
 }
 
 export function isConstant({ values }: Sample): boolean {
-  for (let i = 1; i < values.length; i++) if (values[i] !== values[0]) return false;
-  return values.length > 1;
+  const [first] = values;
+  const differs = (value: Level): boolean =>
+    value !== first && (typeof value === 'number' || value.normalize() !== String(first).normalize());
+  return values.length > 1 && !values.some(differs);
 }
 
 /** The levels that the baseline lacks, with their counts, the commonest first. */

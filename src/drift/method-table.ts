@@ -38,7 +38,7 @@ export const DRIFT_METHODS: readonly DriftMethod[] = [
   { name: 'z', ...categoricalTest('z-test', zTest) },
   { name: 'fisher_exact', ...categoricalTest('Fisher exact', fisherExactTest) },
   { name: 'g_test', aliases: ['g-test'], ...categoricalTest('G-test', gTest), slow: true, floor: 0.001 },
-  { name: 'TVD', ...categoricalTest('total variation', totalVariationTest), slow: true, floor: 0.001 },
+  totalVariation(),
   { name: 'wasserstein', ...numericDistance('the scaled Wasserstein distance', scaledWasserstein) },
   { name: 'ed', ...numericDistance('the energy distance', energyDistance) },
   { name: 'psi', ...distance('the population stability index', populationStabilityIndex) },
@@ -54,23 +54,46 @@ export function findDriftMethod(name: string, methods: readonly DriftMethod[]): 
   return methods.find((method) => method.name === name || method.aliases?.includes(name));
 }
 
-/** Above this many baseline values a test finds changes too small to matter, so the default is a distance. */
+/** Above this many values on the smaller side, a test finds changes too small to matter. */
 const LARGE = 1000;
 /** Numbers with no more distinct values than this, on both sides together, are treated as categories. */
 const FEW_VALUES = 5;
 
-/** Evidently's choice for a column of this kind and size. */
-export function defaultDriftMethod(kind: ColumnKind, experiment: Sample, baseline: Sample): DriftMethod {
-  const named = (small: string, large: string): DriftMethod =>
-    findDriftMethod(baseline.size > LARGE ? large : small, DRIFT_METHODS)!;
-  if (kind === 'text') return named('perc_text_content_drift', 'abs_text_content_drift');
-  const levels =
-    Math.max(experiment.distinct, baseline.distinct) > FEW_VALUES
-      ? Infinity
-      : new Set([...experiment.counts.keys(), ...baseline.counts.keys()]).size;
-  if (kind === 'numerical' && levels > FEW_VALUES) return named('ks', 'wasserstein');
-  if (baseline.size <= LARGE && hasTinyExpectedCount(experiment, baseline)) return named('TVD', 'TVD');
-  return named(levels > 2 ? 'chisquare' : 'z', 'jensenshannon');
+const builtIn = (name: string): DriftMethod => findDriftMethod(name, DRIFT_METHODS)!;
+
+/** Evidently's choice, but by the smaller side: on few rows a distance reaches its threshold by chance. */
+export function defaultDriftMethod(
+  kind: ColumnKind,
+  experiment: Sample,
+  baseline: Sample,
+  permutations?: number,
+): DriftMethod {
+  if (Math.min(experiment.size, baseline.size) <= LARGE)
+    return defaultTest(kind, experiment, baseline, permutations);
+  if (kind === 'text') return builtIn('abs_text_content_drift');
+  return builtIn(
+    kind === 'numerical' && levelCount(experiment, baseline) > FEW_VALUES ? 'wasserstein' : 'jensenshannon',
+  );
+}
+
+/** The default among the methods that have a p-value. */
+export function defaultTest(
+  kind: ColumnKind,
+  experiment: Sample,
+  baseline: Sample,
+  permutations?: number,
+): DriftMethod {
+  if (kind === 'text') return builtIn('perc_text_content_drift');
+  const levels = levelCount(experiment, baseline);
+  if (kind === 'numerical' && levels > FEW_VALUES) return builtIn('ks');
+  if (hasTinyExpectedCount(experiment, baseline)) return totalVariation(permutations);
+  return builtIn(levels > 2 ? 'chisquare' : 'z');
+}
+
+/** Infinity where one side alone has more than a few, which spares counting a continuous column. */
+function levelCount(a: Sample, b: Sample): number {
+  if (Math.max(a.distinct, b.distinct) > FEW_VALUES) return Infinity;
+  return new Set([...a.counts.keys(), ...b.counts.keys()]).size;
 }
 
 /** One row in a cell that expects next to none would give a chi-squared p that is far too low. */
@@ -110,6 +133,16 @@ function categoricalTest(test: string, pValue: Score<Sample>): Shared {
   return { description, kinds: ['categorical'], gives: 'p_value', threshold: 0.05, compute: checked(pValue) };
 }
 
+function totalVariation(permutations = 999): DriftMethod {
+  const test: Score<Sample> = (a, b, seed) => totalVariationTest(a, b, seed, permutations);
+  return {
+    name: 'TVD',
+    ...categoricalTest('total variation', test),
+    slow: true,
+    floor: 1 / (1 + permutations),
+  };
+}
+
 function distance(description: string, score: Score<Sample>): Shared {
   const kinds = ['numerical', 'categorical'] as const;
   return { description, kinds, gives: 'distance', threshold: 0.1, compute: checked(score) };
@@ -132,8 +165,8 @@ function textAucAboveChance(experiment: Sample, baseline: Sample, { seed, thresh
 }
 
 function textAuc(experiment: Sample, baseline: Sample, { seed }: Options): DriftScore {
-  const { auc, evidence } = classify(experiment, baseline, seed);
-  return { score: auc, evidence };
+  const { auc, pValue, evidence } = classify(experiment, baseline, seed);
+  return { score: auc, pValue, evidence };
 }
 
 function classify(experiment: Sample, baseline: Sample, seed: number): TextDrift {

@@ -15,7 +15,7 @@ export type ErrorAtKey = (path: KeyPath, problem: string, remedy: string) => Err
 export interface PlannedColumn {
   name: string;
   role?: ColumnDrift['role'];
-  /** Asked for by name, and so compared even if it looks like an id. */
+  /** Asked for by name, and so compared even if it looks like an id or matches a pattern of `exclude`. */
   named: boolean;
   /** Where the settings fix it. */
   kind?: ColumnKind;
@@ -77,18 +77,36 @@ export function requireKnown(
     throw errorAt(path, `there is no column "${absent}"`, suggest(absent, known, 'columns'));
 }
 
+/** `*` stands for any characters. No regular expression is built, since many stars would make it slow. */
+function matches(pattern: string, name: string): boolean {
+  const [first, ...pieces] = pattern.split('*') as [string, ...string[]];
+  const last = pieces.pop()!;
+  let from = first.length;
+  for (const piece of pieces) {
+    const at = name.indexOf(piece, from);
+    if (at < 0) return false;
+    from = at + piece.length;
+  }
+  return name.startsWith(first) && name.slice(from).endsWith(last);
+}
+
 export function planDrift(
   settings: DriftSettings,
   { experiment, baselines }: Comparison<Shape>,
   methods: readonly DriftMethod[],
   errorAt: ErrorAtKey,
+  { allowAbsentExcluded = false } = {},
 ): DriftPlan {
   checkMethods(settings, methods, errorAt);
   const runs = [experiment, ...baselines];
   const { target, prediction, exclude = [] } = settings;
   const byColumn = new Map(Object.entries(settings.by_column ?? {}));
-  for (const key of ['columns', 'exclude', 'target', 'prediction'] as const)
+  for (const key of ['columns', 'target', 'prediction'] as const)
     requireKnown(runs, [settings[key] ?? []].flat(), [key], errorAt);
+  // A pattern need not match any column. One that is a column's own name stands for that column alone.
+  const patterns = exclude.filter((entry) => entry.includes('*') && !columnNames(runs).includes(entry));
+  const names = exclude.filter((entry) => !patterns.includes(entry));
+  if (!allowAbsentExcluded) requireKnown(runs, names, ['exclude'], errorAt);
   for (const name of byColumn.keys()) requireKnown(runs, [name], ['by_column', name], errorAt);
   const methodOf = (choice?: MethodChoice): DriftMethod | undefined =>
     choice?.method === undefined ? undefined : findDriftMethod(choice.method, methods);
@@ -103,7 +121,8 @@ export function planDrift(
     const isId = !named && (isIdName(name) || runs.some(({ rowId }) => rowId.includes(name)));
     const isTime = name === settings.time_column || types.includes('timestamp');
     const isList = types.some((type) => type.endsWith('_list'));
-    const why = exclude.includes(name) ? 'excluded' : isId ? 'id' : isTime ? 'timestamp' : isList && 'list';
+    const isExcluded = names.includes(name) || (!named && patterns.some((pattern) => matches(pattern, name)));
+    const why = isExcluded ? 'excluded' : isId ? 'id' : isTime ? 'timestamp' : isList && 'list';
     if (why) {
       leftOut.push({ name, why });
       continue;

@@ -1,5 +1,4 @@
 /** Measures the planned columns, and puts the report together. */
-import { plural } from '../base/format.js';
 import type { Comparison } from '../query/frame.js';
 import { datasetDrift, measureColumns } from './columns.js';
 import { addedColumns, changedTypes, lostColumns } from './data-quality.js';
@@ -11,7 +10,6 @@ import type { RunRows } from './run-rows.js';
 import type { WindowRows } from './window.js';
 
 const DEFAULT_DRIFT_SHARE = 0.5;
-const NOISY_BELOW = 500;
 
 export function driftReport(
   plan: DriftPlan,
@@ -33,7 +31,9 @@ export function driftReport(
   const dataset = datasetDrift(columns, settings.drift_share ?? DEFAULT_DRIFT_SHARE);
   const mmd = settings.mmd && jointDrift(settings.mmd, comparison, settings);
   // Embeddings alone leave no column to compare, and then MMD is the whole question.
-  const answers = [...(mmd && columns.length === 0 ? [] : [dataset.drifted]), ...(mmd ? [mmd.drifted] : [])];
+  const answers = mmd && columns.length === 0 ? [] : [dataset.drifted];
+  for (const check of [mmd, ...columns.map((column) => column.missing_share)])
+    if (check) answers.push(check.drifted);
   const drifted = answers.includes(true) ? true : answers.includes(null) ? null : false;
   return {
     format: 1,
@@ -45,6 +45,7 @@ export function driftReport(
     window: window?.window,
     dataset,
     correction: settings.correction ?? 'none',
+    alpha: settings.alpha ?? undefined,
     columns,
     left_out: leftOut,
     mmd,
@@ -61,23 +62,13 @@ export function driftReport(
         ? [`${experiment.name} is its own baseline here, which hides drift.`]
         : []),
       ...methodNotes(columns, plan),
-      ...noiseNotes(columns, rows.experiment),
     ],
   };
 }
 
-/** A default distance goes by the baseline's size alone, and on a small experiment reaches its threshold by chance. */
-function noiseNotes(columns: readonly ColumnDrift[], rows: number): string[] {
-  if (rows >= NOISY_BELOW || !columns.some(({ gives, drifted }) => drifted && gives === 'distance'))
-    return [];
-  return [
-    `On only ${plural(rows, 'row')} a distance can reach its threshold by chance. Tests allow for that: --numerical-method ks --categorical-method chisquare.`,
-  ];
-}
-
 /** Notes on the settings for all columns that did not apply to some. */
 function methodNotes(columns: readonly ColumnDrift[], { settings, methods }: DriftPlan): string[] {
-  const { method, threshold, correction = 'none' } = settings;
+  const { method, threshold, alpha, correction = 'none' } = settings;
   const scored = columns.filter(({ score }) => score !== null);
   const general = method === undefined ? undefined : findDriftMethod(method, methods);
   const unfit = new Set(
@@ -89,7 +80,9 @@ function methodNotes(columns: readonly ColumnDrift[], { settings, methods }: Dri
       : [];
   if (!general && threshold !== undefined && scored.some(({ kind }) => kind === 'text'))
     notes.push('The threshold for all columns does not apply to text. Set that with --text-threshold.');
-  if (correction !== 'none' && scored.some(({ gives }) => gives !== 'p_value'))
-    notes.push('The correction adjusts p-values only. It leaves distances and ROC AUCs alone.');
+  if (correction !== 'none' && !alpha && scored.some(({ gives }) => gives !== 'p_value'))
+    notes.push(
+      'The correction adjusts p-values only. It leaves distances and ROC AUCs alone; --alpha covers them.',
+    );
   return notes;
 }

@@ -25,19 +25,30 @@ export interface ColumnQuality {
   };
 }
 
+/** A material change in a column's share of missing values. It alone keeps the report from passing. */
+export interface MissingShare extends BySide<number> {
+  /** Of Fisher's exact test. */
+  p_value: number;
+  /** Null where the rows are too few for the test, or one side has no value at all. */
+  drifted: true | null;
+}
+
 export interface ColumnDrift {
   name: string;
   role?: 'target' | 'prediction';
   kind: ColumnKind | null;
   method: string | null;
   gives: DriftMethod['gives'] | null;
-  /** Null, as is `drifted`, where the result is unknown. */
+  /** Null where the method could not be run. So is `drifted`, unless `missing_share` decides. */
   score: number | null;
   /** The p-value after the correction, which then decides. */
   adjusted?: number;
   threshold: number | null;
   drifted: boolean | null;
   reason?: string;
+  /** Under `alpha`, the test that a distance or a ROC AUC had to pass too, once it reached its threshold. */
+  significance?: { method: string; p_value: number; adjusted: number; alpha: number };
+  missing_share?: MissingShare;
   /** For text, of its number of words. */
   distribution?: Distribution;
   /** For text that drifted. `row` is an id, or a place in the file. */
@@ -76,7 +87,7 @@ export interface DriftWindow {
 export interface DriftReport {
   format: 1;
   status: 'passed' | 'failed' | 'inconclusive';
-  /** By the share of drifted columns, or by MMD. Null where the result is unknown. */
+  /** By the share of drifted columns, by a column's missing share, or by MMD. Null where the result is unknown. */
   drifted: boolean | null;
   experiment: string;
   baseline: string[];
@@ -91,6 +102,7 @@ export interface DriftReport {
     drift_share: number;
   };
   correction: Correction;
+  alpha?: number;
   columns: ColumnDrift[];
   left_out: LeftOut[];
   mmd?: JointDrift;

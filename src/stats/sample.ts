@@ -66,7 +66,7 @@ export class Sample {
     return (this.#sorted ??= sortedCopy(this.values));
   }
 
-  /** How often each value occurs, in ascending order of value. */
+  /** How often each value occurs, in ascending order of value. Texts are counted in their NFC spelling. */
   get counts(): ReadonlyMap<Level, number> {
     return (this.#counts ??=
       this.values instanceof Float64Array ? countRuns(this.sorted) : countTexts(this.values));
@@ -195,6 +195,17 @@ function countRuns(sorted: Float64Array): Map<Level, number> {
   return counts;
 }
 
+/** Keyed by NFC spellings, and finds a text in any spelling: "é" as one code point or as "e" and an accent. */
+class TextCounts extends Map<Level, number> {
+  override get(level: Level): number | undefined {
+    return super.get(level) ?? (typeof level === 'string' ? super.get(level.normalize()) : undefined);
+  }
+
+  override has(level: Level): boolean {
+    return this.get(level) !== undefined;
+  }
+}
+
 function countTexts(texts: readonly string[]): Map<Level, number> {
   const tallies = new Map<string, { count: number }>();
   for (let i = 0; i < texts.length; i++) {
@@ -202,8 +213,13 @@ function countTexts(texts: readonly string[]): Map<Level, number> {
     if (tally) tally.count++;
     else tallies.set(texts[i]!, { count: 1 });
   }
-  const levels = [...tallies.keys()].sort(compareLevels);
-  return new Map(levels.map((level) => [level, tallies.get(level)!.count]));
+  // Only the distinct texts are normalized, so many rows cost no more than a few.
+  const merged = new Map<string, number>();
+  for (const [text, { count }] of tallies) {
+    const level = text.normalize();
+    merged.set(level, (merged.get(level) ?? 0) + count);
+  }
+  return new TextCounts([...merged.keys()].sort(compareLevels).map((level) => [level, merged.get(level)!]));
 }
 
 function countDistinct(sorted: Float64Array): number {

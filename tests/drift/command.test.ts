@@ -80,7 +80,9 @@ describe('drift', () => {
       { score: null, drifted: null, reason: 'the experiment has only missing values' },
       { score: null, drifted: null, reason: 'it is numbers in old.jsonl and text in new.jsonl' },
     ]);
-    await cli(folder, `${BOTH} --exclude answer --drift-share 0.7`);
+    await cli(folder, `${BOTH} --exclude answer,latency --drift-share 0.7`);
+    // A column that lost all its values never passes, whatever the share.
+    await cli(folder, `${BOTH} --exclude answer --drift-share 0.7`, 3);
     await cli(folder, `${BOTH} --columns at`, 3);
   });
 
@@ -220,7 +222,7 @@ describe('drift', () => {
     );
     const url = pathToFileURL(`${folder}/out/drift.html`).href;
     await page.goto(url);
-    expect(await page.textContent('h1')).toBe('3 of 4 columns drifted');
+    expect(await page.textContent('h1')).toBe('3 of 4 columns drifted: latency, region, answer');
     expect(await page.textContent('#quality')).toContain('"<img src=x>"');
     expect(await overflow()).toBe(0);
     expectQuiet(url);

@@ -19,8 +19,7 @@ const BY_COLUMN = {
 } as const;
 type ColumnKey = keyof typeof BY_COLUMN;
 
-type Flags = DriftOptions &
-  Pick<
+type Flags = DriftOptions & { alpha?: number | false } & Pick<
     DriftSettings,
     'method' | 'threshold' | 'columns' | 'exclude' | 'target' | 'prediction' | 'correction' | 'mmd' | 'seed'
   > &
@@ -34,11 +33,15 @@ export function driftCommand(program: Command): void {
     .description('which columns are distributed differently, and data quality')
     .argument('[run]', 'the experiment', 'latest')
     .option('--baseline <run>', "may be repeated, to pool (default: the store's baseline)", repeated)
-    .option('--drift-share <share>', 'exit 1 from this share of drifted columns (default: 0.5)', share)
+    .option(
+      '--drift-share <share>',
+      'exit 1 from this share of drifted columns (default: 0.5; 0 is any)',
+      share,
+    )
     .option('--html <file>', 'write the report as a page')
     .optionsGroup('Columns:')
     .option('--columns <names>', 'separated by commas (default: all but ids and timestamps)', list)
-    .option('--exclude <names>', 'columns to leave out', list)
+    .option('--exclude <names>', 'columns to leave out; * stands for any characters', list)
     .option('--target <column>', 'shown first')
     .option('--prediction <column>', 'shown next')
     .option('--mmd <names>', 'also test these numeric columns together, or one column of embeddings', list)
@@ -55,6 +58,8 @@ export function driftCommand(program: Command): void {
     command.option(`--column-${key} <column=${value}>`, help, pairs);
   command
     .addOption(new Option('--correction <name>', 'of the p-values, for their number').choices(CORRECTIONS))
+    .option('--alpha <p>', 'the significance level for every column, distances and text too', anyNumber)
+    .option('--no-alpha', "ignore the config's alpha")
     .option('--seed <n>', 'for the methods that draw at random (default: 0)', integer)
     .optionsGroup('A window of a log:')
     .option('--last <n>', 'the newest rows', count)
@@ -92,6 +97,7 @@ function settingsOf(flags: Flags): DriftSettings {
       KINDS.map((kind) => [kind, { method: flags[`${kind}Method`], threshold: flags[`${kind}Threshold`] }]),
     ),
     by_column: Object.fromEntries(byColumn),
+    alpha: flags.alpha === false ? null : flags.alpha,
     drift_share: flags.driftShare,
     mmd_threshold: flags.mmdThreshold,
     time_column: flags.timeColumn,

@@ -32,8 +32,18 @@ function excessOfG({ first, second }: LevelCounts, m: number, n: number): number
 }
 
 /** The permutation p-value of the total variation distance, which is half the sum of |a / m - b / n|. */
-export function totalVariationTest(first: Sample, second: Sample, seed: number): number {
-  return tablePermutationTest(levelCounts(first, second), (a, b, m, n) => Math.abs(a * n - b * m), seed);
+export function totalVariationTest(
+  first: Sample,
+  second: Sample,
+  seed: number,
+  permutations?: number,
+): number {
+  return tablePermutationTest(
+    levelCounts(first, second),
+    (a, b, m, n) => Math.abs(a * n - b * m),
+    seed,
+    permutations,
+  );
 }
 
 function twoLevels(first: Sample, second: Sample): LevelCounts {
@@ -48,11 +58,14 @@ export function zTest(first: Sample, second: Sample): number {
   return chiSquaredTail(chiSquared(twoLevels(first, second)), 1);
 }
 
-/** Two-sided: the chance of all tables with these margins that are no likelier than this one. */
 export function fisherExactTest(first: Sample, second: Sample): number {
   const table = twoLevels(first, second);
-  const [m, n, observed] = [first.size, second.size, table.first[0]!];
-  const marked = observed + table.second[0]!;
+  return fisherExact(table.first[0]!, first.size, table.second[0]!, second.size);
+}
+
+/** `observed` of m against `other` of n. Two-sided: the chance of all tables with these margins that are no likelier. */
+export function fisherExact(observed: number, m: number, other: number, n: number): number {
+  const marked = observed + other;
   const mode = Math.floor(((m + 1) * (marked + 1)) / (m + n + 2));
   // Each table's chance relative to the likeliest, until the margins or the range of a double end it.
   const weights = new Map([[mode, 1]]);

@@ -12,7 +12,12 @@ const MOST_ROWS = 5000;
 type LevelTerm = (a: number, b: number, m: number, n: number) => number;
 
 /** The permutation p-value of the sum of `term` over the levels of a 2 x k table. */
-export function tablePermutationTest(table: LevelCounts, term: LevelTerm, seed: number): number {
+export function tablePermutationTest(
+  table: LevelCounts,
+  term: LevelTerm,
+  seed: number,
+  permutations?: number,
+): number {
   const random = seededRandom(seed);
   const few = table.first.length <= MOST_LEVELS;
   const { first, second } = few ? table : subsample(table, random);
@@ -27,7 +32,7 @@ export function tablePermutationTest(table: LevelCounts, term: LevelTerm, seed: 
   const observed = statistic(first);
   // For a handful of rows a level, a shuffle is the cheaper way to the same distribution.
   const drawTable = (few && m + n > 20 * totals.length ? countSampler : rowShuffler)(totals, m, random);
-  return permutationPValue(observed, () => statistic(drawTable()), 1e-12 * Math.abs(observed));
+  return permutationPValue(observed, () => statistic(drawTable()), 1e-12 * Math.abs(observed), permutations);
 }
 
 function subsample(table: LevelCounts, random: Random): LevelCounts {

@@ -4,33 +4,31 @@ import { type Html, html } from '../html/markup.js';
 import { badge, lead, name, scrolling } from '../html/parts.js';
 import { renderPage, type Section } from '../html/shell.js';
 import {
+  decidingCells,
   DRIFT_WORDS,
   driftHeadline,
   driftNotes,
   inDisplayOrder,
-  mmdSentence,
-  overallWord,
+  overallResult,
   qualityFindings,
-  ruleOf,
-  ruleSentence,
-  scoreOf,
+  ruleSentences,
   sizeFacts,
 } from './phrases.js';
 
 const MAX_FIGURES = 60;
 
 export function renderDriftPage(report: DriftReport): string {
-  const { status, experiment, baseline, mmd } = report;
+  const { experiment, baseline } = report;
+  const { word, tone } = overallResult(report);
   const columns = inDisplayOrder(report.columns);
-  const sentences = [ruleSentence(report), mmd && mmdSentence(mmd)];
   return renderPage({
-    title: `${overallWord(report).toUpperCase()} ${experiment} against ${baseline.join(', ')}`,
+    title: `${word.toUpperCase()} ${experiment} against ${baseline.join(', ')}`,
     lead: lead({
-      status,
-      word: overallWord(report),
+      status: tone,
+      word,
       subject: html`<b>${name(experiment)}</b> against ${name(baseline.join(', '))}`,
       headline: driftHeadline(report),
-      body: html`${sentences.map((sentence) => sentence && html`<p class="cause">${sentence}</p>`)}
+      body: html`${ruleSentences(report).map((sentence) => html`<p class="cause">${sentence}</p>`)}
         <p class="tally">${sizeFacts(report).map((fact) => html`<span>${fact}</span> `)}</p>
         ${driftNotes(report).map((note) => html`<p class="note">${note}</p>`)}`,
     }),
@@ -46,18 +44,20 @@ function mark(column: ColumnDrift): Html {
 }
 
 function columnsSection(columns: readonly ColumnDrift[]): Section {
-  const row = (column: ColumnDrift): Html =>
-    html`<tr>
+  const row = (column: ColumnDrift): Html => {
+    const { method, score, rule } = decidingCells(column);
+    return html`<tr>
       <th scope="row">
         ${name(column.name)} ${column.role && html`<span class="tag">${column.role}</span>`}
         ${column.reason && html`<small dir="auto">${column.reason}</small>`}
       </th>
       <td>${mark(column)}</td>
       <td class="quiet">${column.kind ?? '-'}</td>
-      <td class="quiet">${column.method ?? '-'}</td>
-      <td>${scoreOf(column)}</td>
-      <td class="quiet">${ruleOf(column)}</td>
+      <td class="quiet">${method}</td>
+      <td>${score}</td>
+      <td class="quiet">${rule}</td>
     </tr>`;
+  };
   const titles = ['Column', 'Result', 'Kind', 'Method', 'Score', 'Drifts at'];
   return {
     id: 'columns',

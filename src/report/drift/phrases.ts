@@ -1,5 +1,5 @@
 /** The words that the terminal and the page share for a drift report. */
-import { formatInteger, minute, plural } from '../../base/format.js';
+import { clip, formatInteger, minute, plural } from '../../base/format.js';
 import type { BySide, ColumnDrift, DriftReport, JointDrift, LeftOut } from '../../drift/result.js';
 import { apart, percent, short } from '../numbers.js';
 
@@ -18,26 +18,55 @@ const LEFT_OUT: Record<LeftOut['why'], string> = {
 };
 /** A share of duplicates is worth a line when it is this much above the baseline's. */
 const MORE_DUPLICATES = 0.05;
+const NAMES_SHOWN = 5;
 
-/** Some columns can drift while the dataset does not. */
-export function overallWord({ status, dataset }: DriftReport): string {
-  return status === 'passed' && dataset.drifted_columns > 0 ? 'no dataset drift' : DRIFT_WORDS[status];
+/** A report can pass, by the share of its columns, although some of them drifted. It then does not look green. */
+export function overallResult({ status, dataset }: DriftReport): {
+  word: string;
+  tone: DriftReport['status'];
+} {
+  return status === 'passed' && dataset.drifted_columns > 0
+    ? { word: 'some drift', tone: 'inconclusive' }
+    : { word: DRIFT_WORDS[status], tone: status };
 }
 
 export function driftHeadline({ dataset, columns, mmd }: DriftReport): string {
-  if (mmd?.drifted && !dataset.drifted)
+  const names = columns.filter(({ drifted }) => drifted).map(({ name }) => name);
+  const count = `${formatInteger(names.length)} of ${plural(columns.length, 'column')} drifted`;
+  if (names.length > 0) return `${count}: ${firstNames(names)}`;
+  if (mmd?.drifted)
     return `Drift in ${mmd.columns.length > 1 ? 'the columns taken together' : mmd.columns[0]}`;
   if (columns.length === 0)
     return mmd?.drifted === false ? `No drift in ${mmd.columns.join(', ')}` : 'There is nothing to compare';
-  if (dataset.share === null) return 'No column could be compared';
-  return `${formatInteger(dataset.drifted_columns)} of ${plural(columns.length, 'column')} drifted`;
+  return dataset.share === null ? 'No column could be compared' : count;
 }
 
-export function ruleSentence({ dataset, columns, mmd }: DriftReport): string | undefined {
+function firstNames(names: readonly string[]): string {
+  const more = names.length - NAMES_SHOWN;
+  const shown = names.slice(0, NAMES_SHOWN).map((name) => clip(name, 60));
+  return `${shown.join(', ')}${more > 0 ? ` and ${formatInteger(more)} more` : ''}`;
+}
+
+/** What follows the headline: how each rule came out. */
+export function ruleSentences(report: DriftReport): string[] {
+  const sentences = [shareSentence(report), missingSentence(report), report.mmd && mmdSentence(report.mmd)];
+  return sentences.filter((sentence) => sentence !== undefined);
+}
+
+function missingSentence({ columns, drifted, dataset }: DriftReport): string | undefined {
+  const changes = columns.flatMap(({ name, missing_share: share }) =>
+    share ? `${clip(name, 30)} (${percent(share.baseline)} to ${percent(share.experiment)})` : [],
+  );
+  if (changes.length === 0) return undefined;
+  const decides = drifted === dataset.drifted ? '' : ' That never passes, however few columns drifted.';
+  return `The share of missing values changed in ${firstNames(changes)}.${decides}`;
+}
+
+function shareSentence({ dataset, columns, mmd }: DriftReport): string | undefined {
   const { share, drift_share: needed, unknown_columns: unknown, drifted } = dataset;
   if (share === null) return undefined;
   const subject =
-    mmd?.drifted && !drifted
+    mmd?.drifted && dataset.drifted_columns === 0
       ? `One by one, ${formatInteger(dataset.drifted_columns)} of ${plural(columns.length, 'column')} drifted. That`
       : 'That';
   const rule = `${subject} is ${percent(share)}, and the dataset drifts from ${needed > 0 ? percent(needed) : 'one column'}.`;
@@ -46,7 +75,7 @@ export function ruleSentence({ dataset, columns, mmd }: DriftReport): string | u
   return `${rule} ${plural(unknown, 'column')} could not be compared${drifted === null ? `, so it could be ${most}` : ''}.`;
 }
 
-export function mmdSentence({ columns, p_value: p, threshold, drifted, reason }: JointDrift): string {
+function mmdSentence({ columns, p_value: p, threshold, drifted, reason }: JointDrift): string {
   const answer =
     p === null
       ? `cannot tell: ${reason}`
@@ -66,25 +95,41 @@ export function inDisplayOrder(columns: readonly ColumnDrift[]): ColumnDrift[] {
   return columns.toSorted((a, b) => rank(a) - rank(b));
 }
 
-/** The number that decides. */
-export function scoreOf({ score, adjusted, threshold }: ColumnDrift): string {
-  return apart(adjusted ?? score, [threshold]);
+/** The method, number and rule that decided a column, as cells of the table. */
+export function decidingCells(column: ColumnDrift): { method: string; score: string; rule: string } {
+  const { method, gives, score, adjusted, threshold, significance, missing_share: missing } = column;
+  if (missing)
+    return {
+      method: 'missing',
+      score: percent(missing.experiment),
+      rule: `was ${percent(missing.baseline)}`,
+    };
+  if (significance && !column.drifted) {
+    const { adjusted: p, alpha } = significance;
+    return { method: significance.method, score: apart(p, [alpha]), rule: `p < ${short(alpha)}` };
+  }
+  const sign = gives && score !== null && { p_value: 'p <', distance: '>=', roc_auc: 'AUC >' }[gives];
+  return {
+    method: method ?? '-',
+    score: apart(adjusted ?? score, [threshold]),
+    rule: sign ? `${sign} ${short(threshold)}` : '-',
+  };
 }
 
-export function ruleOf({ gives, threshold, score }: ColumnDrift): string {
-  if (gives === null || score === null) return '-';
-  return `${{ p_value: 'p <', distance: '>=', roc_auc: 'AUC >' }[gives]} ${short(threshold)}`;
-}
-
-export function driftNotes({ left_out: leftOut, correction, columns, notes }: DriftReport): string[] {
+export function driftNotes({ left_out: leftOut, correction, alpha, columns, notes }: DriftReport): string[] {
   const groups = Object.entries(LEFT_OUT).flatMap(([why, words]) => {
     const names = leftOut.filter((column) => column.why === why).map(({ name }) => name);
     return names.length > 0 ? [`${names.join(', ')} (${words})`] : [];
   });
-  const adjusted = columns.filter((column) => column.adjusted !== undefined).length;
+  const notPValues = columns.filter(({ gives, score }) => gives !== 'p_value' && score !== null).length;
+  const adjusted =
+    columns.filter((column) => column.adjusted !== undefined).length + (alpha ? notPValues : 0);
   return [
     ...(correction !== 'none' && adjusted > 0
       ? [`The ${CORRECTION_NAMES[correction]} correction was applied to ${plural(adjusted, 'p-value')}.`]
+      : []),
+    ...(alpha && notPValues > 0
+      ? [`A distance or an AUC must also be significant, at p < ${short(alpha)}.`]
       : []),
     ...notes,
     ...(groups.length > 0 ? [`Left out: ${groups.join('; ')}.`] : []),

@@ -2,15 +2,13 @@ import type { ColumnDrift, DriftReport } from '../../drift/result.js';
 import { fit, hanging, pad, paragraphs, table, wrap } from '../terminal/layout.js';
 import { safe, type Style } from '../terminal/style.js';
 import {
+  decidingCells,
   driftHeadline,
   driftNotes,
   inDisplayOrder,
-  mmdSentence,
-  overallWord,
+  overallResult,
   qualityFindings,
-  ruleOf,
-  ruleSentence,
-  scoreOf,
+  ruleSentences,
   sizeFacts,
 } from './phrases.js';
 
@@ -21,19 +19,16 @@ const TEXT_COLUMNS_SHOWN = 3;
 
 export function renderDrift(report: DriftReport, style: Style): string {
   const { colors, width } = style;
-  const paint = { failed: colors.red, passed: colors.green, inconclusive: colors.yellow }[report.status];
+  const { word, tone } = overallResult(report);
+  const paint = { failed: colors.red, passed: colors.green, inconclusive: colors.yellow }[tone];
   const columns = inDisplayOrder(report.columns);
-  const rule = ruleSentence(report);
   const explained = columns.filter(({ evidence }) => evidence);
   const unexplained = explained.length - TEXT_COLUMNS_SHOWN;
   const subject = `${report.experiment} against ${report.baseline.join(', ')}`;
   return paragraphs(
     [
-      ...hanging(`${overallWord(report).toUpperCase()}  `, subject, style, (text) =>
-        colors.bold(paint(text)),
-      ),
-      ...wrap(`${driftHeadline(report)}.${rule ? ` ${rule}` : ''}`, width),
-      ...(report.mmd ? wrap(mmdSentence(report.mmd), width) : []),
+      ...hanging(`${word.toUpperCase()}  `, subject, style, (text) => colors.bold(paint(text))),
+      ...[`${driftHeadline(report)}.`, ...ruleSentences(report)].flatMap((sentence) => wrap(sentence, width)),
       ...wrap(sizeFacts(report).join(', '), width).map(colors.dim),
     ],
     columns.length > 0 ? columnTable(columns, style) : [],
@@ -58,18 +53,21 @@ function columnTable(columns: readonly ColumnDrift[], style: Style): string[] {
       { title: 'score', right: true },
       { title: 'drifts at' },
     ],
-    columns.map((column) => [
-      column.drifted
-        ? { text: 'yes', paint: red }
-        : column.drifted === null
-          ? { text: '?', paint: yellow }
-          : { text: 'no', paint: dim },
-      column.role && column.role !== column.name ? `${column.name} (${column.role})` : column.name,
-      column.kind ? { numerical: 'num', categorical: 'cat', text: 'text' }[column.kind] : '-',
-      column.method?.replace(/_content_drift$/, '') ?? '-',
-      scoreOf(column),
-      ruleOf(column),
-    ]),
+    columns.map((column) => {
+      const { method, score, rule } = decidingCells(column);
+      return [
+        column.drifted
+          ? { text: 'yes', paint: red }
+          : column.drifted === null
+            ? { text: '?', paint: yellow }
+            : { text: 'no', paint: dim },
+        column.role && column.role !== column.name ? `${column.name} (${column.role})` : column.name,
+        column.kind ? { numerical: 'num', categorical: 'cat', text: 'text' }[column.kind] : '-',
+        method.replace(/_content_drift$/, ''),
+        score,
+        rule,
+      ];
+    }),
     style,
   );
 }

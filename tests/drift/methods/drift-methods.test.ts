@@ -138,5 +138,7 @@ test.for([
 ] as const)('the default for a %s column of %i values and %i rows is %s', ([kind, levels, rows, name]) => {
   // Only the experiment has the last value.
   const baseline = sampleOf(times(rows, (i) => i % (levels - 1)));
-  expect(defaultDriftMethod(kind, sampleOf(times(100, () => levels)), baseline).name).toBe(name);
+  expect(
+    defaultDriftMethod(kind, sampleOf(times(rows > 1000 ? rows : 100, () => levels)), baseline).name,
+  ).toBe(name);
 });
