@@ -4,7 +4,7 @@ import type { CallingOptions } from '../run/engines/engine.js';
 import { EXIT } from './exit.js';
 import { isInteractive, type Output } from './output.js';
 
-/** Runs a job that calls models: with a progress bar on a terminal, and stopping in good order on a signal. */
+/** Runs a job that calls models: shows a progress bar on a terminal, and stops the job cleanly on a signal. */
 export async function whileCalling<T>(
   output: Output,
   job: (options: Required<Pick<CallingOptions, 'signal' | 'progress'>>) => Promise<T>,

@@ -26,7 +26,7 @@ export function reportFailure(error: unknown, json: boolean): number {
   const message = expected
     ? messageOf(error)
     : `unexpected error: ${messageOf(error)}\nThis is a bug. A run that was under way can be resumed. SUMDRIFT_DEBUG=1 shows where it happened.`;
-  // Commander has printed its own.
+  // Commander has printed its own message.
   if (!(error instanceof CommanderError)) process.stderr.write(`sumdrift: ${safeLines(message)}\n`);
   if (process.env.SUMDRIFT_DEBUG && error instanceof Error) process.stderr.write(`${error.stack}\n`);
   if (json) {

@@ -1,27 +1,18 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 
-function numeric(wanted: string, accepts: (value: number) => boolean): (text: string) => number {
-  return (text) => {
-    const value = text.trim() ? Number(text) : NaN;
-    if (!Number.isFinite(value) || !accepts(value)) throw new InvalidArgumentError(`Write ${wanted}.`);
-    return value;
-  };
-}
+// These parsers only turn text into values. Each command's schema holds the ranges and the conflicts.
 
-export const count = numeric(
-  'a whole number of 1 or more',
-  (value) => Number.isSafeInteger(value) && value > 0,
-);
-export const integer = numeric('a whole number', Number.isSafeInteger);
-export const anyNumber = numeric('a number', () => true);
-export const amount = numeric('a number of 0 or more', (value) => value >= 0);
-export const share = numeric('a number from 0 to 1', (value) => value >= 0 && value <= 1);
+export function number(text: string): number {
+  const value = text.trim() ? Number(text) : NaN;
+  if (!Number.isFinite(value)) throw new InvalidArgumentError('Write a number.');
+  return value;
+}
 
 export function repeated(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];
 }
 
-/** Repeated, or separated by commas. */
+/** For a flag that is repeated, or whose values are separated by commas. */
 export function list(value: string, earlier: string[] = []): string[] {
   return [
     ...earlier,

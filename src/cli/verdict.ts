@@ -4,7 +4,7 @@ import type { FileOptions } from '../workspace/open-run.js';
 import type { SuiteOptions } from '../verdict/prepare.js';
 import type { PublishedVerdict, PublishOptions } from '../publish/publish.js';
 import { EXIT } from './exit.js';
-import { fileFlags, repeated, share } from './flags.js';
+import { fileFlags, number, repeated } from './flags.js';
 import type { Output } from './output.js';
 
 export interface TagFlags {
@@ -42,7 +42,7 @@ export function verdictFlags(command: Command): Command {
     .option('--tests <file>', "the suite (default: the project's test_payloads.json)");
   tagFlags(command)
     .option('--set-baseline', 'make the run the baseline if it passes')
-    .option('--max-unscored-share <share>', 'above this a pass is inconclusive (default: 0.05)', share)
+    .option('--max-unscored-share <share>', 'above this a pass is inconclusive (default: 0.05)', number)
     .addOption(
       new Option(
         '--judge-check <when>',
@@ -82,7 +82,7 @@ export async function printVerdict(
   flags: VerdictFlags,
 ): Promise<void> {
   const { renderVerdict } = await import('../report/terminal/verdict.js');
-  // A pass whose report is missing must not look like a job well done.
+  // A pass whose report could not be written must not exit with 0.
   const code =
     EXIT[verdict.status] || (verdict.reports?.some(({ written }) => !written) ? EXIT.inconclusive : 0);
   output.result(verdict, (style) => renderVerdict(verdict, style, flags.verbose), code);

@@ -24,11 +24,11 @@ const schema = z.object({
 export type DemoOptions = z.infer<typeof schema>;
 
 export interface PlayedDemo extends DemoResult {
-  /** The HTML report of the day of the damage. */
+  /** The HTML report of the day of the regression. */
   report: string;
 }
 
-/** The damage of day 7: a token cap that cuts every summary short. */
+/** The regression of day 7: a token cap that cuts every summary short. */
 const LOW_TOKEN_CAP = 30;
 
 /** Plays a week through the real pipeline, on the builtin endpoint. The seeds are fixed; no result is. */
@@ -49,31 +49,31 @@ export async function playDemo(options: DemoOptions = {}): Promise<PlayedDemo> {
   const configFile = path.join(folder, CONFIG_FILE);
   const original = fs.readFileSync(configFile, 'utf8');
   const config = JSON.parse(original) as { apps: Record<string, AppConfig> };
-  const place = { cwd: folder, env: {} };
+  const workspace = { cwd: folder, env: {} };
 
-  const tournament = await runTournament({ ...place, seed: 0 });
+  const tournament = await runTournament({ ...workspace, seed: 0 });
   options.opening?.({ ...tournament, notes: [], advice: [] });
   const [best, second] = [tournament.winner!, tournament.runner_up!];
 
   const days: DemoStep[] = [];
-  const night = async (story: string, settings: RunOptions): Promise<void> => {
+  const runNight = async (story: string, settings: RunOptions): Promise<void> => {
     const day = days.length + 1;
-    const { verdict } = await run({ ...place, name: `day-0${day}`, seed: day, ...settings });
+    const { verdict } = await run({ ...workspace, name: `day-0${day}`, seed: day, ...settings });
     days.push({ day, story, verdict: verdict! });
     options.step?.(days.at(-1)!);
   };
-  await night(`"${best}" won the tournament, and goes live.`, { app: best });
+  await runNight(`"${best}" won the tournament, and goes live.`, { app: best });
   while (days.length < 6)
-    await night('Nothing has changed, but sampling gives other summaries.', { app: best });
+    await runNight('Nothing has changed, but sampling gives other summaries.', { app: best });
   config.apps[best]!.max_tokens = LOW_TOKEN_CAP;
   writeAtomic(configFile, JSON.stringify(config, null, 2));
-  await night(`A cap of ${LOW_TOKEN_CAP} tokens slips into "${best}".`, { app: best });
+  await runNight(`A cap of ${LOW_TOKEN_CAP} tokens slips into "${best}".`, { app: best });
   const { file: report } = await writeReport({
-    ...place,
+    ...workspace,
     verdict: days.at(-1)!.verdict,
     output: 'report.html',
   });
   writeAtomic(configFile, original);
-  await night(`The second-best app, "${second}", takes over.`, { app: second, setBaseline: true });
+  await runNight(`The second-best app, "${second}", takes over.`, { app: second, setBaseline: true });
   return { folder, store: path.join(folder, STORE_FOLDER), tournament, days, report };
 }

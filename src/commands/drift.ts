@@ -10,6 +10,7 @@ import { checkReportPath } from '../publish/report-path.js';
 import { openDriftRuns, readDriftRows } from '../workspace/drift-rows.js';
 import type { FileOptions } from '../workspace/open-run.js';
 import { Workspace, type WorkspaceOptions } from '../workspace/workspace.js';
+import { checkOptions, driftOptions } from './options.js';
 
 export interface DriftOptions extends WorkspaceOptions, FileOptions, WindowOptions {
   /** Default: `latest`. */
@@ -26,6 +27,7 @@ export interface DriftOptions extends WorkspaceOptions, FileOptions, WindowOptio
 
 /** Compares every column of a run with a baseline. Rows are not paired, so they need no ids. */
 export async function detectDrift(options: DriftOptions = {}): Promise<DriftReport> {
+  checkOptions(driftOptions, options);
   if (options.html !== undefined) checkReportPath(options.html, '--html');
   const workspace = new Workspace(options);
   const { settings, errorAt } = driftSettings(options.settings ?? {}, workspace.project);

@@ -109,13 +109,13 @@ function remoteConfig(
 ): string {
   const { documents, apps } = JSON.parse(shipped) as { documents: string; apps: Record<string, AppConfig> };
   // Some models accept only their default temperature, so none is set.
-  const pointed = Object.entries(apps).map(
+  const remoteApps = Object.entries(apps).map(
     ([name, app]) => [name, { ...app, endpoint: 'main', model, temperature: undefined }] as const,
   );
   const config = {
     documents,
     endpoints: { main: endpoint },
-    apps: Object.fromEntries(pointed),
+    apps: Object.fromEntries(remoteApps),
     judge: { endpoint: 'main', model: judgeModel },
   };
   return `${JSON.stringify(config, null, 2)}\n`;

@@ -42,7 +42,7 @@ export async function auditJudge(options: AuditOptions): Promise<AuditResult> {
     { ...context, like: run },
   );
   const judged = await readRatings(run, '--where', options.where);
-  const rated = renamed(
+  const rated = renameMetrics(
     await readRatings(labels, '--labels-where', options.labelsWhere),
     options.map ?? {},
     judged,
@@ -62,7 +62,7 @@ export async function auditJudge(options: AuditOptions): Promise<AuditResult> {
     const ids = [...items.keys()].filter((id) => rated.get(metric)?.has(id)).sort();
     return ids.length > 0 ? [{ metric, items, people: rated.get(metric)!, ids }] : [];
   });
-  if (shared.length === 0) throw nothingShared(run, labels, judged, rated);
+  if (shared.length === 0) throw noOverlapError(run, labels, judged, rated);
   // With an id of several columns, the first is taken for the document.
   const groupOf = (id: string): string => (run.rowId.length > 1 ? (JSON.parse(id) as string[])[0]! : id);
   const metrics = shared.map(({ metric, items, people, ids }): MetricAudit => {
@@ -122,7 +122,7 @@ export async function auditJudge(options: AuditOptions): Promise<AuditResult> {
   };
 }
 
-function renamed(labels: Ratings, map: Record<string, string>, judged: Ratings): Ratings {
+function renameMetrics(labels: Ratings, map: Record<string, string>, judged: Ratings): Ratings {
   const names = new Map(Object.entries(map).map(([from, to]) => [metricName(from), metricName(to)]));
   for (const [from, to] of names) {
     const [name, side] = labels.has(from) ? [to, judged] : [from, labels];
@@ -136,7 +136,7 @@ function renamed(labels: Ratings, map: Record<string, string>, judged: Ratings):
   return new Map([...labels].map(([name, items]) => [names.get(name) ?? name, items]));
 }
 
-/** Of the first two scores that the judge gave each item. */
+/** The agreement between the first two scores that the judge gave each item. */
 function selfAgreement(
   items: Map<string, Rated>,
   repeated: Map<string, Rated> | undefined,
@@ -162,7 +162,7 @@ function selfAgreement(
   };
 }
 
-function nothingShared(run: OpenRun, labels: OpenRun, judged: Ratings, rated: Ratings): InputError {
+function noOverlapError(run: OpenRun, labels: OpenRun, judged: Ratings, rated: Ratings): InputError {
   const list = (ratings: Ratings): string => clip([...ratings.keys()].join(', '), 300) || 'none';
   if ([...rated.keys()].some((metric) => judged.has(metric))) {
     return new InputError({

@@ -11,10 +11,13 @@ import type { ListOptions } from '../workspace/history.js';
 import type { FileOptions } from '../workspace/open-run.js';
 import type { Plugin } from '../workspace/plugins.js';
 import type { WorkspaceOptions } from '../workspace/workspace.js';
+import type { DriftOptions } from './drift.js';
 
 /** Throws an InputError for the first option that breaks the schema. Unknown keys are ignored. */
 export function checkOptions<T>(schema: z.ZodType<T>, options: T): void {
-  const [issue] = schema.safeParse(options, { reportInput: true }).error?.issues ?? [];
+  // Every rule below has its own message. The default is for the options object itself.
+  const [issue] =
+    schema.safeParse(options, { reportInput: true, error: () => 'an object' }).error?.issues ?? [];
   if (!issue) return;
   const name = String(issue.path[0] ?? 'options');
   const { flag, conflict } = (issue.code === 'custom' && issue.params) || {};
@@ -84,11 +87,11 @@ export const textByName = object<Record<string, string>>().refine(
 
 /** A schema with the options of `base` and those of `shape`. */
 export const extend = <Base, Shape extends z.ZodRawShape>(base: z.ZodType<Base>, shape: Shape) =>
-  base.and(z.object(shape, 'an object'));
+  base.and(z.object(shape));
 
 /** The schema of an interface whose keys are all optional. It does not compile if a key lacks its rule. */
 export function schemaOf<T>(shape: { [Key in keyof T]-?: z.ZodType<T[Key]> }): z.ZodType<T> {
-  return z.object(shape, 'an object').partial() as z.ZodType<T>;
+  return z.object(shape).partial() as z.ZodType<T>;
 }
 
 export const workspaceOptions = schemaOf<WorkspaceOptions>({
@@ -118,6 +121,17 @@ export const listOptions: z.ZodType<ListOptions> = workspaceOptions.and(
 export const editOptions: z.ZodType<EditOptions> = workspaceOptions.and(
   schemaOf<Omit<EditOptions, keyof WorkspaceOptions>>({ tests: text, dryRun: boolean }),
 );
+
+export const driftOptions: z.ZodType<DriftOptions> = extend(readOptions, {
+  run: text.optional(),
+  baseline: z.union([text, texts], 'a string or an array of strings').optional(),
+  settings: object<DriftOptions['settings']>().optional(),
+  html: text.optional(),
+  now: z.number('a time in milliseconds').optional(),
+  last: count.optional(),
+  since: text.optional(),
+  until: text.optional(),
+});
 
 export const tagOptions = schemaOf<TagFilter>({ includeTags: texts, excludeTags: texts, requireTags: texts });
 

@@ -109,7 +109,7 @@ async function study(workspace: Workspace, options: PowerOptions): Promise<Power
       : await loadFrame((await openNamed(workspace, [options.like], options)).runs[0], names);
   if (bad) requireRowId([bad], 'power');
   const damage = bad ? power.like(bad, share) : drop === undefined ? undefined : power.drop(drop, column);
-  const hopeless = columns.every(({ smallest_drop }) => smallest_drop === null);
+  const undetectable = columns.every(({ smallest_drop }) => smallest_drop === null);
   return {
     runs: runs.map(({ name }) => name),
     documents: design.documents,
@@ -117,7 +117,7 @@ async function study(workspace: Workspace, options: PowerOptions): Promise<Power
     false_alarm_rate: gate.alpha,
     power: TARGET_POWER,
     column: column ?? null,
-    smallest_drop: hopeless
+    smallest_drop: undetectable
       ? null
       : power.smallest(design, (size) => power.drop(size, column), guess, largest),
     columns,

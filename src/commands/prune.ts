@@ -119,7 +119,7 @@ async function prune(
     remove(store.path('verdicts', `${id}.json`));
     result.verdicts.push(id);
   }
-  if (!dryRun) sweepIndex(store);
+  if (!dryRun) removeStaleIndexEntries(store);
   return { ...result, kept: kept.size };
 }
 
@@ -148,8 +148,8 @@ function removeIfIdle({ folder }: JournalListing): boolean {
   return lock !== undefined;
 }
 
-/** Also takes the entries that a reader wrote back while an earlier prune was at work. */
-function sweepIndex(store: Store): void {
+/** This also removes the entries that a reader wrote back while an earlier prune was at work. */
+function removeStaleIndexEntries(store: Store): void {
   for (const [area, ending] of [
     ['runs', '.parquet'],
     ['verdicts', '.json'],

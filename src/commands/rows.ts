@@ -82,7 +82,7 @@ export async function listRows(options: RowsOptions = {}): Promise<RowList> {
       ...new Set([
         ...run.rowId,
         ...computed,
-        ...(options.columns ?? usualColumns(run, columns('experiment'))),
+        ...(options.columns ?? defaultColumns(run, columns('experiment'))),
       ]),
     ],
     rows: shown.map((row) =>
@@ -91,7 +91,7 @@ export async function listRows(options: RowsOptions = {}): Promise<RowList> {
   };
 }
 
-function usualColumns(run: OpenRun, mentioned: readonly string[]): string[] {
+function defaultColumns(run: OpenRun, mentioned: readonly string[]): string[] {
   const has = (name: string): boolean => run.fields.some((field) => field.name === name);
   if (!has(SUMMARY_COLUMN)) return [...mentioned, ...run.fields.slice(0, 5).map(({ name }) => name)];
   return [...(mentioned.length > 0 ? mentioned : [STATUS_COLUMN, TOTAL_COLUMN].filter(has)), SUMMARY_COLUMN];

@@ -83,7 +83,7 @@ async function evaluate(workspace: Workspace, options: TestOptions): Promise<Ver
   return settleVerdict(workspace, verdict, experiment, options);
 }
 
-/** Flags, or a baseline that has moved on since the run's own verdict, make this a second look. */
+/** A verdict is ad hoc if flags chose its tests or baseline, or the baseline has changed since the run's own verdict. */
 async function isAdHoc({ store }: Workspace, verdict: Verdict, options: TestOptions): Promise<boolean> {
   const { baselines, tests, includeTags, excludeTags, requireTags } = options;
   if ([baselines, tests, includeTags, excludeTags, requireTags].some((given) => given?.length)) return true;

@@ -2,7 +2,7 @@ import { type Command, Option } from 'commander';
 import type { DriftOptions } from '../../commands/drift.js';
 import type { ColumnSettings, DriftSettings } from '../../config/drift.js';
 import { EXIT } from '../exit.js';
-import { anyNumber, count, fileFlags, integer, list, pairs, repeated, share } from '../flags.js';
+import { fileFlags, list, number, pairs, repeated } from '../flags.js';
 import { Output } from '../output.js';
 
 const KINDS = ['numerical', 'categorical', 'text'] as const;
@@ -36,7 +36,7 @@ export function driftCommand(program: Command): void {
     .option(
       '--drift-share <share>',
       'exit 1 from this share of drifted columns (default: 0.5; 0 is any)',
-      share,
+      number,
     )
     .option('--html <file>', 'write the report as a page')
     .optionsGroup('Columns:')
@@ -45,24 +45,24 @@ export function driftCommand(program: Command): void {
     .option('--target <column>', 'shown first')
     .option('--prediction <column>', 'shown next')
     .option('--mmd <names>', 'also test these numeric columns together, or one column of embeddings', list)
-    .option('--mmd-threshold <p>', 'drift below this p-value (default: 0.05)', anyNumber)
+    .option('--mmd-threshold <p>', 'drift below this p-value (default: 0.05)', number)
     .optionsGroup('Methods:')
     .option('--method <name>', 'for all columns that it fits (default: by kind and size)')
-    .option('--threshold <x>', "for all columns but text (default: the method's)", anyNumber);
+    .option('--threshold <x>', "for all columns but text (default: the method's)", number);
   for (const kind of KINDS) {
     command
       .option(`--${kind}-method <name>`, `the method for ${kind} columns`)
-      .option(`--${kind}-threshold <x>`, 'and their threshold', anyNumber);
+      .option(`--${kind}-threshold <x>`, 'and their threshold', number);
   }
   for (const [key, [value, help]] of Object.entries(BY_COLUMN))
     command.option(`--column-${key} <column=${value}>`, help, pairs);
   command
     .addOption(new Option('--correction <name>', 'of the p-values, for their number').choices(CORRECTIONS))
-    .option('--alpha <p>', 'the significance level for every column, distances and text too', anyNumber)
+    .option('--alpha <p>', 'the significance level for every column, distances and text too', number)
     .option('--no-alpha', "ignore the config's alpha")
-    .option('--seed <n>', 'for the methods that draw at random (default: 0)', integer)
+    .option('--seed <n>', 'for the methods that draw at random (default: 0)', number)
     .optionsGroup('A window of a log:')
-    .option('--last <n>', 'the newest rows', count)
+    .option('--last <n>', 'the newest rows', number)
     .option('--since <span>', 'such as 24h or 7d, back from the newest row; or a date')
     .option('--until <time>', 'end the window at a date, or "now"')
     .option('--time-column <column>', 'default: the only column of timestamps');

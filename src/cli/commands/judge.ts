@@ -3,7 +3,7 @@ import type { AuditOptions } from '../../commands/judge-audit.js';
 import type { JudgeCheckOptions } from '../../commands/judge-check.js';
 import { whileCalling } from '../calling.js';
 import { EXIT } from '../exit.js';
-import { amount, count, fileFlags, pairs } from '../flags.js';
+import { fileFlags, number, pairs } from '../flags.js';
 import { Output } from '../output.js';
 
 export function judgeCommand(program: Command): void {
@@ -14,7 +14,7 @@ export function judgeCommand(program: Command): void {
     .description("score the baseline's summaries again; exit 3 if the judge has moved")
     .argument('[run...]', 'default: the baseline')
     .option('--refresh', 'make the new scores the baseline')
-    .option('--max-cost <amount>', 'stop, resumably, before it costs more', amount);
+    .option('--max-cost <amount>', 'stop, resumably, before it costs more', number);
   fileFlags(check).action(async (runs: string[], flags: JudgeCheckOptions) => {
     const output = new Output(check);
     const { checkJudge } = await import('../../commands/judge-check.js');
@@ -34,7 +34,7 @@ export function judgeCommand(program: Command): void {
     .option('--labels-where <expression>', 'only these rows of the labels')
     .option('--map <label=metric>', 'where the labels name a metric otherwise; can be repeated', pairs)
     .option('--repeat <run>', 'a second scoring of the same summaries')
-    .option('--limit <count>', 'how many disagreements to list (default: 5)', count);
+    .option('--limit <count>', 'how many disagreements to list (default: 5)', number);
   fileFlags(audit).action(async (run: string, flags: AuditOptions) => {
     const output = new Output(audit);
     const { auditJudge } = await import('../../commands/judge-audit.js');

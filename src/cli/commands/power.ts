@@ -1,6 +1,6 @@
-import { type Command, Option } from 'commander';
+import type { Command } from 'commander';
 import type { PowerOptions } from '../../commands/power.js';
-import { amount, count, fileFlags, share } from '../flags.js';
+import { fileFlags, number } from '../flags.js';
 import { Output } from '../output.js';
 
 export function powerCommand(program: Command): void {
@@ -8,12 +8,12 @@ export function powerCommand(program: Command): void {
     .command('power')
     .description('how small a drop the gate catches, and what more would take')
     .argument('[run...]', 'two or more runs between which nothing changed (default: the latest such)')
-    .option('--drop <size>', 'ask about a drop of this size in the mean', amount)
+    .option('--drop <size>', 'ask about a drop of this size in the mean', number)
     .option('--column <name>', 'in this column alone (default: every score at once)')
-    .addOption(new Option('--like <run>', 'ask about documents scoring as in this run').conflicts('drop'))
-    .option('--share <share>', 'of the documents, for --like (default: 1)', share)
-    .option('--documents <count>', 'default: as many as the runs have', count)
-    .option('--baseline-runs <count>', 'default: as many as the baseline has', count)
+    .option('--like <run>', 'ask about documents scoring as in this run')
+    .option('--share <share>', 'of the documents, for --like (default: 1)', number)
+    .option('--documents <count>', 'default: as many as the runs have', number)
+    .option('--baseline-runs <count>', 'default: as many as the baseline has', number)
     .option('--tests <file>', "the suite whose gate is meant (default: the project's)");
   fileFlags(command).action(async (runs: string[], flags: PowerOptions) => {
     const output = new Output(command);

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { PruneOptions } from '../../commands/prune.js';
-import { count } from '../flags.js';
+import { number } from '../flags.js';
 import { Output } from '../output.js';
 
 export function pruneCommand(program: Command): void {
@@ -8,7 +8,7 @@ export function pruneCommand(program: Command): void {
     .command('prune')
     .description('remove old runs from the store, but never a baseline')
     .option('--older-than <span>', 'remove runs older than this, such as 30d or 8w')
-    .option('--keep <n>', 'keep the latest so many runs, however old', count)
+    .option('--keep <n>', 'keep the latest so many runs, however old', number)
     .option('--dry-run', 'say what would be removed, and remove nothing');
   command.action(async (flags: PruneOptions) => {
     const output = new Output(command);

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { SyncOptions } from '../../commands/sync.js';
-import { amount } from '../flags.js';
+import { number } from '../flags.js';
 import { Output } from '../output.js';
 
 /** What `push` and `pull` both take. */
@@ -9,7 +9,7 @@ export function bucketFlags(command: Command): Command {
     .argument('[remote]', 's3://bucket/prefix (default: SUMDRIFT_REMOTE)')
     .option('--endpoint-url <url>', "a server other than Amazon's (default: AWS_ENDPOINT_URL)")
     .option('--region <name>', 'of the bucket (default: AWS_REGION, or us-east-1)')
-    .option('--timeout <seconds>', 'how long the server may stay silent (default: 60)', amount)
+    .option('--timeout <seconds>', 'how long the server may stay silent (default: 60)', number)
     .option('--dry-run', 'say what would be copied, and copy nothing')
     .addHelpText(
       'after',

@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
 import type { RowsOptions } from '../../commands/rows.js';
-import { count, fileFlags, list } from '../flags.js';
+import { fileFlags, list, number } from '../flags.js';
 import { Output } from '../output.js';
 
 export function rowsCommand(program: Command): void {
@@ -11,7 +11,7 @@ export function rowsCommand(program: Command): void {
     .option('--where <expression>', 'only rows for which this is true')
     .option('--sort <expression>', 'ascending, with nulls last')
     .option('--desc', 'sort descending')
-    .option('--limit <count>', 'default: 20', count)
+    .option('--limit <count>', 'default: 20', number)
     .option('--columns <names>', 'separated by commas', list)
     .addOption(
       new Option('--id <id>', "one document: both summaries, with the judge's reasons").conflicts([

@@ -1,8 +1,8 @@
-import { type Command, Option } from 'commander';
+import type { Command } from 'commander';
 import type { RunOptions } from '../../commands/run.js';
 import { whileCalling } from '../calling.js';
 import { EXIT } from '../exit.js';
-import { amount, count, integer, pairs } from '../flags.js';
+import { number, pairs } from '../flags.js';
 import { Output } from '../output.js';
 import { printVerdict, publishOptions, suiteOptions, type VerdictFlags, verdictFlags } from '../verdict.js';
 
@@ -14,12 +14,12 @@ export function runCommand(program: Command): void {
     .description('summarize, judge, store, and test against the baseline')
     .option('--app <name>', 'the app to run (default: the first in the config)')
     .option('--name <name>', 'a name for the run (default: the app and the time)')
-    .option('--limit <count>', 'use only the first so many documents', count)
+    .option('--limit <count>', 'use only the first so many documents', number)
     .option('--meta <key=value>', 'store this with the run; can be repeated', pairs)
-    .addOption(new Option('--summaries <run>', 'judge summaries made elsewhere').conflicts(['app', 'resume']))
+    .option('--summaries <run>', 'judge summaries made elsewhere')
     .option('--resume [run]', 'continue the latest unfinished run, or the named one')
     .option('--dry-run', 'check everything, show the first request and estimate the cost')
-    .option('--max-cost <amount>', 'stop, resumably, before the run costs more', amount)
+    .option('--max-cost <amount>', 'stop, resumably, before the run costs more', number)
     .option('--fail-fast', 'stop paying once a regression is certain')
     .option('--shard <I/N>', 'only this part of the documents, stored for "merge"')
     .option('--batch', "make the calls through the endpoint's Batch API: slower, and cheaper")
@@ -27,7 +27,7 @@ export function runCommand(program: Command): void {
     .option(
       '--seed <number>',
       'for the builtin summarizers and the order of --fail-fast (default: random)',
-      integer,
+      number,
     )
     .option('--no-test', 'store the run without testing it');
   verdictFlags(command).action(async (flags: RunFlags) => {

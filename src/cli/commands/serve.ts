@@ -1,12 +1,12 @@
 import type { Command } from 'commander';
-import { integer, list } from '../flags.js';
+import { list, number } from '../flags.js';
 import { Output } from '../output.js';
 
 export function serveCommand(program: Command): void {
   const command = program
     .command('serve')
     .description('a read-only dashboard of the store')
-    .option('--port <number>', '0 takes any free one (default: 7466)', integer)
+    .option('--port <number>', '0 takes any free one (default: 7466)', number)
     .option('--host <address>', 'the address to listen on (default: 127.0.0.1)')
     .option('--allow-host <name>', 'another name by which it is reached; can be repeated', list);
   command.action(async ({ allowHost, ...flags }: { port?: number; host?: string; allowHost?: string[] }) => {

@@ -4,7 +4,7 @@ import { defined } from '../../base/objects.js';
 import type { AddTestOptions, RecalibrateOptions } from '../../commands/suite.js';
 import type { GenerateOptions } from '../../commands/suite-generate.js';
 import type { SuiteChange } from '../../workspace/edit-suite.js';
-import { anyNumber, fileFlags, integer, list, repeated, share } from '../flags.js';
+import { fileFlags, list, number, repeated } from '../flags.js';
 import { Output } from '../output.js';
 import { type TagFlags, tagFlags, tagOptions } from '../verdict.js';
 
@@ -13,7 +13,7 @@ export function suiteCommand(program: Command): void {
   for (const add of [listCommand, addCommand, generateCommand, recalibrateCommand]) add(suite);
 }
 
-function editing(suite: Command, name: string): Command {
+function editCommand(suite: Command, name: string): Command {
   return suite
     .command(name)
     .option('--tests <file>', "the suite (default: the project's test_payloads.json)")
@@ -75,12 +75,12 @@ function addCommand(suite: Command): void {
     'similar-rows',
     'signed-difference',
   ];
-  const command = editing(suite, 'add')
+  const command = editCommand(suite, 'add')
     .description('add a test from a template')
     .addArgument(new Argument('<template>').choices(templates))
     .requiredOption('--column <name>', 'the column to test')
     .option('--statistic <name>', 'such as median or percentile (default: mean)')
-    .option('--percentage <share>', 'for percentile', share)
+    .option('--percentage <share>', 'for percentile', number)
     .option('--category <value>', 'for category_count and category_share')
     .option('--filter <expression>', 'only rows for which this is true')
     .option('--name <name>', 'default: the column and the statistic')
@@ -90,9 +90,9 @@ function addCommand(suite: Command): void {
     .optionsGroup('The threshold, one of:')
     .addHelpText('after', TEMPLATE_HELP);
   for (const flag of ['above', 'at-least', 'below', 'at-most', 'equals'])
-    command.option(`--${flag} <number>`, '', anyNumber);
+    command.option(`--${flag} <number>`, '', number);
   command
-    .option('--tolerance <number>', 'around --equals (default: around 0)', anyNumber)
+    .option('--tolerance <number>', 'around --equals (default: around 0)', number)
     .option('--between <low,high>', '', bounds);
   fileFlags(command).action(async (template: AddTestOptions['template'], flags: AddFlags) => {
     const output = new Output(command);
@@ -114,7 +114,7 @@ function addCommand(suite: Command): void {
 }
 
 function bounds(text: string): number[] {
-  const parts = text.split(',').map(anyNumber);
+  const parts = text.split(',').map(number);
   if (parts.length !== 2) throw new InvalidArgumentError('Write two numbers, as in 1,5.');
   return parts;
 }
@@ -137,13 +137,13 @@ function assertionOf(flags: AddFlags): AddTestOptions['assertion'] {
 }
 
 function generateCommand(suite: Command): void {
-  const command = editing(suite, 'generate')
+  const command = editCommand(suite, 'generate')
     .description('write tests with thresholds for a stated false-alarm rate')
     .argument('[run...]', 'runs between which nothing changed (default: the latest such)')
     .option('--columns <names>', 'separated by commas (default: the quality columns)', list)
-    .option('--false-alarm-rate <share>', 'of all generated tests together (default: 0.01)', share)
+    .option('--false-alarm-rate <share>', 'of all generated tests together (default: 0.01)', number)
     .option('-o, --output <file>', 'the same as --tests')
-    .option('--seed <number>', 'of the resampling', integer);
+    .option('--seed <number>', 'of the resampling', number);
   fileFlags(command).action(async (runs: string[], flags: GenerateOptions & { output?: string }) => {
     const output = new Output(command);
     const { generateSuite } = await import('../../commands/suite-generate.js');
@@ -155,12 +155,12 @@ function generateCommand(suite: Command): void {
 }
 
 function recalibrateCommand(suite: Command): void {
-  const command = editing(suite, 'recalibrate')
+  const command = editCommand(suite, 'recalibrate')
     .description('move thresholds so that a verdict would have passed, or failed')
     .argument('[test...]', 'default: all tests of the verdict')
     .addOption(new Option('--should <outcome>').choices(['pass', 'fail']).makeOptionMandatory())
     .option('--verdict <run>', "a run, or a verdict's id (default: the latest verdict)")
-    .option('--margin <share>', 'how far past the value (default: 0.05 of it)', share);
+    .option('--margin <share>', 'how far past the value (default: 0.05 of it)', number);
   command.action(async (names: string[], flags: RecalibrateOptions) => {
     const output = new Output(command);
     const { recalibrateSuite } = await import('../../commands/suite.js');

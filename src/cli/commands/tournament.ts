@@ -1,8 +1,8 @@
-import { type Command, Option } from 'commander';
+import type { Command } from 'commander';
 import type { TournamentOptions } from '../../commands/tournament.js';
 import { whileCalling } from '../calling.js';
 import { EXIT } from '../exit.js';
-import { amount, count, fileFlags, integer, list, repeated } from '../flags.js';
+import { fileFlags, list, number, repeated } from '../flags.js';
 import { Output } from '../output.js';
 
 type TournamentFlags = TournamentOptions &
@@ -28,11 +28,11 @@ export function tournamentCommand(program: Command): void {
       repeated,
     )
     .option('--promote', 'make the winner the baseline')
-    .option('--limit <count>', 'use only the first so many documents', count)
-    .option('--max-cost <amount>', 'stop, resumably, before all runs together cost more', amount)
+    .option('--limit <count>', 'use only the first so many documents', number)
+    .option('--max-cost <amount>', 'stop, resumably, before all runs together cost more', number)
     .option('--resume', "use the latest tournament's runs and settings")
-    .addOption(new Option('--fresh', 'use nothing of an unfinished tournament').conflicts('resume'))
-    .option('--seed <number>', 'for the builtin summarizers', integer);
+    .option('--fresh', 'use nothing of an unfinished tournament')
+    .option('--seed <number>', 'for the builtin summarizers', number);
   fileFlags(command).action(async (runs: string[], flags: TournamentFlags) => {
     const output = new Output(command);
     const { runTournament } = await import('../../commands/tournament.js');

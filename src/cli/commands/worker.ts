@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { plural } from '../../base/format.js';
 import type { WorkerOptions } from '../../commands/worker.js';
 import { EXIT } from '../exit.js';
-import { count } from '../flags.js';
+import { number } from '../flags.js';
 import { Output } from '../output.js';
 
 export function workerCommand(program: Command): void {
@@ -11,7 +11,7 @@ export function workerCommand(program: Command): void {
     .description('make the calls of "run --queue", until stopped')
     .argument('[url]', 'the same as --queue')
     .option('--queue <url>', 'redis://HOST:PORT (default: SUMDRIFT_QUEUE)')
-    .option('--concurrency <n>', "the most calls at once (default: each endpoint's own)", count);
+    .option('--concurrency <n>', "the most calls at once (default: each endpoint's own)", number);
   command.action(async (url: string | undefined, flags: WorkerOptions) => {
     const output = new Output(command);
     const { startWorker } = await import('../../commands/worker.js');
@@ -29,12 +29,12 @@ export function workerCommand(program: Command): void {
 /** A second signal ends the process; other workers then take over its calls. */
 function firstSignal(): Promise<void> {
   return new Promise((resolve) => {
-    let heard = false;
-    const hear = (signal: 'SIGINT' | 'SIGTERM'): void => {
-      if (heard) process.exit(EXIT[signal]);
-      heard = true;
+    let received = false;
+    const onSignal = (signal: 'SIGINT' | 'SIGTERM'): void => {
+      if (received) process.exit(EXIT[signal]);
+      received = true;
       resolve();
     };
-    process.on('SIGINT', hear).on('SIGTERM', hear);
+    process.on('SIGINT', onSignal).on('SIGTERM', onSignal);
   });
 }
