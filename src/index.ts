@@ -5,7 +5,8 @@ export type { Progress } from './run/engines/engine.js';
 export type * from './report/views.js';
 export type { RunMeta, RunUsage } from './store/run-meta.js';
 export type { ColumnChange, TestResult, TestStatus, Verdict, VerdictStatus } from './store/verdict.js';
-export { setBaseline, type SetBaselineOptions, showBaseline } from './commands/baseline.js';
+export { showBaseline } from './commands/baseline.js';
+export { setBaseline, type SetBaselineOptions } from './commands/baseline-set.js';
 export { type DemoOptions, type PlayedDemo, playDemo } from './commands/demo.js';
 export { estimateRun } from './commands/dry-run.js';
 export { type Initialized, type InitOptions, initProject } from './commands/init.js';
@@ -19,13 +20,9 @@ export { auditJudge, type AuditOptions } from './commands/judge-audit.js';
 export { type GenerateOptions, generateSuite } from './commands/suite-generate.js';
 export { checkJudge, type JudgeCheckOptions } from './commands/judge-check.js';
 export { estimatePower, type PowerOptions } from './commands/power.js';
-export {
-  addTest,
-  type AddTestOptions,
-  listSuite,
-  type RecalibrateOptions,
-  recalibrateSuite,
-} from './commands/suite.js';
+export { addTest, type AddTestOptions } from './commands/suite-add.js';
+export { listSuite } from './commands/suite-list.js';
+export { type RecalibrateOptions, recalibrateSuite } from './commands/suite-recalibrate.js';
 export { type CompareOptions, compareRuns } from './commands/compare.js';
 export { detectDrift, type DriftOptions } from './commands/drift.js';
 export type { DriftSettings } from './config/drift.js';

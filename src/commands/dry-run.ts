@@ -5,10 +5,12 @@ import type { RunEstimate } from '../report/views.js';
 import { Estimate, type RoleEstimate } from '../run/estimate.js';
 import { reopenJournal } from '../run/journal.js';
 import { totalCost } from '../run/ledger.js';
-import { planRun, type RunOptions } from './run.js';
+import { checkOptions } from './options.js';
+import { planRun, type RunOptions, runOptions } from './run.js';
 
 /** Checks all that `run` would, and estimates its calls, tokens and cost. It needs no key and calls nothing. */
 export async function estimateRun(given: RunOptions = {}): Promise<RunEstimate> {
+  checkOptions(runOptions, given);
   const { job, resumed, prepared, options } = await planRun(given);
   const estimate = new Estimate(job.pipeline, job.prices, options.batch);
   let documents: number;

@@ -1,5 +1,5 @@
-import type * as z from 'zod';
 import path from 'node:path';
+import type * as z from 'zod';
 import { InputError } from '../base/errors.js';
 import { FOOTER_KEY } from '../store/run-meta.js';
 import { writeTable } from '../table/write.js';

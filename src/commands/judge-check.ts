@@ -1,6 +1,7 @@
+import type * as z from 'zod';
 import { InputError, StoppedError } from '../base/errors.js';
 import type { JudgeCheckResult } from '../report/views.js';
-import { callingOf, type CallingOptions } from '../run/engines/engine.js';
+import { callingOf } from '../run/engines/engine.js';
 import { CannotTell } from '../stats/sample.js';
 import { gateFor } from '../suite/plan.js';
 import { qualityColumns } from '../suite/quality.js';
@@ -9,19 +10,22 @@ import { isJudged, loadRejudged } from '../verdict/cause.js';
 import { comparabilityNotes } from '../verdict/comparability.js';
 import { loadRun } from '../verdict/prepare.js';
 import { judgeMovement, rejudge } from '../verdict/rejudge.js';
-import { type FileOptions, type LoadedRun, openRuns } from '../workspace/open-run.js';
-import { Workspace, type WorkspaceOptions } from '../workspace/workspace.js';
-import { setBaseline } from './baseline.js';
+import { type LoadedRun, openRuns } from '../workspace/open-run.js';
+import { Workspace } from '../workspace/workspace.js';
+import { setBaseline } from './baseline-set.js';
+import { boolean, callingOptions, checkOptions, extend, readOptions, texts } from './options.js';
 
-export interface JudgeCheckOptions extends WorkspaceOptions, FileOptions, CallingOptions {
+const schema = extend(readOptions.and(callingOptions), {
   /** The runs whose summaries are scored again. Default: the baseline. */
-  runs?: readonly string[];
+  runs: texts.optional(),
   /** Make the new scores the baseline. */
-  refresh?: boolean;
-}
+  refresh: boolean.optional(),
+});
+export type JudgeCheckOptions = z.infer<typeof schema>;
 
 /** Has the judge moved, either way? It scores stored summaries again, so the app plays no part. */
 export async function checkJudge(options: JudgeCheckOptions = {}): Promise<JudgeCheckResult> {
+  checkOptions(schema, options);
   const workspace = new Workspace(options);
   workspace.requireProject();
   const locations = (await workspace.catalog(options.runs)).baselines(undefined, options.runs);

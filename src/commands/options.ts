@@ -72,7 +72,8 @@ export const integer = number('a whole number', Number.isSafeInteger);
 export const amount = number('a number of 0 or more', (n) => Number.isFinite(n) && n >= 0);
 export const share = number('a number from 0 to 1', (n) => n >= 0 && n <= 1);
 export const text = z.string('a string');
-export const texts = z.array(text, 'an array of strings').readonly();
+export const mutableTexts = z.array(text, 'an array of strings');
+export const texts = mutableTexts.readonly();
 export const boolean = z.boolean('true or false');
 export const callback = <T>() => z.custom<T>((value) => typeof value === 'function', 'a function');
 const isObject = (value: unknown): boolean =>

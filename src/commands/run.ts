@@ -1,16 +1,11 @@
+import * as z from 'zod';
 import { InputError } from '../base/errors.js';
 import { formatInteger, plural } from '../base/format.js';
 import { defined } from '../base/objects.js';
 import { parseShard } from '../documents/shard.js';
-import {
-  type Published,
-  type PublishedVerdict,
-  publishing,
-  type PublishOptions,
-  type RunContext,
-} from '../publish/publish.js';
+import { type Published, type PublishedVerdict, publishing, type RunContext } from '../publish/publish.js';
 import type { Stop } from '../report/outcome.js';
-import { type Calling, callingOf, type CallingOptions } from '../run/engines/engine.js';
+import { type Calling, callingOf } from '../run/engines/engine.js';
 import { findJournal, specOf } from '../run/find-journal.js';
 import { type Job, planJob } from '../run/job.js';
 import { runJob } from '../run/life-cycle.js';
@@ -23,32 +18,44 @@ import type { Verdict } from '../store/verdict.js';
 import { findCause } from '../verdict/cause.js';
 import { draftVerdict, maxUnscoredShare, settleVerdict } from '../verdict/decide.js';
 import { requireGate, watchForRegression } from '../verdict/fail-fast.js';
-import { loadRun, type Prepared, prepareSuite, type SuiteOptions } from '../verdict/prepare.js';
+import { loadRun, type Prepared, prepareSuite } from '../verdict/prepare.js';
 import { resumedOptions, testingOf } from '../verdict/resumed-options.js';
 import { openRun } from '../workspace/open-run.js';
-import { Workspace, type WorkspaceOptions } from '../workspace/workspace.js';
+import { Workspace } from '../workspace/workspace.js';
+import {
+  boolean,
+  checkOptions,
+  conflict,
+  count,
+  extend,
+  integer,
+  text,
+  textByName,
+  verdictOptions,
+} from './options.js';
 
-export interface RunOptions extends WorkspaceOptions, SuiteOptions, CallingOptions, PublishOptions {
+export const runOptions = extend(verdictOptions, {
   /** Default: the first app of the config. */
-  app?: string;
+  app: text.optional(),
   /** Default: the app's name and the time. */
-  name?: string;
+  name: text.optional(),
   /** Use only the first so many documents. */
-  limit?: number;
-  meta?: Record<string, string>;
+  limit: count.optional(),
+  meta: textByName.optional(),
   /** False stores the run without testing it. */
-  test?: boolean;
+  test: boolean.optional(),
   /** A run or file whose summaries are judged, in place of calling an app. */
-  summaries?: string;
+  summaries: text.optional(),
   /** Continue the latest unfinished run, or the one of this name or id. */
-  resume?: boolean | string;
+  resume: z.union([boolean, text], 'true, false or the name of a run').optional(),
   /** Seeds the builtin summarizers. Default: a new one each run. */
-  seed?: number;
+  seed: integer.optional(),
   /** Stop paying once a regression is certain. */
-  failFast?: boolean;
+  failFast: boolean.optional(),
   /** `I/N`: only that part of the documents. The run is stored for `mergeShards`, and not tested. */
-  shard?: string;
-}
+  shard: text.optional(),
+}).check(conflict('summaries', 'app'), conflict('summaries', 'resume'));
+export type RunOptions = z.infer<typeof runOptions>;
 
 export interface RunResult extends Published {
   run: RunMeta;
@@ -140,6 +147,7 @@ export async function planRun(given: RunOptions): Promise<Planned> {
 
 /** The main job: summarize, judge, store, test, report. Bad input is refused before the first call. */
 export async function run(given: RunOptions = {}): Promise<RunResult> {
+  checkOptions(runOptions, given);
   const [result, published] = await publishing(given, async (context) => {
     const result = await carryOut(await planRun(given), context);
     return { result, outcome: result.verdict ?? untested(result) };

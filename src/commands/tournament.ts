@@ -1,7 +1,8 @@
+import type * as z from 'zod';
 import { InputError } from '../base/errors.js';
 import { defined } from '../base/objects.js';
 import { retryableRows } from '../run/assemble.js';
-import { callingOf, type CallingOptions } from '../run/engines/engine.js';
+import { callingOf } from '../run/engines/engine.js';
 import { type Job, planJob } from '../run/job.js';
 import { timedId, timestamp } from '../store/store.js';
 import { latestTournament, saveTournament } from '../store/tournaments.js';
@@ -9,24 +10,50 @@ import { lineUp, runContenders } from '../tournament/contenders.js';
 import { conclude, rulesFor, type Settings } from '../tournament/ranking.js';
 import type { TournamentResult } from '../tournament/result.js';
 import { openNamed } from '../workspace/open-named-runs.js';
-import type { FileOptions, OpenRun } from '../workspace/open-run.js';
-import { Workspace, type WorkspaceOptions } from '../workspace/workspace.js';
-import { setBaseline } from './baseline.js';
+import type { OpenRun } from '../workspace/open-run.js';
+import { Workspace } from '../workspace/workspace.js';
+import { setBaseline } from './baseline-set.js';
+import {
+  boolean,
+  callingOptions,
+  checkOptions,
+  conflict,
+  count,
+  extend,
+  integer,
+  mutableTexts,
+  readOptions,
+  schemaOf,
+  text,
+  texts,
+} from './options.js';
 
-export interface TournamentOptions extends WorkspaceOptions, FileOptions, CallingOptions, Settings {
+const settingsSchema = schemaOf<Settings>({
+  apps: mutableTexts,
+  prompts: mutableTexts,
+  models: mutableTexts,
+  limit: count,
+  objective: text,
+  minimize: boolean,
+  constraints: mutableTexts,
+  promote: boolean,
+});
+const schema = extend(readOptions.and(callingOptions).and(settingsSchema), {
   /** Stored runs or files, in place of calling apps. */
-  runs?: readonly string[];
+  runs: texts.optional(),
   /** Use the runs and settings of the latest tournament, however old. One that is unfinished and recent is used anyway. */
-  resume?: boolean;
+  resume: boolean.optional(),
   /** Use nothing of an earlier tournament. */
-  fresh?: boolean;
-  seed?: number;
-}
+  fresh: boolean.optional(),
+  seed: integer.optional(),
+}).check(conflict('fresh', 'resume'));
+export type TournamentOptions = z.infer<typeof schema>;
 
 const RECENT_MS = 24 * 3600 * 1000;
 
 /** King of the hill: the first viable app holds it, and a viable challenger with a better mean takes it. */
 export async function runTournament(options: TournamentOptions = {}): Promise<TournamentResult> {
+  checkOptions(schema, options);
   const workspace = new Workspace(options);
   if (options.runs?.length) refuseCallingFlags(options);
   const earlier = options.fresh || options.runs?.length ? undefined : latestTournament(workspace.store);

@@ -23,7 +23,7 @@ export function baselineCommand(program: Command): void {
     .option('--reason <text>', 'kept in the history');
   fileFlags(set).action(async (runs: string[], flags: FileOptions & { reason?: string; from?: string[] }) => {
     const output = new Output(set);
-    const { setBaseline } = await import('../../commands/baseline.js');
+    const { setBaseline } = await import('../../commands/baseline-set.js');
     await print(output, await setBaseline({ ...flags, ...output.workspace, runs }));
   });
 }

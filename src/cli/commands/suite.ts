@@ -1,8 +1,9 @@
 import { Argument, type Command, InvalidArgumentError, Option } from 'commander';
 import { InputError } from '../../base/errors.js';
 import { defined } from '../../base/objects.js';
-import type { AddTestOptions, RecalibrateOptions } from '../../commands/suite.js';
+import type { AddTestOptions } from '../../commands/suite-add.js';
 import type { GenerateOptions } from '../../commands/suite-generate.js';
+import type { RecalibrateOptions } from '../../commands/suite-recalibrate.js';
 import type { SuiteChange } from '../../workspace/edit-suite.js';
 import { fileFlags, list, number, repeated } from '../flags.js';
 import { Output } from '../output.js';
@@ -32,7 +33,7 @@ function listCommand(suite: Command): void {
     .option('--tests <file>', "the suite (default: the project's)");
   tagFlags(command).action(async (flags: TagFlags & { tests?: string }) => {
     const output = new Output(command);
-    const { listSuite } = await import('../../commands/suite.js');
+    const { listSuite } = await import('../../commands/suite-list.js');
     const { renderSuite } = await import('../../report/terminal/suite.js');
     const listing = await listSuite({ ...flags, ...tagOptions(flags), ...output.workspace });
     output.result(listing, (style) => renderSuite(listing, style));
@@ -96,7 +97,7 @@ function addCommand(suite: Command): void {
     .option('--between <low,high>', '', bounds);
   fileFlags(command).action(async (template: AddTestOptions['template'], flags: AddFlags) => {
     const output = new Output(command);
-    const { addTest } = await import('../../commands/suite.js');
+    const { addTest } = await import('../../commands/suite-add.js');
     const params = defined({ percentage: flags.percentage, category: flags.category });
     await print(
       output,
@@ -163,7 +164,7 @@ function recalibrateCommand(suite: Command): void {
     .option('--margin <share>', 'how far past the value (default: 0.05 of it)', number);
   command.action(async (names: string[], flags: RecalibrateOptions) => {
     const output = new Output(command);
-    const { recalibrateSuite } = await import('../../commands/suite.js');
+    const { recalibrateSuite } = await import('../../commands/suite-recalibrate.js');
     await print(output, await recalibrateSuite({ ...flags, ...output.workspace, names }), true);
   });
 }
