@@ -38,7 +38,10 @@ export function checkOptions<T>(schema: z.ZodType<T>, options: T): void {
 const flagOf = (name: string): string => `--${name.replace(/[A-Z]/g, '-$&').toLowerCase()}`;
 
 /** A check that the option `name` is not given together with `other`. */
-export function conflict<Key extends string>(name: Key, other: Key) {
+export function conflict<Key extends string>(
+  name: Key,
+  other: Key,
+): z.core.$ZodCheck<Partial<Record<Key, unknown>>> {
   const isGiven = (value: unknown): boolean => value !== undefined && value !== false;
   return z.refine<Partial<Record<Key, unknown>>>(
     (options) => !isGiven(options[name]) || !isGiven(options[other]),
@@ -51,12 +54,12 @@ export function conflict<Key extends string>(name: Key, other: Key) {
 }
 
 // Each message completes the sentence "the value is not ...".
-export const number = (wanted: string, accepts: (value: number) => boolean) =>
+export const number = (wanted: string, accepts: (value: number) => boolean): z.ZodType<number> =>
   z.custom<number>((value) => typeof value === 'number' && accepts(value), {
     error: wanted,
     params: { flag: true },
   });
-export const choice = <const T extends string>(values: readonly T[]) =>
+export const choice = <const T extends string>(values: readonly T[]): z.ZodType<T> =>
   z.custom<T>((value) => values.includes(value as T), {
     error: `one of "${values.join('", "')}"`,
     params: { flag: true },
@@ -64,7 +67,7 @@ export const choice = <const T extends string>(values: readonly T[]) =>
 
 const isCount = (value: number): boolean => Number.isSafeInteger(value) && value > 0;
 export const count = number('a whole number of 1 or more', isCount);
-export const countUpTo = (most: number) =>
+export const countUpTo = (most: number): z.ZodType<number> =>
   number(`a whole number from 1 to ${most}`, (n) => isCount(n) && n <= most);
 /** How many items to list. Infinity lists all. */
 export const listLimit = number('a whole number of 1 or more', (n) => isCount(n) || n === Infinity);
@@ -75,11 +78,12 @@ export const text = z.string('a string');
 export const mutableTexts = z.array(text, 'an array of strings');
 export const texts = mutableTexts.readonly();
 export const boolean = z.boolean('true or false');
-export const callback = <T>() => z.custom<T>((value) => typeof value === 'function', 'a function');
+export const callback = <T>(): z.ZodType<T> =>
+  z.custom<T>((value) => typeof value === 'function', 'a function');
 const isObject = (value: unknown): boolean =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
 /** For an object whose content is checked where it is used. */
-export const object = <T>() => z.custom<T>(isObject, 'an object');
+export const object = <T>(): z.ZodType<T> => z.custom<T>(isObject, 'an object');
 /** Not `z.record`, which refuses `process.env`. */
 export const textByName = object<Record<string, string>>().refine(
   (record) => Object.values(record).every((value) => value === undefined || typeof value === 'string'),
@@ -87,8 +91,10 @@ export const textByName = object<Record<string, string>>().refine(
 );
 
 /** A schema with the options of `base` and those of `shape`. */
-export const extend = <Base, Shape extends z.ZodRawShape>(base: z.ZodType<Base>, shape: Shape) =>
-  base.and(z.object(shape));
+export const extend = <Base, Shape extends z.ZodRawShape>(
+  base: z.ZodType<Base>,
+  shape: Shape,
+): z.ZodType<Base & z.infer<z.ZodObject<Shape>>> => base.and(z.object(shape));
 
 /** The schema of an interface whose keys are all optional. It does not compile if a key lacks its rule. */
 export function schemaOf<T>(shape: { [Key in keyof T]-?: z.ZodType<T[Key]> }): z.ZodType<T> {
