@@ -9,7 +9,7 @@ import { type ColumnTest, decidePValues } from './correction.js';
 import { columnQuality } from './data-quality.js';
 import { holdsTimes, inferKind, strayAmongNumbers } from './kinds.js';
 import type { ColumnKind, TextEvidence } from './method.js';
-import { applyMissingShare, missingShareChange } from './missing-share.js';
+import { applyMissingShare, missingNumbersChange, missingShareChange } from './missing-share.js';
 import type { DriftPlan, PlannedColumn } from './plan.js';
 import type { BySide, ColumnDrift, DriftReport, LeftOut } from './result.js';
 import { RowHashes } from './row-hashes.js';
@@ -89,6 +89,9 @@ function measureColumn(
   const odd = filled.find((read) => isNumbers(read) !== isNumbers(first));
   if (odd) {
     const [numbers, text] = isNumbers(first) ? [first, odd] : [odd, first];
+    const valuesOf = (side: RunValues[]): Values[] => side.map(({ values }) => values);
+    const values = { experiment: valuesOf(sides.experiment), baseline: valuesOf(sides.baseline) };
+    column.missing_share = missingNumbersChange(name, values, plan.columns.length);
     return { ...column, reason: `it is numbers in ${numbers.run.name} and text in ${text.run.name}` };
   }
   // A run with no value in the column may have it under any type.

@@ -117,7 +117,7 @@ export function lostColumns({ experiment, baselines }: Comparison<Shape>): strin
 }
 
 /** The columns whose declared types differ. */
-export function retyped({ experiment, baselines }: Comparison<Shape>): string[] {
+export function columnsWithOtherType({ experiment, baselines }: Comparison<Shape>): string[] {
   return experiment.fields
     .filter(({ name, type }) => baselines.some((run) => !sameType(type, columnType(run, name) ?? type)))
     .map(({ name }) => name);
@@ -126,7 +126,7 @@ export function retyped({ experiment, baselines }: Comparison<Shape>): string[] 
 /** A column with no value has no type to speak of. */
 export function changedTypes(comparison: Comparison<RunRows>): SchemaChanges['changed_types'] {
   const { experiment, baselines } = comparison;
-  return retyped(comparison).flatMap((name) => {
+  return columnsWithOtherType(comparison).flatMap((name) => {
     const type = columnType(experiment, name)!;
     const other = baselines.find(
       (run) => !sameType(type, columnType(run, name) ?? type) && hasValue(run.column(name)),

@@ -1,5 +1,6 @@
 /** A drift method sees only the values that are there, so the share that is missing has a test of its own. */
-import type { Sample } from '../stats/sample.js';
+import type { Values } from '../query/values.js';
+import { Sample } from '../stats/sample.js';
 import { fisherExact } from './methods/categorical.js';
 import type { BySide, ColumnDrift, MissingShare } from './result.js';
 
@@ -30,10 +31,30 @@ export function missingShareChange(
   return { experiment: experiment.nulls / m, baseline: baseline.nulls / n, p_value: p, drifted };
 }
 
+/**
+ * For a column that is numbers in one run and text in another. Words among numbers, such as "error", stand for
+ * missing values. A side with no number at all has changed its type, which is another finding.
+ */
+export function missingNumbersChange(
+  name: string,
+  sides: BySide<Values[]>,
+  columns: number,
+): MissingShare | undefined {
+  const asNumbers = (values: Values): Float64Array =>
+    values instanceof Float64Array
+      ? values
+      : Float64Array.from(values, (text) => (text?.trim() ? Number(text) : NaN));
+  if (sides.experiment.length === 0 || sides.baseline.length === 0) return undefined;
+  const experiment = Sample.pool(sides.experiment.map(asNumbers));
+  const baseline = Sample.pool(sides.baseline.map(asNumbers));
+  if (experiment.size === 0 || baseline.size === 0) return undefined;
+  return missingShareChange(name, { experiment, baseline }, columns);
+}
+
 /** The values that are left cannot clear a column whose missing share changed. */
 export function applyMissingShare(column: ColumnDrift): void {
   if (!column.missing_share || column.drifted) return;
   column.drifted = column.missing_share.drifted;
-  if (column.drifted) delete column.reason;
-  else column.reason ??= 'its share of missing values changed, on too few rows to rule out chance';
+  if (!column.drifted)
+    column.reason ??= 'its share of missing values changed, on too few rows to rule out chance';
 }

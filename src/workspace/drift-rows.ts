@@ -1,5 +1,5 @@
 /** The runs that `drift` compares: opened, read, and handed out a column at a time. */
-import { retyped } from '../drift/data-quality.js';
+import { columnsWithOtherType } from '../drift/data-quality.js';
 import type { DriftPlan } from '../drift/plan.js';
 import type { RunRows } from '../drift/run-rows.js';
 import { selectWindow, type WindowRequest, type WindowRows } from '../drift/window.js';
@@ -31,7 +31,7 @@ export async function readDriftRows(
   request: WindowRequest | undefined,
 ): Promise<{ comparison: Comparison<RunRows>; window?: WindowRows }> {
   const run = runs.experiment;
-  const names = [...columns.map(({ name }) => name), ...mmd, ...retyped(runs)];
+  const names = [...columns.map(({ name }) => name), ...mmd, ...columnsWithOtherType(runs)];
   const table = await readColumns(run, request && timeColumn ? [...names, timeColumn] : names);
   const window = request && selectWindow(run.name, table, timeColumn, request);
   const experiment = runRowsOf(run, table, window?.rows);

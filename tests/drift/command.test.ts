@@ -222,7 +222,8 @@ describe('drift', () => {
     );
     const url = pathToFileURL(`${folder}/out/drift.html`).href;
     await page.goto(url);
-    expect(await page.textContent('h1')).toBe('3 of 4 columns drifted: latency, region, answer');
+    expect(await page.textContent('h1')).toBe('3 of 4 columns drifted');
+    expect(await page.textContent('h1 + p')).toBe('latency, region, answer');
     expect(await page.textContent('#quality')).toContain('"<img src=x>"');
     expect(await overflow()).toBe(0);
     expectQuiet(url);

@@ -103,7 +103,7 @@ test('the headline names a drifted column although the dataset passes', async ()
   expect(stdout).toMatch(/^SOME DRIFT .*\n1 of 3 columns drifted: a\.\n/);
   const page = fs.readFileSync(`${cwd}/page.html`, 'utf8');
   expect(page).toContain('<title>SOME DRIFT');
-  expect(page).toContain('<h1>1 of 3 columns drifted: a</h1>');
+  expect(page).toContain('<h1>1 of 3 columns drifted</h1>');
   expect(await detectDrift({ cwd, ...BOTH })).toMatchObject({ status: 'passed', drifted: false });
 });
 
@@ -141,6 +141,17 @@ test('a change in the missing share is shown, and counts in a suite', async () =
   const tests = [spec('t', 'drifted_column_count', [], ['equal_to', { other: 0 }])] as never;
   const verdict = await testRun({ cwd, run: 'new.csv', baselines: ['old.csv'], tests });
   expect(verdict.tests).toMatchObject([{ status: 'failed', value: 1 }]);
+});
+
+test('words in place of most scores count as missing', async () => {
+  const side = (words: number) =>
+    csv('score,b,c', 100, (i) => `${i < words ? 'error' : i % 5},${i % 3},${i % 4}`);
+  expect(
+    await detectDrift({ cwd: scratch({ 'old.csv': side(0), 'new.csv': side(90) }), ...BOTH }),
+  ).toMatchObject({
+    status: 'failed',
+    columns: [{ drifted: true, missing_share: { experiment: 0.9, baseline: 0 } }, {}, {}],
+  });
 });
 
 test('a run whose engine reports no latency still passes', async () => {

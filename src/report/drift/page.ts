@@ -6,6 +6,7 @@ import { renderPage, type Section } from '../html/shell.js';
 import {
   decidingCells,
   DRIFT_WORDS,
+  driftedNames,
   driftHeadline,
   driftNotes,
   inDisplayOrder,
@@ -21,6 +22,7 @@ export function renderDriftPage(report: DriftReport): string {
   const { experiment, baseline } = report;
   const { word, tone } = overallResult(report);
   const columns = inDisplayOrder(report.columns);
+  const names = driftedNames(report);
   return renderPage({
     title: `${word.toUpperCase()} ${experiment} against ${baseline.join(', ')}`,
     lead: lead({
@@ -28,7 +30,8 @@ export function renderDriftPage(report: DriftReport): string {
       word,
       subject: html`<b>${name(experiment)}</b> against ${name(baseline.join(', '))}`,
       headline: driftHeadline(report),
-      body: html`${ruleSentences(report).map((sentence) => html`<p class="cause">${sentence}</p>`)}
+      body: html`${names && html`<p class="cause"><b>${name(names)}</b></p>`}
+        ${ruleSentences(report).map((sentence) => html`<p class="cause">${sentence}</p>`)}
         <p class="tally">${sizeFacts(report).map((fact) => html`<span>${fact}</span> `)}</p>
         ${driftNotes(report).map((note) => html`<p class="note">${note}</p>`)}`,
     }),

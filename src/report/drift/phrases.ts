@@ -31,14 +31,18 @@ export function overallResult({ status, dataset }: DriftReport): {
 }
 
 export function driftHeadline({ dataset, columns, mmd }: DriftReport): string {
-  const names = columns.filter(({ drifted }) => drifted).map(({ name }) => name);
-  const count = `${formatInteger(names.length)} of ${plural(columns.length, 'column')} drifted`;
-  if (names.length > 0) return `${count}: ${firstNames(names)}`;
+  const count = `${formatInteger(dataset.drifted_columns)} of ${plural(columns.length, 'column')} drifted`;
+  if (dataset.drifted_columns > 0) return count;
   if (mmd?.drifted)
     return `Drift in ${mmd.columns.length > 1 ? 'the columns taken together' : mmd.columns[0]}`;
   if (columns.length === 0)
     return mmd?.drifted === false ? `No drift in ${mmd.columns.join(', ')}` : 'There is nothing to compare';
   return dataset.share === null ? 'No column could be compared' : count;
+}
+
+/** The rest of the headline. Empty where no column drifted. */
+export function driftedNames({ columns }: DriftReport): string {
+  return firstNames(columns.filter(({ drifted }) => drifted).map(({ name }) => name));
 }
 
 function firstNames(names: readonly string[]): string {

@@ -3,6 +3,7 @@ import { fit, hanging, pad, paragraphs, table, wrap } from '../terminal/layout.j
 import { safe, type Style } from '../terminal/style.js';
 import {
   decidingCells,
+  driftedNames,
   driftHeadline,
   driftNotes,
   inDisplayOrder,
@@ -24,11 +25,12 @@ export function renderDrift(report: DriftReport, style: Style): string {
   const columns = inDisplayOrder(report.columns);
   const explained = columns.filter(({ evidence }) => evidence);
   const unexplained = explained.length - TEXT_COLUMNS_SHOWN;
+  const headline = [driftHeadline(report), driftedNames(report)].filter(Boolean).join(': ');
   const subject = `${report.experiment} against ${report.baseline.join(', ')}`;
   return paragraphs(
     [
       ...hanging(`${word.toUpperCase()}  `, subject, style, (text) => colors.bold(paint(text))),
-      ...[`${driftHeadline(report)}.`, ...ruleSentences(report)].flatMap((sentence) => wrap(sentence, width)),
+      ...[`${headline}.`, ...ruleSentences(report)].flatMap((sentence) => wrap(sentence, width)),
       ...wrap(sizeFacts(report).join(', '), width).map(colors.dim),
     ],
     columns.length > 0 ? columnTable(columns, style) : [],

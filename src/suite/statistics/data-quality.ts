@@ -4,13 +4,13 @@ import { clip } from '../../base/format.js';
 import {
   addedColumns,
   changedTypes,
+  columnsWithOtherType,
   countOutside,
   duplicateCount,
   isConstant,
   lostColumns,
   newLevels,
   rangeOf,
-  retyped,
   runsOf,
 } from '../../drift/data-quality.js';
 import { isIdName } from '../../drift/kinds.js';
@@ -196,7 +196,7 @@ export const QUALITY_STATISTICS: readonly Statistic[] = [
     inputs: 0,
     params: NO_PARAMS,
     plan: (_, shapes) => ({
-      columns: retyped(shapes),
+      columns: columnsWithOtherType(shapes),
       needsBaseline: true,
       measure: (comparison) =>
         countWithNote(

@@ -38,13 +38,13 @@ function driftedColumns(
           const holds = (more: number): boolean => check.holds(value(drifted.length + more, columns.length));
           if (unknown.length === columns.length || unknown.some((_, i) => holds(i + 1) !== holds(0)))
             throw new CannotTell(
-              `it depends on ${names(unknown)}, whose drift cannot be told: ${unknown[0]!.reason}`,
+              `it depends on ${names(unknown)}, which could not be compared: ${unknown[0]!.reason}`,
             );
           return {
             value: value(drifted.length, columns.length),
             notes: [
               ...(drifted.length > 0 ? [`Drifted: ${names(drifted)}.`] : []),
-              ...(unknown.length > 0 ? [`Drift cannot be told for ${names(unknown)}.`] : []),
+              ...(unknown.length > 0 ? [`Could not be compared: ${names(unknown)}.`] : []),
             ],
           };
         },
