@@ -1,6 +1,6 @@
 import { InputError } from '../base/errors.js';
-import { suggest } from '../base/suggest.js';
 import { clip } from '../base/format.js';
+import { suggest } from '../base/suggest.js';
 import { type DeclaredColumn, type RunConfig, shippedRunConfig } from '../config/run-config.js';
 import type { Shape } from '../query/frame.js';
 import { type Cell, type ColumnType, isNumeric } from '../table/column.js';
@@ -10,7 +10,7 @@ import type { OpenRun } from './open-run.js';
 type DeclaredType = DeclaredColumn['type'];
 
 /** Whether every value of a column of this type is sure to be of the declared one. */
-export function typeFits(declared: DeclaredType, type: ColumnType): boolean {
+function typeFits(declared: DeclaredType, type: ColumnType): boolean {
   if (declared === 'int' || declared === 'long') return type === 'int' || type === 'long';
   if (declared === 'float' || declared === 'double') return isNumeric(type);
   if (declared === 'list' || type.endsWith('_list')) return declared === 'list' && type.endsWith('_list');
@@ -99,7 +99,7 @@ export function defaultRunConfig(shape: Shape): RunConfig {
 }
 
 /** A table that has nothing but ids in common with a project's run config is no run of that project. */
-export function isForeign(shape: Shape, runConfig: RunConfig): boolean {
+function isForeign(shape: Shape, runConfig: RunConfig): boolean {
   const declared = runConfig.columns.filter(({ name }) => !runConfig.row_id?.includes(name));
   return (
     declared.length > 0 && !declared.some(({ name }) => shape.fields.some((field) => field.name === name))

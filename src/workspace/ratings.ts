@@ -1,10 +1,10 @@
 import { InputError } from '../base/errors.js';
+import { flagQuery } from '../query/flag-query.js';
 import { Frame, requireRowId } from '../query/frame.js';
 import { runQuery } from '../query/query.js';
 import { hasNumbers } from '../suite/quality.js';
 import { collect } from '../table/read.js';
 import type { OpenRun } from './open-run.js';
-import { flagQuery } from '../query/flag-query.js';
 
 /** All ratings of one item on one metric, and the first row that holds one. */
 export interface Rated {
@@ -28,7 +28,7 @@ export function metricName(column: string): string {
 }
 
 /** A table is long where it has a `score` beside a column that names the metric; else each metric has a column. */
-export function metricColumn(run: OpenRun): string | undefined {
+function metricColumn(run: OpenRun): string | undefined {
   return hasNumbers(run, 'score')
     ? METRIC_COLUMNS.find((name) => run.fields.some((field) => field.name === name))
     : undefined;

@@ -40,7 +40,7 @@ export async function readRows(
   return found;
 }
 
-export interface Clipping {
+interface Clipping {
   document: number;
   summary: number;
   other: number;

@@ -28,7 +28,7 @@ export function askJson(extra: Partial<ChatRequest> = {}): ChatRequest {
 }
 
 /** A clock that notes each wait and skips it. */
-export function skippingClock(): Clock & { waits: number[] } {
+function skippingClock(): Clock & { waits: number[] } {
   let now = Date.UTC(2030, 0, 1);
   const waits: number[] = [];
   return {
