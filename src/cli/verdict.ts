@@ -1,8 +1,9 @@
 import { type Command, Option } from 'commander';
-import type { TagFilter } from '../suite/plan.js';
-import type { FileOptions } from '../workspace/open-run.js';
-import type { SuiteOptions } from '../verdict/prepare.js';
 import type { PublishedVerdict, PublishOptions } from '../publish/publish.js';
+import { REPORT_FORMATS, type ReportKind } from '../publish/report-formats.js';
+import type { TagFilter } from '../suite/plan.js';
+import type { SuiteOptions } from '../verdict/prepare.js';
+import type { FileOptions } from '../workspace/open-run.js';
 import { EXIT } from './exit.js';
 import { fileFlags, number, repeated } from './flags.js';
 import type { Output } from './output.js';
@@ -29,7 +30,7 @@ export interface VerdictFlags
   extends
     FileOptions,
     TagFlags,
-    Pick<PublishOptions, 'junit' | 'markdown' | 'html' | 'alerts'>,
+    Pick<PublishOptions, ReportKind | 'alerts'>,
     Pick<SuiteOptions, 'tests' | 'setBaseline' | 'maxUnscoredShare' | 'judgeCheck'> {
   baseline?: string[];
   verbose?: boolean;
@@ -50,11 +51,9 @@ export function verdictFlags(command: Command): Command {
       ).choices(['on_failure', 'always', 'never']),
     )
     .option('-v, --verbose', 'show every test and column')
-    .optionsGroup('Reporting:')
-    .option('--junit <file>', 'write the verdict as JUnit XML')
-    .option('--markdown <file>', 'write it as Markdown, sized for a pull-request comment')
-    .option('--html <file>', 'write it as one page that works offline')
-    .option('--no-alerts', "send none of the config's alerts");
+    .optionsGroup('Reporting:');
+  for (const [kind, { help }] of Object.entries(REPORT_FORMATS)) command.option(`--${kind} <file>`, help);
+  command.option('--no-alerts', "send none of the config's alerts");
   return fileFlags(command);
 }
 

@@ -3,6 +3,7 @@ import * as z from 'zod';
 import { InputError } from '../base/errors.js';
 import type { TestSpec } from '../config/suite-file.js';
 import type { PublishOptions } from '../publish/publish.js';
+import { REPORT_KINDS, type ReportKind } from '../publish/report-formats.js';
 import type { CallingOptions } from '../run/engines/engine.js';
 import type { TagFilter } from '../suite/plan.js';
 import type { SuiteOptions } from '../verdict/prepare.js';
@@ -159,9 +160,7 @@ const suiteOptions = schemaOf<Omit<SuiteOptions, keyof FileOptions | keyof TagFi
 });
 
 const publishOptions = schemaOf<PublishOptions>({
-  junit: text,
-  markdown: text,
-  html: text,
+  ...(Object.fromEntries(REPORT_KINDS.map((kind) => [kind, text])) as Record<ReportKind, typeof text>),
   alerts: boolean,
   warn: callback<() => void>(),
   github: callback<() => void>(),

@@ -1,5 +1,6 @@
 import * as z from 'zod';
-import { writeHtmlReport } from '../publish/html-report.js';
+import { writeAtomic } from '../base/files.js';
+import { renderHtmlReport } from '../publish/html-report.js';
 import { checkReportPath } from '../publish/report-path.js';
 import type { Verdict } from '../store/verdict.js';
 import { findVerdict } from '../workspace/find-verdict.js';
@@ -21,6 +22,6 @@ export async function writeReport(options: ReportOptions): Promise<{ file: strin
   const verdict =
     typeof options.verdict === 'object' ? options.verdict : await findVerdict(workspace, options.verdict);
   const file = workspace.resolve(options.output);
-  await writeHtmlReport(workspace, verdict, file);
+  writeAtomic(file, await renderHtmlReport(workspace, verdict));
   return { file };
 }

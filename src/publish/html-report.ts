@@ -1,5 +1,4 @@
 import { InputError } from '../base/errors.js';
-import { writeAtomic } from '../base/files.js';
 import { renderVerdictPage } from '../report/html/verdict-page.js';
 import type { Verdict } from '../store/verdict.js';
 import { type History, historyOf } from '../workspace/history.js';
@@ -7,15 +6,15 @@ import type { Workspace } from '../workspace/workspace.js';
 
 const MAX_HISTORY_RUNS = 30;
 
-/** Writes a verdict as one HTML file that needs nothing else. */
-export async function writeHtmlReport(workspace: Workspace, verdict: Verdict, file: string): Promise<void> {
+/** A verdict as one HTML page that needs nothing else. */
+export async function renderHtmlReport(workspace: Workspace, verdict: Verdict): Promise<string> {
   // A damaged older file must not prevent this report.
   const history = await historyUpTo(workspace, verdict.experiment_id).catch((error: unknown) => {
     if (!(error instanceof InputError)) throw error;
     workspace.notice(`The report has no history: ${error.message.replace('\n', '. ')}`);
     return undefined;
   });
-  writeAtomic(file, renderVerdictPage(verdict, { history }));
+  return renderVerdictPage(verdict, { history });
 }
 
 /** The history that ends with this run. Only the store's regular runs have one. */

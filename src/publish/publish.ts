@@ -5,14 +5,9 @@ import type { SuiteOptions } from '../verdict/prepare.js';
 import type { Workspace, WorkspaceOptions } from '../workspace/workspace.js';
 import type { AlertDelivery } from './alerts/send.js';
 import type { ReportDelivery } from './report-files.js';
+import { type ReportPaths, wantsReport } from './report-formats.js';
 
-export interface PublishOptions {
-  /** Where to write the verdict as JUnit XML. */
-  junit?: string;
-  /** Where to write it as Markdown. */
-  markdown?: string;
-  /** Where to write it as one HTML page. */
-  html?: string;
+export interface PublishOptions extends ReportPaths {
   /** False sends none of the config's alerts. */
   alerts?: boolean;
   /** Called when a report or an alert fails. Default: `notice`. */
@@ -50,9 +45,9 @@ export async function publishing<T>(
 ): Promise<[T, Published]> {
   const warn = settings.warn ?? settings.notice ?? ((): void => {});
   const onGithub = settings.github && (settings.env ?? process.env).GITHUB_ACTIONS === 'true';
-  const wanted = onGithub || (settings.junit ?? settings.markdown ?? settings.html) !== undefined;
+  const wanted = onGithub || wantsReport(settings);
   const files = wanted ? await import('./report-files.js') : undefined;
-  const targets = files?.reserveReports(settings) ?? [];
+  const targets = (await files?.reserveReports(settings)) ?? [];
   const context: RunContext = {};
 
   const publish = async (outcome: Outcome, mayAlert: boolean): Promise<Published> => {

@@ -6,19 +6,15 @@ import { explainFileError, InputError, messageOf } from '../base/errors.js';
 import { shownPath, writeAtomic } from '../base/files.js';
 import { loadSuite } from '../config/suite-file.js';
 import { renderAnnotations } from '../report/ci/github.js';
-import { renderJunit } from '../report/ci/junit.js';
 import { renderMarkdown } from '../report/ci/markdown.js';
-import { renderStopPage } from '../report/ci/stop-page.js';
 import type { Outcome, Stop, TestPlaces } from '../report/outcome.js';
 import type { Workspace } from '../workspace/workspace.js';
 import type { PublishSettings } from './publish.js';
+import { REPORT_FORMATS, REPORT_KINDS, type ReportKind } from './report-formats.js';
 import { checkReportPath } from './report-path.js';
 
-const KINDS = ['junit', 'markdown', 'html'] as const;
-const NO_VERDICT_RENDERERS = { junit: renderJunit, markdown: renderMarkdown, html: renderStopPage };
-
 interface Target {
-  kind: (typeof KINDS)[number];
+  kind: ReportKind;
   file: string;
 }
 
@@ -38,7 +34,7 @@ const UNFINISHED: Stop = {
  * Writes each report as "not finished". That checks the paths before anything is paid for, and leaves no earlier
  * report in place if the process is killed.
  */
-export function reserveReports(settings: PublishSettings): Target[] {
+export async function reserveReports(settings: PublishSettings): Promise<Target[]> {
   const locate = (name: string): string => {
     const file = path.resolve(settings.cwd ?? '.', name);
     return fs.existsSync(file) ? fs.realpathSync(file) : file;
@@ -46,7 +42,7 @@ export function reserveReports(settings: PublishSettings): Target[] {
   const { run, summaries, config, tests, baselines = [] } = settings;
   const inputs = [run, summaries, config, tests, ...baselines].filter((name) => typeof name === 'string');
   const taken = new Set(inputs.map(locate));
-  const targets = KINDS.flatMap((kind) => {
+  const targets = REPORT_KINDS.flatMap((kind) => {
     const name = settings[kind];
     if (name === undefined) return [];
     const file = locate(name);
@@ -63,7 +59,7 @@ export function reserveReports(settings: PublishSettings): Target[] {
   const errors: unknown[] = [];
   for (const { kind, file } of targets) {
     try {
-      writeAtomic(file, NO_VERDICT_RENDERERS[kind](UNFINISHED));
+      writeAtomic(file, await REPORT_FORMATS[kind].render(UNFINISHED, { places: () => new Map() }));
     } catch (error) {
       const remedy = 'Choose another path.';
       errors.push(
@@ -86,13 +82,10 @@ export async function writeReports(
   warn: (message: string) => void,
 ): Promise<ReportDelivery[]> {
   const deliveries: ReportDelivery[] = [];
+  const places = (): TestPlaces => testLocations(outcome, settings, workspace);
   for (const { kind, file } of targets) {
     try {
-      if (outcome.status === 'stopped') writeAtomic(file, NO_VERDICT_RENDERERS[kind](outcome));
-      else if (kind === 'junit')
-        writeAtomic(file, renderJunit(outcome, testLocations(outcome, settings, workspace)));
-      else if (kind === 'markdown') writeAtomic(file, renderMarkdown(outcome));
-      else await (await import('./html-report.js')).writeHtmlReport(workspace!, outcome, file);
+      writeAtomic(file, await REPORT_FORMATS[kind].render(outcome, { workspace, places }));
       deliveries.push({ kind, file, written: true });
     } catch (error) {
       const problem = firstLine(error);
