@@ -1,5 +1,5 @@
+import { parseJson } from '../base/json.js';
 import { stripThinking } from '../llm/thinking.js';
-import { parseJson } from '../llm/values.js';
 
 /** What may stand outside a string in JSON: white space, punctuation, numbers, true, false and null. */
 const BARE = new Set(' \t\r\n[],:0123456789+-.Etruefalsn');

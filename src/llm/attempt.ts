@@ -1,11 +1,11 @@
+import { fieldsOf, parseJson } from '../base/json.js';
 import type { OutputFormat } from '../config/endpoint.js';
 import type { Usage } from './chat.js';
-import { readCompletion, type Completion } from './completion.js';
+import { type Completion, readCompletion } from './completion.js';
 import { readEmbeddings } from './embedding.js';
 import { classifyFault, type FatalCause } from './faults.js';
-import { MAX_RESPONSE_BYTES, type Exchange } from './http.js';
+import { type Exchange, MAX_RESPONSE_BYTES } from './http.js';
 import type { Redactor } from './secrets.js';
-import { fieldsOf, parseJson } from './values.js';
 
 /** The outcome of one request. Its texts are redacted. The kind `passing` is a transient fault, worth a retry. */
 export type Attempt = { usage: Usage } & (

@@ -1,7 +1,7 @@
+import { type Fields, fieldsOf, isRecord, listOf, textOf } from '../base/json.js';
 import { wordCount } from '../text/count.js';
 import type { Message, Usage } from './chat.js';
 import { stripThinking } from './thinking.js';
-import { type Fields, fieldsOf, isRecord, listOf, textOf } from './values.js';
 
 /** What a response body says. `error` is a transient fault. A reason may quote the server at any length. */
 export type Completion =

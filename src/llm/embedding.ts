@@ -1,5 +1,5 @@
+import { fieldsOf, listOf, textOf } from '../base/json.js';
 import type { Completion } from './completion.js';
-import { fieldsOf, listOf, textOf } from './values.js';
 
 /** Reads a response of the embeddings route. Its text is the vectors as JSON, in the order of the inputs. */
 export function readEmbeddings(body: unknown, inputs: number): Completion {

@@ -1,5 +1,5 @@
+import { fieldsOf, isRecord, listOf, textOf } from '../base/json.js';
 import type { OutputFormat } from '../config/endpoint.js';
-import { fieldsOf, isRecord, listOf, textOf } from './values.js';
 
 export type FatalCause = 'key' | 'permission' | 'not_found' | 'quota' | 'parameter' | 'redirect' | 'proxy';
 

@@ -1,6 +1,6 @@
+import { type Fields, isRecord } from '../base/json.js';
 import type { EndpointConfig } from '../config/endpoint.js';
 import type { ChatRequest } from './chat.js';
-import { isRecord, type Fields } from './values.js';
 
 const OPENAI_HOSTS = /(^|\.)(api\.openai\.com|openai\.azure\.com|cognitiveservices\.azure\.com)$/;
 

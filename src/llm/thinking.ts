@@ -1,4 +1,4 @@
-import { parseJson } from './values.js';
+import { parseJson } from '../base/json.js';
 
 const TAG = /<(\/?)think(?:ing)?>/gi;
 

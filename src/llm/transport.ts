@@ -1,11 +1,11 @@
 import OpenAI, { APIError, type ClientOptions } from 'openai';
+import { textOf } from '../base/json.js';
 import type { EndpointConfig } from '../config/endpoint.js';
 import type { Access } from './access.js';
 import type { ChatRequest } from './chat.js';
 import { createFetch, type FetchSettings } from './fetch.js';
 import { createDispatcher, type Exchange, networkFault, readWhole, RequestFailed } from './http.js';
 import { completionsUrl, requestBody } from './request.js';
-import { textOf } from './values.js';
 import { interruptible } from './waiting.js';
 
 /** One method call on the `openai` client. It must pass `options` on. */

@@ -106,19 +106,12 @@ export class Frame implements Shape {
       const first = rows.get(id);
       if (first !== undefined) {
         const problem = `duplicate row id "${clip(id, 80)}", first at ${this.data.placeOf(first)}`;
-        throw this.#error(
-          row,
-          problem,
-          `Make ${this.rowId.join(', ')} unique, or name other columns with --row-id.`,
-        );
+        const remedy = `Make ${this.rowId.join(', ')} unique, or name other columns with --row-id.`;
+        throw new InputError({ file: this.name, place: this.data.placeOf(row), problem, remedy });
       }
       rows.set(id, row);
     });
     return (this.#rows = rows);
-  }
-
-  #error(row: number, problem: string, remedy: string): InputError {
-    return new InputError({ file: this.name, place: this.data.placeOf(row), problem, remedy });
   }
 }
 

@@ -78,9 +78,7 @@ export class Sample {
   }
 
   get whole(): boolean {
-    const { sorted } = this;
-    for (let i = 0; i < sorted.length; i++) if (!Number.isInteger(sorted[i])) return false;
-    return true;
+    return this.sorted.every(Number.isInteger);
   }
 
   sum(): number {
@@ -154,7 +152,7 @@ export class Sample {
   }
 }
 
-function concatenate(parts: readonly Float64Array[]): Float64Array {
+export function concatenate(parts: readonly Float64Array[]): Float64Array {
   const all = new Float64Array(parts.reduce((length, part) => length + part.length, 0));
   let offset = 0;
   for (const part of parts) {
@@ -207,15 +205,11 @@ class TextCounts extends Map<Level, number> {
 }
 
 function countTexts(texts: readonly string[]): Map<Level, number> {
-  const tallies = new Map<string, { count: number }>();
-  for (let i = 0; i < texts.length; i++) {
-    const tally = tallies.get(texts[i]!);
-    if (tally) tally.count++;
-    else tallies.set(texts[i]!, { count: 1 });
-  }
+  const tallies = new Map<string, number>();
+  for (const text of texts) tallies.set(text, (tallies.get(text) ?? 0) + 1);
   // Only the distinct texts are normalized, so many rows cost no more than a few.
   const merged = new Map<string, number>();
-  for (const [text, { count }] of tallies) {
+  for (const [text, count] of tallies) {
     const level = text.normalize();
     merged.set(level, (merged.get(level) ?? 0) + count);
   }
@@ -233,11 +227,5 @@ function withoutNull(values: readonly (string | null)[]): readonly string[] {
 }
 
 function withoutNaN(values: Float64Array): Float64Array {
-  let missing = 0;
-  for (let i = 0; i < values.length; i++) if (Number.isNaN(values[i])) missing++;
-  if (missing === 0) return values;
-  const present = new Float64Array(values.length - missing);
-  for (let i = 0, next = 0; i < values.length; i++)
-    if (!Number.isNaN(values[i])) present[next++] = values[i]!;
-  return present;
+  return values.includes(NaN) ? values.filter((value) => !Number.isNaN(value)) : values;
 }

@@ -80,7 +80,7 @@ function toUtf8(values: ArrayLike<Cell>): { data: Uint8Array; valueOffsets: Int3
   return { data, valueOffsets };
 }
 
-/** Whether `data` is laid out as `toData` does it. A table from a library user may hold other types. */
+/** Whether `data` is laid out as `toData` does it. An Arrow file may hold other types. */
 export function isNative(data: Data): boolean {
   const { type } = data;
   if (DataType.isList(type)) return isNative(data.children[0]!);

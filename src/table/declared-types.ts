@@ -2,12 +2,12 @@
 import type { Data } from 'apache-arrow';
 import { explainFileError, InputError, messageOf, StoppedError } from '../base/errors.js';
 import { clip } from '../base/format.js';
+import { fieldsOf, listOf, parseJson } from '../base/json.js';
 import { toData } from './buffers.js';
 import type { Cell, ColumnType, Field } from './column.js';
-import { columnNames, INDEX_NAME, selected } from './input.js';
-import type { Input } from './input.js';
-import { fromChunks } from './table.js';
-import type { Chunk, Table } from './table.js';
+import { columnNames, INDEX_NAME, type Input, selected } from './input.js';
+import type { TableSource } from './options.js';
+import { type Chunk, fromChunks, type Table } from './table.js';
 import { TO_CELL, toText } from './values.js';
 
 export interface StoredColumn {
@@ -29,7 +29,7 @@ export interface DeclaredColumn extends Field, Omit<StoredColumn, 'type'> {
 }
 
 /** The columns to offer, under the caller's names and with its text columns as text. */
-export function declaredColumns(
+function declaredColumns(
   input: Input,
   inFile: readonly StoredColumn[],
   metadata: Record<string, string>,
@@ -59,15 +59,31 @@ export function declaredColumns(
   });
 }
 
+/** The source of a file that has been opened. Whatever `batches` throws is reported as damage. */
+export function declaredSource(
+  input: Input,
+  format: string,
+  { stored, metadata }: { stored: readonly StoredColumn[]; metadata: Record<string, string> },
+  batches: (wanted: readonly DeclaredColumn[]) => AsyncIterable<Table>,
+): TableSource {
+  const columns = declaredColumns(input, stored, metadata);
+  return {
+    fields: columns.map(({ name, type }) => ({ name, type })),
+    metadata,
+    placeOf: (row) => `row ${row + 1}`,
+    async *batches(names) {
+      try {
+        yield* batches(selected(columns, names));
+      } catch (error) {
+        damaged(input, format)(error);
+      }
+    },
+  };
+}
+
 /** pandas keeps an index of evenly spaced numbers in its metadata alone. One with a name is a column to its user. */
 function namedRangeIndex(pandas: string | undefined, stored: readonly StoredColumn[]): StoredColumn[] {
-  let index: Record<string, unknown>;
-  try {
-    index = { ...(JSON.parse(pandas ?? '') as { index_columns: object[] }).index_columns[0] };
-  } catch {
-    return [];
-  }
-  const { kind, name, start, step } = index;
+  const { kind, name, start, step } = fieldsOf(listOf(fieldsOf(parseJson(pandas ?? '')).index_columns)[0]);
   if (kind !== 'range' || typeof name !== 'string' || stored.some(({ key }) => key === name)) return [];
   return [{ key: name, type: 'long', computed: (row) => Number(start) + row * Number(step) }];
 }
@@ -117,13 +133,12 @@ export async function decodeBatches(
   return chunks.map((chunk) => fromChunks(columns, [chunk]));
 }
 
-/** What a format's library threw, as an error that a user can act on. */
-export function damagedFileError({ file }: Input, format: string, error: unknown): unknown {
-  const explained = explainFileError(error, file);
-  if (explained instanceof InputError || explained instanceof StoppedError) return explained;
-  return new InputError({
-    file,
-    problem: `this ${format} file is damaged or cut short (${clip(messageOf(error), 120)})`,
-    remedy: 'Copy or export it again.',
-  });
+/** A handler that throws what a format's library threw as an error that a user can act on. */
+export function damaged(input: Input, format: string): (error: unknown) => never {
+  return (error) => {
+    const explained = explainFileError(error, input.file);
+    if (explained instanceof InputError || explained instanceof StoppedError) throw explained;
+    const problem = `this ${format} file is damaged or cut short (${clip(messageOf(error), 120)})`;
+    throw input.error(problem, 'Copy or export it again.');
+  };
 }

@@ -1,11 +1,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { readText } from '../base/decode.js';
-import { explainFileError, InputError } from '../base/errors.js';
+import { explainFileError } from '../base/errors.js';
 import { plural } from '../base/format.js';
 import type { Field } from './column.js';
-import { selected } from './input.js';
-import type { Input } from './input.js';
+import { type Input, selected } from './input.js';
 import type { TableSource } from './options.js';
 import { buildTable } from './table.js';
 
@@ -51,7 +50,8 @@ function idOf(file: string): string {
 }
 
 /** Relative paths with forward slashes. Links to files are followed; links to folders, which can loop, are not. */
-function listDocuments({ path: root, file, notify }: Input): string[] {
+function listDocuments(input: Input): string[] {
+  const { path: root, file, notify } = input;
   const files: string[] = [];
   let others = 0;
   const folders = [''];
@@ -70,11 +70,7 @@ function listDocuments({ path: root, file, notify }: Input): string[] {
     throw explainFileError(error, (error as NodeJS.ErrnoException).path ?? file);
   }
   if (files.length === 0) {
-    throw new InputError({
-      file,
-      problem: 'the folder has no .txt or .md files',
-      remedy: 'Add some, or name a file.',
-    });
+    throw input.error('the folder has no .txt or .md files', 'Add some, or name a file.');
   }
   if (others > 0) notify(`skipped ${plural(others, 'entry', 'entries')} other than .txt and .md files.`);
   return files.sort();

@@ -1,6 +1,7 @@
 import { InputError } from '../base/errors.js';
 import { shownPath } from '../base/files.js';
 import { clip, formatInteger } from '../base/format.js';
+import { onceEach } from '../base/objects.js';
 import type { Field } from './column.js';
 import { MAX_COLUMNS, MAX_SPARSE_CELLS } from './limits.js';
 import type { ReadOptions } from './options.js';
@@ -13,16 +14,15 @@ export interface Input {
   options: ReadOptions;
   /** Passes a notice on, once however often the file is read. */
   notify: (message: string) => void;
+  /** A fault of this file. */
+  error: (problem: string, remedy: string, place?: string) => InputError;
 }
 
 export function inputOf(path: string, options: ReadOptions): Input {
   const file = shownPath(path);
-  const told = new Set<string>();
-  const notice = (message: string): void => {
-    if (!told.has(message)) options.notice?.(message);
-    told.add(message);
-  };
-  return { path, file, options: { ...options, notice }, notify: (message) => notice(`${file}: ${message}`) };
+  const notice = onceEach(options.notice);
+  const error: Input['error'] = (problem, remedy, place) => new InputError({ file, place, problem, remedy });
+  return { path, file, options: { ...options, notice }, notify: (text) => notice(`${file}: ${text}`), error };
 }
 
 /** What pandas and readr call a row index that was saved with no name. */
@@ -56,25 +56,28 @@ export function columnNames(input: Input, written: readonly string[], place?: st
     const other = seen.get(name);
     if (other !== undefined) {
       const spellings = other === header ? '' : ` ("${clip(other, 60)}" and "${clip(header, 60)}")`;
-      const problem = `two columns are named "${clip(name, 60)}"${spellings}`;
-      throw new InputError({ file: input.file, place, problem, remedy: 'Rename or remove one.' });
+      throw input.error(
+        `two columns are named "${clip(name, 60)}"${spellings}`,
+        'Rename or remove one.',
+        place,
+      );
     }
     seen.set(name, header);
     return name;
   });
 }
 
-export function checkColumnCount({ file }: Input, count: number, place?: string): void {
+export function checkColumnCount({ error }: Input, count: number, place?: string): void {
   if (count <= MAX_COLUMNS) return;
   const problem = `there are more than ${formatInteger(MAX_COLUMNS)} columns, which is the limit`;
-  throw new InputError({ file, place, problem, remedy: 'Keep one row a document and one column a value.' });
+  throw error(problem, 'Keep one row a document and one column a value.', place);
 }
 
 /** Rows that each bring keys of their own make a table that is far larger than its file. */
-export function checkDensity({ file }: Input, cells: number, filled: number): void {
+export function checkDensity({ error }: Input, cells: number, filled: number): void {
   if (cells <= Math.max(MAX_SPARSE_CELLS, 100 * filled)) return;
   const problem = `the rows share few keys, and would make over ${formatInteger(MAX_SPARSE_CELLS)} cells, nearly all empty`;
-  throw new InputError({ file, problem, remedy: 'Give the rows the same keys.' });
+  throw error(problem, 'Give the rows the same keys.');
 }
 
 /** Those named in `columns`, in file order; all where there is no list. */

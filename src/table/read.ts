@@ -1,19 +1,17 @@
 import fs from 'node:fs';
 import { extname } from 'node:path';
-import { explainFileError, InputError } from '../base/errors.js';
-import { formatOf } from './formats.js';
-import type { Format } from './formats.js';
-import { inputOf, selected } from './input.js';
-import type { Input } from './input.js';
+import { explainFileError } from '../base/errors.js';
+import { damaged } from './declared-types.js';
+import { type Format, formatOf } from './formats.js';
+import { type Input, inputOf, selected } from './input.js';
 import type { ReadOptions, TableSource } from './options.js';
-import { chunksOf, fieldsOf, fromChunks } from './table.js';
-import type { Chunk, Table } from './table.js';
-import { openInferred, readInferred } from './text/inferred-table.js';
-import type { RawSource } from './text/inferred-table.js';
+import { type Chunk, fieldsOf, fromChunks, type Table } from './table.js';
+import { openInferred, type RawSource, readInferred } from './text/inferred-table.js';
 
 const READERS: Record<Format | 'folder', (input: Input) => Promise<TableSource | RawSource>> = {
-  parquet: async (input) => (await import('./parquet/read.js')).openParquet(input),
-  arrow: async (input) => (await import('./arrow/read.js')).openArrow(input),
+  parquet: async (input) =>
+    (await import('./parquet/read.js')).openParquet(input).catch(damaged(input, 'Parquet')),
+  arrow: async (input) => (await import('./arrow/read.js')).openArrow(input).catch(damaged(input, 'Arrow')),
   xlsx: async (input) => (await import('./xlsx/read.js')).workbookSource(input),
   csv: async (input) => (await import('./text/csv.js')).delimitedSource(input),
   tsv: async (input) => (await import('./text/csv.js')).delimitedSource(input),
@@ -37,7 +35,7 @@ export async function readTable(path: string, options: ReadOptions = {}): Promis
 }
 
 /** As `openTable`, but a format that states no types is parsed once and kept, in place of being parsed twice. */
-export async function openKept(path: string, options: ReadOptions = {}): Promise<TableSource> {
+export async function openInMemory(path: string, options: ReadOptions = {}): Promise<TableSource> {
   const input = inputOf(path, options);
   const source = await READERS[checkedFormat(input)](input);
   return 'fields' in source ? source : sourceOf(readInferred(input, source));
@@ -47,10 +45,10 @@ export async function openKept(path: string, options: ReadOptions = {}): Promise
 const MIN_WORKER_BYTES = 8 * 2 ** 20;
 
 /**
- * As `openKept` for a large CSV or TSV file, whose rows are parsed on a second thread while the caller does other
+ * As `openInMemory` for a large CSV or TSV file, whose rows are parsed on a second thread while the caller does other
  * work. Undefined for any other file.
  */
-export async function openAside(
+export async function openInWorker(
   path: string,
   options: ReadOptions = {},
 ): Promise<{ names: readonly string[]; source: Promise<TableSource> } | undefined> {
@@ -81,7 +79,8 @@ function sourceOf(table: Table): TableSource {
 /** All rows of an opened file as one table. */
 export async function collect(source: TableSource, columns?: readonly string[]): Promise<Table> {
   const chunks: Chunk[] = [];
-  for await (const batch of source.batches(columns)) for (const chunk of chunksOf(batch)) chunks.push(chunk);
+  for await (const table of source.batches(columns))
+    for (const { numRows, data } of table.batches) chunks.push({ rows: numRows, columns: data.children });
   return fromChunks(selected(source.fields, columns), chunks);
 }
 
@@ -113,17 +112,15 @@ const SIGNATURES: { start: string; what: string; format?: Format; remedy: string
   },
 ];
 
-function checkedFormat({ path, file }: Input): Format | 'folder' {
-  const fail = (problem: string, remedy: string): never => {
-    throw new InputError({ file, problem, remedy });
-  };
+function checkedFormat({ path, file, error: refusal }: Input): Format | 'folder' {
   const head = Buffer.alloc(32);
   try {
     const stats = fs.statSync(path);
     if (stats.isDirectory()) return 'folder';
     if (!stats.isFile())
-      fail('this is a pipe or device, which cannot be read twice', 'Save it to a file first.');
-    if (stats.size === 0) fail('the file is empty', 'Check the path, and the step that wrote the file.');
+      throw refusal('this is a pipe or device, which cannot be read twice', 'Save it to a file first.');
+    if (stats.size === 0)
+      throw refusal('the file is empty', 'Check the path, and the step that wrote the file.');
     const descriptor = fs.openSync(path, 'r');
     fs.readSync(descriptor, head);
     fs.closeSync(descriptor);
@@ -133,15 +130,17 @@ function checkedFormat({ path, file }: Input): Format | 'folder' {
   const start = head.toString('latin1');
   const format = formatOf(path);
   const found = SIGNATURES.find((signature) => start.startsWith(signature.start));
-  if (found && (!found.format || found.format !== format)) fail(`this is ${found.what}`, found.remedy);
+  if (found && (!found.format || found.format !== format))
+    throw refusal(`this is ${found.what}`, found.remedy);
   if ((format === 'parquet' && !start.startsWith('PAR')) || (format === 'xlsx' && !found)) {
-    fail(
+    throw refusal(
       `the content is not what the ending ${extname(path)} says`,
       `Give it the ending of its format: ${FORMATS}.`,
     );
   }
-  return (
-    format ??
-    fail('the ending names no format that can be read', `Use ${FORMATS}, or a folder of .txt and .md files.`)
+  if (format) return format;
+  throw refusal(
+    'the ending names no format that can be read',
+    `Use ${FORMATS}, or a folder of .txt and .md files.`,
   );
 }

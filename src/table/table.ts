@@ -1,9 +1,7 @@
 import { DataType, Field as ArrowField, makeData, RecordBatch, Schema, Struct, Table } from 'apache-arrow';
 import type { Data, Vector } from 'apache-arrow';
-import { firstWhere } from '../base/search.js';
-import { cellReader, copyNumbers, exactInteger, isNative, toData } from './buffers.js';
-import { isNumeric } from './column.js';
-import type { Cell, ColumnType, Field } from './column.js';
+import { cellReader, copyNumbers, toData } from './buffers.js';
+import { type Cell, type ColumnType, type Field, isNumeric } from './column.js';
 
 export type { Table };
 
@@ -39,10 +37,6 @@ export function fromChunks(fields: readonly Field[], chunks: readonly Chunk[]): 
   return new Table(schema, batches);
 }
 
-export function chunksOf(table: Table): Chunk[] {
-  return table.batches.map(({ numRows, data }) => ({ rows: numRows, columns: data.children }));
-}
-
 export function fieldsOf(table: Table): Field[] {
   return table.schema.fields.map(({ name, type }) => ({ name, type: columnType(type as DataType) }));
 }
@@ -64,14 +58,14 @@ export function typeOf(table: Table, name: string): ColumnType | undefined {
 
 /** A numeric, boolean (0 or 1) or timestamp column, with NaN for null. */
 export function numbersOf(table: Table, name: string): Float64Array {
-  const { data } = vectorOf(table, name);
   const type = typeOf(table, name)!;
-  if (!(isNumeric(type) || type === 'boolean' || type === 'timestamp') || !data.every(isNative)) {
+  if (!(isNumeric(type) || type === 'boolean' || type === 'timestamp')) {
     return Float64Array.from(cellsOf(table, name), (cell) => (cell === null ? NaN : Number(cell)));
   }
   const numbers = new Float64Array(table.numRows);
   let start = 0;
-  for (const chunk of data) copyNumbers(chunk, numbers.subarray(start, (start += chunk.length)));
+  for (const chunk of vectorOf(table, name).data)
+    copyNumbers(chunk, numbers.subarray(start, (start += chunk.length)));
   return numbers;
 }
 
@@ -89,7 +83,6 @@ export function cellText(cell: Cell, type: ColumnType): string | null {
 
 export function cellsOf(table: Table, name: string): Cell[] {
   const vector = vectorOf(table, name);
-  if (!vector.data.every(isNative)) return Array.from(vector, toCell);
   const cells = new Array<Cell>(vector.length);
   let at = 0;
   for (const chunk of vector.data) {
@@ -100,54 +93,17 @@ export function cellsOf(table: Table, name: string): Cell[] {
 }
 
 export function cellAt(table: Table, name: string, row: number): Cell {
-  return lookupOf(table, name)(row);
-}
-
-/** The given rows, in the given order. */
-export function takeRows(table: Table, rows: ArrayLike<number>): Table {
-  const columns = fieldsOf(table).map(({ name, type }) => {
-    const lookup = lookupOf(table, name);
-    const cells = new Array<Cell>(rows.length);
-    for (let at = 0; at < rows.length; at++) cells[at] = lookup(rows[at]!);
-    return toData(type, cells);
-  });
-  return fromChunks(fieldsOf(table), [{ rows: rows.length, columns }]);
-}
-
-type Lookup = (row: number) => Cell;
-/** Arrow makes a new vector at every `getChild`, which would dominate a loop over `cellAt`. */
-const lookups = new WeakMap<Table, Map<string, Lookup>>();
-
-function lookupOf(table: Table, name: string): Lookup {
-  let byName = lookups.get(table);
-  if (!byName) lookups.set(table, (byName = new Map<string, Lookup>()));
-  let lookup = byName.get(name);
-  if (!lookup) byName.set(name, (lookup = makeLookup(vectorOf(table, name))));
-  return lookup;
-}
-
-function makeLookup(vector: Vector<DataType>): Lookup {
-  if (!vector.data.every(isNative)) return (row) => toCell(vector.get(row));
-  const readers = vector.data.map((chunk) => cellReader(chunk, false));
-  const starts = [0];
-  for (const chunk of vector.data) starts.push(starts.at(-1)! + chunk.length);
-  const { length } = vector;
-  return (row) => {
-    if (!(row >= 0 && row < length)) return null;
-    const chunk = firstWhere(starts, (start) => start > row) - 1;
-    return readers[chunk]!(row - starts[chunk]!);
-  };
+  // Not through `getChild`, which makes a new vector at every call.
+  const column = table.schema.fields.findIndex((field) => field.name === name);
+  for (const { numRows, data } of table.batches) {
+    if (row < numRows) return cellReader(data.children[column]!, false)(row);
+    row -= numRows;
+  }
+  return null;
 }
 
 function vectorOf(table: Table, name: string): Vector<DataType> {
   const vector = table.getChild(name) as Vector<DataType> | null;
   if (!vector) throw new RangeError(`the table has no column "${name}"`);
   return vector;
-}
-
-function toCell(value: unknown): Cell {
-  if (typeof value === 'bigint') return exactInteger(value);
-  if (typeof value === 'object' && value !== null)
-    return Array.from(value as Iterable<unknown>, toCell) as Cell;
-  return Number.isNaN(value) ? null : ((value ?? null) as Cell);
 }

@@ -1,26 +1,6 @@
-const [OTHER, SPACE, WORD] = [0, 1, 2];
-
-const kindOf = (character: string): number =>
-  /\s/.test(character) ? SPACE : /[\p{L}\p{N}]/u.test(character) ? WORD : OTHER;
-
-/** Words are counted in every long prompt, and this table is over ten times faster than a regular expression. */
-const ASCII_KINDS = Uint8Array.from({ length: 128 }, (_, code) => {
-  const character = String.fromCharCode(code);
-  return /\s/.test(character) ? SPACE : /[A-Za-z0-9]/.test(character) ? WORD : OTHER;
-});
-
 /** Runs of non-space characters that hold a letter or a digit. */
 export function wordCount(text: string): number {
-  let count = 0;
-  let counted = false;
-  for (let i = 0; i < text.length; i++) {
-    const code = text.charCodeAt(i);
-    const kind =
-      code < ASCII_KINDS.length ? ASCII_KINDS[code] : kindOf(String.fromCodePoint(text.codePointAt(i)!));
-    if (kind === WORD && !counted) count++;
-    if (kind !== OTHER) counted = kind === WORD;
-  }
-  return count;
+  return text.match(/[\p{L}\p{N}]\S*/gu)?.length ?? 0;
 }
 
 /** Characters as people and SQL count them: code points, not UTF-16 units. */

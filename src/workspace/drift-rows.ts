@@ -5,9 +5,8 @@ import type { RunRows } from '../drift/run-rows.js';
 import { selectWindow, type WindowRequest, type WindowRows } from '../drift/window.js';
 import type { Comparison } from '../query/frame.js';
 import { pick, valueType } from '../query/values.js';
-import { sharedTextsOf } from '../table/categories.js';
 import { collect } from '../table/read.js';
-import { cellAt, numbersOf, type Table, typeOf } from '../table/table.js';
+import { cellAt, numbersOf, type Table, textsOf, typeOf } from '../table/table.js';
 import { noBaseline, openSides } from './open-named-runs.js';
 import { type FileOptions, noRows, type OpenRun } from './open-run.js';
 import type { Workspace } from './workspace.js';
@@ -64,9 +63,7 @@ function runRowsOf({ name, fields, rowId, source }: OpenRun, table: Table, rows?
     length: rows?.length ?? table.numRows,
     column(column) {
       const values =
-        valueType(typeOf(table, column)!) === 'string'
-          ? sharedTextsOf(table, column)
-          : numbersOf(table, column);
+        valueType(typeOf(table, column)!) === 'string' ? textsOf(table, column) : numbersOf(table, column);
       return rows ? pick(values, rows) : values;
     },
     listAt: (column, row) => cellAt(table, column, inTable(row)),

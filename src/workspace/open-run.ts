@@ -8,7 +8,7 @@ import type { RunLocation } from '../store/catalog.js';
 import type { RunMeta } from '../store/run-meta.js';
 import { metaOf } from '../store/runs.js';
 import type { ReadOptions, TableSource } from '../table/options.js';
-import { collect, openAside, openKept, openTable } from '../table/read.js';
+import { collect, openInMemory, openInWorker, openTable } from '../table/read.js';
 import type { Workspace } from './workspace.js';
 
 /** How to read a run that is a file. */
@@ -49,7 +49,7 @@ const TEXT_COLUMNS = [ID_COLUMN, DOCUMENT_COLUMN, SUMMARY_COLUMN];
 const USUAL_COLUMNS = [...TEXT_COLUMNS, STATUS_COLUMN, ...DEFAULT_METRICS.map((name) => `${name}_score`)];
 
 export async function openRun(location: RunLocation, context: OpenContext): Promise<OpenRun> {
-  const file = await (context.keep ? openKept : openTable)(location.file, readOptions(location, context));
+  const file = await (context.keep ? openInMemory : openTable)(location.file, readOptions(location, context));
   return runOf(location, file, context);
 }
 
@@ -62,12 +62,12 @@ export async function openBeside<Others>(
   context: OpenContext,
   openOthers: (like: Like) => Promise<Others>,
 ): Promise<[OpenRun, Others]> {
-  const aside = await openAside(location.file, readOptions(location, context));
-  if (!aside) {
+  const inWorker = await openInWorker(location.file, readOptions(location, context));
+  if (!inWorker) {
     const run = await openRun(location, context);
     return [run, await openOthers(run)];
   }
-  const { names, source } = aside;
+  const { names, source } = inWorker;
   const run = source.then((file) => runOf(location, file, context));
   const others = openOthers({
     fields: names.map((name) => ({ name })),

@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import type { App } from '../apps/app.js';
 import { loadApps } from '../apps/kinds.js';
+import { onceEach } from '../base/objects.js';
 import { suggest } from '../base/suggest.js';
 import type { Environment } from '../config/env.js';
 import { findConfig, loadProject, noProject, type Project } from '../config/project.js';
@@ -42,11 +43,7 @@ export class Workspace {
   constructor(private readonly options: WorkspaceOptions) {
     this.cwd = path.resolve(options.cwd ?? '.');
     this.env = options.env ?? process.env;
-    const told = new Set<string>();
-    this.notice = (message) => {
-      if (!told.has(message)) options.notice?.(message);
-      told.add(message);
-    };
+    this.notice = onceEach(options.notice);
     const config = options.config === undefined ? findConfig(this.cwd) : this.resolve(options.config);
     this.project = config === undefined ? undefined : loadProject(config);
     this.apps = this.project ? loadApps(this.project) : [];

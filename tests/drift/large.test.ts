@@ -4,8 +4,7 @@ import { radixSorted } from '../../src/stats/radix-sort.js';
 import { Sample } from '../../src/stats/sample.js';
 import { RowHashes } from '../../src/drift/row-hashes.js';
 import { defaultDriftMethod } from '../../src/drift/method-table.js';
-import { sharedTextsOf } from '../../src/table/categories.js';
-import { buildTable } from '../../src/table/table.js';
+import { buildTable, textsOf } from '../../src/table/table.js';
 
 it('sorts as the built-in sort does', () => {
   const near = fc.integer({ min: -500, max: 500 }).map((step) => Math.sign(step) + step * 1e-12);
@@ -30,20 +29,15 @@ it('keeps the nulls and the runs of a large pooled sample', () => {
   expect(Sample.pool([run, run]).parts).toHaveLength(2);
 });
 
-it('reads shared texts as they were written, also from a slice', () => {
+it('reads texts as they were written, also from a slice', () => {
   const text = fc.option(fc.constantFrom('', 'a', 'é', '日本', 'long '.repeat(20)));
   fc.assert(
     fc.property(fc.array(text, { minLength: 2 }), (values) => {
       const table = buildTable([{ name: 'a', type: 'string', values }]);
-      expect(sharedTextsOf(table.slice(1).concat(table), 'a')).toEqual([...values.slice(1), ...values]);
+      expect(textsOf(table.slice(1).concat(table), 'a')).toEqual([...values.slice(1), ...values]);
     }),
     { seed: 1 },
   );
-});
-
-it.for([1000, 1001])('keeps %i levels apart, though some share a slot', (count) => {
-  const values = Array.from({ length: 2 * count }, (_, i) => `level ${(i % count) ** 2}`);
-  expect(sharedTextsOf(buildTable([{ name: 'a', type: 'string', values }]), 'a')).toEqual(values);
 });
 
 it('counts equal rows, and none among rows that differ only in the order or the nulls of their cells', () => {

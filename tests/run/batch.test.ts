@@ -209,7 +209,7 @@ test("only the endpoint's own key is sent, to its own address, and it is never s
 
 test("Azure's dated API versions are refused", () => {
   const config = endpointSchema.parse({ base_url: 'http://127.0.0.1', azure: { api_version: '2024-10-21' } });
-  expect(() => new BatchApi('main', config, {})).toThrow(InputError);
+  expect(() => new BatchApi('main', config, {}, new AbortController().signal)).toThrow(InputError);
 });
 
 test('lines are the same wherever a download is cut into chunks', async () => {

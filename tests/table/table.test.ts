@@ -1,7 +1,6 @@
-import { tableFromArrays } from 'apache-arrow';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { buildTable, cellAt, cellsOf, numbersOf, takeRows, textsOf } from '../../src/table/table.js';
+import { buildTable, cellAt, cellsOf, numbersOf, textsOf } from '../../src/table/table.js';
 import { AWKWARD, columnsOf } from './support.js';
 
 test("Arrow's own accessors see what was put in", () => {
@@ -24,7 +23,8 @@ test('slices, joins and picks of a table keep every cell', () => {
         AWKWARD.map((column) => ({ ...column, values: from.map((row) => column.values[row % 5]) }));
       const tail = Array.from({ length: 15 - start }, (_, row) => start + row);
       expect(columnsOf(whole.slice(start))).toEqual(pick(tail));
-      expect(columnsOf(takeRows(whole, rows))).toEqual(pick(rows));
+      for (const { name, values } of pick(rows))
+        expect(rows.map((row) => cellAt(whole, name, row))).toEqual(values);
       expect(cellAt(whole.slice(start), 'id', 0)).toBe(AWKWARD[0]!.values[start % 5]);
       expect([...numbersOf(whole.slice(start), '1')]).toEqual(tail.map((row) => [0, 1, NaN, 0, 1][row % 5]));
     }),
@@ -48,10 +48,6 @@ test('NaN is null, and a timestamp as text is ISO 8601', () => {
   ]);
   expect(cellsOf(table, 'x')).toEqual([null, 2]);
   expect(textsOf(table, 'at')).toEqual([null, '1970-01-02T00:00:00.000Z']);
-});
-
-test('a table made by Arrow itself, with dictionary text, can be read', () => {
-  expect(cellsOf(tableFromArrays({ app: ['a', 'b', 'a'] }), 'app')).toEqual(['a', 'b', 'a']);
 });
 
 test('columns of different lengths are refused', () => {

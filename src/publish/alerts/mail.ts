@@ -1,8 +1,9 @@
 import net from 'node:net';
 import { codeOf } from '../../base/errors.js';
+import { within } from '../../base/within.js';
 import type { EmailConfig } from '../../config/alerts.js';
 import type { Environment } from '../../config/env.js';
-import { isLoopback, DeliveryError, requireEnv } from './channel.js';
+import { DeliveryError, isLoopback, requireEnv } from './channel.js';
 
 const PROBLEMS: Record<string, string> = {
   EAUTH: 'the server refused the user or password',
@@ -42,16 +43,11 @@ export async function sendMail(
     ignoreTLS: mode === 'none',
     dnsTimeout: seconds * 1000,
   });
-  let timer: NodeJS.Timeout | undefined;
-  const timeout = new Promise<never>((_, reject) => {
-    timer = setTimeout(
-      () => reject(new DeliveryError(`no answer within ${seconds} s`, true)),
-      seconds * 1000,
-    );
-  });
   try {
     const mail = { from, to, ...message, headers: { 'Auto-Submitted': 'auto-generated' } };
-    const { rejected = [] } = await Promise.race([transport.sendMail(mail), timeout]);
+    const sent = transport.sendMail(mail);
+    if (!(await within(seconds * 1000, sent))) throw new DeliveryError(`no answer within ${seconds} s`, true);
+    const { rejected = [] } = await sent;
     if (rejected.length > 0)
       throw new DeliveryError(`the server refused ${rejected.length} of the recipients; the others have it`);
   } catch (error) {
@@ -64,7 +60,6 @@ export async function sendMail(
       reply ? reply < 500 : !(code in PROBLEMS),
     );
   } finally {
-    clearTimeout(timer);
     socket.destroy();
     transport.close();
   }

@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { characterCount, splitSentences, wordCount } from '../../text/count.js';
 import { unsupportedShare } from '../../text/figures.js';
 import { readingEase } from '../../text/readability.js';
-import { rouge } from './rouge.js';
+import { rouge, type RougeOptions } from './rouge.js';
 
 /** A column that is computed from others of the same row, at no cost. */
 export interface Descriptor<Params = unknown, Input = never> {
@@ -20,11 +20,22 @@ export interface Descriptor<Params = unknown, Input = never> {
   compute(values: [Input, Input], params: Params): number | boolean | string | null;
 }
 
-function descriptor<Params, Input = string>(definition: Descriptor<Params, Input>): Descriptor {
-  return definition;
+const none = z.strictObject({});
+
+/** A descriptor with no further keys, of one text or of a text and its source. */
+function ofText(
+  name: string,
+  gives: Descriptor['gives'],
+  inputs: 1 | 2,
+  compute: (text: string, source: string) => number | null,
+): Descriptor {
+  return { name, gives, inputs, params: none, compute: ([text, source]) => compute(text, source) };
 }
 
-const none = z.strictObject({});
+const rougeParams = z.strictObject({
+  variant: z.preprocess((value) => String(value).toLowerCase(), z.enum(['1', '2', 'l'])).default('l'),
+  measure: z.enum(['f1', 'precision', 'recall']).default('f1'),
+});
 
 const regexParams = z
   .strictObject({ pattern: z.string(), ignore_case: z.boolean().default(false) })
@@ -45,65 +56,25 @@ function cosine([a, b]: [number[], number[]]): number | null {
 }
 
 export const DESCRIPTORS: readonly Descriptor[] = [
-  descriptor({
-    name: 'length',
-    gives: 'int',
-    inputs: 1,
-    params: none,
-    compute: ([text]) => characterCount(text),
-  }),
-  descriptor({ name: 'words', gives: 'int', inputs: 1, params: none, compute: ([text]) => wordCount(text) }),
-  descriptor({
-    name: 'sentences',
-    gives: 'int',
-    inputs: 1,
-    params: none,
-    compute: ([text]) => splitSentences(text).length,
-  }),
-  descriptor({
-    name: 'readability',
-    gives: 'float',
-    inputs: 1,
-    params: none,
-    compute: ([text]) => readingEase(text),
-  }),
-  descriptor({
+  ofText('length', 'int', 1, characterCount),
+  ofText('words', 'int', 1, wordCount),
+  ofText('sentences', 'int', 1, (text) => splitSentences(text).length),
+  ofText('readability', 'float', 1, readingEase),
+  {
     name: 'regex',
     gives: 'boolean',
     inputs: 1,
     params: regexParams,
-    compute: ([text], pattern) => pattern.test(text),
-  }),
-  descriptor({
-    name: 'compression',
-    gives: 'float',
-    inputs: 2,
-    params: none,
-    compute: ([text, source]) => characterCount(text) / characterCount(source),
-  }),
-  descriptor({
+    compute: ([text], pattern: RegExp) => pattern.test(text),
+  },
+  ofText('compression', 'float', 2, (text, source) => characterCount(text) / characterCount(source)),
+  {
     name: 'rouge',
     gives: 'float',
     inputs: 2,
-    params: z.strictObject({
-      variant: z.preprocess((value) => String(value).toLowerCase(), z.enum(['1', '2', 'l'])).default('l'),
-      measure: z.enum(['f1', 'precision', 'recall']).default('f1'),
-    }),
-    compute: ([text, reference], options) => rouge(text, reference, options),
-  }),
-  descriptor({
-    name: 'unsupported_numbers',
-    gives: 'float',
-    inputs: 2,
-    params: none,
-    compute: ([text, source]) => unsupportedShare(text, source),
-  }),
-  descriptor<object, number[]>({
-    name: 'similarity',
-    gives: 'float',
-    inputs: 2,
-    takes: 'embedding',
-    params: none,
-    compute: cosine,
-  }),
+    params: rougeParams,
+    compute: ([text, reference], options: RougeOptions) => rouge(text, reference, options),
+  },
+  ofText('unsupported_numbers', 'float', 2, unsupportedShare),
+  { name: 'similarity', gives: 'float', inputs: 2, takes: 'embedding', params: none, compute: cosine },
 ];

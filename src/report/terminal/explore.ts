@@ -2,15 +2,14 @@ import { clip, formatInteger, minute, plural } from '../../base/format.js';
 import type { RunMeta } from '../../store/run-meta.js';
 import type { Cell } from '../../table/column.js';
 import { standsOut } from '../findings.js';
-import { formatFixed, percent, short, formatSigned } from '../numbers.js';
+import { formatFixed, formatSigned, percent, short } from '../numbers.js';
 import { usageLine } from '../phrases.js';
 import { miniHistograms } from '../sparklines.js';
 import type { ColumnProfile, RowDetail, RowList, RunComparison, RunProfile } from '../views.js';
-import { hanging, pad, paragraphs, table, type TableColumn, wrap } from './layout.js';
+import { hanging, pad, paragraphs, rightAligned, table, wrap } from './layout.js';
 import type { Style } from './style.js';
 import { closingLines } from './verdict.js';
 
-const right = (title: string): TableColumn => ({ title, right: true });
 const SHOWN_FINDINGS = 5;
 
 export function renderProfile({ name, rows, metadata, columns }: RunProfile, style: Style): string {
@@ -29,7 +28,7 @@ export function renderProfile({ name, rows, metadata, columns }: RunProfile, sty
     ]);
     return list.length > 0
       ? table(
-          [{ title, shrinksTo: 24 }, ...['mean', 'std', 'range'].map(right), { title: 'histogram' }],
+          [{ title, shrinksTo: 24 }, ...['mean', 'std', 'range'].map(rightAligned), { title: 'histogram' }],
           cells,
           style,
         )
@@ -119,7 +118,7 @@ export function renderComparison(
       ? table(
           [
             { title: 'mean of', shrinksTo: 20 },
-            ...['baseline', 'this run', 'change '].map(right),
+            ...['baseline', 'this run', 'change '].map(rightAligned),
             { title: 'then, now' },
           ],
           cells,

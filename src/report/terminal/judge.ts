@@ -1,9 +1,9 @@
 import { clip, formatInteger } from '../../base/format.js';
 import { type Agreement, MEASURES } from '../../stats/agreement.js';
-import { formatFixed, percent, short, formatSigned } from '../numbers.js';
+import { formatFixed, formatSigned, percent, short } from '../numbers.js';
 import { judgeShift } from '../phrases.js';
 import type { AuditResult, JudgeCheckResult } from '../views.js';
-import { hanging, paragraphs, table } from './layout.js';
+import { hanging, paragraphs, rightAligned, table } from './layout.js';
 import type { Style } from './style.js';
 import { changeTable, closingLines, paintStatus } from './verdict.js';
 
@@ -35,7 +35,6 @@ export function renderAudit(
   { run, labels, metrics, disagreements, notes }: AuditResult,
   style: Style,
 ): string {
-  const right = (title: string): { title: string; right: true } => ({ title, right: true });
   const range = ({ interval }: Agreement['bias']): { text: string; paint: (text: string) => string } => ({
     text: interval?.map(formatFixed).join('..') ?? '',
     paint: style.colors.dim,
@@ -75,7 +74,7 @@ export function renderAudit(
   return paragraphs(
     hanging('', `${run} against ${labels}, with 95% intervals. Bias is the judge minus people.`, style),
     table(
-      [{ title: 'metric', shrinksTo: 16 }, ...['Spearman', 'Kendall', 'kappa', 'bias'].map(right)],
+      [{ title: 'metric', shrinksTo: 16 }, ...['Spearman', 'Kendall', 'kappa', 'bias'].map(rightAligned)],
       rows,
       style,
     ),
@@ -83,7 +82,7 @@ export function renderAudit(
       ? table(
           [
             { title: 'the judge against itself', shrinksTo: 24 },
-            ...['pairs', 'same', 'kappa', '95%'].map(right),
+            ...['pairs', 'same', 'kappa', '95%'].map(rightAligned),
           ],
           selves,
           style,

@@ -51,6 +51,8 @@ export interface TableColumn {
   shrinksTo?: number;
 }
 
+export const rightAligned = (title: string): TableColumn => ({ title, right: true });
+
 /** A header line and a line for each row. Cells are made safe here. */
 export function table(
   columns: readonly TableColumn[],
@@ -71,11 +73,7 @@ export function table(
   }
   const line = (cells: readonly string[], paint: (text: string, c: number) => string): string =>
     cells
-      .map((text, c) => {
-        const fitted = fit(text, widths[c]!);
-        const spaces = ' '.repeat(Math.max(0, widths[c]! - stringWidth(fitted)));
-        return columns[c]!.right ? spaces + paint(fitted, c) : paint(fitted, c) + spaces;
-      })
+      .map((text, c) => pad(paint(fit(text, widths[c]!), c), widths[c]!, columns[c]!.right))
       .join('  ')
       .trimEnd();
   return [

@@ -1,6 +1,6 @@
 import type { Bout, Contender, TournamentResult } from '../../tournament/result.js';
-import { formatFixed, formatInterval, formatCost, short, formatSigned } from '../numbers.js';
-import { hanging, paragraphs, table } from './layout.js';
+import { formatCost, formatFixed, formatInterval, formatSigned, short } from '../numbers.js';
+import { hanging, paragraphs, rightAligned, table } from './layout.js';
 import type { Style } from './style.js';
 import { closingLines } from './verdict.js';
 
@@ -9,7 +9,7 @@ export function renderTournament(result: TournamentResult, style: Style): string
   const { bold, dim, green, red } = style.colors;
   const columns = [
     { title: 'app', shrinksTo: 24 },
-    ...['score', 'cost', 'latency'].map((title) => ({ title, right: true })),
+    ...['score', 'cost', 'latency'].map(rightAligned),
     { title: '' },
   ];
   const rows = contenders.map(({ name, score, cost, latency_ms: latency, viable }) => [

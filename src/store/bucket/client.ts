@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
+import { text as wholeText } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { AwsV4Signer } from 'aws4fetch';
 import { type Dispatcher, request } from 'undici';
@@ -113,11 +114,9 @@ export class Bucket {
 
   /** Reads a small object, and verifies its checksum. */
   read(key: string): Promise<string> {
-    return this.#call({ method: 'GET', key }, async (reply) => {
-      const chunks: Buffer[] = [];
-      for await (const chunk of this.#verified(reply, key, MAX_JSON_BYTES)) chunks.push(chunk);
-      return Buffer.concat(chunks).toString();
-    });
+    return this.#call({ method: 'GET', key }, (reply) =>
+      wholeText(this.#verified(reply, key, MAX_JSON_BYTES)),
+    );
   }
 
   /** Streams an object into `file`, which is whole and verified only if this returns. */
@@ -228,10 +227,8 @@ export class Bucket {
     }
   }
 
-  async #text(reply: Reply, key?: string): Promise<string> {
-    const chunks: Buffer[] = [];
-    for await (const chunk of this.#chunks(reply, key, MAX_JSON_BYTES)) chunks.push(chunk);
-    return Buffer.concat(chunks).toString();
+  #text(reply: Reply, key?: string): Promise<string> {
+    return wholeText(this.#chunks(reply, key, MAX_JSON_BYTES));
   }
 
   async #expectSuccess(reply: Reply, key?: string): Promise<void> {

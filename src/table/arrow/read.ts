@@ -8,69 +8,56 @@ import {
   Vector,
 } from 'apache-arrow';
 import type { AsyncRecordBatchStreamReader, Data, Field as ArrowField } from 'apache-arrow';
-import { InputError } from '../../base/errors.js';
 import { cellReader, isNative } from '../buffers.js';
-import { MAX_GROUP_ROWS, MAX_NESTING, MAX_UNPACKED_BYTES } from '../limits.js';
-import { selected } from '../input.js';
+import {
+  type DeclaredColumn,
+  declaredSource,
+  decodeBatches,
+  listType,
+  type StoredColumn,
+} from '../declared-types.js';
 import type { Input } from '../input.js';
+import { MAX_GROUP_ROWS, MAX_NESTING, MAX_UNPACKED_BYTES } from '../limits.js';
 import type { TableSource } from '../options.js';
-import { damagedFileError, listType, decodeBatches, declaredColumns } from '../declared-types.js';
-import type { StoredColumn, DeclaredColumn } from '../declared-types.js';
 import { decodeLz4Frame } from './lz4.js';
 import { verifyData, verifyMessages } from './verify.js';
 
 /** Arrow IPC, as a file (Feather version 2) or as a stream. */
 export async function openArrow(input: Input): Promise<TableSource> {
   await registerCodecs();
-  let columns: DeclaredColumn[], metadata: Record<string, string>;
-  try {
-    const { reader, close } = await openReader(input);
-    const { schema } = reader;
-    await close();
-    metadata = Object.fromEntries(schema.metadata);
-    const stored = schema.fields.map((field: ArrowField<DataType>) => ({
-      key: field.name,
-      type: typeOf(field.type),
-    }));
-    columns = declaredColumns(input, stored, metadata);
-  } catch (error) {
-    throw damagedFileError(input, 'Arrow', error);
-  }
-  return {
-    fields: columns.map(({ name, type }) => ({ name, type })),
-    metadata,
-    placeOf: (row) => `row ${row + 1}`,
-    async *batches(names) {
-      const wanted = selected(columns, names);
-      let opened;
-      try {
-        opened = await openReader(input);
-        let rowStart = 0;
-        for await (const batch of opened.reader) {
-          if (batch.numRows > MAX_GROUP_ROWS)
-            throw new Error(`a batch has over ${MAX_GROUP_ROWS} rows, the limit`);
-          const decode = ({ key }: DeclaredColumn) => valuesOf(batch.getChild(key) as Vector<DataType>);
-          yield* await decodeBatches(wanted, { rowStart, rowEnd: (rowStart += batch.numRows) }, decode);
-        }
-      } catch (error) {
-        throw damagedFileError(input, 'Arrow', error);
-      } finally {
-        await opened?.close();
+  const { reader, close } = await openReader(input);
+  const { schema } = reader;
+  await close();
+  const metadata = Object.fromEntries(schema.metadata);
+  const stored = schema.fields.map(({ name, type }: ArrowField<DataType>) => ({
+    key: name,
+    type: typeOf(type),
+  }));
+  return declaredSource(input, 'Arrow', { stored, metadata }, async function* (wanted) {
+    const opened = await openReader(input);
+    try {
+      let rowStart = 0;
+      for await (const batch of opened.reader) {
+        if (batch.numRows > MAX_GROUP_ROWS)
+          throw new Error(`a batch has over ${MAX_GROUP_ROWS} rows, the limit`);
+        const decode = ({ key }: DeclaredColumn) => valuesOf(batch.getChild(key) as Vector<DataType>);
+        yield* await decodeBatches(wanted, { rowStart, rowEnd: (rowStart += batch.numRows) }, decode);
       }
-    },
-  };
+    } finally {
+      await opened.close();
+    }
+  });
 }
 
-async function openReader({ path, file }: Input) {
-  const handle = await fs.open(path);
+async function openReader(input: Input) {
+  const handle = await fs.open(input.path);
   try {
     const { buffer: head } = await handle.read(Buffer.alloc(6), 0, 6, 0);
     if (head.toString('latin1') !== 'ARROW1' && head.readInt32LE() !== -1) {
-      throw new InputError({
-        file,
-        problem: 'this is not an Arrow IPC or Feather version 2 file',
-        remedy: 'Give it the ending of its format, or write it again with a current version of Arrow.',
-      });
+      throw input.error(
+        'this is not an Arrow IPC or Feather version 2 file',
+        'Give it the ending of its format, or write it again with a current version of Arrow.',
+      );
     }
     verifyMessages(handle.fd, head.readInt32LE() !== -1);
     const reader = (await RecordBatchReader.from(handle)) as AsyncRecordBatchStreamReader;

@@ -2,19 +2,17 @@ import fs from 'node:fs';
 import { flatten, parquetMetadataAsync, parquetRead, parquetSchema } from 'hyparquet';
 import type { AsyncBuffer, ColumnChunk, Compressors, DecodedArray, FileMetaData } from 'hyparquet';
 import type { ParquetParsers, ParquetReadOptions, RowGroup, SchemaElement, SchemaTree } from 'hyparquet';
-import { InputError } from '../../base/errors.js';
 import { formatInteger } from '../../base/format.js';
-import { MAX_GROUP_ROWS, MAX_NESTING, MAX_UNPACKED_BYTES } from '../limits.js';
-import { type Input, selected } from '../input.js';
-import type { TableSource } from '../options.js';
 import {
-  damagedFileError,
+  type DeclaredColumn,
+  declaredSource,
+  decodeBatches,
   listType,
   type StoredColumn,
-  decodeBatches,
-  type DeclaredColumn,
-  declaredColumns,
 } from '../declared-types.js';
+import type { Input } from '../input.js';
+import { MAX_GROUP_ROWS, MAX_NESTING, MAX_UNPACKED_BYTES } from '../limits.js';
+import type { TableSource } from '../options.js';
 import { toText } from '../values.js';
 import { verifyPages } from './verify.js';
 
@@ -28,51 +26,33 @@ const PARSERS: Partial<ParquetParsers> = {
 };
 
 export async function openParquet(input: Input): Promise<TableSource> {
-  let file: AsyncBuffer, metadata: FileMetaData, columns: DeclaredColumn[], pairs: Record<string, string>;
-  let wholeDecimals: Set<string>;
-  try {
-    file = fileBuffer(input.path);
-    metadata = await parquetMetadataAsync(file, { initialFetchSize: 2 ** 16, geoparquet: false });
-    const stored = parquetSchema(metadata).children.map((node) => ({
-      key: node.element.name,
-      type: typeOfNode(node),
-    }));
-    pairs = Object.fromEntries(
-      (metadata.key_value_metadata ?? []).map(({ key, value }) => [key, value ?? '']),
-    );
-    columns = declaredColumns(input, stored, pairs);
-    wholeDecimals = keepWholeDecimals(metadata);
-  } catch (error) {
-    throw damagedFileError(input, 'Parquet', error);
-  }
-  const nodes = new Map(parquetSchema(metadata).children.map((node) => [node.element.name, node]));
-  return {
-    fields: columns.map(({ name, type }) => ({ name, type })),
-    metadata: pairs,
-    placeOf: (row) => `row ${row + 1}`,
-    async *batches(names) {
-      const wanted = selected(columns, names);
-      try {
-        const compressors = await compressorsFor(input, metadata, wanted);
-        const options = { file, compressors, parsers: PARSERS };
-        let rowEnd = 0;
-        for (const group of metadata.row_groups) {
-          const rows = Number(group.num_rows);
-          const range = { rowStart: rowEnd, rowEnd: (rowEnd += rows) };
-          const chunks = chunksByColumn(group);
-          const decode = async ({ key, type }: DeclaredColumn) => {
-            const part = oneColumn(metadata, nodes.get(key)!, { ...group, columns: chunks.get(key) ?? [] });
-            const values = await readColumn({ ...options, metadata: part });
-            if (type === 'string') checkTextSize(values);
-            return wholeDecimals.has(key) ? Array.from(values, unscaled) : values;
-          };
-          if (rows !== 0) yield* await decodeBatches(wanted, range, decode);
-        }
-      } catch (error) {
-        throw damagedFileError(input, 'Parquet', error);
-      }
-    },
-  };
+  const file = fileBuffer(input.path);
+  const footer = await parquetMetadataAsync(file, { initialFetchSize: 2 ** 16, geoparquet: false });
+  const stored = parquetSchema(footer).children.map((node) => ({
+    key: node.element.name,
+    type: typeOfNode(node),
+  }));
+  const metadata = Object.fromEntries(
+    (footer.key_value_metadata ?? []).map(({ key, value }) => [key, value ?? '']),
+  );
+  const wholeDecimals = keepWholeDecimals(footer);
+  const nodes = new Map(parquetSchema(footer).children.map((node) => [node.element.name, node]));
+  return declaredSource(input, 'Parquet', { stored, metadata }, async function* (wanted) {
+    const options = { file, compressors: await compressorsFor(input, footer, wanted), parsers: PARSERS };
+    let rowEnd = 0;
+    for (const group of footer.row_groups) {
+      const rows = Number(group.num_rows);
+      const range = { rowStart: rowEnd, rowEnd: (rowEnd += rows) };
+      const chunks = chunksByColumn(group);
+      const decode = async ({ key, type }: DeclaredColumn) => {
+        const part = oneColumn(footer, nodes.get(key)!, { ...group, columns: chunks.get(key) ?? [] });
+        const values = await readColumn({ ...options, metadata: part });
+        if (type === 'string') checkTextSize(values);
+        return wholeDecimals.has(key) ? Array.from(values, unscaled) : values;
+      };
+      if (rows !== 0) yield* await decodeBatches(wanted, range, decode);
+    }
+  });
 }
 
 function chunksByColumn(group: RowGroup): Map<string | undefined, ColumnChunk[]> {
@@ -167,7 +147,7 @@ function fileBuffer(path: string): AsyncBuffer {
 
 /** Checks the sizes of what will be read, and loads more codecs only where they are needed. */
 async function compressorsFor(
-  { file }: Input,
+  input: Input,
   metadata: FileMetaData,
   wanted: readonly DeclaredColumn[],
 ): Promise<Compressors | undefined> {
@@ -185,11 +165,10 @@ async function compressorsFor(
           chunk.total_uncompressed_size > MAX_UNPACKED_BYTES || chunk.num_values > 2 * MAX_GROUP_ROWS,
       )
     ) {
-      throw new InputError({
-        file,
-        problem: `a row group is over the limit of ${formatInteger(MAX_GROUP_ROWS)} rows or ${MAX_UNPACKED_BYTES / 2 ** 30} GB a column`,
-        remedy: 'Write it with smaller row groups (row_group_size in pandas).',
-      });
+      throw input.error(
+        `a row group is over the limit of ${formatInteger(MAX_GROUP_ROWS)} rows or ${MAX_UNPACKED_BYTES / 2 ** 30} GB a column`,
+        'Write it with smaller row groups (row_group_size in pandas).',
+      );
     }
     for (const { codec, total_compressed_size: size } of chunks) {
       codecs.add(codec);
@@ -197,11 +176,7 @@ async function compressorsFor(
     }
   }
   if (codecs.has('LZO')) {
-    throw new InputError({
-      file,
-      problem: 'LZO compression cannot be read',
-      remedy: 'Write it with Snappy or Zstandard.',
-    });
+    throw input.error('LZO compression cannot be read', 'Write it with Snappy or Zstandard.');
   }
   const builtIn = [...codecs].every((codec) => codec === 'UNCOMPRESSED' || codec === 'SNAPPY');
   return builtIn && bytes < FASTER_SNAPPY_BYTES

@@ -2,10 +2,10 @@ import { textChunks } from '../../base/decode.js';
 import { InputError } from '../../base/errors.js';
 import { formatOf } from '../formats.js';
 import type { Input } from '../input.js';
-import { findHeader, sheetSource, type Row, type RowBatch, sampleOf } from './sheet-layout.js';
-import { detectDecimalMark } from './scalars.js';
 import { csvRows } from './csv-rows.js';
 import type { RawSource } from './inferred-table.js';
+import { detectDecimalMark } from './scalars.js';
+import { findHeader, type Row, type RowBatch, sampleOf, sheetSource } from './sheet-layout.js';
 
 const DELIMITERS = [',', ';', '\t', '|'];
 /** Excel's way to name the delimiter. It pads the line like any other when it saves the file again. */
@@ -15,11 +15,7 @@ export function delimitedSource(input: Input): RawSource {
   const { path, file, options } = input;
   const [head = ''] = textChunks(path, options);
   if (/^\s*(?:\[\s*)?\{\s*"[^"\n]*"\s*:/.test(head.slice(0, 1000))) {
-    throw new InputError({
-      file,
-      problem: 'this is JSON, not CSV',
-      remedy: 'Give it the ending .json or .jsonl.',
-    });
+    throw input.error('this is JSON, not CSV', 'Give it the ending .json or .jsonl.');
   }
   const sepLine = SEP_LINE.exec(head);
   function* chunks(): Generator<string> {

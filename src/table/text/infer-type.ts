@@ -1,11 +1,17 @@
 /** The type of a column whose file states none, from all of its values. */
-import { InputError } from '../../base/errors.js';
 import { clip } from '../../base/format.js';
 import type { Cell, ColumnType } from '../column.js';
 import type { Input } from '../input.js';
 import { TO_CELL, toText } from '../values.js';
-import { isMissingText, numberText, parseBoolean, parseList, parseNumber, parseTime } from './scalars.js';
-import type { DecimalMark } from './scalars.js';
+import {
+  type DecimalMark,
+  isMissingText,
+  numberText,
+  parseBoolean,
+  parseList,
+  parseNumber,
+  parseTime,
+} from './scalars.js';
 
 export interface Dialect {
   /** In JSON a number has no quotes, so a column of nothing but `"4"` is text unless the caller knows it. */
@@ -181,12 +187,11 @@ export class TypeInference {
       !dialect.mark
     ) {
       const [point, comma] = [numberText(doubt.text, '.'), numberText(doubt.text, ',')];
-      throw new InputError({
-        file: input.file,
-        place: placeOf(doubt.row),
-        problem: `"${doubt.text}" in column "${name}" could be ${point} or ${comma}`,
-        remedy: `Name the decimal mark: --decimal . for ${point}, or --decimal , for ${comma}.`,
-      });
+      throw input.error(
+        `"${doubt.text}" in column "${name}" could be ${point} or ${comma}`,
+        `Name the decimal mark: --decimal . for ${point}, or --decimal , for ${comma}.`,
+        placeOf(doubt.row),
+      );
     }
     if (this.nested) input.notify(`column "${name}" is nested, so it is read as JSON text.`);
     else if (nonNumber && (this.bare || !dialect.quotesMeanText)) {

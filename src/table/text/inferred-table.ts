@@ -1,15 +1,12 @@
 /** What CSV, JSON and xlsx share: rows whose column types are known only once all have been seen. */
 import type { Data } from 'apache-arrow';
-import { InputError } from '../../base/errors.js';
+import type { InputError } from '../../base/errors.js';
 import { firstWhere } from '../../base/search.js';
 import { toData } from '../buffers.js';
-import { selected } from '../input.js';
-import type { Input } from '../input.js';
+import { type Input, selected } from '../input.js';
 import type { TableSource } from '../options.js';
-import { fromChunks } from '../table.js';
-import type { Table } from '../table.js';
-import { TypeInference, toCells } from './infer-type.js';
-import type { Dialect, InferredType } from './infer-type.js';
+import { fromChunks, type Table } from '../table.js';
+import { type Dialect, type InferredType, toCells, TypeInference } from './infer-type.js';
 
 export interface RawBatch {
   /** The line or row number of each row. */
@@ -27,6 +24,16 @@ export interface RawSource {
   batches(): Iterable<RawBatch>;
 }
 
+const BATCH_ROWS = 4096;
+
+/** Rows that are in memory already, in batches and numbered from 1. */
+export function* inBatches<Row>(all: readonly Row[]): Generator<{ rows: Row[]; places: number[] }> {
+  for (let start = 0; start < all.length; start += BATCH_ROWS) {
+    const rows = all.slice(start, start + BATCH_ROWS);
+    yield { rows, places: rows.map((_, at) => start + at + 1) };
+  }
+}
+
 type Column = InferredType & { name: string };
 
 /** Reads the file once for its types. Each call of `batches` reads it again. */
@@ -41,7 +48,7 @@ export function openInferred(input: Input, source: RawSource): TableSource {
       const wanted = selected(columns, names);
       let read = 0;
       for (const batch of source.batches()) {
-        const data = wanted.map((column) => columnOf(batch, column));
+        const data = wanted.map((column) => convert(batch.column(column.name), column));
         read += batch.places.length;
         yield fromChunks(wanted, [{ rows: batch.places.length, columns: data }]);
       }
@@ -72,7 +79,7 @@ export function readInferred(input: Input, source: RawSource): Table {
     const part = redo.pop()!;
     if (batch.places.length !== part.rows) throw changed(input);
     for (const reading of wrongIn(part)) {
-      part.guesses.set(reading.name, { reading, data: columnOf(batch, reading) });
+      part.guesses.set(reading.name, { reading, data: convert(batch.column(reading.name), reading) });
     }
     if (redo.length === 0) break;
   }
@@ -84,20 +91,12 @@ export function readInferred(input: Input, source: RawSource): Table {
   return fromChunks(columns, chunks);
 }
 
-function columnOf(batch: RawBatch, column: Column): Data {
-  return convert(batch.column(column.name), column);
-}
-
 function convert(values: readonly unknown[], reading: InferredType): Data {
   return toData(reading.type, toCells(values, reading));
 }
 
-function changed({ file }: Input): InputError {
-  return new InputError({
-    file,
-    problem: 'the file changed while it was read',
-    remedy: 'Try again once it is complete.',
-  });
+function changed(input: Input): InputError {
+  return input.error('the file changed while it was read', 'Try again once it is complete.');
 }
 
 type OnColumn = (name: string, reading: InferredType, data: Data) => void;

@@ -1,18 +1,12 @@
 /** The ways in which one JSON object can hold a whole table. */
-import { InputError } from '../../base/errors.js';
-import { checkDensity, INDEX_NAME, knownSpelling } from '../input.js';
-import type { Input } from '../input.js';
-
-export type JsonObject = Record<string, unknown>;
+import type { InputError } from '../../base/errors.js';
+import { type Fields, isRecord } from '../../base/json.js';
+import { checkDensity, INDEX_NAME, type Input, knownSpelling } from '../input.js';
 
 const WRAPPERS = ['data', 'rows', 'records', 'documents', 'items', 'results'];
 
-export function isObject(value: unknown): value is JsonObject {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
-}
-
 /** The rows in the only object of a .json file; undefined where the object is itself a row. */
-export function rowsOfObject(input: Input, top: JsonObject): unknown[] | undefined {
+export function rowsOfObject(input: Input, top: Fields): unknown[] | undefined {
   const spell = knownSpelling(input.options);
   const isKnown = (key: string) => spell(key) !== undefined;
   const keys = Object.keys(top);
@@ -33,18 +27,17 @@ export function rowsOfObject(input: Input, top: JsonObject): unknown[] | undefin
   // {"data": [{...}]}, which is also pandas' orient="table"
   const lists = keys.filter((key) => {
     const value = top[key];
-    return Array.isArray(value) && (value.length > 0 ? value.every(isObject) : WRAPPERS.includes(key));
+    return Array.isArray(value) && (value.length > 0 ? value.every(isRecord) : WRAPPERS.includes(key));
   });
   if (lists.length > 0 && !keys.some((key) => isKnown(key) && !lists.includes(key))) {
-    const withKnown = lists.filter((key) => Object.keys((top[key] as JsonObject[])[0] ?? {}).some(isKnown));
+    const withKnown = lists.filter((key) => Object.keys((top[key] as Fields[])[0] ?? {}).some(isKnown));
     const named = lists.filter((key) => WRAPPERS.includes(key));
     const key = [lists, withKnown, named].find((found) => found.length === 1)?.[0];
     if (key !== undefined) return top[key] as unknown[];
-    throw new InputError({
-      file: input.file,
-      problem: `several keys hold rows: ${lists.slice(0, 10).join(', ')}`,
-      remedy: 'Save the one array that you mean as the whole file.',
-    });
+    throw input.error(
+      `several keys hold rows: ${lists.slice(0, 10).join(', ')}`,
+      'Save the one array that you mean as the whole file.',
+    );
   }
 
   // {"id": [...], "text": [...]}
@@ -54,27 +47,26 @@ export function rowsOfObject(input: Input, top: JsonObject): unknown[] | undefin
     if (odd !== undefined) throw uneven(input, `columns "${keys[0]}" and "${odd}" differ in length`);
     return values[0]!.map((_, row) => Object.fromEntries(keys.map((key, at) => [key, values[at]![row]])));
   }
-  return values.length > 0 && values.every(isObject)
-    ? rowsOfObjects(input, top as Record<string, JsonObject>, isKnown)
+  return values.length > 0 && values.every(isRecord)
+    ? rowsOfObjects(input, top as Record<string, Fields>, isKnown)
     : undefined;
 }
 
 /** pandas' orient="columns" (its default) and orient="index", which mirror each other. */
 function rowsOfObjects(
   input: Input,
-  top: Record<string, JsonObject>,
+  top: Record<string, Fields>,
   isKnown: (key: string) => boolean,
-): JsonObject[] {
+): Fields[] {
   const outer = Object.keys(top);
   const inner = [...new Set(Object.values(top).flatMap((value) => Object.keys(value)))];
   const numbered = (keys: string[]) => keys.every((key) => /^(?:0|[1-9]\d*)$/.test(key));
   const byRow = !outer.some(isKnown) && (inner.some(isKnown) || (numbered(outer) && !numbered(inner)));
   if (!byRow && !outer.some(isKnown) && !numbered(inner)) {
-    throw new InputError({
-      file: input.file,
-      problem: 'the keys of the outer object could be rows or columns',
-      remedy: 'Save an array of objects, one a row (orient="records" in pandas).',
-    });
+    throw input.error(
+      'the keys of the outer object could be rows or columns',
+      'Save an array of objects, one a row (orient="records" in pandas).',
+    );
   }
   if (!byRow)
     checkDensity(input, outer.length * inner.length, Object.values(top).flatMap(Object.keys).length);
@@ -92,6 +84,6 @@ function rowsOfObjects(
   });
 }
 
-function uneven({ file }: Input, problem: string): InputError {
-  return new InputError({ file, problem, remedy: 'Give every column one value a row.' });
+function uneven(input: Input, problem: string): InputError {
+  return input.error(problem, 'Give every column one value a row.');
 }

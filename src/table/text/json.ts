@@ -1,16 +1,11 @@
 import { textChunks } from '../../base/decode.js';
-import { InputError } from '../../base/errors.js';
+import { type Fields, isRecord } from '../../base/json.js';
+import { checkColumnCount, checkDensity, type Input, knownSpelling } from '../input.js';
 import { MAX_ROW_CHARACTERS, MAX_WHOLE_JSON_CHARACTERS } from '../limits.js';
-import { checkColumnCount, checkDensity, knownSpelling } from '../input.js';
-import type { Input } from '../input.js';
-import { isObject, rowsOfObject } from './json-shapes.js';
-import type { JsonObject } from './json-shapes.js';
-import { splitJson } from './json-split.js';
-import type { JsonText } from './json-split.js';
+import { inBatches, type RawBatch, type RawSource } from './inferred-table.js';
+import { rowsOfObject } from './json-shapes.js';
+import { type JsonText, splitJson } from './json-split.js';
 import { parseJson } from './json-value.js';
-import type { RawBatch, RawSource } from './inferred-table.js';
-
-const BATCH_ROWS = 4096;
 
 type Values = { rows: unknown[]; places: number[] };
 
@@ -19,7 +14,7 @@ export function jsonSource(input: Input, format: 'json' | 'jsonl'): RawSource {
   const { path, file, options } = input;
   const [head = ''] = textChunks(path, options);
   if (head.trim() === '') {
-    throw new InputError({ file, problem: 'the file is empty', remedy: 'It needs one JSON object a row.' });
+    throw input.error('the file is empty', 'It needs one JSON object a row.');
   }
   const mayBeWhole = format === 'json' && !head.trimStart().startsWith('[');
   const split = () =>
@@ -28,15 +23,8 @@ export function jsonSource(input: Input, format: 'json' | 'jsonl'): RawSource {
 
   const only = mayBeWhole ? onlyPiece(split()) : undefined;
   const top = only && parse(only);
-  const rows = isObject(top) ? rowsOfObject(input, top) : undefined;
-  if (rows) {
-    return objectSource(input, 'row', function* () {
-      for (let start = 0; start < rows.length; start += BATCH_ROWS) {
-        const part = rows.slice(start, start + BATCH_ROWS);
-        yield { rows: part, places: part.map((_, at) => start + at + 1) };
-      }
-    });
-  }
+  const rows = isRecord(top) ? rowsOfObject(input, top) : undefined;
+  if (rows) return objectSource(input, 'row', () => inBatches(rows));
   // In an array that is all on one line, a line number would not help.
   const unit = /^\s*\[[^\n]*\S\s*$/.test(head.slice(0, 4096).trimEnd()) ? 'row' : 'line';
   return objectSource(input, unit, function* () {
@@ -59,22 +47,16 @@ function onlyPiece(lists: Iterable<JsonText[]>): JsonText | undefined {
 }
 
 function objectSource(input: Input, unit: RawSource['unit'], scan: () => Iterable<Values>): RawSource {
-  const { file } = input;
   const spell = knownSpelling(input.options);
   const seen = new Set<string>();
   let filled = 0;
   /** The keys of each column: rows may spell a known name in different ways. */
   const keysOf = new Map<string, string[]>();
 
-  function registerKeys(row: unknown, place: number): JsonObject {
-    if (!isObject(row)) {
+  function registerKeys(row: unknown, place: number): Fields {
+    if (!isRecord(row)) {
       const remedy = 'Write each row as {"column": value, ...} (orient="records" in pandas).';
-      throw new InputError({
-        file,
-        place: `${unit} ${place}`,
-        problem: 'the row is not a JSON object',
-        remedy,
-      });
+      throw input.error('the row is not a JSON object', remedy, `${unit} ${place}`);
     }
     for (const key in row) {
       filled++;
@@ -86,7 +68,7 @@ function objectSource(input: Input, unit: RawSource['unit'], scan: () => Iterabl
     return row;
   }
 
-  function column(rows: readonly JsonObject[], places: readonly number[], name: string): unknown[] {
+  function column(rows: readonly Fields[], places: readonly number[], name: string): unknown[] {
     const keys = keysOf.get(name)!;
     const [first] = keys as [string];
     if (keys.length === 1 && !(first in Object.prototype)) return rows.map((row) => row[first]);
@@ -94,12 +76,7 @@ function objectSource(input: Input, unit: RawSource['unit'], scan: () => Iterabl
       const [key, second] = keys.filter((candidate) => Object.hasOwn(row, candidate));
       if (second === undefined) return key === undefined ? null : row[key];
       const problem = `"${key}" and "${second}" both stand for column "${name}"`;
-      throw new InputError({
-        file,
-        place: `${unit} ${places[at]}`,
-        problem,
-        remedy: 'Rename or remove one.',
-      });
+      throw input.error(problem, 'Rename or remove one.', `${unit} ${places[at]}`);
     });
   }
 

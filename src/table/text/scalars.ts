@@ -1,5 +1,6 @@
 /** How numbers, truth values, times and missing values are spelled in text. */
 
+import { parseJson } from '../../base/json.js';
 import { exactInteger } from '../buffers.js';
 
 export type DecimalMark = '.' | ',';
@@ -94,9 +95,5 @@ export function parseTime(text: string): number | undefined {
 /** A flat JSON array, as an export writes a list. */
 export function parseList(text: string): unknown[] | undefined {
   if (!/^\[\s*[-\d"n\]]/.test(text) || !text.endsWith(']')) return undefined;
-  try {
-    return JSON.parse(text) as unknown[];
-  } catch {
-    return undefined;
-  }
+  return parseJson(text) as unknown[] | undefined;
 }

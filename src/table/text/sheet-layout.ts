@@ -1,11 +1,9 @@
 /** Rows of cells as a spreadsheet holds them: finds the header, and the columns under it. */
-import { InputError } from '../../base/errors.js';
 import { plural } from '../../base/format.js';
-import { columnNames, INDEX_NAME, knownSpelling } from '../input.js';
-import type { Input } from '../input.js';
+import { columnNames, INDEX_NAME, type Input, knownSpelling } from '../input.js';
 import { toText } from '../values.js';
-import { numberText } from './scalars.js';
 import type { RawBatch, RawSource } from './inferred-table.js';
+import { numberText } from './scalars.js';
 
 export type Row = readonly unknown[];
 
@@ -83,9 +81,9 @@ export function sheetSource(
   scan: () => Iterable<RowBatch>,
   { unit, dialect }: Pick<RawSource, 'unit' | 'dialect'>,
 ): RawSource {
-  const { file, notify } = input;
+  const { notify } = input;
   if (sample.rows.length === 0) {
-    throw new InputError({ file, problem: 'the file is empty', remedy: 'It needs a header, then the rows.' });
+    throw input.error('the file is empty', 'It needs a header, then the rows.');
   }
   const { index } = findHeader(input, sample.rows);
   const headerPlace = sample.places[index]!;
@@ -116,16 +114,15 @@ export function sheetSource(
     const ragged = row.length < least || (row.length > header.length && extent(row) > header.length);
     const nameless = unnamed.find((position) => !isEmpty(row[position]));
     if (!ragged && nameless === undefined) return;
-    throw new InputError({
-      file,
-      place: `${unit} ${place}`,
-      problem: ragged
+    throw input.error(
+      ragged
         ? `the row has ${plural(row.length, 'cell')}, but the header (${unit} ${headerPlace}) has ${extent(header)}`
         : `cell ${nameless! + 1} has a value, but its column has no name`,
-      remedy: ragged
+      ragged
         ? 'Put quotes around text that holds the delimiter or a line break, and remove notes below the table.'
         : 'Name the column in the header, or remove the value.',
-    });
+      `${unit} ${place}`,
+    );
   }
   const repeatsHeader = (row: Row) =>
     least > 1 &&

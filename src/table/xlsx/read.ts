@@ -1,16 +1,13 @@
 import fs from 'node:fs';
 import readWorkbook from 'read-excel-file/node';
-import { InputError } from '../../base/errors.js';
 import { suggest } from '../../base/suggest.js';
-import { MAX_WORKBOOK_BYTES } from '../limits.js';
+import { damaged } from '../declared-types.js';
 import type { Input } from '../input.js';
-import { findHeader, sheetSource, type RowBatch, sampleOf } from '../text/sheet-layout.js';
-import { parseNumber, detectDecimalMark } from '../text/scalars.js';
-import type { RawSource } from '../text/inferred-table.js';
-import { damagedFileError } from '../declared-types.js';
+import { MAX_WORKBOOK_BYTES } from '../limits.js';
+import { inBatches, type RawSource } from '../text/inferred-table.js';
+import { detectDecimalMark, parseNumber } from '../text/scalars.js';
+import { findHeader, type RowBatch, sampleOf, sheetSource } from '../text/sheet-layout.js';
 import { checkedArchive, tooLarge } from './archive.js';
-
-const BATCH_ROWS = 4096;
 
 interface Sheet {
   name: string;
@@ -19,7 +16,7 @@ interface Sheet {
 }
 
 export async function workbookSource(input: Input): Promise<RawSource> {
-  const { sample, scan } = chooseSheet(input, await readSheets(input));
+  const { sample, scan } = chooseSheet(input, await readSheets(input).catch(damaged(input, 'xlsx')));
   return sheetSource(input, sample, scan, {
     unit: 'row',
     dialect: { mark: detectDecimalMark(sample.rows.flat()) },
@@ -27,26 +24,17 @@ export async function workbookSource(input: Input): Promise<RawSource> {
 }
 
 async function readSheets(input: Input): Promise<Sheet[]> {
-  try {
-    if (fs.statSync(input.path).size > MAX_WORKBOOK_BYTES) throw tooLarge(input.file);
-    const archive = checkedArchive(fs.readFileSync(input.path), input.file);
-    return (await readWorkbook(archive, { parseNumber })).map(({ sheet: name, data }) => {
-      function* scan(): Generator<RowBatch> {
-        for (let start = 0; start < data.length; start += BATCH_ROWS) {
-          const rows = data.slice(start, start + BATCH_ROWS);
-          yield { rows, places: rows.map((_, at) => start + at + 1) };
-        }
-      }
-      return { name, scan, sample: sampleOf(scan()) };
-    });
-  } catch (error) {
-    throw damagedFileError(input, 'xlsx', error);
-  }
+  if (fs.statSync(input.path).size > MAX_WORKBOOK_BYTES) throw tooLarge(input.file);
+  const archive = checkedArchive(fs.readFileSync(input.path), input.file);
+  return (await readWorkbook(archive, { parseNumber })).map(({ sheet: name, data }) => {
+    const scan = (): Iterable<RowBatch> => inBatches(data);
+    return { name, scan, sample: sampleOf(scan()) };
+  });
 }
 
 /** The named sheet; else the only one with the most expected columns; else the only one that is a table. */
 function chooseSheet(input: Input, sheets: readonly Sheet[]): Sheet {
-  const { file, options, notify } = input;
+  const { options, notify } = input;
   const wanted = options.sheet;
   if (wanted !== undefined) {
     const sheet = sheets.find(({ name }) => name.toLowerCase() === wanted.toLowerCase());
@@ -56,15 +44,11 @@ function chooseSheet(input: Input, sheets: readonly Sheet[]): Sheet {
       sheets.map(({ name }) => name),
       'sheets',
     );
-    throw new InputError({ file, problem: `there is no sheet "${wanted}"`, remedy });
+    throw input.error(`there is no sheet "${wanted}"`, remedy);
   }
   const filled = sheets.filter(({ sample }) => sample.rows.length > 0);
   if (filled.length === 0) {
-    throw new InputError({
-      file,
-      problem: 'the workbook is empty',
-      remedy: 'It needs a header, then the rows.',
-    });
+    throw input.error('the workbook is empty', 'It needs a header, then the rows.');
   }
   const known = filled.map(({ sample }) => findHeader(input, sample.rows).known);
   const most = known.reduce((a, b) => Math.max(a, b));
@@ -76,7 +60,7 @@ function chooseSheet(input: Input, sheets: readonly Sheet[]): Sheet {
       .slice(0, 20)
       .map(({ name }) => `"${name}"`)
       .join(', ')}`;
-    throw new InputError({ file, problem, remedy: 'Name one with --sheet.' });
+    throw input.error(problem, 'Name one with --sheet.');
   }
   if (filled.length > 1) notify(`read sheet "${sheet.name}". Use --sheet for another.`);
   return sheet;

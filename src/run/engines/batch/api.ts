@@ -1,5 +1,6 @@
 import { openAsBlob } from 'node:fs';
 import { InputError, StoppedError } from '../../../base/errors.js';
+import { type Fields, fieldsOf, listOf, parseJson, textOf } from '../../../base/json.js';
 import { type BatchConfig, batchConfig, type EndpointConfig } from '../../../config/endpoint.js';
 import type { Environment } from '../../../config/env.js';
 import { resolveAccess } from '../../../llm/access.js';
@@ -9,7 +10,6 @@ import { type StopCause, stopError } from '../../../llm/fatal-errors.js';
 import { type Exchange, MAX_RESPONSE_BYTES, networkFault } from '../../../llm/http.js';
 import { createRedactor, type Redactor } from '../../../llm/secrets.js';
 import { type Operation, Transport } from '../../../llm/transport.js';
-import { type Fields, fieldsOf, listOf, parseJson, textOf } from '../../../llm/values.js';
 import { sleep, systemClock } from '../../../llm/waiting.js';
 import { batchRoute, readResultLine, type ResultLine, splitLines } from './lines.js';
 import { type BatchState, queueLimit, readBatchState } from './state.js';
@@ -20,12 +20,6 @@ const LISTING_LAG_MS = 5_000;
 const CLOCK_SKEW_SECONDS = 86_400;
 const MIN_WAIT_MS = 5;
 const DELETE_TIMEOUT_MS = 10_000;
-
-/** The context of a Batch API call. Error messages name `request` in place of its whole batch. */
-export interface BatchRequest {
-  request: ChatRequest;
-  signal: AbortSignal;
-}
 
 /** All that is needed to create a batch, and to find it again after a failure. */
 interface PlannedBatch {
@@ -38,7 +32,10 @@ interface PlannedBatch {
 /** The endpoint does not know a batch or a file that it once had. */
 export class GoneError extends StoppedError {}
 
-/** An endpoint's Batch API. Transient faults are retried here; any other fault is a StoppedError. */
+/**
+ * An endpoint's Batch API. Transient faults are retried here; any other fault is a StoppedError, which names the
+ * given `request` in place of its whole batch.
+ */
 export class BatchApi {
   readonly settings: BatchConfig;
   readonly redactor: Redactor;
@@ -49,6 +46,7 @@ export class BatchApi {
     readonly name: string,
     readonly config: EndpointConfig,
     env: Environment,
+    private readonly signal: AbortSignal,
   ) {
     if (config.azure) {
       throw new InputError({
@@ -67,80 +65,67 @@ export class BatchApi {
   }
 
   /** Uploads an input file, and returns its id. */
-  async upload(path: string, tag: string, batchRequest: BatchRequest): Promise<string> {
+  async upload(path: string, tag: string, request: ChatRequest): Promise<string> {
     const file = new File([await openAsBlob(path)], `sumdrift-${tag}.jsonl`);
     const upload: Operation = (openai, options) => openai.files.create({ file, purpose: 'batch' }, options);
-    return textOf(
-      (await this.#fetchWithRetries(upload, 'id', this.#retrier('upload', batchRequest), batchRequest)).id,
-    );
+    return textOf((await this.#fetchWithRetries('upload', upload, request)).id);
   }
 
   /** A request that fails may still have made the batch, so the batch is looked for before the request is repeated. */
-  async create(planned: PlannedBatch, batchRequest: BatchRequest): Promise<BatchState> {
+  async create(planned: PlannedBatch, request: ChatRequest): Promise<BatchState> {
     const body = {
       input_file_id: planned.file_id,
-      endpoint: batchRoute(batchRequest.request),
+      endpoint: batchRoute(request),
       completion_window: '24h' as const,
       metadata: { sumdrift: planned.tag },
     };
-    const retry = this.#retrier('create', batchRequest);
+    const create: Operation = (openai, options) => openai.batches.create(body, options);
+    const retry = this.#retrier('create', request);
     for (;;) {
-      const exchange = await this.#transport.send(
-        (openai, options) => openai.batches.create(body, options),
-        [batchRequest.signal],
-      );
+      const exchange = await this.#transport.send(create, [this.signal]);
       const answer = bodyOf(exchange);
       if (succeeded(exchange) && textOf(answer.id)) return readBatchState(answer);
       if (queueLimit(answer.error))
         return readBatchState({ status: 'failed', errors: { data: [answer.error] } });
       await retry(exchange);
-      const made = await this.find(planned, batchRequest);
+      const made = await this.find(planned, request);
       if (made) return made;
     }
   }
 
   /** The batch that was created from this plan, if there is one. */
-  async find(planned: PlannedBatch, batchRequest: BatchRequest): Promise<BatchState | undefined> {
-    const found = await this.#search(planned, batchRequest);
+  async find(planned: PlannedBatch, request: ChatRequest): Promise<BatchState | undefined> {
+    const found = await this.#search(planned, request);
     if (found) return found;
-    await sleep(systemClock, Math.min(LISTING_LAG_MS, this.settings.poll_seconds * 1000), [
-      batchRequest.signal,
-    ]);
-    return this.#search(planned, batchRequest);
+    await this.wait(Math.min(LISTING_LAG_MS, this.settings.poll_seconds * 1000));
+    return this.#search(planned, request);
   }
 
-  async retrieve(id: string, batchRequest: BatchRequest): Promise<BatchState> {
+  async retrieve(id: string, request: ChatRequest): Promise<BatchState> {
     const retrieve: Operation = (openai, options) => openai.batches.retrieve(id, options);
-    return {
-      ...readBatchState(
-        await this.#fetchWithRetries(retrieve, 'status', this.#retrier('read', batchRequest), batchRequest),
-      ),
-      id,
-    };
+    return { ...readBatchState(await this.#fetchWithRetries('read', retrieve, request)), id };
   }
 
   /** A download that breaks starts again, so lines may repeat. */
-  async *results(file: string, batchRequest: BatchRequest): AsyncGenerator<ResultLine> {
-    const retry = this.#retrier('read', batchRequest);
+  async *results(file: string, request: ChatRequest): AsyncGenerator<ResultLine> {
+    const content: Operation = (openai, options) => openai.files.content(file, options);
+    const retry = this.#retrier('read', request);
     for (;;) {
       try {
-        const chunks = this.#transport.download(
-          (openai, options) => openai.files.content(file, options),
-          batchRequest.signal,
-        );
+        const chunks = this.#transport.download(content, this.signal);
         for await (const line of splitLines(chunks, MAX_RESPONSE_BYTES)) yield readResultLine(line);
         return;
       } catch (error) {
-        batchRequest.signal.throwIfAborted();
+        this.signal.throwIfAborted();
         await retry(networkFault(error));
       }
     }
   }
 
   /** Tries once to delete a file, and ignores a failure. */
-  async deleteFile(id: string, signal: AbortSignal): Promise<void> {
+  async deleteFile(id: string): Promise<void> {
     const remove: Operation = (openai, options) => openai.files.delete(id, options);
-    await this.#transport.send(remove, [signal], DELETE_TIMEOUT_MS).catch(() => {});
+    await this.#transport.send(remove, [this.signal], DELETE_TIMEOUT_MS).catch(() => {});
   }
 
   /** Classifies a result line in the same way as the response to a live call. */
@@ -169,6 +154,10 @@ export class BatchApi {
     return stopError(cause, reason, { name, config, request, proxyVariable: this.#proxyVariable });
   }
 
+  wait(ms: number): Promise<void> {
+    return sleep(systemClock, ms, [this.signal]);
+  }
+
   close(): Promise<void> {
     return this.#transport.close();
   }
@@ -176,42 +165,35 @@ export class BatchApi {
   /** Pages through the endpoint's batches, which are listed newest first. */
   async #search(
     { tag, file_id, created_at }: PlannedBatch,
-    batchRequest: BatchRequest,
+    request: ChatRequest,
   ): Promise<BatchState | undefined> {
     const seen = new Set<string | undefined>();
     for (let after: string | undefined; !seen.has(after);) {
       seen.add(after);
       const list: Operation = (openai, options) => openai.batches.list({ limit: 100, after }, options);
-      const page = await this.#fetchWithRetries(
-        list,
-        'data',
-        this.#retrier('list', batchRequest),
-        batchRequest,
-      );
+      const page = await this.#fetchWithRetries('list', list, request);
       const batches = listOf(page.data).map(fieldsOf);
       const ours = batches.find(
         (batch) => fieldsOf(batch.metadata).sumdrift === tag || batch.input_file_id === file_id,
       );
       if (ours) return readBatchState(ours);
-      if (
-        !page.has_more ||
-        batches.every((batch) => Number(batch.created_at) < created_at - CLOCK_SKEW_SECONDS)
-      )
-        break;
+      const isOld = (batch: Fields): boolean => Number(batch.created_at) < created_at - CLOCK_SKEW_SECONDS;
+      if (!page.has_more || batches.every(isOld)) break;
       after = textOf(batches.at(-1)!.id);
     }
     return undefined;
   }
 
-  /** Repeats a request until its response has `field`. */
+  /** Repeats a request until its response has the field that the step must give. */
   async #fetchWithRetries(
+    step: Exclude<Step, 'create'>,
     operation: Operation,
-    field: string,
-    retry: Retry,
-    { signal }: BatchRequest,
+    request: ChatRequest,
   ): Promise<Fields> {
+    const field = { upload: 'id', read: 'status', list: 'data' }[step];
+    const retry = this.#retrier(step, request);
     for (;;) {
-      const exchange = await this.#transport.send(operation, [signal]);
+      const exchange = await this.#transport.send(operation, [this.signal]);
       const answer = bodyOf(exchange);
       if (succeeded(exchange) && answer[field]) return answer;
       await retry(exchange);
@@ -229,7 +211,7 @@ export class BatchApi {
   }
 
   /** Uploading and creating get `max_attempts`. Listing, reading and any rate limit get `max_wait_seconds` too. */
-  #retrier(step: 'upload' | 'create' | 'list' | 'read', { request, signal }: BatchRequest): Retry {
+  #retrier(step: Step, request: ChatRequest): Retry {
     const { name, config } = this;
     const deadline = Date.now() + config.max_wait_seconds * 1000;
     let failures = 0;
@@ -270,10 +252,12 @@ export class BatchApi {
           'Try again later.',
         );
       }
-      await sleep(systemClock, delay, [signal]);
+      await this.wait(delay);
     };
   }
 }
+
+type Step = 'upload' | 'create' | 'list' | 'read';
 
 /** Waits before the next attempt, or throws if no attempt is left. */
 type Retry = (exchange: Exchange) => Promise<void>;

@@ -7,7 +7,6 @@ import { inputWasCut } from '../../../llm/completion.js';
 import type { RunJournal } from '../../journal.js';
 import { nextCalls } from '../../next-calls.js';
 import type { PipelineConfig } from '../../pipeline.js';
-import type { BatchRequest } from './api.js';
 import type { ModelChannel } from './model-queue.js';
 import type { BatchRecord } from './records.js';
 import type { BatchState } from './state.js';
@@ -46,12 +45,12 @@ export class Collector {
     );
   }
 
-  /** Gives the number of replies. */
+  /** Gives the number of replies. `sample` stands for the batch's requests in messages. */
   async collect(
     channel: ModelChannel,
     record: BatchRecord,
     state: BatchState,
-    batchRequest: BatchRequest,
+    sample: ChatRequest,
   ): Promise<number> {
     const { api } = channel;
     const batch = `batch ${api.redactor.line(state.id)} at endpoint ${api.name}`;
@@ -65,7 +64,7 @@ export class Collector {
     // Held back to the end, since a later line may have a reply for the same call.
     const failures = new Map<string, Failure>();
     for (const file of state.files) {
-      for await (const line of api.results(file, batchRequest)) {
+      for await (const line of api.results(file, sample)) {
         const place = unanswered.get(line.id);
         const call = place && this.awaited(record, place);
         if (!call) continue;
@@ -95,10 +94,7 @@ export class Collector {
     )
       channel.health.answered();
     const error = state.error ?? { message: `the batch is ${state.status} and has no result for this call` };
-    const missing = api.read(
-      { status: undefined, body: undefined, error },
-      asSent(batchRequest.request),
-    ) as Failure;
+    const missing = api.read({ status: undefined, body: undefined, error }, asSent(sample)) as Failure;
     if (state.status === 'failed' && state.error && missing.kind !== 'format' && missing.kind !== 'fatal') {
       // The file was refused as a whole, which is no fault of any one row.
       this.stop ??= new StoppedError(

@@ -4,7 +4,7 @@ import { remoteModel } from '../../pipeline.js';
 import { openClients } from '../clients.js';
 import type { ConnectEngine } from '../engine.js';
 import { BatchApi } from './api.js';
-import { type BatchOptions, executeInBatches } from './execute.js';
+import { BatchExecution, type BatchOptions } from './execute.js';
 import { ModelChannel, TokenQueue } from './model-queue.js';
 
 /** Makes a job's calls through the Batch API of its endpoints. */
@@ -15,7 +15,11 @@ export const connect: ConnectEngine = async (
 ) => {
   const { pipeline } = job;
   const { notice } = workspace;
-  const { clients: apis, close } = await openClients(workspace, job, (...args) => new BatchApi(...args));
+  const { clients: apis, close } = await openClients(
+    workspace,
+    job,
+    (...args) => new BatchApi(...args, signal),
+  );
 
   const channelsFor = (header: JournalHeader): BatchOptions['channels'] => {
     const channels: BatchOptions['channels'] = {};
@@ -34,7 +38,7 @@ export const connect: ConnectEngine = async (
   };
   return {
     makeCalls: ({ journal, header }) =>
-      executeInBatches(pipeline, journal, { channels: channelsFor(header), budget, signal, notice }),
+      new BatchExecution(pipeline, journal, { channels: channelsFor(header), budget, signal, notice }).run(),
     close,
   };
 };

@@ -12,13 +12,12 @@ import {
   roleOf,
 } from '../../../llm/calls.js';
 import type { ChatRequest } from '../../../llm/chat.js';
-import { sleep, systemClock } from '../../../llm/waiting.js';
 import { newId } from '../../../store/store.js';
 import type { Budget } from '../../budget.js';
 import type { RunJournal } from '../../journal.js';
 import { nextCalls } from '../../next-calls.js';
 import type { PipelineConfig } from '../../pipeline.js';
-import { type BatchRequest, GoneError } from './api.js';
+import { GoneError } from './api.js';
 import { callId, Collector } from './collect.js';
 import { inputLine } from './lines.js';
 import type { ModelChannel } from './model-queue.js';
@@ -56,7 +55,8 @@ interface Draft {
 interface Open {
   channel: ModelChannel;
   record: BatchRecord;
-  batchRequest: BatchRequest;
+  /** It stands for the batch's requests in messages. */
+  request: ChatRequest;
   cost: number;
   pauseMs: number;
   dueAt: number;
@@ -65,15 +65,7 @@ interface Open {
 }
 
 /** Makes every call that the journal lacks in batches, beginning with those that an earlier process left open. */
-export function executeInBatches(
-  pipeline: PipelineConfig,
-  journal: RunJournal,
-  options: BatchOptions,
-): Promise<void> {
-  return new BatchExecution(pipeline, journal, options).run();
-}
-
-class BatchExecution {
+export class BatchExecution {
   readonly #records: BatchRecords;
   readonly #collector: Collector;
   readonly #drafts = new Map<ModelChannel, Draft>();
@@ -116,18 +108,15 @@ class BatchExecution {
   }
 
   async #adopt(record: BatchRecord): Promise<void> {
-    const { channels, budget, signal } = this.options;
+    const { channels, budget } = this.options;
     const channel = channels[roleOf(record.calls[0]![1])];
     if (!channel || channel.fingerprint !== record.fingerprint)
       throw new StoppedError(
         'a batch is under way with settings that have since changed',
         `Undo the change. ${this.#howToDrop(record)}`,
       );
-    const batchRequest: BatchRequest = {
-      request: { model: channel.model, origin: channel.origin, messages: [] },
-      signal,
-    };
-    record.id ??= (await channel.api.find(record, batchRequest))?.id;
+    const request: ChatRequest = { model: channel.model, origin: channel.origin, messages: [] };
+    record.id ??= (await channel.api.find(record, request))?.id;
     if (record.id === undefined) return this.#forget(channel, record);
     this.#records.save(record);
     if (record.format) channel.fallBackTo(record.format);
@@ -139,7 +128,7 @@ class BatchExecution {
     }
     budget?.reserve(cost);
     channel.queue.tokens += record.tokens;
-    this.#open.add({ channel, record, batchRequest, cost, pauseMs: FIRST_POLL_MS, dueAt: 0 });
+    this.#open.add({ channel, record, request, cost, pauseMs: FIRST_POLL_MS, dueAt: 0 });
   }
 
   /** Sends all that the queues and the budget have room for. */
@@ -216,11 +205,10 @@ class BatchExecution {
     const { file, request, calls, tokens, cost } = this.#drafts.get(channel)!;
     this.#drafts.delete(channel);
     this.#idle = false;
-    const batchRequest = { request, signal: this.options.signal };
     const tag = newId();
     const record: BatchRecord = {
       tag,
-      file_id: await api.upload(file.path, tag, batchRequest).finally(() => file.remove()),
+      file_id: await api.upload(file.path, tag, request).finally(() => file.remove()),
       created_at: Math.floor(Date.now() / 1000),
       fingerprint: channel.fingerprint,
       format: request.output?.format,
@@ -230,11 +218,11 @@ class BatchExecution {
     };
     // From here on, whatever happens to this process, the next one looks for the batch before it sends these calls.
     this.#records.save(record);
-    const state = await api.create(record, batchRequest);
+    const state = await api.create(record, request);
     const open = {
       channel,
       record,
-      batchRequest,
+      request,
       cost,
       pauseMs: FIRST_POLL_MS,
       dueAt: Date.now() + FIRST_POLL_MS,
@@ -251,9 +239,9 @@ class BatchExecution {
     for (;;) {
       const open = [...this.#open].reduce((a, b) => (b.dueAt < a.dueAt ? b : a));
       const { api } = open.channel;
-      await sleep(systemClock, Math.max(0, open.dueAt - Date.now()), [this.options.signal]);
+      await api.wait(Math.max(0, open.dueAt - Date.now()));
       try {
-        const state = await api.retrieve(open.record.id!, open.batchRequest);
+        const state = await api.retrieve(open.record.id!, open.request);
         if (state.ended) return await this.#finish(open, state);
         this.#tell(open, state);
       } catch (error) {
@@ -266,10 +254,10 @@ class BatchExecution {
   }
 
   async #finish(open: Open, state: BatchState): Promise<void> {
-    const { channel, record, batchRequest } = open;
+    const { channel, record, request } = open;
     const limit = state.files.length === 0 ? queueLimit(state.error) : undefined;
     if (limit === undefined) {
-      const replies = await this.#collector.collect(channel, record, state, batchRequest);
+      const replies = await this.#collector.collect(channel, record, state, request);
       channel.queue.accepted();
       const name = channel.api.redactor.line(state.id);
       this.options.notice(
@@ -284,15 +272,14 @@ class BatchExecution {
       this.#sent.delete(callId(...place));
       this.#waiting.set(place[0], undefined);
     }
-    if (limit !== undefined)
-      await sleep(systemClock, channel.queue.refused(record, limit), [batchRequest.signal]);
+    if (limit !== undefined) await channel.api.wait(channel.queue.refused(record, limit));
   }
 
   async #forget({ api }: ModelChannel, record: BatchRecord): Promise<void> {
     // The results reach the disk first, or a power cut could lose both them and the way to fetch them again.
     this.journal.sync();
     this.#records.remove(record);
-    await api.deleteFile(record.file_id, this.options.signal);
+    await api.deleteFile(record.file_id);
   }
 
   /** Says what is being waited for, when the status changes or another tenth is done. */

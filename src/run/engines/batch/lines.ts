@@ -1,7 +1,7 @@
+import { fieldsOf, parseJson, textOf } from '../../../base/json.js';
 import type { EndpointConfig } from '../../../config/endpoint.js';
 import type { ChatRequest } from '../../../llm/chat.js';
 import { requestBody, type Route } from '../../../llm/request.js';
-import { fieldsOf, parseJson, textOf } from '../../../llm/values.js';
 
 const NEWLINE = 0x0a;
 

@@ -1,4 +1,4 @@
-import { fieldsOf, listOf, textOf } from '../../../llm/values.js';
+import { fieldsOf, listOf, textOf } from '../../../base/json.js';
 
 const ENDED = ['completed', 'failed', 'expired', 'cancelled'];
 const QUEUE_FULL = /token_limit_exceeded|enqueued token/i;

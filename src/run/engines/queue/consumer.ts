@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { messageOf, StoppedError } from '../../../base/errors.js';
+import { within } from '../../../base/within.js';
 import type { EndpointConfig } from '../../../config/endpoint.js';
 import type { Environment } from '../../../config/env.js';
 import type { ChatClient } from '../../../llm/chat.js';
@@ -8,7 +9,7 @@ import { Slots } from '../../../llm/slots.js';
 import { Handler } from './handler.js';
 import { queueName } from './messages.js';
 import { sharedPacer } from './pacer.js';
-import { type Link, PREFIX, within } from './redis.js';
+import { type Link, PREFIX } from './redis.js';
 import { type Member, signIn, signOut } from './worker-registry.js';
 
 const BEAT_MS = 500;

@@ -3,12 +3,13 @@ import type { Queue } from 'bullmq';
 import type { Redis } from 'ioredis';
 import { messageOf, StoppedError } from '../../../base/errors.js';
 import { digest } from '../../../base/fingerprint.js';
+import { within } from '../../../base/within.js';
 import type { ModelCall } from '../../../llm/calls.js';
 import type { ChatResult } from '../../../llm/chat.js';
 import type { Caller, PlacedCallOptions } from '../direct/caller.js';
 import { Mailbox } from './mailbox.js';
 import { answerSchema, type CallJob, JOB_FORMAT, readMessage } from './messages.js';
-import { type Link, PREFIX, within } from './redis.js';
+import { type Link, PREFIX } from './redis.js';
 import { WorkerMonitor } from './worker-monitor.js';
 
 const SWEEP_MS = 1_000;

@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { fingerprint } from '../../../base/fingerprint.js';
+import { parseJson } from '../../../base/json.js';
 import { type EndpointConfig, OUTPUT_FORMATS, samplingShape } from '../../../config/endpoint.js';
 import type { ChatRequest, ChatResult } from '../../../llm/chat.js';
 
@@ -75,9 +76,5 @@ export type Answer = z.infer<typeof answerSchema>;
 
 /** Undefined where the text is not JSON of this schema. */
 export function readMessage<T>(schema: z.ZodType<T>, text: string): T | undefined {
-  try {
-    return schema.parse(JSON.parse(text));
-  } catch {
-    return undefined;
-  }
+  return schema.safeParse(parseJson(text)).data;
 }

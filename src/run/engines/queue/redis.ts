@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import type { Redis } from 'ioredis';
 import { codeOf, InputError, messageOf, StoppedError } from '../../../base/errors.js';
+import { within } from '../../../base/within.js';
 
 /** Every key starts with this. */
 export const PREFIX = 'sumdrift';
@@ -50,13 +51,6 @@ export async function openLink(url: string): Promise<Link> {
     redis.disconnect();
   };
   return { bullmq, redis, shown, close };
-}
-
-/** Waits for `work`, but no longer than `ms`. False if the time ran out. */
-export async function within(ms: number, work: Promise<unknown>): Promise<boolean> {
-  let timer: NodeJS.Timeout | undefined;
-  const late = new Promise<boolean>((resolve) => (timer = setTimeout(resolve, ms, false)));
-  return Promise.race([work.then(() => true), late]).finally(() => clearTimeout(timer));
 }
 
 function shownUrl(text: string): string {

@@ -1,4 +1,4 @@
-/** Servers send any shape at all, so their bodies are read field by field with these functions. */
+/** JSON from outside can have any shape, so it is read field by field with these functions. */
 export type Fields = Record<string, unknown>;
 
 export function isRecord(value: unknown): value is Fields {
