@@ -29,9 +29,7 @@ export async function openTable(path: string, options: ReadOptions = {}): Promis
 
 /** The whole table, with only `options.columns` where that is given. */
 export async function readTable(path: string, options: ReadOptions = {}): Promise<Table> {
-  const input = inputOf(path, options);
-  const source = await READERS[checkedFormat(input)](input);
-  return 'fields' in source ? collect(source) : readInferred(input, source);
+  return collect(await openInMemory(path, options));
 }
 
 /** As `openTable`, but a format that states no types is parsed once and kept, in place of being parsed twice. */
