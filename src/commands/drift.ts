@@ -44,7 +44,7 @@ export async function detectDrift(options: DriftOptions = {}): Promise<DriftRepo
   if (settings.mmd) checkJoint(settings.mmd, runs, ['mmd'], errorAt);
 
   const { comparison, window } = await readDriftRows(runs, plan, request);
-  const report = driftReport(plan, comparison, window);
+  const report = await driftReport(plan, comparison, window);
   if (options.html !== undefined) {
     const { renderDriftPage } = await import('../report/drift/page.js');
     writeAtomic(workspace.resolve(options.html), renderDriftPage(report));

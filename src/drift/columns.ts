@@ -25,11 +25,17 @@ interface RunValues {
   values: Values;
 }
 
+/** `suffix` names the run, where a side has several. */
+type LocatedText = { text: string; run: RunRows; at: number; suffix: string };
+type Evidence = { words: TextEvidence['words']; rows: BySide<LocatedText[]> };
+
 interface ColumnsDrift {
   columns: ColumnDrift[];
   leftOut: LeftOut[];
   /** Rows that equal an earlier one of their run in every compared column. */
   duplicateRows: BySide<number> | null;
+  /** For text that drifted. */
+  evidence: Map<ColumnDrift, Evidence>;
 }
 
 /** `detail` adds what a report shows and a test has no use for: distributions, evidence and data quality. */
@@ -40,6 +46,7 @@ export function measureColumns(
 ): ColumnsDrift {
   const columns: ColumnDrift[] = [];
   const tests: ColumnTest[] = [];
+  const evidence = new Map<ColumnDrift, Evidence>();
   const leftOut = [...plan.leftOut];
   const hashes = new Map(
     (detail ? [experiment, ...baselines] : []).map((run) => [run, new RowHashes(run.length)]),
@@ -50,7 +57,7 @@ export function measureColumns(
     const read = (runs: readonly RunRows[]): RunValues[] =>
       runs.filter((run) => columnType(run, name)).map((run) => ({ run, values: run.column(name) }));
     const sides = { experiment: read([experiment]), baseline: read(baselines) };
-    const column = measureColumn(planned, sides, plan, detail, tests);
+    const column = measureColumn(planned, sides, plan, detail, { tests, evidence });
     if (typeof column === 'string') {
       leftOut.push({ name, why: column });
       continue;
@@ -62,7 +69,7 @@ export function measureColumns(
   }
   decidePValues(tests, plan.settings.correction ?? 'none');
   for (const column of columns) {
-    if (!column.drifted) delete column.evidence;
+    if (!column.drifted) evidence.delete(column);
     applyMissingShare(column);
   }
   const duplicates = (runs: readonly RunRows[]): number =>
@@ -70,16 +77,16 @@ export function measureColumns(
   const duplicateRows = hashed
     ? { experiment: duplicates([experiment]), baseline: duplicates(baselines) }
     : null;
-  return { columns, leftOut, duplicateRows };
+  return { columns, leftOut, duplicateRows, evidence };
 }
 
-/** Adds the column's p-value, if it has one, to `tests`. */
+/** Adds the column's p-value and its evidence, where it has them, to `found`. */
 function measureColumn(
   { name, role, named, kind: setKind, bounds }: PlannedColumn,
   sides: BySide<RunValues[]>,
   plan: DriftPlan,
   detail: boolean,
-  tests: ColumnTest[],
+  found: { tests: ColumnTest[]; evidence: Map<ColumnDrift, Evidence> },
 ): ColumnDrift | LeftOut['why'] {
   const column: ColumnDrift = { name, role, ...NO_RESULT };
   const filled = [...sides.baseline, ...sides.experiment].filter(({ values }) => hasValue(values));
@@ -123,8 +130,8 @@ function measureColumn(
   if (baseline.size === 0) return { ...column, reason: 'the baseline has only missing values' };
 
   const { test, evidence } = scoreColumn(column, kind, { experiment, baseline }, plan);
-  if (test) tests.push(test);
-  if (detail && column.drifted && evidence) column.evidence = evidenceWithRows(evidence, sides);
+  if (test) found.tests.push(test);
+  if (detail && column.drifted && evidence) found.evidence.set(column, locateTexts(evidence, sides));
   return column;
 }
 
@@ -144,24 +151,24 @@ function columnDistribution(
   ]);
 }
 
-function evidenceWithRows(
-  { words, texts }: TextEvidence,
-  sides: BySide<RunValues[]>,
-): ColumnDrift['evidence'] {
-  const rowsOf = (side: keyof typeof sides): { row: string; text: string }[] =>
-    texts[side].flatMap((text) => {
-      for (const { run, values } of sides[side]) {
-        const at = Array.isArray(values) ? values.indexOf(text) : -1;
-        if (at < 0) continue;
-        const row = run.nameOf?.(at) ?? `row ${at + 1}`;
-        return {
-          row: sides[side].length > 1 ? `${row} of ${run.name}` : row,
-          text: clip(text, EVIDENCE_LENGTH),
-        };
-      }
-      return [];
+function locateTexts({ words, texts }: TextEvidence, sides: BySide<RunValues[]>): Evidence {
+  const locate = (side: keyof typeof sides): LocatedText[] =>
+    texts[side].map((text) => {
+      const { run, values } = sides[side].find(({ values }) => (values as string[]).includes(text))!;
+      const suffix = sides[side].length > 1 ? ` of ${run.name}` : '';
+      return { text, run, at: (values as string[]).indexOf(text), suffix };
     });
-  return { words, rows: { experiment: rowsOf('experiment'), baseline: rowsOf('baseline') } };
+  return { words, rows: { experiment: locate('experiment'), baseline: locate('baseline') } };
+}
+
+/** Naming a row reads its run's ids, which nothing else in a drift report needs. */
+export async function nameRows({ words, rows }: Evidence): Promise<ColumnDrift['evidence']> {
+  const name = async ({ text, run, at, suffix }: LocatedText) => ({
+    row: `${(await run.nameOf?.(at)) ?? `row ${at + 1}`}${suffix}`,
+    text: clip(text, EVIDENCE_LENGTH),
+  });
+  const experiment = await Promise.all(rows.experiment.map(name));
+  return { words, rows: { experiment, baseline: await Promise.all(rows.baseline.map(name)) } };
 }
 
 /** Null where the columns with an unknown result would decide it. */

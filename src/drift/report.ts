@@ -1,6 +1,6 @@
 /** Measures the planned columns, and puts the report together. */
 import type { Comparison } from '../query/frame.js';
-import { datasetDrift, measureColumns } from './columns.js';
+import { datasetDrift, measureColumns, nameRows } from './columns.js';
 import { addedColumns, changedTypes, lostColumns } from './data-quality.js';
 import { jointDrift } from './joint.js';
 import { findDriftMethod } from './method-table.js';
@@ -11,11 +11,11 @@ import type { WindowRows } from './window.js';
 
 const DEFAULT_DRIFT_SHARE = 0.5;
 
-export function driftReport(
+export async function driftReport(
   plan: DriftPlan,
   comparison: Comparison<RunRows>,
   window?: WindowRows,
-): DriftReport {
+): Promise<DriftReport> {
   const { settings } = plan;
   const { experiment, baselines } = comparison;
   const rows = {
@@ -23,11 +23,9 @@ export function driftReport(
     baseline: baselines.reduce((sum, { length }) => sum + length, 0),
   };
   const isEmpty = rows.experiment === 0 || rows.baseline === 0;
-  const { columns, leftOut, duplicateRows } = measureColumns(
-    isEmpty ? { ...plan, columns: [] } : plan,
-    comparison,
-    true,
-  );
+  const planned = isEmpty ? { ...plan, columns: [] } : plan;
+  const { columns, leftOut, duplicateRows, evidence } = measureColumns(planned, comparison, true);
+  for (const [column, located] of evidence) column.evidence = await nameRows(located);
   const dataset = datasetDrift(columns, settings.drift_share ?? DEFAULT_DRIFT_SHARE);
   const mmd = settings.mmd && jointDrift(settings.mmd, comparison, settings);
   // Embeddings alone leave no column to compare, and then MMD is the whole question.

@@ -9,7 +9,7 @@ export interface RunRows extends Shape {
   /** One list, where it can be had without the JSON text of the whole column. */
   listAt?(name: string, row: number): Cell;
   /** The row's id, or else its place in the file. */
-  nameOf?(row: number): string;
+  nameOf?(row: number): Promise<string>;
 }
 
 export function columnType({ fields }: Shape, name: string): ColumnType | undefined {

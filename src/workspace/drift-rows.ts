@@ -45,10 +45,9 @@ export async function readDriftRows(
 
 async function readColumns(run: OpenRun, columns: readonly string[]): Promise<Table> {
   const fields = run.fields.filter(({ name }) => columns.includes(name));
-  // Ids only name the rows that are shown as examples of text drift. With no column at all, a table would not know its length.
-  const ids = fields.some(({ type }) => type === 'string') ? run.rowId : [];
+  // With no column at all, a table would not know its length.
   const names = (fields.length > 0 ? fields : run.fields.slice(0, 1)).map(({ name }) => name);
-  const table = await collect(run.source, [...new Set([...names, ...ids])]);
+  const table = await collect(run.source, names);
   if (table.numRows === 0) throw noRows(run);
   return table;
 }
@@ -56,6 +55,7 @@ async function readColumns(run: OpenRun, columns: readonly string[]): Promise<Ta
 /** `rows` of a table, or all. A column is decoded each time it is asked for, so that only one is held at a time. */
 function runRowsOf({ name, fields, rowId, source }: OpenRun, table: Table, rows?: Int32Array): RunRows {
   const inTable = (row: number): number => rows?.[row] ?? row;
+  let ids: Promise<Table> | undefined;
   return {
     name,
     fields,
@@ -67,10 +67,10 @@ function runRowsOf({ name, fields, rowId, source }: OpenRun, table: Table, rows?
       return rows ? pick(values, rows) : values;
     },
     listAt: (column, row) => cellAt(table, column, inTable(row)),
-    nameOf: (row) =>
-      rowId
-        .map((id) => cellAt(table, id, inTable(row)) ?? '')
-        .join(' ')
-        .trim() || source.placeOf(inTable(row)),
+    async nameOf(row) {
+      const read = rowId.length > 0 && (await (ids ??= collect(source, rowId)));
+      const parts = read ? rowId.map((id) => cellAt(read, id, inTable(row)) ?? '') : [];
+      return parts.join(' ').trim() || source.placeOf(inTable(row));
+    },
   };
 }
