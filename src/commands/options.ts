@@ -1,6 +1,7 @@
 // The parts of the commands' option schemas. The CLI and the library are both checked by these, and by nothing else.
 import * as z from 'zod';
 import { InputError } from '../base/errors.js';
+import { isRecord } from '../base/json.js';
 import type { TestSpec } from '../config/suite-file.js';
 import type { PublishOptions } from '../publish/publish.js';
 import { REPORT_KINDS, type ReportKind } from '../publish/report-formats.js';
@@ -81,10 +82,8 @@ export const texts = mutableTexts.readonly();
 export const boolean = z.boolean('true or false');
 export const callback = <T>(): z.ZodType<T> =>
   z.custom<T>((value) => typeof value === 'function', 'a function');
-const isObject = (value: unknown): boolean =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
 /** For an object whose content is checked where it is used. */
-export const object = <T>(): z.ZodType<T> => z.custom<T>(isObject, 'an object');
+export const object = <T>(): z.ZodType<T> => z.custom<T>(isRecord, 'an object');
 /** Not `z.record`, which refuses `process.env`. */
 export const textByName = object<Record<string, string>>().refine(
   (record) => Object.values(record).every((value) => value === undefined || typeof value === 'string'),

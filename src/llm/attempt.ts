@@ -28,30 +28,23 @@ export interface AttemptContext {
 export const NO_USAGE: Usage = Object.freeze({ prompt_tokens: null, completion_tokens: null });
 
 export function readAttempt(exchange: Exchange, context: AttemptContext): Attempt {
-  const retry = { retryAfterMs: null, usage: NO_USAGE };
+  const transient = (kind: 'passing' | 'unreachable', reason: string): Attempt => ({
+    kind,
+    reason,
+    retryAfterMs: null,
+    usage: NO_USAGE,
+  });
   switch (exchange.kind) {
     case 'response':
       return readResponse(exchange, context);
     case 'timeout':
-      return {
-        ...retry,
-        kind: 'passing',
-        reason: `timed out after ${context.timeoutSeconds} s (timeout_seconds)`,
-      };
+      return transient('passing', `timed out after ${context.timeoutSeconds} s (timeout_seconds)`);
     case 'too_large':
-      return { ...retry, kind: 'passing', reason: `the response is over ${MAX_RESPONSE_BYTES / 2 ** 20} MB` };
+      return transient('passing', `the response is over ${MAX_RESPONSE_BYTES / 2 ** 20} MB`);
     case 'broken':
-      return {
-        ...retry,
-        kind: 'passing',
-        reason: `the connection broke: ${context.redactor.line(exchange.detail)}`,
-      };
+      return transient('passing', `the connection broke: ${context.redactor.line(exchange.detail)}`);
     case 'unreachable':
-      return {
-        ...retry,
-        kind: 'unreachable',
-        reason: `no connection: ${context.redactor.line(exchange.detail)}`,
-      };
+      return transient('unreachable', `no connection: ${context.redactor.line(exchange.detail)}`);
   }
 }
 

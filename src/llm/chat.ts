@@ -1,56 +1,63 @@
-import type { OutputFormat, Sampling } from '../config/endpoint.js';
+import * as z from 'zod';
+import { OUTPUT_FORMATS, samplingShape } from '../config/endpoint.js';
 
-export interface Message {
-  role: 'system' | 'user' | 'assistant';
-  content: string;
-}
+const messageSchema = z.strictObject({ role: z.enum(['system', 'user', 'assistant']), content: z.string() });
+export type Message = z.infer<typeof messageSchema>;
 
-export interface ChatRequest extends Sampling {
-  model: string;
-  messages: Message[];
+export const requestSchema = z.strictObject({
+  ...samplingShape,
+  model: z.string().min(1),
+  messages: z.array(messageSchema),
   /** Ask for an embedding of each message's content, in place of a reply. The reply's text is the vectors as JSON. */
-  embed?: boolean;
+  embed: z.boolean().optional(),
   /** Ask for JSON of this schema. Absent: plain text. */
-  output?: { name: string; schema: Record<string, unknown>; format: OutputFormat };
+  output: z
+    .strictObject({
+      name: z.string(),
+      schema: z.record(z.string(), z.unknown()),
+      format: z.enum(OUTPUT_FORMATS),
+    })
+    .optional(),
   /** The config key that these settings come from, such as `apps.basic` or `judge`, for messages. */
-  origin: string;
+  origin: z.string(),
   /** The document's id. Calls that share it count as one when deciding whether the endpoint fails on everything. */
-  document?: string;
-}
+  document: z.string().optional(),
+});
+export type ChatRequest = z.infer<typeof requestSchema>;
 
-/** Tokens of every attempt that was billed; null where the server reported none. */
-export interface Usage {
-  prompt_tokens: number | null;
-  completion_tokens: number | null;
-}
-
-interface Billed {
-  usage: Usage;
+const billed = {
+  /** Tokens of every attempt that was billed; null where the server reported none. */
+  usage: z.object({ prompt_tokens: z.number().nullable(), completion_tokens: z.number().nullable() }),
   /** Requests sent for this call, with those that failed. */
-  attempts: number;
-}
+  attempts: z.int(),
+};
+export type Usage = z.infer<typeof billed.usage>;
 
-interface ChatReply extends Billed {
-  outcome: 'ok';
+const replySchema = z.object({
+  outcome: z.literal('ok'),
   /** The reply, or a tool call's arguments, without `<think>` blocks. It may be empty. */
-  text: string;
+  text: z.string(),
   /** The token cap or the model's context ended the reply. */
-  cutOff: boolean;
+  cutOff: z.boolean(),
   /** Present, and true, where the server's token count shows that it dropped part of the prompt. */
-  inputCut?: boolean;
+  inputCut: z.boolean().optional(),
   /** The model that the server says it used. */
-  model: string | null;
+  model: z.string().nullable(),
   /** The duration of the attempt that succeeded, without queueing or backoff. */
-  latencyMs: number | null;
-}
+  latencyMs: z.number().nullable(),
+  ...billed,
+});
 
-export interface ChatFailure extends Billed {
+const failureSchema = z.object({
   /** `error` is a transient fault that outlasted every attempt; a retry will not fix the other outcomes. */
-  outcome: 'refused' | 'content_filter' | 'context_overflow' | 'rejected' | 'error';
-  reason: string;
-}
+  outcome: z.enum(['refused', 'content_filter', 'context_overflow', 'rejected', 'error']),
+  reason: z.string(),
+  ...billed,
+});
+export type ChatFailure = z.infer<typeof failureSchema>;
 
-export type ChatResult = ChatReply | ChatFailure;
+export const resultSchema = z.discriminatedUnion('outcome', [replySchema, failureSchema]);
+export type ChatResult = z.infer<typeof resultSchema>;
 
 export interface CallOptions {
   /** Once aborted, no further request is sent and waiting calls reject; requests in flight may finish. */

@@ -3,12 +3,12 @@ import { type EndpointConfig, OUTPUT_FORMATS } from '../config/endpoint.js';
 import type { Environment } from '../config/env.js';
 import { resolveAccess } from './access.js';
 import { type Attempt, NO_USAGE, readAttempt } from './attempt.js';
+import { promptTokens } from './calls.js';
 import type { CallOptions, ChatClient, ChatFailure, ChatRequest, ChatResult, Usage } from './chat.js';
 import { addUsage, inputWasCut } from './completion.js';
 import { type StopCause, stopError } from './fatal-errors.js';
 import { Health } from './health.js';
 import { localPacer, type Pacer } from './pacing.js';
-import { estimateTokens } from './request.js';
 import { createRedactor, type Redactor } from './secrets.js';
 import { Slots } from './slots.js';
 import { modelCall, Transport } from './transport.js';
@@ -159,8 +159,7 @@ class EndpointClient implements ChatClient {
 
   /** Waits for the call's turn, and returns the tokens that were booked. */
   private async pace(pacer: Pacer, { request, waitSignals }: Call): Promise<number> {
-    const prompt = request.messages.reduce((sum, { content }) => sum + estimateTokens(content), 0);
-    const tokens = prompt + (request.max_tokens ?? 0);
+    const tokens = promptTokens(request) + (request.max_tokens ?? 0);
     const delay = await pacer.reserve(tokens);
     if (delay > 0) await sleep(this.clock, delay, waitSignals);
     return tokens;

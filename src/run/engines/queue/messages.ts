@@ -1,8 +1,8 @@
 import * as z from 'zod';
 import { fingerprint } from '../../../base/fingerprint.js';
 import { parseJson } from '../../../base/json.js';
-import { type EndpointConfig, OUTPUT_FORMATS, samplingShape } from '../../../config/endpoint.js';
-import type { ChatRequest, ChatResult } from '../../../llm/chat.js';
+import type { EndpointConfig } from '../../../config/endpoint.js';
+import { requestSchema, resultSchema } from '../../../llm/chat.js';
 
 export const JOB_FORMAT = 1;
 
@@ -20,22 +20,6 @@ const digest = z.string().regex(/^[\da-f]{16}$/);
 /** Enough of a job to answer it, even if only with a refusal. */
 export const envelopeSchema = z.object({ run: digest, call: digest });
 
-const requestSchema = z.strictObject({
-  ...samplingShape,
-  model: z.string().min(1),
-  messages: z.array(z.strictObject({ role: z.enum(['system', 'user', 'assistant']), content: z.string() })),
-  embed: z.boolean().optional(),
-  output: z
-    .strictObject({
-      name: z.string(),
-      schema: z.record(z.string(), z.unknown()),
-      format: z.enum(OUTPUT_FORMATS),
-    })
-    .optional(),
-  origin: z.string(),
-  document: z.string().optional(),
-}) satisfies z.ZodType<ChatRequest>;
-
 export const jobSchema = z.strictObject({
   ...envelopeSchema.shape,
   format: z.literal(JOB_FORMAT),
@@ -43,28 +27,6 @@ export const jobSchema = z.strictObject({
   request: requestSchema,
 });
 export type CallJob = z.infer<typeof jobSchema>;
-
-const billed = {
-  usage: z.object({ prompt_tokens: z.number().nullable(), completion_tokens: z.number().nullable() }),
-  attempts: z.int(),
-};
-
-const resultSchema = z.discriminatedUnion('outcome', [
-  z.object({
-    outcome: z.literal('ok'),
-    text: z.string(),
-    cutOff: z.boolean(),
-    inputCut: z.boolean().optional(),
-    model: z.string().nullable(),
-    latencyMs: z.number().nullable(),
-    ...billed,
-  }),
-  z.object({
-    outcome: z.enum(['refused', 'content_filter', 'context_overflow', 'rejected', 'error']),
-    reason: z.string(),
-    ...billed,
-  }),
-]) satisfies z.ZodType<ChatResult>;
 
 /** What a worker says of a job. `returned`: the call was not made, since the run or the worker is stopping. */
 export const answerSchema = z.discriminatedUnion('kind', [
