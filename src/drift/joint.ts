@@ -3,7 +3,7 @@ import { seededRandom } from '../base/random.js';
 import type { DriftSettings } from '../config/drift.js';
 import type { KeyPath } from '../config/json-file.js';
 import type { Comparison, Shape } from '../query/frame.js';
-import { CannotTell } from '../stats/sample.js';
+import { CannotTell, concatenate } from '../stats/sample.js';
 import { holdsNumbers } from './data-quality.js';
 import { MMD_ROWS, mmdTest } from './methods/mmd.js';
 import { type ErrorAtKey, requireKnown } from './plan.js';
@@ -45,7 +45,7 @@ export function jointTest(
 ): { statistic: number; pValue: number } {
   if (holdsNumbers(experiment, columns[0]!)) {
     const dimensions = (runs: readonly RunRows[]): Float64Array[] =>
-      [...new Set(columns)].map((name) => joined(runs, name));
+      [...new Set(columns)].map((name) => concatenate(runs.map((run) => run.column(name) as Float64Array)));
     return mmdTest(dimensions([experiment]), dimensions(baselines), { ...options, standardize: true });
   }
   const [ours, theirs] = [[experiment], baselines].map((runs) =>
@@ -64,16 +64,6 @@ export function jointTest(
     return dimensions;
   };
   return mmdTest(transposed(ours), transposed(theirs), { ...options, standardize: false });
-}
-
-function joined(runs: readonly RunRows[], name: string): Float64Array {
-  const all = new Float64Array(runs.reduce((rows, { length }) => rows + length, 0));
-  let at = 0;
-  for (const run of runs) {
-    all.set(run.column(name) as Float64Array, at);
-    at += run.length;
-  }
-  return all;
 }
 
 type Vector = (number | null)[];

@@ -1,5 +1,4 @@
 import type { Values } from '../query/values.js';
-import { radixSorted } from '../stats/radix-sort.js';
 
 /** The high word of NaN, which is no number's and no text's length. */
 const NULL = 0x7ff80000;
@@ -32,9 +31,9 @@ export class RowHashes {
     const hashes = new Float64Array(state.length / 2);
     for (let row = 0; row < hashes.length; row++)
       hashes[row] = (state[2 * row]! >>> 11) * 2 ** 32 + (state[2 * row + 1]! >>> 0);
-    const sorted = radixSorted(hashes);
+    hashes.sort();
     let count = 0;
-    for (let row = 1; row < hashes.length; row++) if (sorted[row] === sorted[row - 1]) count++;
+    for (let row = 1; row < hashes.length; row++) if (hashes[row] === hashes[row - 1]) count++;
     return count;
   }
 }

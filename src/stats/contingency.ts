@@ -39,9 +39,7 @@ export function levelCounts(first: Sample, second: Sample): LevelCounts {
 }
 
 export function total(counts: Int32Array): number {
-  let sum = 0;
-  for (let level = 0; level < counts.length; level++) sum += counts[level]!;
-  return sum;
+  return counts.reduce((sum, count) => sum + count, 0);
 }
 
 /** The sum of `term` over all cells, each with its count expected under independence. */

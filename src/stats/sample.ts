@@ -1,6 +1,5 @@
 import { mean, quantileSorted, sampleStandardDeviation, sum } from 'simple-statistics';
 import { RELATIVE_ERROR, roundingErrorOf } from '../base/rounding.js';
-import { radixSorted } from './radix-sort.js';
 
 /** The data cannot give this statistic. It is a result to report, with its reason, and never NaN. */
 export class CannotTell extends Error {
@@ -167,7 +166,6 @@ export function compareLevels(a: Level, b: Level): number {
 }
 
 const COUNTING_SORT_LIMIT = 64;
-const RADIX_SORT_FROM = 20_000;
 
 /** Scores and their differences are small whole numbers, and those are sorted by counting, in linear time. */
 function sortedCopy(values: Float64Array): Float64Array {
@@ -175,7 +173,7 @@ function sortedCopy(values: Float64Array): Float64Array {
   for (let i = 0; i < values.length; i++) {
     const value = values[i]!;
     if ((value | 0) !== value || value < -COUNTING_SORT_LIMIT || value >= COUNTING_SORT_LIMIT)
-      return values.length < RADIX_SORT_FROM ? values.slice().sort() : radixSorted(values);
+      return values.slice().sort();
     counts[value + COUNTING_SORT_LIMIT]!++;
   }
   const sorted = new Float64Array(values.length);

@@ -1,23 +1,9 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { radixSorted } from '../../src/stats/radix-sort.js';
 import { Sample } from '../../src/stats/sample.js';
 import { RowHashes } from '../../src/drift/row-hashes.js';
 import { defaultDriftMethod } from '../../src/drift/method-table.js';
 import { buildTable, textsOf } from '../../src/table/table.js';
-
-it('sorts as the built-in sort does', () => {
-  const near = fc.integer({ min: -500, max: 500 }).map((step) => Math.sign(step) + step * 1e-12);
-  fc.assert(
-    fc.property(
-      fc.array(fc.oneof(fc.double({ noNaN: true }), near), { maxLength: 300, size: 'max' }),
-      (list) => {
-        expect([...radixSorted(Float64Array.from(list))]).toEqual([...Float64Array.from(list).sort()]);
-      },
-    ),
-    { seed: 1 },
-  );
-});
 
 it('keeps the nulls and the runs of a large pooled sample', () => {
   const run = Float64Array.from({ length: 20_001 }, (_, i) => (i === 0 ? NaN : 10_000.5 - i));

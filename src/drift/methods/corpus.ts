@@ -41,9 +41,9 @@ export function buildCorpus(
   entries.forEach(({ text, terms }, at) => {
     const found = words(text.slice(0, MOST_CHARACTERS));
     if (found.length === 0) found.push('');
-    for (let i = 0; i < found.length; i++) {
-      let id = ids.get(found[i]!);
-      if (id === undefined) ids.set(found[i]!, (id = ids.size));
+    for (const word of found) {
+      let id = ids.get(word);
+      if (id === undefined) ids.set(word, (id = ids.size));
       if (lastSeenIn[id] !== at) terms.push(id);
       lastSeenIn[id] = at;
     }

@@ -1,4 +1,4 @@
-import { CannotTell } from '../../stats/sample.js';
+import { CannotTell, Sample } from '../../stats/sample.js';
 import { extent } from './magnitudes.js';
 import { chiSquaredTail } from './tails.js';
 
@@ -13,11 +13,10 @@ const RANK_TOLERANCE = 1e-13;
 export function eppsSingletonTest(a: Float64Array, b: Float64Array): number {
   const [m, n] = [a.length, b.length];
   extent(a, b);
-  const pooled = merged(a, b);
-  const quartile = (p: number): number => interpolate(pooled, p);
-  const scale = (quartile(0.75) - quartile(0.25)) / 2;
+  const pooled = Sample.pool([a, b]);
+  const scale = (pooled.quantile(0.75) - pooled.quantile(0.25)) / 2;
   if (scale === 0) throw new CannotTell('the middle half of the values are all equal, which leaves no scale');
-  const [first, second] = [waves(a, quartile(0.5), scale), waves(b, quartile(0.5), scale)];
+  const [first, second] = [waves(a, pooled.quantile(0.5), scale), waves(b, pooled.quantile(0.5), scale)];
   const covariance = first.covariance.map((value, at) => value / m + second.covariance[at]! / n);
   const difference = first.mean.map((value, at) => value - second.mean[at]!);
   diagonalize(covariance, difference);
@@ -32,19 +31,6 @@ export function eppsSingletonTest(a: Float64Array, b: Float64Array): number {
       throw new CannotTell('the sides differ, but have too few distinct values to say how surely');
   if (Math.max(m, n) < 25) statistic /= 1 + (m + n) ** -0.45 + 10.1 * (m ** -1.7 + n ** -1.7);
   return chiSquaredTail(statistic, rank);
-}
-
-function merged(a: Float64Array, b: Float64Array): Float64Array {
-  const all = new Float64Array(a.length + b.length);
-  for (let i = 0, j = 0; i + j < all.length;)
-    all[i + j] = j === b.length || (i < a.length && a[i]! <= b[j]!) ? a[i++]! : b[j++]!;
-  return all;
-}
-
-function interpolate(sorted: Float64Array, p: number): number {
-  const at = p * (sorted.length - 1);
-  const below = sorted[Math.floor(at)]!;
-  return below + (at % 1) * (sorted[Math.ceil(at)]! - below);
 }
 
 /** The mean and the population covariance of the cosine and sine at both frequencies (Welford's update). */

@@ -90,26 +90,24 @@ interface Pair {
 /** Each text's nearest among those before it, by idf weights. Only rare words are followed, so the work is linear. */
 function nearPairs(entries: readonly Entry[], terms: number): Pair[] {
   const frequency = new Int32Array(terms);
-  for (const entry of entries) for (let k = 0; k < entry.terms.length; k++) frequency[entry.terms[k]!]!++;
+  for (const entry of entries) for (const term of entry.terms) frequency[term]!++;
   const holders = new Array<number[] | undefined>(terms);
   const [norms, shared] = [new Float64Array(entries.length), new Float64Array(entries.length)];
   return entries.flatMap((entry, i) => {
     const met: number[] = [];
-    for (let k = 0; k < entry.terms.length; k++) {
-      const term = entry.terms[k]!;
+    for (const term of entry.terms) {
       if (frequency[term]! < 2 || frequency[term]! > RARE) continue;
       const weight = Math.log(1 + entries.length / frequency[term]!) ** 2;
       const earlier = (holders[term] ??= []);
       norms[i]! += weight;
-      for (let at = 0; at < earlier.length; at++) {
-        if (shared[earlier[at]!] === 0) met.push(earlier[at]!);
-        shared[earlier[at]!]! += weight;
+      for (const j of earlier) {
+        if (shared[j] === 0) met.push(j);
+        shared[j]! += weight;
       }
       earlier.push(i);
     }
     const pairs: Pair[] = [];
-    for (let at = 0; at < met.length; at++) {
-      const j = met[at]!;
+    for (const j of met) {
       const cosine = shared[j]! / Math.sqrt(norms[i]! * norms[j]!);
       if (cosine >= ALIKE) pairs.push({ i, j, cosine });
       shared[j] = 0;

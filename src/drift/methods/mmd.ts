@@ -104,24 +104,13 @@ function testPoints(a: Float64Array[], b: Float64Array[], options: MmdOptions, r
   };
 }
 
-/** Nearly all of the test's time. There are four sums, so that no addition waits for the one before. */
 function sumOverPairs(kernel: Float64Array, size: number, members: Int32Array): number {
   let sum = 0;
   for (let i = 0; i < members.length; i++) {
     const row = members[i]! * size;
-    let a = 0,
-      b = 0,
-      c = 0,
-      d = 0,
-      j = 0;
-    for (; j + 3 < i; j += 4) {
-      a += kernel[row + members[j]!]!;
-      b += kernel[row + members[j + 1]!]!;
-      c += kernel[row + members[j + 2]!]!;
-      d += kernel[row + members[j + 3]!]!;
-    }
-    for (; j < i; j++) a += kernel[row + members[j]!]!;
-    sum += 2 * (a + b + c + d) + kernel[row + members[i]!]!;
+    let others = 0;
+    for (let j = 0; j < i; j++) others += kernel[row + members[j]!]!;
+    sum += 2 * others + kernel[row + members[i]!]!;
   }
   return sum;
 }
@@ -149,40 +138,15 @@ function rescale(points: readonly Float64Array[], standardize: boolean): void {
   divide(squares.map((sum, k) => Math.sqrt(sum / points.length - (sums[k]! / points.length) ** 2)));
 }
 
-/** The lower triangle, row by row. Four points are held against each other one, to read long embeddings less often. */
+/** The lower triangle, row by row. */
 function squaredDistances(points: readonly Float64Array[]): Float64Array {
-  const size = points.length;
-  const distances = new Float64Array((size * (size - 1)) / 2);
-  const put = (i: number, j: number, value: number): void => {
-    if (j < i && i < size) distances[(i * (i - 1)) / 2 + j] = value;
-  };
-  for (let i = 0; i < size; i += 4) {
-    const point = (offset: number): Float64Array => points[Math.min(i + offset, size - 1)]!;
-    const [p, q, r, s] = [point(0), point(1), point(2), point(3)];
-    for (let j = 0; j < Math.min(i + 3, size); j++) {
-      const other = points[j]!;
-      let a = 0,
-        b = 0,
-        c = 0,
-        d = 0;
-      for (let k = 0; k < other.length; k++) {
-        const x = other[k]!;
-        const dp = p[k]! - x,
-          dq = q[k]! - x,
-          dr = r[k]! - x,
-          ds = s[k]! - x;
-        a += dp * dp;
-        b += dq * dq;
-        c += dr * dr;
-        d += ds * ds;
-      }
-      put(i, j, a);
-      put(i + 1, j, b);
-      put(i + 2, j, c);
-      put(i + 3, j, d);
-    }
-  }
-  return distances;
+  return Float64Array.from(points.flatMap((a, i) => points.slice(0, i).map((b) => squaredDistance(a, b))));
+}
+
+function squaredDistance(a: Float64Array, b: Float64Array): number {
+  let sum = 0;
+  for (let k = 0; k < a.length; k++) sum += (a[k]! - b[k]!) * (a[k]! - b[k]!);
+  return sum;
 }
 
 /** The median of those above 0, from a draw that is blind to the sides. */

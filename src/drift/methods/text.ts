@@ -65,9 +65,9 @@ function wordWeights(entries: readonly Entry[], size: number): Float64Array {
   const [m, n] = sideSizes(entries);
   const [first, second] = [new Float64Array(size), new Float64Array(size)];
   for (const { terms, experiment, baseline } of entries)
-    for (let k = 0; k < terms.length; k++) {
-      first[terms[k]!]! += experiment;
-      second[terms[k]!]! += baseline;
+    for (const term of terms) {
+      first[term]! += experiment;
+      second[term]! += baseline;
     }
   return first.map((count, term) => {
     const z = proportionZ(count, m, second[term]!, n);
@@ -76,9 +76,7 @@ function wordWeights(entries: readonly Entry[], size: number): Float64Array {
 }
 
 function score({ terms }: Entry, weights: Float64Array): number {
-  let sum = 0;
-  for (let k = 0; k < terms.length; k++) sum += weights[terms[k]!]!;
-  return sum / Math.sqrt(terms.length);
+  return terms.reduce((sum, term) => sum + weights[term]!, 0) / Math.sqrt(terms.length);
 }
 
 /** From a classifier trained on all rows, as nothing here is a measurement. */
