@@ -1,14 +1,5 @@
+import { NUMBER_WORDS } from '../text/figures.js';
 import type { Passage } from './passage.js';
-
-const SPELLED = new Map<string, number>([
-  ...`one two three four five six seven eight nine ten eleven twelve thirteen fourteen fifteen sixteen seventeen
-    eighteen nineteen`
-    .split(/\s+/)
-    .map((word, i) => [word, i + 1] as const),
-  ...'twenty thirty forty fifty sixty seventy eighty ninety'
-    .split(' ')
-    .map((word, i) => [word, 20 + 10 * i] as const),
-]);
 
 /** Without separators and outer zeros, so that "6,400,000" and "6.4 million" have the same digits. */
 function significantDigits(word: string): string | undefined {
@@ -23,10 +14,10 @@ export function inventedFigures(document: Passage, summary: Passage): string[] {
   const known = new Set<string | undefined>();
   const add = (value: number): unknown => known.add(significantDigits(String(value)));
   document.words.forEach((word, position) => {
-    const spelled = SPELLED.get(word);
+    const spelled = NUMBER_WORDS.get(word);
     if (spelled) {
       add(spelled);
-      if (spelled >= 20) add(spelled + (SPELLED.get(document.words[position + 1] ?? '') ?? 0));
+      if (spelled >= 20) add(spelled + (NUMBER_WORDS.get(document.words[position + 1] ?? '') ?? 0));
     }
     const digits = significantDigits(word);
     if (digits === undefined) return;

@@ -65,15 +65,8 @@ export class Transport {
   /** Streams a response's body of any size. `networkFault` classifies what this throws. */
   async *download(operation: Operation, signal: AbortSignal): AsyncGenerator<Buffer> {
     signal.throwIfAborted();
-    const controller = new AbortController();
-    const abort = (): void => controller.abort();
-    signal.addEventListener('abort', abort);
-    try {
-      const { body } = await this.#open(operation, controller.signal);
-      for await (const chunk of body ?? []) yield Buffer.from(chunk as Uint8Array);
-    } finally {
-      signal.removeEventListener('abort', abort);
-    }
+    const { body } = await this.#open(operation, AbortSignal.any([signal]));
+    for await (const chunk of body ?? []) yield Buffer.from(chunk as Uint8Array);
   }
 
   close(): Promise<void> {

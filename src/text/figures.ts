@@ -32,6 +32,10 @@ const UNITS =
     ' ',
   );
 const TENS = 'twenty thirty forty fifty sixty seventy eighty ninety'.split(' ');
+export const NUMBER_WORDS: ReadonlyMap<string, number> = new Map([
+  ...UNITS.map((word, i) => [word, i] as const),
+  ...TENS.map((word, i) => [word, 20 + 10 * i] as const),
+]);
 
 const DIGITS = String.raw`(?<![\d.])(?:\d{1,3}(?:[,\u00a0\u202f]\d{3}(?!\d)){1,6}|\d{1,24})(?:\.\d{1,12})?|(?<![\w.])\.\d{1,12}`;
 const SPELLED = String.raw`\b(?:(?:${TENS.join('|')})(?:-(?:${UNITS.slice(1, 10).join('|')}))?|${UNITS.join('|')})\b`;
@@ -69,13 +73,8 @@ function figuresIn(text: string): Figure[] {
 }
 
 function spelledValue(spelled: string): number {
-  return spelled
-    .toLowerCase()
-    .split('-')
-    .reduce(
-      (sum, word) => sum + (TENS.includes(word) ? 20 + 10 * TENS.indexOf(word) : UNITS.indexOf(word)),
-      0,
-    );
+  const words = spelled.toLowerCase().split('-');
+  return words.reduce((sum, word) => sum + NUMBER_WORDS.get(word)!, 0);
 }
 
 /** The share of the figures of `text` that `source` lacks; 0 where it has none. A correctly rounded figure counts as present. */

@@ -8,7 +8,7 @@ import { pick, valueType } from '../query/values.js';
 import { collect } from '../table/read.js';
 import { cellAt, numbersOf, type Table, textsOf, typeOf } from '../table/table.js';
 import { noBaseline, openSides } from './open-named-runs.js';
-import { type FileOptions, noRows, type OpenRun } from './open-run.js';
+import { type FileOptions, type OpenRun, readColumns } from './open-run.js';
 import type { Workspace } from './workspace.js';
 
 /** With a window and no baseline, the run is its own baseline. */
@@ -41,15 +41,6 @@ export async function readDriftRows(
       other === run ? (before ?? experiment) : runRowsOf(other, await readColumns(other, names)),
     );
   return { comparison: { experiment, baselines }, window };
-}
-
-async function readColumns(run: OpenRun, columns: readonly string[]): Promise<Table> {
-  const fields = run.fields.filter(({ name }) => columns.includes(name));
-  // With no column at all, a table would not know its length.
-  const names = (fields.length > 0 ? fields : run.fields.slice(0, 1)).map(({ name }) => name);
-  const table = await collect(run.source, names);
-  if (table.numRows === 0) throw noRows(run);
-  return table;
 }
 
 /** `rows` of a table, or all. A column is decoded each time it is asked for, so that only one is held at a time. */

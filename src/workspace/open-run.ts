@@ -9,6 +9,7 @@ import type { RunMeta } from '../store/run-meta.js';
 import { metaOf } from '../store/runs.js';
 import type { ReadOptions, TableSource } from '../table/options.js';
 import { collect, openInMemory, openInWorker, openTable } from '../table/read.js';
+import type { Table } from '../table/table.js';
 import type { Workspace } from './workspace.js';
 
 /** How to read a run that is a file. */
@@ -145,28 +146,21 @@ export async function openRuns(locations: readonly RunLocation[], context: OpenC
 
 /** Reads the ids and those of `columns` that the run has (default: all), and checks that the ids are unique. */
 export async function loadFrame(run: OpenRun, columns?: Iterable<string>): Promise<Frame> {
-  // With no column at all, a table would not know how many rows it has.
-  const wanted = columns && [
-    ...new Set([
-      ...run.rowId,
-      ...columns,
-      ...(run.rowId.length > 0 ? [] : run.fields.slice(0, 1).map(({ name }) => name)),
-    ]),
-  ];
-  const frame = Frame.of(run.name, await collect(run.source, wanted), run.rowId, (row) =>
-    run.source.placeOf(row),
-  );
-  if (frame.length === 0) throw noRows(run);
+  const table = await readColumns(run, columns && [...run.rowId, ...columns]);
+  const frame = Frame.of(run.name, table, run.rowId, (row) => run.source.placeOf(row));
   if (run.rowId.length > 0 && !run.stored) frame.index();
   return frame;
 }
 
-export function noRows({ name }: OpenRun): InputError {
-  return new InputError({
-    file: name,
-    problem: 'the table has no rows',
-    remedy: 'Check the step that wrote it.',
-  });
+/** Those of `columns` that the run has (default: all). A run with no rows is refused. */
+export async function readColumns(run: OpenRun, columns?: readonly string[]): Promise<Table> {
+  const fields = run.fields.filter(({ name }) => columns?.includes(name) ?? true);
+  // With no column at all, a table would not know how many rows it has.
+  const names = (fields.length > 0 ? fields : run.fields.slice(0, 1)).map(({ name }) => name);
+  const table = await collect(run.source, names);
+  if (table.numRows > 0) return table;
+  const remedy = 'Check the step that wrote it.';
+  throw new InputError({ file: run.name, problem: 'the table has no rows', remedy });
 }
 
 export async function loadFrames(runs: readonly OpenRun[], columns?: readonly string[]): Promise<Frame[]> {
