@@ -1,7 +1,7 @@
 import { type Answer, failure, type Seen } from './chat-server.js';
 import { chance, simulate, simulatedProject } from './provider.js';
 
-export interface InputLine extends Pick<Seen, 'body'> {
+interface InputLine extends Pick<Seen, 'body'> {
   custom_id: string;
   method: string;
   url: string;

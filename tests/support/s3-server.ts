@@ -46,7 +46,7 @@ export function signature(
   return key.toString('hex');
 }
 
-export interface S3Request {
+interface S3Request {
   method: string;
   /** Empty for a listing. */
   key: string;

@@ -34,7 +34,7 @@ test('tells two topics apart, and says by what', () => {
   expect(evidence!.words.baseline).toContain('cash');
   expect(legal).toContain(evidence!.texts.experiment[0]);
   expect(cash).toContain(evidence!.texts.baseline[0]);
-  expect(drift('abs_text_content_drift', legal, cash)).toEqual({ score, evidence });
+  expect(drift('abs_text_content_drift', legal, cash)).toEqual({ score, pValue, evidence });
 });
 
 test('the same texts on both sides are exactly chance, also when repeated or pooled from three runs', () => {
