@@ -67,6 +67,14 @@ export const configSchema = z.strictObject({
   store: text.optional(),
   max_unscored_share: z.number().min(0).max(1).optional(),
   judge_check: z.enum(['on_failure', 'always', 'never']).optional(),
+  /** Summarize and judge the most suspect documents again before deciding. */
+  recheck: z.boolean().optional(),
+  /** The automatic baseline grows to so many runs. */
+  baseline_runs: z.int().min(1).max(10).optional(),
+  /** Columns of the documents. The gate also runs on each of their values. */
+  segments: z.array(text).max(10).optional(),
+  /** Hold a moving baseline against a fixed run too: the one from which it started, or the one named. */
+  anchor: z.union([z.boolean(), text]).optional(),
   tournament: tournamentSchema.optional(),
   drift: driftSchema.optional(),
   alerts: z.array(alertSchema).max(20).optional(),

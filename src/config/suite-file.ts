@@ -12,6 +12,8 @@ export const testSpecSchema = z.strictObject({
   description: z.string().nullish(),
   tag_names: z.array(z.string()).nullish(),
   critical: z.boolean().optional(),
+  /** The test holds anyway where chance explains its value, or where a quality column got better. */
+  beyond_noise: z.boolean().optional(),
   statistic_name: z.string(),
   statistic_params: params.nullish(),
   statistic_inputs: z

@@ -19,7 +19,7 @@ export interface GateResult {
 }
 
 /** Sums that are equal on paper may differ in their last bits, and a tie must count as "at least". */
-const TIE = 1e-9;
+export const TIE = 1e-9;
 
 /** A one-sided max-T permutation test of whether the experiment is worse in any column. */
 export function regressionTest(panel: Panel, { draws, seed }: GateOptions): GateResult {
@@ -74,7 +74,8 @@ function noiseOf({ documents, starts, scales }: Residuals): number[] {
   return Array.from(scales, (scale) => scale / Math.sqrt(freedom || 1));
 }
 
-function observedSums({ documents, width, starts, values }: Residuals): Float64Array {
+/** The experiment's sum in each column. */
+export function observedSums({ documents, width, starts, values }: Residuals): Float64Array {
   const sums = new Float64Array(width);
   for (let d = 0; d < documents; d++) {
     if (starts[d] === starts[d + 1]) continue;

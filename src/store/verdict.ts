@@ -35,6 +35,34 @@ const columnChangeSchema = z.object({
 });
 export type ColumnChange = z.infer<typeof columnChangeSchema>;
 
+const meanChangeSchema = columnChangeSchema.pick({
+  name: true,
+  greater_is_better: true,
+  baseline_mean: true,
+  experiment_mean: true,
+  change: true,
+  interval: true,
+});
+export type MeanChange = z.infer<typeof meanChangeSchema>;
+
+/** One of the tests among which the gate divides its false-alarm rate. */
+const gatePartSchema = z.object({
+  kind: z.enum(['all_documents', 'recheck', 'segment', 'anchor']),
+  /** Of the gate's threshold. The values of one segment column have one share together. */
+  share: z.number(),
+  /** Null for a recheck that was not needed, or whose scores could not be used. */
+  p: z.number().nullable(),
+  failed: z.boolean(),
+  /** The anchor, or the run that holds the recheck's summaries and scores. */
+  run: z.string().optional(),
+  segment: z.object({ column: z.string(), value: z.string(), rows: z.int() }).optional(),
+  /** The documents that were rechecked. */
+  ids: z.array(z.string()).optional(),
+  /** Among the part's own documents, the clearest drop first. */
+  changes: z.array(meanChangeSchema).optional(),
+});
+export type GatePart = z.infer<typeof gatePartSchema>;
+
 const cellSchema = z.union([z.number(), z.string()]).nullable();
 
 const rowSideSchema = z.object({
@@ -90,6 +118,7 @@ const testResultSchema = z.object({
   status: testStatusSchema,
   /** Null for a test that errored or was skipped; `reason` says why. */
   value: z.union([z.number(), z.string()]).nullable(),
+  /** Also why a test with `beyond_noise` passed although its assertion did not hold. */
   reason: z.string().optional(),
   /** The assertion in short, such as "> 0.01". */
   expected: z.string(),
@@ -106,6 +135,8 @@ const testResultSchema = z.object({
   distribution: distributionSchema.optional(),
   /** The gate's columns, the smallest p first. */
   columns: z.array(columnChangeSchema).optional(),
+  /** Where the gate is divided: its value is then the smallest p / share. */
+  parts: z.array(gatePartSchema).optional(),
   /** For a test that did not hold: the rows that contribute most. */
   notable_rows: z.array(notableRowSchema).optional(),
   /** For a two-run test that did not hold: how often it would fail if nothing had changed. */
@@ -135,6 +166,22 @@ export const verdictSchema = z.object({
   rows: z.object({ total: z.int(), unscored: z.int() }),
   usage: usageSchema.optional(),
   judge_check: judgeCheckSchema.optional(),
+  /** Present where the gate kept a share for a recheck. `run` and `usage` are present where one was made. */
+  recheck: z.object({ run: storeId.optional(), usage: usageSchema.optional() }).optional(),
+  /** The columns that got better beyond noise. On a failed night they make it a trade-off. */
+  better: z.array(z.string()).optional(),
+  /** The documents whose scores fell far beyond noise, the worst first, and the first few in detail. */
+  collapsed: z.object({ ids: z.array(z.string()), rows: z.array(notableRowSchema) }).optional(),
+  /** So few documents are paired that the gate could not fail, however bad they were. */
+  too_few_documents: z.boolean().optional(),
+  /** Critical tests that noise alone fails, and the share of quiet nights on which one of them would. */
+  noisy_tests: z.object({ names: z.array(z.string()), rate: z.number() }).optional(),
+  /** Present where whole nights vary `ratio` times as much as their documents explain. */
+  night_noise: z
+    .object({ nights: z.int(), ratio: z.number(), min_effect: z.record(z.string(), z.number()) })
+    .optional(),
+  /** The run was added to the automatic baseline. */
+  joined_baseline: z.boolean().optional(),
   /** A repeat test with another baseline, suite or tags. It does not replace the run's own verdict. */
   ad_hoc: z.boolean().optional(),
   /** Tags left the suite's gate out, so a pass does not put the run into `passed:K`. */
@@ -142,3 +189,16 @@ export const verdictSchema = z.object({
   tests: z.array(testResultSchema),
 });
 export type Verdict = z.infer<typeof verdictSchema>;
+
+/** Whether a gate's result shows a drop in all documents together, as against one that only another part found. */
+export function failedOnAllDocuments({ status, parts }: TestResult): boolean {
+  return parts ? parts[0]!.failed : status === 'failed' || status === 'warned';
+}
+/** Whether all that failed is the gate's comparison with the anchor. */
+export function failedOnAnchorAlone(tests: readonly TestResult[]): boolean {
+  const failed = tests.filter(({ status }) => status === 'failed');
+  return (
+    failed.length > 0 &&
+    failed.every(({ parts }) => parts?.every((part) => !part.failed || part.kind === 'anchor'))
+  );
+}

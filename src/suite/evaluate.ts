@@ -6,14 +6,14 @@ import { CannotTell, Sample } from '../stats/sample.js';
 import type { TestResult } from '../store/verdict.js';
 import { type Value, withoutRoundingError } from './assertions.js';
 import type { PlannedTest, SampleTest } from './plan.js';
-import type { Measurement } from './statistics/statistic.js';
+import type { GateComparison, Measurement } from './statistics/statistic.js';
 
 export interface Evaluation {
   tests: TestResult[];
   notes: string[];
 }
 
-export function evaluateSuite(tests: readonly PlannedTest[], comparison: Comparison): Evaluation {
+export function evaluateSuite(tests: readonly PlannedTest[], comparison: GateComparison): Evaluation {
   const notes = new Set<string>();
   const results = tests.map((test): TestResult => {
     const { spec, check } = test;
@@ -54,20 +54,25 @@ function select(query: Query, { experiment, baselines }: Comparison): Selection[
 }
 
 /** The test's value alone. Throws CannotTell. */
-export function valueOn(test: PlannedTest, comparison: Comparison): Value {
+export function valueOn(test: PlannedTest, comparison: GateComparison): Value {
   if ('plan' in test) return test.plan.measure(comparison).value;
   const selections = test.queries.map((query) => select(query, comparison));
   return computeStatistic(test, selections.map(pooled), selections);
 }
 
 /** Whether the test fails on this data. A test that cannot be evaluated does not fail. */
-export function failsOn(test: PlannedTest, comparison: Comparison): boolean {
+export function failsOn(test: PlannedTest, comparison: GateComparison): boolean {
   try {
     return !test.check.holds(valueOn(test, comparison));
   } catch (error) {
     if (error instanceof CannotTell) return false;
     throw error;
   }
+}
+
+/** The values that a query selects, pooled over the baseline runs. */
+export function sampleOf(query: Query, comparison: Comparison): Sample {
+  return pooled(select(query, comparison));
 }
 
 function pooled(parts: readonly Selection[]): Sample {

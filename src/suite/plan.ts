@@ -96,6 +96,8 @@ export function parseTest(spec: TestSpec, file: JsonFile, path: KeyPath, statist
     const remedy = suggest(spec.assertion.name, [...ASSERTIONS.keys()], 'assertions');
     throw file.error([...path, 'assertion', 'name'], `unknown assertion "${spec.assertion.name}"`, remedy);
   }
+  if (spec.beyond_noise && (statistic.inputs === 0 || statistic.slow))
+    throw file.error([...path, 'beyond_noise'], `${name} cannot be resampled`, 'Remove "beyond_noise".');
   const given = spec.statistic_inputs?.length ?? 0;
   if (given !== statistic.inputs) {
     const wanted = plural(statistic.inputs, 'input');

@@ -61,7 +61,7 @@ export function sourceColumn({ name }: QualityColumn): string {
   return name === DECLINED.name ? STATUS_COLUMN : name;
 }
 
-function qualityValues(frame: Frame, { name }: QualityColumn): Float64Array {
+export function qualityValues(frame: Frame, { name }: QualityColumn): Float64Array {
   if (name !== DECLINED.name || !frame.has(STATUS_COLUMN)) return frame.numbers(name);
   return Float64Array.from(frame.column(STATUS_COLUMN) as string[], (status) =>
     status === 'ok' ? 0 : DECLINED_STATUSES.includes(status) ? 1 : NaN,

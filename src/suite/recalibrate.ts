@@ -1,5 +1,5 @@
 import type { TestSpec } from '../config/suite-file.js';
-import type { TestResult } from '../store/verdict.js';
+import type { TestResult, Verdict } from '../store/verdict.js';
 import { ASSERTIONS } from './assertions.js';
 import { dropOf } from './gate/changes.js';
 import { roundUp } from './generate.js';
@@ -41,13 +41,15 @@ export function recalibrate(
       Number(
         (typeof earlier === 'object' ? (earlier as Record<string, number> | null)?.[name] : earlier) ?? 0,
       );
-    const effects = columns.map(
-      (column) =>
-        [column.name, Math.max(floor(column.name), roundUp(dropOf(column) * (1 + margin) + 1e-9))] as const,
-    );
-    const kept = effects.filter(
-      ([name, effect], i) => effect > 0 && (dropOf(columns[i]!) > 0 || floor(name) > 0),
-    );
+    const changes = [
+      ...columns,
+      ...(result.parts ?? []).flatMap((part) => (part.failed && part.changes) || []),
+    ];
+    const kept = columns.flatMap(({ name }) => {
+      const drop = Math.max(...changes.filter((change) => change.name === name).map(dropOf));
+      const effect = Math.max(floor(name), drop > 0 ? roundUp(drop * (1 + margin) + 1e-9) : 0);
+      return effect > 0 ? [[name, effect] as const] : [];
+    });
     return {
       edits: [[['statistic_params', 'min_effect'], Object.fromEntries(kept)]],
       note: 'drops of this size are now accepted; the false-alarm rate is unchanged',
@@ -66,6 +68,19 @@ export function recalibrate(
   if (moved.name !== spec.assertion.name) return { edits: [[['assertion'], moved]], note };
   const changed = Object.entries(moved.params).filter(([key, param]) => param !== spec.assertion.params[key]);
   return { edits: changed.map(([key, param]) => [['assertion', 'params', key], param]), note };
+}
+
+/** Has a test allow for noise: the gate by the `min_effect` that the verdict suggests, any other by `beyond_noise`. */
+export function allowForNoise({ columns, spec }: TestResult, { night_noise }: Verdict): Recalibration {
+  if (columns && night_noise)
+    return {
+      edits: [[['statistic_params', 'min_effect'], night_noise.min_effect]],
+      note: 'smaller drops in a mean are now accepted',
+    };
+  if (columns) return { refusal: 'the verdict suggests no min_effect' };
+  return spec.statistic_inputs?.length
+    ? { edits: [[['beyond_noise'], true]] }
+    : { refusal: 'it cannot be resampled' };
 }
 
 function move(

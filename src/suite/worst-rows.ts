@@ -5,8 +5,7 @@ import { meanAcross } from '../stats/paired.js';
 import { Sample } from '../stats/sample.js';
 import type { TestResult } from '../store/verdict.js';
 import type { PlannedTest, SampleTest } from './plan.js';
-import { align, alignedValues, higherIsBetter, sourceColumn } from './quality.js';
-import type { Gate } from './statistics/statistic.js';
+import { align, alignedValues, higherIsBetter, type QualityColumn, sourceColumn } from './quality.js';
 
 /** A row of the experiment that contributes most to a test's failure, with the columns that show it. */
 export interface WorstRow {
@@ -17,8 +16,21 @@ export interface WorstRow {
 const MAX_ROWS = 5;
 const MAX_COLUMNS = 3;
 
-export function worstRowsOf(test: PlannedTest, result: TestResult, comparison: Comparison): WorstRow[] {
-  if ('plan' in test) return test.plan.gate ? worstGateRows(test.plan.gate, result, comparison) : [];
+/** For the gate, only rows that `among` accepts are looked at. */
+export function worstRowsOf(
+  test: PlannedTest,
+  result: TestResult,
+  comparison: Comparison,
+  among: (row: number) => boolean = () => true,
+): WorstRow[] {
+  if ('plan' in test) {
+    const { gate } = test.plan;
+    if (!gate) return [];
+    const significant = gate.columns.filter(({ name }) =>
+      result.columns!.some((column) => column.name === name && column.adjusted_p <= gate.alpha),
+    );
+    return worstQualityRows(significant.length > 0 ? significant : gate.columns, comparison, among);
+  }
   const columns = [...new Set(test.columns)].slice(0, MAX_COLUMNS);
   return topRows(sampleWeights(test, result, comparison), comparison.experiment).map((row) => ({
     row,
@@ -38,25 +50,24 @@ function topRows(weights: Float64Array, experiment: Frame): number[] {
   return best;
 }
 
-/** Documents by their drop, summed over the significant columns, each scaled by its own spread. */
-function worstGateRows(gate: Gate, result: TestResult, comparison: Comparison): WorstRow[] {
-  const significant = result
-    .columns!.filter(({ adjusted_p }) => adjusted_p <= gate.alpha)
-    .map(({ name }) => name);
+/** Documents by their drop, summed over the columns, each scaled by its own spread. */
+export function worstQualityRows(
+  columns: readonly QualityColumn[],
+  comparison: Comparison,
+  among: (row: number) => boolean,
+): WorstRow[] {
   const alignment = align(comparison);
   const rows = alignment.rows[0]!;
-  const drops = gate.columns
-    .filter(({ name }) => significant.length === 0 || significant.includes(name))
-    .map((column) => {
-      const runs = higherIsBetter(alignedValues(alignment, column), column);
-      const drop = meanAcross(runs.slice(1)).map((mean, d) => mean - runs[0]![d]! || 0);
-      const spread = Math.sqrt(drop.reduce((sum, value) => sum + value ** 2, 0)) || 1;
-      return { name: sourceColumn(column), scaled: drop.map((value) => value / spread) };
-    });
+  const drops = columns.map((column) => {
+    const runs = higherIsBetter(alignedValues(alignment, column), column);
+    const drop = meanAcross(runs.slice(1)).map((mean, d) => mean - runs[0]![d]! || 0);
+    const spread = Math.sqrt(drop.reduce((sum, value) => sum + value ** 2, 0)) || 1;
+    return { name: sourceColumn(column), scaled: drop.map((value) => value / spread) };
+  });
   const weights = new Float64Array(rows.length);
   rows.forEach((row, d) => {
     const sum = drops.reduce((total, { scaled }) => total + scaled[d]!, 0);
-    weights[row] = sum > 0 ? sum : NaN;
+    weights[row] = sum > 0 && among(row) ? sum : NaN;
   });
   return topRows(weights, comparison.experiment).map((row) => {
     const d = rows.indexOf(row);

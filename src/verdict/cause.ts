@@ -6,7 +6,7 @@ import { CannotTell } from '../stats/sample.js';
 import type { RunMeta } from '../store/run-meta.js';
 import type { JudgeCheck, Verdict } from '../store/verdict.js';
 import { evaluateSuite, failsOn } from '../suite/evaluate.js';
-import { noiseReaches } from '../suite/noise.js';
+import { reachedByNoise } from '../suite/noise.js';
 import { gateFor, type PlannedTest } from '../suite/plan.js';
 import { directionOf } from '../suite/quality.js';
 import { type LoadedRun, openRun } from '../workspace/open-run.js';
@@ -146,7 +146,7 @@ async function attribute(
     if (!readsJudge(test, experiment)) return true;
     // A judge that moved fails many tests at once, and some of them will fail again by noise alone.
     if (test.needsBaseline)
-      return failsOn(test, comparison) && !(movement.judge_moved && noiseReaches(test, comparison));
+      return failsOn(test, comparison) && !(movement.judge_moved && reachedByNoise([test], comparison).has(test));
     // A floor that the baseline's own summaries now miss too says nothing about the app.
     return !comparison.baselines.some((frame) => failsOn(test, { experiment: frame, baselines: [] }));
   };

@@ -1,10 +1,12 @@
+import { RELATIVE_ERROR } from '../../base/rounding.js';
 import type { Comparison } from '../../query/frame.js';
 import { distributionOf } from '../../stats/distribution.js';
 import { criticalValue, regressionTest, smallestP } from '../../stats/gate.js';
 import { meanAcross, pairedChange } from '../../stats/paired.js';
 import { detectableDrop, stepOf } from '../../stats/power.js';
+import type { Panel } from '../../stats/residuals.js';
 import { CannotTell, Sample } from '../../stats/sample.js';
-import type { ColumnChange } from '../../store/verdict.js';
+import type { ColumnChange, MeanChange } from '../../store/verdict.js';
 import { align, alignedValues, higherIsBetter, type QualityColumn } from '../quality.js';
 import type { Gate } from '../statistics/statistic.js';
 
@@ -20,19 +22,68 @@ export interface Changes {
 }
 
 /** A column's values, one array a run and the experiment first. */
-interface Aligned {
+export interface Aligned {
   column: QualityColumn;
   runs: Float64Array[];
 }
 
-/** How each of the gate's columns moved, with its one-sided p. */
-export function columnChanges(comparison: Comparison, gate: Gate): Changes {
+export function alignColumns(comparison: Comparison, columns: readonly QualityColumn[]): Aligned[] {
   const alignment = align(comparison);
-  return changesOf(
-    gate.columns.map((column) => ({ column, runs: alignedValues(alignment, column) })),
-    gate,
-    false,
-  );
+  return columns.map((column) => ({ column, runs: alignedValues(alignment, column) }));
+}
+
+/** How each column moved, with its one-sided p. */
+export function columnChanges(aligned: readonly Aligned[], gate: Gate): Changes {
+  return changesOf(aligned, gate, false);
+}
+
+/** The gate's p alone. */
+export function pValueOf(aligned: readonly Aligned[], { permutations, seed }: Gate): number {
+  return smallestP(regressionTest(panelOf(aligned), { draws: permutations, seed }));
+}
+
+export function panelOf(aligned: readonly Aligned[]): Panel {
+  return aligned.map(({ runs, column }) => higherIsBetter(runs, column));
+}
+
+/** How the mean of each column that has pairs moved, the clearest drop first. */
+export function meanChanges(aligned: readonly Aligned[]): MeanChange[] {
+  const changes = aligned.flatMap(({ column, runs }): MeanChange[] => {
+    const paired = pairedChange(runs[0]!, meanAcross(runs.slice(1)));
+    if (!paired) return [];
+    const { pairs, higher, lower, ...means } = paired;
+    return [{ name: column.name, greater_is_better: column.greaterIsBetter, ...means }];
+  });
+  const clarity = (change: MeanChange): number =>
+    dropOf(change) / (1e-9 + (change.interval ? change.interval[1] - change.interval[0] : 1));
+  return changes.sort((a, b) => clarity(b) - clarity(a));
+}
+
+export function reachesMinEffect(change: MeanChange, gate: Gate): boolean {
+  const minimum = gate.minEffect(change.name);
+  const error =
+    1e-12 * minimum + RELATIVE_ERROR * (Math.abs(change.baseline_mean) + Math.abs(change.experiment_mean));
+  return minimum === 0 || dropOf(change) >= minimum - error;
+}
+
+/**
+ * The p of only those columns that have no `min_effect` or reach it; `pOf` tests some columns. Columns that were
+ * picked for their drop could give too small a p, so the result is never below `p`, which is that of all columns.
+ */
+export function pAboveMinEffect(
+  p: number,
+  changes: readonly MeanChange[],
+  gate: Gate,
+  pOf: (counts: (column: QualityColumn) => boolean) => number,
+): number {
+  const names = changes.filter((change) => reachesMinEffect(change, gate)).map(({ name }) => name);
+  if (names.length === changes.length) return p;
+  return names.length === 0
+    ? 1
+    : Math.max(
+        p,
+        pOf(({ name }) => names.includes(name)),
+      );
 }
 
 /**
@@ -108,6 +159,6 @@ function changesOf(aligned: readonly Aligned[], gate: Gate, twoSided: boolean): 
 }
 
 /** How much worse a column got; negative where it got better. */
-export function dropOf({ change, greater_is_better }: ColumnChange): number {
+export function dropOf({ change, greater_is_better }: MeanChange): number {
   return greater_is_better ? -change : change;
 }

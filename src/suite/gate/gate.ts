@@ -1,11 +1,10 @@
 import * as z from 'zod';
 import { plural } from '../../base/format.js';
-import { RELATIVE_ERROR } from '../../base/rounding.js';
 import { suggest } from '../../base/suggest.js';
 import { DEFAULT_ALPHA, GATE_STATISTIC } from '../../config/suite-file.js';
-import { type Comparison, requireRowId } from '../../query/frame.js';
+import { requireRowId } from '../../query/frame.js';
 import { CannotTell } from '../../stats/sample.js';
-import type { ColumnChange } from '../../store/verdict.js';
+import type { ColumnChange, GatePart, MeanChange } from '../../store/verdict.js';
 import type { Check } from '../assertions.js';
 import {
   DECLINED,
@@ -16,8 +15,25 @@ import {
   qualityColumns,
   sourceColumn,
 } from '../quality.js';
-import { type Gate, type Measurement, type PlanContext, runStatistic } from '../statistics/statistic.js';
-import { columnChanges, dropOf, NO_PAIRS } from './changes.js';
+import {
+  type Gate,
+  type GateComparison,
+  type Measurement,
+  type PlanContext,
+  runStatistic,
+} from '../statistics/statistic.js';
+import {
+  alignColumns,
+  type Aligned,
+  columnChanges,
+  meanChanges,
+  NO_PAIRS,
+  pAboveMinEffect,
+  pValueOf,
+} from './changes.js';
+import { testRecheck } from './recheck.js';
+import { testSegments } from './segments.js';
+import { type Finding, shareOf, type Shares, sharesOf } from './shares.js';
 
 const effect = z.number().nonnegative();
 
@@ -117,13 +133,34 @@ function minEffect({ min_effect }: GateParams, name: string): number {
   return name === DECLINED.name ? 0 : min_effect;
 }
 
-function measureGate(comparison: Comparison, gate: Gate, check: Check): Required<Measurement> {
-  const { changes, p: found, untested } = columnChanges(comparison, gate);
+function measureGate(
+  comparison: GateComparison,
+  gate: Gate,
+  check: Check,
+): Measurement & { notes: string[] } {
+  const shares = sharesOf(comparison);
+  const main = shareOf(gate, shares.all_documents);
+  const aligned = alignColumns(comparison, gate.columns);
+  const { changes, p: found, untested } = columnChanges(aligned, main);
+  const parts = [
+    {
+      kind: 'all_documents' as const,
+      p: pOfColumns(found, aligned, changes, main),
+      share: shares.all_documents,
+    },
+    ...furtherParts(comparison, aligned, gate, shares),
+  ].map((part): GatePart => ({
+    ...part,
+    failed: part.p !== null && !check.holds(Math.min(1, part.p / part.share)),
+  }));
+  const value = Math.min(1, ...parts.map(({ p, share }) => (p ?? 1) / share));
   const notes: string[] = [];
-  // Columns that were picked for their drop could give too small a p, so the p of all columns is a lower bound.
-  const value = Math.max(found, pAboveMinEffect(comparison, gate, changes));
-  if (check.holds(value) && !check.holds(found))
+  if (check.holds(value) && !check.holds(Math.min(1, found / shares.all_documents)))
     notes.push('The gate found a real drop, but one smaller than min_effect.');
+  if (parts.some(({ ids, p }) => ids && p === null))
+    notes.push(
+      'The recheck was left aside: it only repeated the same scores, as a cache between here and the models would.',
+    );
 
   const lost = untested
     .filter(({ inBaseline, name }) => inBaseline && name !== DECLINED.name)
@@ -140,30 +177,75 @@ function measureGate(comparison: Comparison, gate: Gate, check: Check): Required
       `The gate left out ${untested.map(({ name }) => name).join(', ')}: no document has a value on both sides. A later baseline that has some brings it in.`,
     );
   }
-  const pairs = Math.max(...changes.map((change) => change.pairs));
-  if (check.holds((comparison.baselines.length + 1) ** -pairs)) {
+  if (cannotFail(comparison, changes, gate))
     notes.push(
-      `With ${plural(pairs, 'paired row')} the gate cannot fail, however bad they are. Use more documents.`,
+      `With ${plural(pairedRows(changes), 'paired row')} the gate cannot fail, however bad they are. Use more documents.`,
     );
-  }
-  return { value, columns: changes, distribution: changes[0]!.distribution, notes };
+  return {
+    value,
+    columns: changes,
+    parts: parts.length > 1 ? parts : undefined,
+    distribution: changes[0]!.distribution,
+    notes,
+  };
 }
 
-function reachesMinEffect(change: ColumnChange, minimum: number): boolean {
-  const error =
-    1e-12 * minimum + RELATIVE_ERROR * (Math.abs(change.baseline_mean) + Math.abs(change.experiment_mean));
-  return minimum === 0 || dropOf(change) >= minimum - error;
+function pOfColumns(
+  p: number,
+  aligned: readonly Aligned[],
+  changes: readonly MeanChange[],
+  gate: Gate,
+): number {
+  return pAboveMinEffect(p, changes, gate, (counts) =>
+    pValueOf(
+      aligned.filter(({ column }) => counts(column)),
+      gate,
+    ),
+  );
 }
 
-/** The p of only those columns that have no `min_effect` or reach it. */
-function pAboveMinEffect(comparison: Comparison, gate: Gate, changes: ColumnChange[]): number {
-  const names = changes
-    .filter((change) => reachesMinEffect(change, gate.minEffect(change.name)))
-    .map(({ name }) => name);
-  if (names.length === changes.length) return 0;
-  if (names.length === 0) return 1;
-  return columnChanges(comparison, {
-    ...gate,
-    columns: gate.columns.filter(({ name }) => names.includes(name)),
-  }).p;
+/** The recheck, the segments and the anchor, where the night has them. */
+function furtherParts(
+  comparison: GateComparison,
+  aligned: readonly Aligned[],
+  gate: Gate,
+  shares: Shares,
+): (Finding & { share: number })[] {
+  const { experiment, recheck, segments = [], anchor } = comparison;
+  const part = (share: number, test: (gate: Gate) => Finding[]): (Finding & { share: number })[] =>
+    share > 0 ? test(shareOf(gate, share)).map((finding) => ({ ...finding, share })) : [];
+  return [
+    ...part(shares.recheck, (own) => [
+      recheck!.fresh ? testRecheck(comparison, recheck!.fresh, own) : { kind: 'recheck', p: null },
+    ]),
+    ...segments.flatMap((column) =>
+      part(shares.segment / segments.length, (own) => testSegments(comparison, aligned, column, own)),
+    ),
+    ...part(shares.anchor, (own) => {
+      const since = alignColumns({ experiment, baselines: [anchor!] }, gate.columns);
+      const changes = meanChanges(since);
+      return [
+        {
+          kind: 'anchor',
+          p: pOfColumns(pValueOf(since, own), since, changes, own),
+          run: anchor!.name,
+          changes,
+        },
+      ];
+    }),
+  ];
+}
+
+function pairedRows(changes: readonly ColumnChange[]): number {
+  return Math.max(...changes.map(({ pairs }) => pairs));
+}
+
+/** With K baseline runs and n documents, p is never below (K + 1)^-n. A recheck has a share only where it can fail. */
+export function cannotFail(
+  comparison: GateComparison,
+  changes: readonly ColumnChange[],
+  gate: Gate,
+): boolean {
+  const smallest = (comparison.baselines.length + 1) ** -pairedRows(changes);
+  return !comparison.recheck && smallest > gate.alpha * sharesOf(comparison).all_documents;
 }

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import type { KeyPath } from '../../config/json-file.js';
 import type { RunConfig } from '../../config/run-config.js';
-import type { Comparison, Shape } from '../../query/frame.js';
+import type { Comparison, Frame, Shape } from '../../query/frame.js';
 import type { Sample } from '../../stats/sample.js';
 import type { TestResult } from '../../store/verdict.js';
 import type { Check, Value } from '../assertions.js';
@@ -43,7 +43,21 @@ export interface PlanContext extends Comparison<Shape> {
   fault: (path: KeyPath, problem: string, remedy: string) => Error;
 }
 
-export type Measurement = Pick<TestResult, 'distribution' | 'columns'> & { value: Value; notes?: string[] };
+/** What the gate tests besides all documents against the baseline. */
+export interface GateExtras {
+  /** Columns of the experiment, each of whose values is tested by itself. */
+  segments?: readonly string[];
+  anchor?: Frame;
+  /** Present where a recheck has a share of the threshold. It has `fresh` scores once it has been made. */
+  recheck?: { fresh?: Frame };
+}
+
+export type GateComparison = Comparison & GateExtras;
+
+export type Measurement = Pick<TestResult, 'distribution' | 'columns' | 'parts'> & {
+  value: Value;
+  notes?: string[];
+};
 
 /** The settings of the regression gate, with its columns chosen. */
 export interface Gate {
@@ -59,7 +73,7 @@ export interface RunPlan {
   /** The columns to read, from each run that has them. */
   columns: readonly string[];
   needsBaseline: boolean;
-  measure(comparison: Comparison): Measurement;
+  measure(comparison: GateComparison): Measurement;
   /** Set only by the regression gate, for code that needs its settings. */
   gate?: Gate;
 }
