@@ -10,7 +10,8 @@ export { setBaseline, type SetBaselineOptions } from './commands/baseline-set.js
 export { type DemoOptions, type PlayedDemo, playDemo } from './commands/demo.js';
 export { estimateRun } from './commands/dry-run.js';
 export { type Initialized, type InitOptions, initProject } from './commands/init.js';
-export { run, type RunOptions, type RunResult } from './commands/run.js';
+export { run, type RunResult } from './commands/run.js';
+export type { RunOptions } from './commands/run-plan.js';
 export { listStoredRuns } from './commands/runs.js';
 export { type TestOptions, testRun } from './commands/test.js';
 export { type Exported, type ExportOptions, exportRun } from './commands/export.js';

@@ -12,7 +12,8 @@ import type { TournamentResult } from '../tournament/result.js';
 import { initProject } from './init.js';
 import { callback, checkOptions, text } from './options.js';
 import { writeReport } from './report.js';
-import { run, type RunOptions } from './run.js';
+import { run } from './run.js';
+import type { RunOptions } from './run-plan.js';
 import { runTournament } from './tournament.js';
 
 const schema = z.object({

@@ -5,22 +5,26 @@ import type { RunEstimate } from '../report/views.js';
 import { Estimate, type RoleEstimate } from '../run/estimate.js';
 import { reopenJournal } from '../run/journal.js';
 import { totalCost } from '../run/ledger.js';
+import { REPEATS } from '../suite/gate/recheck.js';
+import { recheckDesignFor } from '../verdict/recheck.js';
 import { checkOptions } from './options.js';
-import { planRun, type RunOptions, runOptions } from './run.js';
+import { planRun, type RunOptions, runOptions } from './run-plan.js';
 
 /** Checks all that `run` would, and estimates its calls, tokens and cost. It needs no key and calls nothing. */
 export async function estimateRun(given: RunOptions = {}): Promise<RunEstimate> {
   checkOptions(runOptions, given);
   const { job, resumed, prepared, options } = await planRun(given);
   const estimate = new Estimate(job.pipeline, job.prices, options.batch);
-  let documents: number;
+  // A recheck makes all of a document's calls, whatever a journal holds, and never in a batch.
+  const whole = new Estimate(job.pipeline, job.prices);
+  const { count: documents } = await job.scan((document) => {
+    if (!resumed) estimate.add(document);
+    if (job.project.config.recheck) whole.add(document);
+  });
   if (resumed) {
     const { journal } = await reopenJournal(job, resumed);
-    documents = journal.documentCount;
     for (let i = 0; i < documents; i++) estimate.add(journal.document(i), journal.entries(i));
     journal.close();
-  } else {
-    documents = (await job.scan((document) => estimate.add(document))).count;
   }
   const shown = (role: Role): RunEstimate['first_request'] => {
     const call = estimate.first[role];
@@ -33,6 +37,15 @@ export async function estimateRun(given: RunOptions = {}): Promise<RunEstimate> 
   };
   const parts = ROLES.map((role) => estimate.of(role));
   const [app, judge, embeddings] = parts as [RoleEstimate, RoleEstimate, RoleEstimate];
+  const repeatsOfMean = (count: number): { calls: number; cost: number | null } => {
+    const all = ROLES.map((role) => whole.of(role));
+    const cost = totalCost(all);
+    return {
+      calls: Math.ceil((count * all.reduce((sum, part) => sum + part.calls, 0)) / documents),
+      cost: cost && (count * cost) / documents,
+    };
+  };
+  const design = prepared && recheckDesignFor(job, prepared, documents);
   return {
     documents,
     tests: prepared?.tests.length ?? 0,
@@ -42,6 +55,11 @@ export async function estimateRun(given: RunOptions = {}): Promise<RunEstimate> 
     app,
     judge,
     embeddings: embeddings.calls > 0 ? embeddings : undefined,
+    recheck: design && {
+      documents: design.documents,
+      repeats: REPEATS,
+      ...repeatsOfMean(design.documents * REPEATS),
+    },
     first_request: shown('app') ?? shown('judge'),
     first_judge_request: shown('judge'),
   };

@@ -107,7 +107,10 @@ function remoteConfig(
   endpoint: NewEndpoint,
   { model, judgeModel = model }: InitOptions,
 ): string {
-  const { documents, apps } = JSON.parse(shipped) as { documents: string; apps: Record<string, AppConfig> };
+  const { documents, apps, ...rest } = JSON.parse(shipped) as {
+    documents: string;
+    apps: Record<string, AppConfig>;
+  };
   // Some models accept only their default temperature, so none is set.
   const remoteApps = Object.entries(apps).map(
     ([name, app]) => [name, { ...app, endpoint: 'main', model, temperature: undefined }] as const,
@@ -116,6 +119,7 @@ function remoteConfig(
     documents,
     endpoints: { main: endpoint },
     apps: Object.fromEntries(remoteApps),
+    ...rest,
     judge: { endpoint: 'main', model: judgeModel },
   };
   return `${JSON.stringify(config, null, 2)}\n`;

@@ -95,6 +95,7 @@ async function prune(
   const reasons = runsInUse(
     catalog,
     staying.map(({ header }) => header),
+    workspace.project?.config.anchor,
   );
   const remove = (file: string): void => {
     result.bytes += sizeOf(file);
@@ -125,11 +126,11 @@ async function prune(
 
 /** Why a run must stay with an earlier one that stays. */
 function reasonToKeep(
-  { rejudged, supersedes = [] }: RunMeta,
+  { rejudged, recheck, supersedes = [] }: RunMeta,
   kept: ReadonlyMap<string | null | undefined, RunMeta>,
 ): string | undefined {
-  const tested = kept.get(rejudged?.for);
-  if (tested) return `it holds the judge check of ${tested.name}`;
+  const tested = kept.get((rejudged ?? recheck)?.for);
+  if (tested) return `it holds the ${recheck ? 'recheck' : 'judge check'} of ${tested.name}`;
   const superseded = supersedes.map((id) => kept.get(id)).find(Boolean);
   return superseded && `it supersedes ${superseded.name}, which stays`;
 }

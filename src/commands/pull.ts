@@ -17,14 +17,18 @@ export type PullOptions = z.infer<typeof schema>;
 /** Copies from a bucket the runs, verdicts and baseline settings that the store lacks. */
 export async function pullStore(options: PullOptions = {}): Promise<SyncResult> {
   checkOptions(schema, options);
-  return sync('pull', options, async ({ store, notice }, bucket, inventory) => {
+  return sync('pull', options, async ({ store, project, notice }, bucket, inventory) => {
     if (KINDS.every((kind) => inventory[kind].size === 0)) {
       notice(`Nothing has been pushed to ${bucket.name()} yet.`);
       return NOTHING;
     }
     if (inventory.baselines.size === 0) notice(`${bucket.name()} has no baseline yet.`);
     const { dryRun = false, baseline: baselineOnly = false } = options;
-    const copied = await pull(store, bucket, inventory, { dryRun, baselineOnly });
+    const copied = await pull(store, bucket, inventory, {
+      dryRun,
+      baselineOnly,
+      anchor: project?.config.anchor,
+    });
     const runs = await listRuns(store);
     const pulled = new Set(copied.items.map(({ id }) => id));
     const names = new Set(runs.filter(({ id }) => pulled.has(id)).map(({ name }) => name));

@@ -1,61 +1,22 @@
-import * as z from 'zod';
-import { InputError } from '../base/errors.js';
 import { formatInteger, plural } from '../base/format.js';
-import { defined } from '../base/objects.js';
-import { parseShard } from '../documents/shard.js';
 import { type Published, type PublishedVerdict, publishing, type RunContext } from '../publish/publish.js';
 import type { Stop } from '../report/outcome.js';
 import { type Calling, callingOf } from '../run/engines/engine.js';
-import { findJournal, specOf } from '../run/find-journal.js';
-import { type Job, planJob } from '../run/job.js';
+import type { RunJournal } from '../run/journal.js';
 import { runJob } from '../run/life-cycle.js';
 import { fixedMember, recordBaseline } from '../store/baseline.js';
-import type { Catalog } from '../store/catalog.js';
-import type { JournalListing } from '../store/journal.js';
 import { type RunMeta, unscoredRows } from '../store/run-meta.js';
-import { checkRunName } from '../store/runs.js';
 import type { Verdict } from '../store/verdict.js';
 import { findCause } from '../verdict/cause.js';
-import { draftVerdict, maxUnscoredShare, settleVerdict } from '../verdict/decide.js';
-import { requireGate, watchForRegression } from '../verdict/fail-fast.js';
-import { loadRun, type Prepared, prepareSuite } from '../verdict/prepare.js';
-import { resumedOptions, testingOf } from '../verdict/resumed-options.js';
-import { openRun } from '../workspace/open-run.js';
-import { Workspace } from '../workspace/workspace.js';
-import {
-  boolean,
-  checkOptions,
-  conflict,
-  count,
-  extend,
-  integer,
-  text,
-  textByName,
-  verdictOptions,
-} from './options.js';
-
-export const runOptions = extend(verdictOptions, {
-  /** Default: the first app of the config. */
-  app: text.optional(),
-  /** Default: the app's name and the time. */
-  name: text.optional(),
-  /** Use only the first so many documents. */
-  limit: count.optional(),
-  meta: textByName.optional(),
-  /** False stores the run without testing it. */
-  test: boolean.optional(),
-  /** A run or file whose summaries are judged, in place of calling an app. */
-  summaries: text.optional(),
-  /** Continue the latest unfinished run, or the one of this name or id. */
-  resume: z.union([boolean, text], 'true, false or the name of a run').optional(),
-  /** Seeds the builtin summarizers. Default: a new one each run. */
-  seed: integer.optional(),
-  /** Stop paying once a regression is certain. */
-  failFast: boolean.optional(),
-  /** `I/N`: only that part of the documents. The run is stored for `mergeShards`, and not tested. */
-  shard: text.optional(),
-}).check(conflict('summaries', 'app'), conflict('summaries', 'resume'));
-export type RunOptions = z.infer<typeof runOptions>;
+import { draftVerdict } from '../verdict/decide.js';
+import { watchForRegression } from '../verdict/fail-fast.js';
+import { loadStored, type Prepared } from '../verdict/prepare.js';
+import { recheck } from '../verdict/recheck.js';
+import { testingOf } from '../verdict/resumed-options.js';
+import { settleVerdict } from '../verdict/settle.js';
+import { maxUnscoredShare } from '../verdict/unscored.js';
+import { checkOptions } from './options.js';
+import { type PlannedRun, planRun, type RunOptions, runOptions } from './run-plan.js';
 
 export interface RunResult extends Published {
   run: RunMeta;
@@ -64,85 +25,6 @@ export interface RunResult extends Published {
   /** The verdict's status. An untested run is `stored`, or `inconclusive` where too many rows are unscored. */
   status: Verdict['status'] | 'stored';
   became_baseline: boolean;
-}
-
-/** A run with all checked that can be checked for free. */
-export interface Planned {
-  workspace: Workspace;
-  catalog: Catalog;
-  options: RunOptions;
-  job: Job;
-  resumed: JournalListing | undefined;
-  /** Undefined where the run is not to be tested. */
-  prepared: Prepared | undefined;
-}
-
-export async function planRun(given: RunOptions): Promise<Planned> {
-  const workspace = new Workspace(given);
-  workspace.requireProject();
-  const part = given.shard === undefined ? undefined : parseShard(given.shard);
-  const resumed = given.resume
-    ? findJournal(workspace, typeof given.resume === 'string' ? given.resume : given.name, given.app, part)
-    : undefined;
-  const options = { ...(resumed ? resumedOptions(resumed) : { test: !part }), ...defined(given) };
-  const catalog = await workspace.catalog(options.baselines);
-  let job: Job;
-  if (resumed) {
-    const spec = specOf(workspace, resumed.header);
-    if (given.limit !== undefined && given.limit !== spec.limit) {
-      throw new InputError({
-        place: '--limit',
-        problem: `the run "${resumed.header.name}" was started with ${spec.limit ?? 'no limit'}`,
-        remedy: 'Leave --limit out when you resume.',
-      });
-    }
-    job = await planJob(workspace, { ...options, ...spec, app: spec.app });
-  } else {
-    if (options.name !== undefined) await checkRunName(workspace.store, options.name);
-    const summariesFile = options.summaries === undefined ? undefined : catalog.find(options.summaries).file;
-    job = await planJob(workspace, {
-      ...options,
-      part,
-      summariesFile,
-      app: summariesFile ? undefined : workspace.app(options.app),
-    });
-  }
-  if (job.spec.part && (options.test || options.setBaseline || options.failFast)) {
-    throw new InputError({
-      place: '--shard',
-      problem: 'a shard is only stored: it is not tested, and is no baseline',
-      remedy: 'Give those flags to "sumdrift test", after "sumdrift merge".',
-    });
-  }
-  if (!options.test && (options.junit ?? options.markdown ?? options.html) !== undefined) {
-    throw new InputError({
-      place: job.spec.part ? '--shard' : '--no-test',
-      problem: 'a run that is not tested has no verdict to report',
-      remedy: 'Give the report flags to "sumdrift test" instead.',
-    });
-  }
-  const earlier = catalog.runs.find(({ id }) => id === resumed?.header.id);
-  const prepared = options.test
-    ? await prepareSuite(
-        workspace,
-        {
-          shape: job.shape,
-          fromPipeline: true,
-          runConfig: job.runConfig,
-          baselines: catalog.baselines(earlier, options.baselines),
-        },
-        options,
-      )
-    : undefined;
-  if (options.batch && (options.failFast || options.queue !== undefined)) {
-    throw new InputError({
-      place: '--batch',
-      problem: 'a batch is submitted whole, so it goes with neither --fail-fast nor --queue',
-      remedy: 'Leave one of them out.',
-    });
-  }
-  if (options.failFast) requireGate(prepared);
-  return { workspace, catalog, options, job, resumed, prepared };
 }
 
 /** The main job: summarize, judge, store, test, report. Bad input is refused before the first call. */
@@ -166,7 +48,7 @@ function untested({ run: stored, status }: RunResult): Stop | undefined {
   };
 }
 
-async function carryOut(planned: Planned, context: RunContext): Promise<RunResult> {
+async function carryOut(planned: PlannedRun, context: RunContext): Promise<RunResult> {
   const { workspace, catalog, options, job, resumed, prepared } = planned;
   context.workspace = workspace;
   const calling = callingOf(options);
@@ -185,16 +67,16 @@ async function carryOut(planned: Planned, context: RunContext): Promise<RunResul
       context.underWay = { name: header.name, app: header.app?.name };
       return options.failFast ? watchForRegression(workspace, prepared!, job, journal) : undefined;
     },
-    async stored(run) {
+    async stored(run, journal) {
       result = prepared
-        ? await testStored(planned, prepared, run, calling)
+        ? await testStored(planned, prepared, run, journal, calling)
         : await keepUntested(planned, run);
     },
   });
   return result;
 }
 
-async function keepUntested({ workspace, options }: Planned, run: RunMeta): Promise<RunResult> {
+async function keepUntested({ workspace, options }: PlannedRun, run: RunMeta): Promise<RunResult> {
   // The limit is the merged run's to keep: in a small shard one row can exceed it.
   const whole =
     run.shard !== undefined || unscoredRows(run)! <= maxUnscoredShare(workspace, options) * run.rows + 1e-9;
@@ -204,14 +86,14 @@ async function keepUntested({ workspace, options }: Planned, run: RunMeta): Prom
 }
 
 async function testStored(
-  { workspace, catalog, options, job }: Planned,
+  { workspace, options, job }: PlannedRun,
   prepared: Prepared,
   run: RunMeta,
+  journal: RunJournal,
   calling: Calling,
 ): Promise<RunResult> {
-  const { runConfig } = job;
-  const opened = await openRun(catalog.locate(run), { options: {}, runConfig, workspace });
-  const experiment = await loadRun(opened, prepared.columns, runConfig);
+  const experiment = await loadStored(workspace, run, prepared);
+  prepared.recheck = await recheck(workspace, prepared, experiment, { job, journal, calling });
   const verdict = await draftVerdict(workspace, prepared, experiment, options);
   await findCause(workspace, verdict, prepared, experiment, { ...options, calling });
   await settleVerdict(workspace, verdict, experiment, options);

@@ -3,22 +3,35 @@ import { InputError } from '../base/errors.js';
 import { fingerprint } from '../base/fingerprint.js';
 import { suggest } from '../base/suggest.js';
 import type { TestSpec } from '../config/suite-file.js';
-import { holds, recalibrate } from '../suite/recalibrate.js';
+import type { TestResult } from '../store/verdict.js';
+import { allowForNoise, holds, recalibrate } from '../suite/recalibrate.js';
 import { editSuite, standingTests, type SuiteChange } from '../workspace/edit-suite.js';
 import { findVerdict } from '../workspace/find-verdict.js';
 import { openOne } from '../workspace/open-named-runs.js';
 import { Workspace } from '../workspace/workspace.js';
-import { checkOptions, choice, editOptions, extend, share, text, texts } from './options.js';
+import {
+  boolean,
+  checkOptions,
+  choice,
+  conflict,
+  editOptions,
+  extend,
+  share,
+  text,
+  texts,
+} from './options.js';
 
 const schema = extend(editOptions, {
-  should: choice(['pass', 'fail']),
+  should: choice(['pass', 'fail']).optional(),
+  /** In place of `should`: set `beyond_noise` on the noisy tests, and the `min_effect` that the verdict suggests. */
+  beyondNoise: boolean.optional(),
   /** Default: every test of the verdict. */
   names: texts.optional(),
   /** A verdict's id, or a run. Default: the latest verdict. */
   verdict: text.optional(),
   /** How far past the value the threshold goes, as a share of the value. Default: 0.05. */
   margin: share.optional(),
-});
+}).check(conflict('should', 'beyondNoise'));
 export type RecalibrateOptions = z.infer<typeof schema>;
 
 /** Moves thresholds so that the tests of a verdict would have passed, or failed. */
@@ -26,6 +39,12 @@ export async function recalibrateSuite(options: RecalibrateOptions): Promise<Sui
   checkOptions(schema, options);
   const workspace = new Workspace(options);
   const { should, names = [], margin = 0.05 } = options;
+  if (!should && !options.beyondNoise)
+    throw new InputError({
+      place: '--should',
+      problem: 'the option is missing',
+      remedy: 'Give --should pass, --should fail or --beyond-noise.',
+    });
   const verdict = await findVerdict(workspace, options.verdict);
   const known = verdict.tests.map(({ name }) => name);
   const stray = names.find((name) => !known.includes(name));
@@ -37,6 +56,9 @@ export async function recalibrateSuite(options: RecalibrateOptions): Promise<Sui
   const results = verdict.tests.filter(({ name, status }) =>
     names.length > 0 ? names.includes(name) : status !== 'skipped',
   );
+  const isNoisy = ({ name, columns }: TestResult): boolean =>
+    names.length > 0 ||
+    (columns ? verdict.night_noise !== undefined : (verdict.noisy_tests?.names.includes(name) ?? false));
   const measures = ({ statistic_name, statistic_inputs }: TestSpec): string =>
     fingerprint([statistic_name, statistic_inputs ?? []]);
 
@@ -55,9 +77,19 @@ export async function recalibrateSuite(options: RecalibrateOptions): Promise<Sui
         measures(spec) === measures(result.spec) &&
         (result.columns ||
           fingerprint(spec.statistic_params ?? {}) === fingerprint(result.spec.statistic_params ?? {}));
-      if (same && value !== null && holds(spec.assertion, value) === (should === 'pass')) return [];
+      const excused = result.status === 'passed' && spec?.beyond_noise === true && should === 'pass';
+      if (
+        should &&
+        same &&
+        value !== null &&
+        (excused || holds(spec.assertion, value) === (should === 'pass'))
+      )
+        return [];
+      if (!should && !isNoisy(result)) return [];
       const change = same
-        ? recalibrate(spec, result, should, margin)
+        ? should
+          ? recalibrate(spec, result, should, margin)
+          : allowForNoise(result, verdict)
         : {
             refusal: `${editor.suite.file.name} ${spec ? 'now measures something else under that name' : 'does not have it'}`,
           };

@@ -4,8 +4,10 @@ import { type PublishedVerdict, publishing } from '../publish/publish.js';
 import { callingOf } from '../run/engines/engine.js';
 import type { Verdict } from '../store/verdict.js';
 import { verdictOn } from '../store/verdicts.js';
-import { draftVerdict, settleVerdict } from '../verdict/decide.js';
+import { draftVerdict } from '../verdict/decide.js';
 import { loadRun, prepareSuite } from '../verdict/prepare.js';
+import { storedRecheck } from '../verdict/recheck.js';
+import { settleVerdict } from '../verdict/settle.js';
 import { applicableRunConfig, checkRun } from '../workspace/check-columns.js';
 import { suiteColumns } from '../workspace/choose-suite.js';
 import { openRun } from '../workspace/open-run.js';
@@ -62,11 +64,14 @@ async function evaluate(workspace: Workspace, options: TestOptions): Promise<Ver
       fromPipeline: run.meta?.origin === 'pipeline',
       foreign: found && !runConfig,
       runConfig,
-      baselines: catalog.baselines(run.stored, options.baselines),
+      catalog,
+      stored: run.stored,
+      judge: run.meta?.judge?.fingerprint,
     },
     options,
   );
   const experiment = await loadRun(run, prepared.columns, runConfig);
+  prepared.recheck = await storedRecheck(workspace, prepared, experiment);
   const verdict = await draftVerdict(workspace, prepared, experiment, options);
   if (await isAdHoc(workspace, verdict, options)) verdict.ad_hoc = true;
   if (

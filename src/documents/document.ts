@@ -20,6 +20,8 @@ export interface Document {
   text: string;
   /** One for each of the pipeline's extra fields. */
   extra: PlainCell[];
+  /** From 1, where a run has the same document several times. */
+  repeat?: number;
   /** Where the summary was made elsewhere. */
   summary?: Summary;
 }

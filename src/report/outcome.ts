@@ -1,7 +1,13 @@
 import { plural } from '../base/format.js';
-import type { ColumnChange, NotableRow, TestResult, Verdict } from '../store/verdict.js';
-import { formatInterval, percent, short, formatSigned } from './numbers.js';
-import { gateOf, needsAttention, statusCounts, valueOf, verdictUsageLine } from './phrases.js';
+import {
+  type ColumnChange,
+  failedOnAllDocuments,
+  type NotableRow,
+  type TestResult,
+  type Verdict,
+} from '../store/verdict.js';
+import { formatInterval, formatSigned, percent, short } from './numbers.js';
+import { gateOf, statusCounts, valueOf, verdictUsageLine } from './phrases.js';
 
 /** Why a job has no verdict. */
 export interface Stop {
@@ -37,7 +43,7 @@ export function changesOf(verdict: Verdict): ColumnChange[] {
 /** The first three changes, for short reports; none if the gate passed. */
 export function topChanges(verdict: Verdict): ColumnChange[] {
   const gate = gateOf(verdict);
-  return gate && needsAttention(gate) ? changesOf(verdict).slice(0, 3) : [];
+  return gate && failedOnAllDocuments(gate) ? changesOf(verdict).slice(0, 3) : [];
 }
 
 export function changeLine(column: Pick<ColumnChange, 'name' | 'change' | 'interval'>): string {

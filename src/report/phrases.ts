@@ -2,7 +2,7 @@ import { DECLINED_COLUMN, TOTAL_COLUMN } from '../base/columns.js';
 import { formatInteger } from '../base/format.js';
 import type { RunUsage } from '../store/run-meta.js';
 import type { JudgeCheck, TestResult, TestStatus, Verdict } from '../store/verdict.js';
-import { apart, formatFixed, formatCost, short, formatSigned } from './numbers.js';
+import { apart, formatCost, formatFixed, formatSigned, short } from './numbers.js';
 
 /** Most in need of attention first. */
 export const STATUS_ORDER: readonly TestStatus[] = ['failed', 'errored', 'warned', 'passed', 'skipped'];
@@ -62,10 +62,15 @@ export function usageLine(usage: RunUsage | undefined): string | undefined {
   ].join(', ');
 }
 
-/** The run's spending, and that of its judge check. */
-export function verdictUsageLine({ usage, judge_check: check }: Verdict): string | undefined {
+/** The run's spending, and that of its recheck and judge check. */
+export function verdictUsageLine({ usage, recheck, judge_check: check }: Verdict): string | undefined {
   const checks = (check?.usage ?? []).flatMap((part) => usageLine(part) ?? []);
-  const parts = [usageLine(usage), checks.length > 0 && `the judge check: ${checks.join(' and ')}`];
+  const rechecked = usageLine(recheck?.usage);
+  const parts = [
+    usageLine(usage),
+    rechecked && `the recheck: ${rechecked}`,
+    checks.length > 0 && `the judge check: ${checks.join(' and ')}`,
+  ];
   return parts.filter(Boolean).join('; ') || undefined;
 }
 

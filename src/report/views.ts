@@ -24,6 +24,8 @@ export interface RunEstimate {
   app: RoleEstimate;
   judge: RoleEstimate;
   embeddings?: RoleEstimate;
+  /** What a recheck adds, on a night that has one. It is not in the totals. */
+  recheck?: { documents: number; repeats: number; calls: number; cost: number | null };
   first_request: ShownRequest | null;
   first_judge_request: ShownRequest | null;
 }

@@ -1,6 +1,6 @@
 import { StoppedError } from '../base/errors.js';
 import type { Price } from '../config/schema.js';
-import { type Call, type JournalEntry, type Role, roleOf } from '../llm/calls.js';
+import { type Call, type JournalEntry, type Role, roleOf, ROLES } from '../llm/calls.js';
 import type { RunMeta } from '../store/run-meta.js';
 import type { Job } from './job.js';
 import type { RunJournal } from './journal.js';
@@ -23,7 +23,7 @@ export class Budget {
   /** Set aside for calls that are under way. */
   #reserved = 0;
   #prices = {} as Record<Role, Price>;
-  #seen: Partial<Record<Role, Seen>> = {};
+  readonly #seen: Partial<Record<Role, Seen>> = {};
 
   constructor(private readonly limit: number) {}
 
@@ -34,8 +34,8 @@ export class Budget {
 
   /** Turns to a job whose models all have prices, and counts what its journal has cost already. */
   startJob({ pipeline, prices }: Job, journal: RunJournal): void {
+    for (const role of ROLES) if (prices[role] !== this.#prices[role]) delete this.#seen[role];
     this.#prices = prices as Record<Role, Price>;
-    this.#seen = {};
     this.#reserved = 0;
     for (let i = 0; i < journal.documentCount; i++) {
       const entries = journal.entries(i);

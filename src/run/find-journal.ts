@@ -13,7 +13,9 @@ export function findJournal(
   app: string | undefined,
   part: Shard | undefined,
 ): JournalListing {
-  const all = listJournals(workspace.store).filter(({ header }) => !header.rejudged && !header.tournament);
+  const all = listJournals(workspace.store).filter(
+    ({ header }) => !header.rejudged && !header.recheck && !header.tournament,
+  );
   const fitting = all.filter(({ header }) =>
     reference === undefined
       ? (app === undefined || header.app?.name === app) &&

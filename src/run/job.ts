@@ -1,4 +1,5 @@
 import { randomInt } from 'node:crypto';
+import { Readable } from 'node:stream';
 import type { App } from '../apps/app.js';
 import { ID_COLUMN } from '../base/columns.js';
 import { defined } from '../base/objects.js';
@@ -10,6 +11,7 @@ import { type Choice, type DocumentSet, openDocuments, type Scan, scanDocuments 
 import { inShard, type Shard } from '../documents/shard.js';
 import { BASELINE_SUMMARY } from '../judge/metrics.js';
 import type { Shape } from '../query/frame.js';
+import type { Field } from '../table/column.js';
 import { cellFits, checkColumns, defaultRunConfig, wrongType } from '../workspace/check-columns.js';
 import type { FileOptions } from '../workspace/open-run.js';
 import type { Workspace } from '../workspace/workspace.js';
@@ -58,7 +60,12 @@ export async function planJob(workspace: Workspace, spec: JobSpec): Promise<Job>
   const declared = (found?.columns ?? []).filter(({ name }) => !reserved.includes(name));
   const options = {
     reserved,
-    knownColumns: [...declared.map(({ name }) => name), ...inputs, ...(spec.app?.inputs ?? [])],
+    knownColumns: [
+      ...declared.map(({ name }) => name),
+      ...inputs,
+      ...(spec.app?.inputs ?? []),
+      ...(project.config.segments ?? []),
+    ],
     textColumns: declared.filter(({ type }) => type === 'string').map(({ name }) => name),
     notice: workspace.notice,
   };
@@ -113,5 +120,29 @@ export async function planJob(workspace: Workspace, spec: JobSpec): Promise<Job>
     shape,
     documents,
     scan,
+  };
+}
+
+const REPEAT_COLUMN = 'repeat_number';
+
+/** The same job on a few of its documents, each of them `repeats` times. */
+export function repeatJob(job: Job, chosen: readonly Document[], repeats: number): Job {
+  const extraFields: Field[] = [...job.pipeline.extraFields, { name: REPEAT_COLUMN, type: 'int' }];
+  const pipeline = { ...job.pipeline, extraFields };
+  const all = chosen.flatMap((document) =>
+    Array.from({ length: repeats }, (_, i) => ({
+      ...document,
+      repeat: i + 1,
+      extra: [...document.extra, i + 1],
+    })),
+  );
+  const documents: DocumentSet = { file: job.documents.file, extraFields, read: () => Readable.from(all) };
+  return {
+    ...job,
+    spec: {},
+    pipeline,
+    shape: { ...job.shape, fields: runFields(pipeline), rowId: [ID_COLUMN, REPEAT_COLUMN] },
+    documents,
+    scan: (visit) => scanDocuments(documents, {}, visit),
   };
 }

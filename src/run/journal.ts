@@ -1,6 +1,5 @@
 import { execFileSync } from 'node:child_process';
 import path from 'node:path';
-import { ID_COLUMN } from '../base/columns.js';
 import { InputError } from '../base/errors.js';
 import type { Document } from '../documents/document.js';
 import { type JournalEntry, type Role, roleOf } from '../llm/calls.js';
@@ -29,6 +28,7 @@ export type HeaderExtras = Partial<
     | 'app'
     | 'tournament'
     | 'rejudged'
+    | 'recheck'
     | 'testing'
     | 'batch'
     | 'queued'
@@ -57,7 +57,7 @@ export async function startJournal(
         `${defaultRunName(pipeline.app?.name, started)}${spec.part ? `-${spec.part.index}of${spec.part.count}` : ''}`,
       shard: spec.part && { ...spec.part, of: whole },
       started_at: started,
-      row_id: [ID_COLUMN],
+      row_id: [...job.shape.rowId],
       app: pipeline.app?.meta ?? extras.app,
       judge: describeJudge(pipeline),
       embeddings: describeEmbeddings(pipeline),

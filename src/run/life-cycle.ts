@@ -14,6 +14,7 @@ import {
   type OpenJournal,
   reopenJournal,
   reopenRejected,
+  type RunJournal,
   startJournal,
 } from './journal.js';
 import { howToResume } from './list-runs.js';
@@ -29,7 +30,7 @@ export interface JobSteps {
   /** Called before the first call. */
   opened?(open: OpenJournal): Watcher | void;
   /** Called once the run is stored. The journal is still kept, so that a crash here can be resumed. */
-  stored?(run: RunMeta): Promise<void>;
+  stored?(run: RunMeta, journal: RunJournal): Promise<void>;
 }
 
 /**
@@ -59,7 +60,7 @@ export async function runJob(
     calling.budget?.startJob(job, open.journal);
     const watcher = steps.opened?.(open) ?? undefined;
     const run = finished ?? (await makeRun(workspace, job, open, engine, watcher));
-    await steps.stored?.(run);
+    await steps.stored?.(run, open.journal);
     retireJournals(workspace, open, run);
     return run;
   } finally {
@@ -129,9 +130,14 @@ async function makeRun(
  * kept until the same app's next run.
  */
 function retireJournals(workspace: Workspace, { journal }: OpenJournal, run: RunMeta): void {
-  if (run.rejudged) return journal.remove();
+  if (run.rejudged ?? run.recheck) return journal.remove();
   for (const { closed, running, header, folder } of listJournals(workspace.store)) {
-    if (closed && !running && header.app?.name === run.app?.name && header.shard?.index === run.shard?.index)
+    if (
+      (closed || header.recheck) &&
+      !running &&
+      header.app?.name === run.app?.name &&
+      header.shard?.index === run.shard?.index
+    )
       removeJournal(folder);
   }
   if (retryableRows(run) === 0) journal.remove();

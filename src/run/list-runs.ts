@@ -17,7 +17,7 @@ export async function runListOf(workspace: Workspace, options: ListOptions = {})
   const catalog = await workspace.catalog();
   const verdicts = await verdictsByRun(workspace.store);
   const baseline = catalog.baselineIds();
-  const runs = catalog.runs.filter((run) => hasMeta(run, options.meta)).reverse();
+  const runs = catalog.runs.filter((run) => !run.recheck && hasMeta(run, options.meta)).reverse();
   return {
     total: runs.length,
     runs: runs.slice(0, options.limit).map((run) => ({
@@ -40,8 +40,8 @@ export async function runListOf(workspace: Workspace, options: ListOptions = {})
 
 export function howToResume(
   workspace: Workspace,
-  { rejudged, tournament, queued, name }: JournalHeader,
+  { rejudged, recheck, tournament, queued, name }: JournalHeader,
 ): string {
   if (rejudged) return 'The same judge check, made again within 12 hours, goes on from there.';
-  return `Go on with: ${workspace.command(...(tournament ? ['tournament', '--resume'] : ['run', '--resume', name, ...(queued ? ['--queue', 'URL'] : [])]))}`;
+  return `Go on with: ${workspace.command(...(tournament ? ['tournament', '--resume'] : ['run', '--resume', recheck?.for ?? name, ...(queued ? ['--queue', 'URL'] : [])]))}`;
 }

@@ -19,10 +19,9 @@ export function nextCalls(
   const summary = summaryOf(document, entries);
   if (summary.text !== null) return laterCalls(pipeline, document, summary.text, entries);
   if (!pipeline.app || summary.status !== 'error') return [];
-  const { id, text } = document;
-  return [
-    pipeline.app.call({ id, text, textOf: rowText(pipeline, document), seed: `${pipeline.seed}:${id}` }),
-  ];
+  const { id, text, repeat } = document;
+  const seed = [pipeline.seed, id, ...(repeat ? [repeat] : [])].join(':');
+  return [pipeline.app.call({ id, text, textOf: rowText(pipeline, document), seed })];
 }
 
 /** The calls that follow a summary. */

@@ -19,6 +19,8 @@ export const settingSchema = z.object({
   set_at: z.string(),
   reason: z.string(),
   members: z.array(memberSchema),
+  /** Nobody chose it, so it may grow. */
+  automatic: z.boolean().optional(),
 });
 export type BaselineSetting = z.infer<typeof settingSchema>;
 
@@ -36,14 +38,45 @@ export function readSetting(store: Store, id: string): BaselineSetting {
   return readJson(store.path('baselines', `${id}.json`), settingSchema);
 }
 
-/** Under the lock that `prune` holds, which would otherwise not yet know that these runs are needed. */
-export function recordBaseline(store: Store, members: BaselineMember[], reason: string): Promise<void> {
-  store.create();
-  return withLock(store.path('locks', 'runs'), () => writeSetting(store, members, reason));
+const FIRST_RUN = 'the first run that passed';
+
+/** Settings from before `automatic` was stored are known by their reason. */
+export function isAutomatic(setting: BaselineSetting | undefined): boolean {
+  return setting?.automatic ?? setting?.reason === FIRST_RUN;
 }
 
-function writeSetting(store: Store, members: BaselineMember[], reason: string): void {
-  const gone = members.flatMap(namedIds).find((id) => !fs.existsSync(runFile(store, id)));
+export function recordBaseline(store: Store, members: BaselineMember[], reason: string): Promise<void> {
+  return withBaselineLock(store, () => writeSetting(store, { members, reason, automatic: false }));
+}
+
+/**
+ * Adds a run to the automatic baseline, or starts that. False, with nothing written, unless the baseline is still the
+ * runs that this one was `testedAgainst`.
+ */
+export function addToAutomaticBaseline(
+  store: Store,
+  run: RunMeta,
+  testedAgainst: readonly (string | null)[],
+): Promise<boolean> {
+  return withBaselineLock(store, () => {
+    const current = currentBaseline(store);
+    const members = current?.members ?? [];
+    if ((current && !isAutomatic(current)) || members.flatMap(namedIds).join() !== testedAgainst.join())
+      return false;
+    const reason = current ? 'a further run that passed' : FIRST_RUN;
+    writeSetting(store, { members: [...members, fixedMember(run)], reason, automatic: true });
+    return true;
+  });
+}
+
+/** The lock that `prune` holds, which would otherwise not yet know that a setting needs its runs. */
+function withBaselineLock<T>(store: Store, write: () => T): Promise<T> {
+  store.create();
+  return withLock(store.path('locks', 'runs'), write);
+}
+
+function writeSetting(store: Store, setting: Omit<BaselineSetting, 'set_at'>): void {
+  const gone = setting.members.flatMap(namedIds).find((id) => !fs.existsSync(runFile(store, id)));
   if (gone !== undefined)
     throw new InputError({
       problem: `the run ${gone} is no longer in the store`,
@@ -51,12 +84,8 @@ function writeSetting(store: Store, members: BaselineMember[], reason: string): 
     });
   // The last setting may come from a machine whose clock is ahead, and this one must still follow it.
   const earliest = Date.parse(currentBaseline(store)?.set_at ?? '') + 1 || 0;
-  const setting = {
-    set_at: new Date(Math.max(earliest, Date.parse(timestamp()))).toISOString(),
-    reason,
-    members,
-  };
-  store.write('baselines', timedId(setting.set_at), setting);
+  const set_at = new Date(Math.max(earliest, Date.parse(timestamp()))).toISOString();
+  store.write('baselines', timedId(set_at), { set_at, ...setting });
 }
 
 export function fixedMember({ id, name }: RunMeta): BaselineMember {
@@ -98,6 +127,19 @@ export function resolveMoving(
   const since = from.at(-1)?.closed_at ?? '';
   return [...from, ...earlier.filter((run) => passed.has(run.id) && run.closed_at > since)].slice(
     -member.count,
+  );
+}
+
+/** The run from which a baseline started: the latest that it stood for when it was set, or else the first since. */
+export function startOf(
+  { members, set_at }: BaselineSetting,
+  { runs, passed }: Standing,
+): RunMeta | undefined {
+  const [member] = members;
+  if (!member || member.kind === 'run') return runs.find(({ id }) => id === member?.id);
+  const then = resolveMoving(member, { runs: runs.filter((run) => run.closed_at <= set_at), passed });
+  return (
+    then.at(-1) ?? fitBefore(runs, undefined).find(({ id }) => member.kind === 'previous' || passed.has(id))
   );
 }
 

@@ -4,7 +4,14 @@ import { InputError } from '../base/errors.js';
 import { shownPath } from '../base/files.js';
 import { plural } from '../base/format.js';
 import { suggest } from '../base/suggest.js';
-import { type BaselineMember, currentBaseline, movingMember, resolveMoving } from './baseline.js';
+import {
+  type BaselineMember,
+  currentBaseline,
+  isAutomatic,
+  movingMember,
+  resolveMoving,
+  startOf,
+} from './baseline.js';
 import { regularRuns, type RunMeta } from './run-meta.js';
 import { listRuns, runFile, withDistinctNames } from './runs.js';
 import type { Store } from './store.js';
@@ -60,7 +67,9 @@ export class Catalog {
     const relative = /^(latest|previous)(?:~(\d+))?$/.exec(reference);
     if (relative) {
       const nights =
-        relative[1] === 'latest' ? this.runs.filter((run) => !run.rejudged) : regularRuns(this.runs);
+        relative[1] === 'latest'
+          ? this.runs.filter((run) => !run.rejudged && !run.recheck)
+          : regularRuns(this.runs);
       const run = nights.at(-1 - Number(relative[2] ?? 0) - Number(relative[1] === 'previous'));
       if (run) return this.locate(run);
       throw this.#error(
@@ -105,8 +114,7 @@ export class Catalog {
    * experiment, `previous` is the latest run.
    */
   baselines(experiment: RunMeta | undefined, references: readonly string[] = []): RunLocation[] {
-    const setting = (): RunLocation[] =>
-      (currentBaseline(this.store)?.members ?? []).flatMap((member) => this.#resolve(member, experiment));
+    const setting = (): RunLocation[] => this.#current(experiment);
     const named = (reference: string): RunLocation[] => {
       const member = movingMember(reference);
       if (!member && reference !== 'baseline') return [this.find(reference)];
@@ -132,6 +140,29 @@ export class Catalog {
           : this.#resolve(member, undefined).map(({ stored }) => stored!.id),
       ),
     );
+  }
+
+  /** Whether the baseline that `references` name, or else the store's, moves with each new run. */
+  baselineMoves(references: readonly string[] = []): boolean {
+    const stored = currentBaseline(this.store)?.members.some(({ kind }) => kind !== 'run') ?? false;
+    if (references.length === 0) return stored;
+    return references.some((reference) => movingMember(reference) ?? (reference === 'baseline' && stored));
+  }
+
+  /** The run that the config's `anchor` stands for. */
+  anchor(configured: boolean | string | undefined): RunLocation | undefined {
+    if (typeof configured === 'string') return this.find(configured);
+    const setting = configured ? currentBaseline(this.store) : undefined;
+    const start = setting && startOf(setting, this);
+    return start && this.locate(start);
+  }
+
+  /** An automatic baseline grows, and a run is always held against it as it was at the time. */
+  #current(experiment: RunMeta | undefined): RunLocation[] {
+    const setting = currentBaseline(this.store);
+    const runs = (setting?.members ?? []).flatMap((member) => this.#resolve(member, experiment));
+    if (!experiment || !isAutomatic(setting)) return runs;
+    return runs.filter(({ stored }, i) => i === 0 || stored!.closed_at < experiment.closed_at);
   }
 
   #resolve(member: BaselineMember, experiment: RunMeta | undefined): RunLocation[] {

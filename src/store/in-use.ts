@@ -1,11 +1,16 @@
 import path from 'node:path';
 import { InputError } from '../base/errors.js';
+import type { Config } from '../config/schema.js';
 import { baselineHistory, type BaselineMember, memberName, movingMember, neededIds } from './baseline.js';
 import type { Catalog } from './catalog.js';
 import type { JournalHeader } from './journal.js';
 
 /** The ids of the runs that the baseline and these journals need, each with the reason. */
-export function runsInUse(catalog: Catalog, journals: readonly JournalHeader[]): Map<string, string> {
+export function runsInUse(
+  catalog: Catalog,
+  journals: readonly JournalHeader[],
+  anchor: Config['anchor'],
+): Map<string, string> {
   const reasons = new Map<string, string>();
   const need = (ids: readonly (string | undefined)[], reason: string): void => {
     for (const id of ids) if (id !== undefined && !reasons.has(id)) reasons.set(id, reason);
@@ -16,6 +21,11 @@ export function runsInUse(catalog: Catalog, journals: readonly JournalHeader[]):
     need(
       neededIds(member, catalog),
       member.kind === 'run' ? 'it is the baseline' : `the baseline ${memberName(member)} needs it`,
+    );
+  if (catalog.baselineMoves() || typeof anchor === 'string')
+    need(
+      [typeof anchor === 'string' ? storedId(catalog, anchor) : catalog.anchor(anchor)?.stored?.id],
+      'it is the anchor',
     );
 
   for (const header of journals) {
@@ -28,7 +38,7 @@ export function runsInUse(catalog: Catalog, journals: readonly JournalHeader[]):
         return (moving ? [moving] : setting).flatMap((member) => neededIds(member, snapshot, stored));
       });
     const unfinished = `the unfinished run ${header.name}`;
-    if (!header.no_test && !header.rejudged && !header.tournament) {
+    if (!header.no_test && !header.rejudged && !header.recheck && !header.tournament) {
       const then = history.findLast(({ set_at }) => set_at <= header.started_at)?.members ?? [];
       need(against(catalog.asOf(header.started_at), then), `${unfinished} was started against it`);
       need(against(catalog, current), `${unfinished} would be resumed against it`);

@@ -24,6 +24,7 @@ const headerSchema = runMetaSchema
     git_commit: true,
     embeddings: true,
     rejudged: true,
+    recheck: true,
     tournament: true,
     shard: true,
     supersedes: true,

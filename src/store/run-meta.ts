@@ -16,7 +16,7 @@ const modelShape = {
   reported_models: z.array(z.string()).default([]),
 };
 
-export const appMetaSchema = z.object({
+const appMetaSchema = z.object({
   name: z.string(),
   ...modelShape,
   system_prompt: z.string().optional(),
@@ -24,7 +24,7 @@ export const appMetaSchema = z.object({
 });
 export type AppMeta = z.infer<typeof appMetaSchema>;
 
-export const judgeMetaSchema = z.object({
+const judgeMetaSchema = z.object({
   ...modelShape,
   rubric_fingerprint: z.string(),
   per_metric: z.boolean(),
@@ -85,6 +85,8 @@ export const runMetaSchema = z.object({
   cut_short: z.object({ documents: z.int(), evidence: z.number(), against: z.array(z.string()) }).optional(),
   /** Set where a judge check scored the summaries of the run `of` again, for the experiment `for`. */
   rejudged: z.object({ of: z.string(), for: z.string().optional() }).optional(),
+  /** Set where some documents of the run `for` were summarized and judged again, several times each. */
+  recheck: z.object({ for: z.string() }).optional(),
   /** Stored runs whose journal this one went on with. They share most of its rows, and are no nights of their own. */
   supersedes: z.array(z.string()).optional(),
   /** Set on a part of a run: its number from 1, how many there are, and the fingerprint of all the documents. */
@@ -104,12 +106,22 @@ export function unscoredRows(meta: RunMeta): number | undefined {
 export function regularRuns(runs: readonly RunMeta[]): RunMeta[] {
   const superseded = new Set(runs.flatMap(({ supersedes = [] }) => supersedes));
   return runs.filter(
-    ({ id, rejudged, tournament, shard }) => !rejudged && !tournament && !shard && !superseded.has(id),
+    ({ id, rejudged, recheck, tournament, shard }) =>
+      !rejudged && !recheck && !tournament && !shard && !superseded.has(id),
   );
 }
 
 /** Why a run cannot be a baseline, if it cannot. */
 export function unfitAsBaseline(meta: RunMeta | undefined): string | undefined {
+  if (meta?.recheck) return 'it is the recheck of a few documents';
   if (meta?.shard) return 'it is one shard of a run';
   return meta?.cut_short ? 'it was cut short by --fail-fast' : undefined;
+}
+
+/** Whether two runs had the same app summarize the same documents for the same judge, and so differ by noise alone. */
+export function isRepeatOf(run: RunMeta, other: RunMeta): boolean {
+  const setup = ({ app, judge, documents }: RunMeta): string =>
+    JSON.stringify([app?.fingerprint, judge?.fingerprint, documents?.fingerprint]);
+  // Summaries that were made elsewhere are the same in both, and lack the app's share of the noise.
+  return [run, other].every(({ usage }) => usage?.app.calls) && setup(run) === setup(other);
 }

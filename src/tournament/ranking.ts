@@ -12,7 +12,7 @@ import type { TournamentRecord } from '../store/tournaments.js';
 import { evaluateSuite } from '../suite/evaluate.js';
 import type { PlannedTest } from '../suite/plan.js';
 import { comparabilityNotes } from '../verdict/comparability.js';
-import { maxUnscoredShare } from '../verdict/decide.js';
+import { maxUnscoredShare } from '../verdict/unscored.js';
 import { type LoadedRun, loadFrame, type OpenRun } from '../workspace/open-run.js';
 import type { Workspace } from '../workspace/workspace.js';
 import { lead, planConstraint, type Standing, standingOf, withinNoise } from './constraints.js';

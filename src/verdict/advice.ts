@@ -1,30 +1,37 @@
 import { currentBaseline, memberName } from '../store/baseline.js';
-import type { Verdict } from '../store/verdict.js';
-import { FEW_PAIRS } from './coverage.js';
+import { failedOnAnchorAlone, type NotableRow, type Verdict } from '../store/verdict.js';
+import { NOISY_RATE } from '../suite/noise.js';
+import type { SuiteChoice } from '../workspace/choose-suite.js';
 import type { OpenRun } from '../workspace/open-run.js';
 import type { Workspace } from '../workspace/workspace.js';
-
-/** A test that noise alone fails this often is the likelier culprit. */
-const NOISY = 0.05;
+import { FEW_PAIRS } from './coverage.js';
 
 /** What to do next, each as "why: command". */
-export function advise(workspace: Workspace, verdict: Verdict, run: OpenRun): string[] {
+export function advise(
+  workspace: Workspace,
+  verdict: Verdict,
+  run: OpenRun,
+  { tests }: SuiteChoice,
+): string[] {
   const advice: string[] = [];
   const add = (why: string, ...words: string[]): void =>
     void advice.push(`${why}: ${workspace.command(...words)}`);
   const statuses = run.stored?.statuses ?? {};
   const failed = verdict.tests.filter(({ status }) => status === 'failed');
   const check = verdict.judge_check;
+  const members = currentBaseline(workspace.store)?.members ?? [];
+  const moving = members.some(({ kind }) => kind !== 'run') ? members.map(memberName) : [];
   if (statuses.error || statuses.judge_error || statuses.embedding_error)
     add('Retry the rows that failed', 'run', '--resume');
   if (verdict.status === 'failed') {
     const [row] = failed.flatMap((test) => test.notable_rows ?? []);
-    const against =
-      row?.baseline && row.baseline.run !== standing(workspace) ? ['--baseline', row.baseline.run] : [];
-    if (row && run.rowId.length > 0) add('See the worst row', 'rows', run.name, '--id', row.id, ...against);
-    const noisy = failed.length > 0 && failed.every(({ noise }) => noise && noise.rate >= NOISY);
+    if (row && run.rowId.length > 0)
+      add('See the worst row', 'rows', run.name, '--id', row.id, ...baselineFlag(workspace, row));
+    const noisy = failed.length > 0 && failed.every(({ noise }) => noise && noise.rate >= NOISY_RATE);
     if (noisy && run.stored)
       add('Noise alone often fails this; loosen it', 'suite', 'recalibrate', '--should', 'pass');
+    else if (failedOnAnchorAlone(verdict.tests) && !check?.judge_moved && moving.length > 0)
+      add('If the decline is wanted, move the anchor', 'baseline', 'set', ...moving);
     else if (run.stored?.cut_short) add('Finish the run', 'run', '--resume');
     else if (run.stored && verdict.baseline.length > 0 && !check?.judge_moved)
       add('If the change is wanted', 'baseline', 'set', run.name);
@@ -34,6 +41,32 @@ export function advise(workspace: Workspace, verdict: Verdict, run: OpenRun): st
     else if (verdict.status !== 'passed')
       add('Restore the store, or start from this run', 'test', run.name, '--set-baseline');
   }
+  const [collapsed] = verdict.collapsed?.ids ?? [];
+  if (verdict.status !== 'failed' && collapsed !== undefined)
+    add(
+      'See the collapsed document',
+      'rows',
+      run.name,
+      '--id',
+      collapsed,
+      ...baselineFlag(workspace, verdict.collapsed!.rows[0]),
+    );
+  if (verdict.status === 'passed' && verdict.better && run.stored && !verdict.became_baseline)
+    add(
+      'To keep the gain, make it the baseline',
+      'baseline',
+      'set',
+      ...(moving.length > 0 ? moving : [run.name]),
+    );
+  if (verdict.noisy_tests ?? verdict.night_noise)
+    add(
+      verdict.noisy_tests ? 'Have those tests allow for noise' : 'Set that min_effect',
+      'suite',
+      'recalibrate',
+      '--beyond-noise',
+
+      ...(typeof tests === 'string' ? ['--tests', tests] : []),
+    );
   if (
     run.stored &&
     verdict.status === 'inconclusive' &&
@@ -49,10 +82,11 @@ export function advise(workspace: Workspace, verdict: Verdict, run: OpenRun): st
   return advice;
 }
 
-/** The baseline's name, where it is one fixed run and a command therefore need not name it. */
-function standing({ store }: Workspace): string | undefined {
-  const [first, ...others] = currentBaseline(store)?.members ?? [];
-  return first?.kind === 'run' && others.length === 0 ? first.name : undefined;
+/** Names the run that a row was shown beside, unless `rows` would take that one anyway. */
+function baselineFlag({ store }: Workspace, row: NotableRow | undefined): string[] {
+  const last = currentBaseline(store)?.members.at(-1);
+  const usual = last?.kind === 'run' ? last.name : undefined;
+  return row?.baseline && row.baseline.run !== usual ? ['--baseline', row.baseline.run] : [];
 }
 
 /** The command that puts rejudged runs in the baseline's place. A baseline of the last runs that passed stays one. */

@@ -1,18 +1,17 @@
 import { reasonColumn, TOTAL_COLUMN } from '../base/columns.js';
 import { InputError, InterruptedError, StoppedError } from '../base/errors.js';
-import type { Comparison } from '../query/frame.js';
 import type { Calling } from '../run/engines/engine.js';
 import { CannotTell } from '../stats/sample.js';
 import type { RunMeta } from '../store/run-meta.js';
-import type { JudgeCheck, Verdict } from '../store/verdict.js';
+import { failedOnAnchorAlone, type JudgeCheck, type Verdict } from '../store/verdict.js';
 import { evaluateSuite, failsOn } from '../suite/evaluate.js';
 import { reachedByNoise } from '../suite/noise.js';
 import { gateFor, type PlannedTest } from '../suite/plan.js';
 import { directionOf } from '../suite/quality.js';
-import { type LoadedRun, openRun } from '../workspace/open-run.js';
+import type { LoadedRun } from '../workspace/open-run.js';
 import type { Workspace } from '../workspace/workspace.js';
 import { explainFailures } from './explain.js';
-import { loadRun, type Prepared, type SuiteOptions } from './prepare.js';
+import { comparisonOf, loadStored, type Prepared, type SuiteOptions } from './prepare.js';
 import { judgeMovement, rejudge, storedRejudging } from './rejudge.js';
 
 /** Where the new scores clear the app, weaker evidence is enough to put a failure down to the judge. */
@@ -40,8 +39,12 @@ export async function findCause(
     when === 'always' || (when === 'on_failure' && failed.some((test) => readsJudge(test, experiment)));
   if (!due || prepared.baselines.length === 0) return;
   try {
-    const fresh = await freshScores(workspace, prepared, experiment, options);
-    if (fresh) await attribute(verdict, prepared, experiment, fresh, failed);
+    // A decline that only the anchor shows is the judge's if the anchor's own summaries now score lower.
+    const against = failedOnAnchorAlone(verdict.tests)
+      ? { ...prepared, baselines: [prepared.anchor!], recheck: undefined }
+      : prepared;
+    const fresh = await freshScores(workspace, against, experiment, options);
+    if (fresh) await attribute(verdict, against, experiment, fresh, failed);
   } catch (error) {
     if (error instanceof InterruptedError)
       throw new InterruptedError(
@@ -92,9 +95,8 @@ async function freshScores(
 export async function loadRejudged(
   workspace: Workspace,
   stored: readonly RunMeta[],
-  { runConfig, columns }: Pick<Prepared, 'runConfig' | 'columns'>,
+  prepared: Pick<Prepared, 'runConfig' | 'columns'>,
 ): Promise<LoadedRun[]> {
-  const catalog = await workspace.catalog();
   const loaded: LoadedRun[] = [];
   for (const meta of stored) {
     const statuses = Object.entries(meta.statuses ?? {});
@@ -105,13 +107,7 @@ export async function loadRejudged(
     // With few new scores neither test has power, and "nothing moved" would be a guess.
     if (lost > 0.25 * meta.rows)
       throw new CannotTell(`the judge left ${lost} of ${meta.rows} summaries unscored`);
-    loaded.push(
-      await loadRun(
-        await openRun(catalog.locate(meta), { options: {}, runConfig, workspace }),
-        columns,
-        runConfig,
-      ),
-    );
+    loaded.push(await loadStored(workspace, meta, prepared));
   }
   return loaded;
 }
@@ -123,7 +119,8 @@ async function attribute(
   fresh: LoadedRun[],
   failed: PlannedTest[],
 ): Promise<void> {
-  const comparison: Comparison = { experiment: experiment.frame, baselines: fresh.map(({ frame }) => frame) };
+  const rejudged = { ...prepared, baselines: fresh, anchor: undefined };
+  const comparison = comparisonOf(rejudged, experiment);
   const shapes = {
     experiment: experiment.run,
     baselines: fresh.map(({ run }) => run),
@@ -146,7 +143,9 @@ async function attribute(
     if (!readsJudge(test, experiment)) return true;
     // A judge that moved fails many tests at once, and some of them will fail again by noise alone.
     if (test.needsBaseline)
-      return failsOn(test, comparison) && !(movement.judge_moved && reachedByNoise([test], comparison).has(test));
+      return (
+        failsOn(test, comparison) && !(movement.judge_moved && reachedByNoise([test], comparison).has(test))
+      );
     // A floor that the baseline's own summaries now miss too says nothing about the app.
     return !comparison.baselines.some((frame) => failsOn(test, { experiment: frame, baselines: [] }));
   };
@@ -163,6 +162,8 @@ async function attribute(
     app_test: provingTest?.spec.name,
   };
   verdict.judge_check = check;
+  // Scores that rose under a judge that moved say nothing about the app.
+  if (judgeMoved) verdict.better = undefined;
 
   if (judgeMoved && !appMoved) {
     Object.assign(verdict, { cause: 'judge', status: 'inconclusive' });
@@ -170,7 +171,7 @@ async function attribute(
     Object.assign(verdict, { cause: 'both', status: 'failed' });
     if (failed.length > 0) return;
     // A judge that grew lenient hid the regression from every test, so the evidence is added as one more.
-    await explainFailures([gateTest], [again], experiment, fresh);
+    await explainFailures([gateTest], [again], experiment, rejudged);
     verdict.tests.push({ ...again, name: `${again.name} (baseline rejudged)` });
   } else if (failed.length > 0) {
     verdict.cause = 'app';

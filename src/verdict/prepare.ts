@@ -3,12 +3,14 @@ import { InputError } from '../base/errors.js';
 import type { RunConfig } from '../config/run-config.js';
 import type { Config } from '../config/schema.js';
 import { GATE_STATISTIC } from '../config/suite-file.js';
-import { Frame, type Shape } from '../query/frame.js';
+import { Frame, requireRowId, type Shape } from '../query/frame.js';
 import type { Values } from '../query/values.js';
-import type { RunLocation } from '../store/catalog.js';
+import type { Catalog, RunLocation } from '../store/catalog.js';
 import { type RunMeta, unfitAsBaseline } from '../store/run-meta.js';
+import { runFile } from '../store/runs.js';
 import { findGate, type PlannedTest, planSuite, type TagFilter } from '../suite/plan.js';
 import { qualityColumns } from '../suite/quality.js';
+import type { GateComparison } from '../suite/statistics/statistic.js';
 import { buildTable } from '../table/table.js';
 import { chooseSuite, type SuiteChoice, type SuiteTarget } from '../workspace/choose-suite.js';
 import {
@@ -16,6 +18,7 @@ import {
   type LoadedRun,
   loadFrame,
   type OpenRun,
+  openRun,
   openRuns,
 } from '../workspace/open-run.js';
 import type { Workspace } from '../workspace/workspace.js';
@@ -40,11 +43,34 @@ export interface Prepared {
   baselines: LoadedRun[];
   /** What to read of the experiment. */
   columns: Set<string>;
+  /** The config's segment columns that the run has. */
+  segments: string[];
+  anchor: LoadedRun | undefined;
+  /** Set later, where a recheck has a share of the gate's threshold; with its run, where one was made. */
+  recheck?: { fresh?: LoadedRun };
+  notes: string[];
+}
+
+export function comparisonOf(
+  { baselines, segments, anchor, recheck }: Prepared,
+  experiment: LoadedRun,
+): GateComparison {
+  return {
+    experiment: experiment.frame,
+    baselines: baselines.map(({ frame }) => frame),
+    segments,
+    anchor: anchor?.frame,
+    recheck: recheck && { fresh: recheck.fresh?.frame },
+  };
 }
 
 interface RunToTest extends SuiteTarget {
   runConfig: RunConfig | undefined;
-  baselines: readonly RunLocation[];
+  catalog: Catalog;
+  /** Undefined for a file, and for a run that is yet to be made. */
+  stored: RunMeta | undefined;
+  /** The fingerprint of its judge, where that is known. */
+  judge: string | undefined;
 }
 
 export async function prepareSuite(
@@ -52,13 +78,9 @@ export async function prepareSuite(
   subject: RunToTest,
   options: SuiteOptions,
 ): Promise<Prepared> {
-  const { shape, runConfig } = subject;
-  const runs = await openRuns(subject.baselines, {
-    options,
-    runConfig,
-    like: shape,
-    workspace,
-  });
+  const { shape, runConfig, catalog } = subject;
+  const opening = { options, runConfig, like: shape, workspace };
+  const runs = await openRuns(catalog.baselines(subject.stored, options.baselines), opening);
   runs.forEach(requireFitBaseline);
   const context = {
     experiment: withScalars(shape, runConfig),
@@ -78,7 +100,38 @@ export async function prepareSuite(
   for (const name of [...columns]) columns.add(name.replace(/_score$/, '_label'));
   const baselines: LoadedRun[] = [];
   for (const run of runs) baselines.push(await loadRun(run, columns, runConfig));
-  return { tests, gateLeftOut, runConfig, baselines, columns };
+
+  const notes: string[] = [];
+  const config = findGate(tests) && !subject.foreign ? workspace.project?.config : undefined;
+  const start = catalog.baselineMoves(options.baselines)
+    ? usableAnchor(catalog.anchor(config?.anchor), subject, runs, notes)
+    : undefined;
+  const anchor = start && (await loadRun(await openRun(start, opening), columns, runConfig));
+  if (anchor) requireRowId([anchor.run], 'the anchor');
+  const segments = [...new Set(config?.segments)].filter((name) => {
+    const present = shape.fields.some((field) => field.name === name);
+    if (!present) notes.push(`This run has no column ${name}, so its segments were not tested.`);
+    return present;
+  });
+  for (const name of segments) columns.add(name);
+  return { tests, gateLeftOut, runConfig, baselines, columns, segments, anchor, notes };
+}
+
+/** An anchor adds nothing where it is the whole baseline, and proves nothing where another judge scored it. */
+function usableAnchor(
+  anchor: RunLocation | undefined,
+  { stored, judge }: RunToTest,
+  baselines: readonly OpenRun[],
+  notes: string[],
+): RunLocation | undefined {
+  if (!anchor || baselines.every(({ file }) => file === anchor.file)) return undefined;
+  if (stored && anchor.stored && anchor.stored.closed_at >= stored.closed_at) return undefined;
+  const scoredBy = anchor.stored?.judge?.fingerprint;
+  if (judge === undefined || scoredBy === undefined || scoredBy === judge) return anchor;
+  notes.push(
+    `A different judge scored the anchor ${anchor.name}, so a slow decline would go unseen. Set the baseline anew to move the anchor.`,
+  );
+  return undefined;
 }
 
 export function requireFitBaseline({ name, meta }: { name: string; meta: RunMeta | undefined }): void {
@@ -139,4 +192,14 @@ export async function loadRun(
   const added = Frame.of(run.name, buildTable(constants), []);
   const read = (name: string): Values => (added.has(name) ? added : frame).column(name);
   return { run, frame: frame.derive({ fields: [...frame.fields, ...added.fields], read }) };
+}
+
+/** Reads of a stored run what the suite needs. */
+export async function loadStored(
+  workspace: Workspace,
+  meta: RunMeta,
+  { runConfig, columns }: Pick<Prepared, 'runConfig' | 'columns'>,
+): Promise<LoadedRun> {
+  const location = { name: meta.name, file: runFile(workspace.store, meta.id), stored: meta };
+  return loadRun(await openRun(location, { options: {}, runConfig, workspace }), columns, runConfig);
 }

@@ -202,6 +202,21 @@ test('pull --baseline gives the same baseline as the whole store, from few runs'
   }
 });
 
+test('pull --baseline brings the anchor of a moving baseline, where the config has one', async () => {
+  const { here, push, pull } = await setUp();
+  await here.run('start', 0.5);
+  await here.baseline({ kind: 'previous', back: 0 });
+  for (let n = 1; n <= 12; n++) await here.run(`n${n}`, -n);
+  await push();
+  const job = storeWithPast();
+  fs.writeFileSync(
+    `${job.cwd}/sumdrift.json`,
+    JSON.stringify({ documents: 'rows.csv', apps: { a: {} }, anchor: true }),
+  );
+  await pull({ cwd: job.cwd, baseline: true });
+  expect(job.runs()).toEqual(['n12', 'start']);
+});
+
 test('what is damaged, cut short or not what it claims to be never enters the store', async () => {
   const { s3, there, push, pull } = await setUp();
   await push();

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { RunOptions } from '../../commands/run.js';
+import type { RunOptions } from '../../commands/run-plan.js';
 import { whileCalling } from '../calling.js';
 import { EXIT } from '../exit.js';
 import { number, pairs } from '../flags.js';

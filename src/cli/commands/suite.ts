@@ -157,9 +157,13 @@ function generateCommand(suite: Command): void {
 
 function recalibrateCommand(suite: Command): void {
   const command = editCommand(suite, 'recalibrate')
-    .description('move thresholds so that a verdict would have passed, or failed')
+    .description('move thresholds so that a verdict would have passed or failed, or allow for noise')
     .argument('[test...]', 'default: all tests of the verdict')
-    .addOption(new Option('--should <outcome>').choices(['pass', 'fail']).makeOptionMandatory())
+    .addOption(new Option('--should <outcome>').choices(['pass', 'fail']))
+    .option(
+      '--beyond-noise',
+      'in place of --should: have the tests allow for the noise that the verdict found',
+    )
     .option('--verdict <run>', "a run, or a verdict's id (default: the latest verdict)")
     .option('--margin <share>', 'how far past the value (default: 0.05 of it)', number);
   command.action(async (names: string[], flags: RecalibrateOptions) => {

@@ -2,14 +2,15 @@ import { clip, formatInteger, plural } from '../../base/format.js';
 import type { Cause, ColumnChange, TestResult, TestStatus, Verdict } from '../../store/verdict.js';
 import {
   changeLine,
+  type Outcome,
+  rowParts,
   summaryLine,
   topChanges,
   valueAndThreshold,
-  type Outcome,
-  rowParts,
 } from '../outcome.js';
-import { byUrgency, causeSentence, needsAttention, comparisonTitle } from '../phrases.js';
+import { byUrgency, causeSentence, comparisonTitle, needsAttention } from '../phrases.js';
 import { safe } from '../terminal/style.js';
+import { findingsOf, qualifierOf } from '../verdict-findings.js';
 
 /** What a webhook receives. Slack messages and mail are made from it, so this file alone decides what is sent. */
 export interface Alert {
@@ -63,6 +64,7 @@ export function composeAlert(outcome: Outcome, context: AlertContext): Alert {
   const more = notPassed.length - LIMITS.testLines;
   const lines = [
     summaryLine(outcome),
+    findingsOf(outcome, { documentText: includeText }),
     causeSentence(outcome) ?? [],
     outcome.doubts.map((doubt) => (includeText ? doubt : withoutQuotes(doubt, outcome))),
     notPassed
@@ -77,7 +79,7 @@ export function composeAlert(outcome: Outcome, context: AlertContext): Alert {
   ].flat();
   return {
     ...base,
-    ...words(comparisonTitle(outcome), lines),
+    ...words([comparisonTitle(outcome), qualifierOf(outcome) ?? []].flat().join(': '), lines),
     cause: outcome.cause,
     baseline: outcome.baseline,
     rows: outcome.rows,
@@ -97,7 +99,7 @@ export function composeAlert(outcome: Outcome, context: AlertContext): Alert {
 
 /** Doubts that are known to quote nothing. Any other is reworded, so that a new kind cannot leak. */
 const DOUBTS_WITHOUT_USER_TEXT =
-  /^(There is no baseline|No test was evaluated|[\d,]+ tests? could not be evaluated\.$)/;
+  /^(There is no baseline|No test was evaluated|The recheck left|[\d,]+ tests? could not be evaluated\.$)/;
 
 function withoutQuotes(doubt: string, { rows, experiment }: Verdict): string {
   if (DOUBTS_WITHOUT_USER_TEXT.test(doubt) || doubt.startsWith(`${experiment} was cut short`)) return doubt;

@@ -1,7 +1,8 @@
 import { clip } from '../../base/format.js';
-import { blamedOnJudge, changeLine, valueAndThreshold, type Outcome, type TestPlaces } from '../outcome.js';
+import { blamedOnJudge, changeLine, type Outcome, type TestPlaces, valueAndThreshold } from '../outcome.js';
 import { byUrgency, causeSentence, needsAttention } from '../phrases.js';
 import { safe } from '../terminal/style.js';
+import { findingsOf } from '../verdict-findings.js';
 
 /** GitHub shows ten errors and ten warnings of a step, and adds one error of its own for the exit code. */
 const MAX_ANNOTATIONS = { error: 9, warning: 10 } as const;
@@ -38,7 +39,7 @@ function annotationsOf(outcome: Outcome, places: TestPlaces): Annotation[] {
   });
   if (outcome.status === 'stopped')
     return [whole('sumdrift has no verdict', [outcome.problem, ...outcome.remedy.split('\n')])];
-  const cause = [causeSentence(outcome) ?? []].flat();
+  const cause = [findingsOf(outcome), causeSentence(outcome) ?? []].flat();
   const tests = byUrgency(outcome.tests)
     .filter(needsAttention)
     .map((test): Annotation => ({

@@ -3,15 +3,16 @@ import type { TestResult, Verdict } from '../../store/verdict.js';
 import {
   blamedOnJudge,
   changeLine,
-  summaryLine,
-  valueAndThreshold,
   type Outcome,
   rowParts,
   type Stop,
+  summaryLine,
   type TestPlaces,
+  valueAndThreshold,
 } from '../outcome.js';
-import { causeSentence, needsAttention, comparisonTitle } from '../phrases.js';
+import { causeSentence, comparisonTitle, needsAttention } from '../phrases.js';
 import { safe, safeLines } from '../terminal/style.js';
+import { findingsOf } from '../verdict-findings.js';
 
 interface Case {
   classname: string;
@@ -80,6 +81,7 @@ function overview(verdict: Verdict): string[] {
   return [
     `${verdict.status}: ${comparisonTitle(verdict)}`,
     summaryLine(verdict),
+    findingsOf(verdict),
     causeSentence(verdict) ?? [],
     verdict.doubts,
     verdict.notes,

@@ -1,16 +1,17 @@
 import { formatInteger } from '../../base/format.js';
 import type { ColumnChange, NotableRow, TestResult, Verdict } from '../../store/verdict.js';
-import { formatFixed, formatInterval, percent, short, formatSigned } from '../numbers.js';
-import { changesOf, summaryLine, topChanges, type Outcome, rowParts } from '../outcome.js';
+import { formatFixed, formatInterval, formatSigned, percent, short } from '../numbers.js';
+import { changesOf, type Outcome, rowParts, summaryLine, topChanges } from '../outcome.js';
 import {
-  detectionLimit,
   byUrgency,
   causeSentence,
+  detectionLimit,
   gateOf,
   needsAttention,
   STATUS_MARKS,
   valueOf,
 } from '../phrases.js';
+import { findingsOf, qualifierOf } from '../verdict-findings.js';
 import { cell, code, prose } from './markdown-text.js';
 
 /** Lets a script find the comment that it posted before. */
@@ -18,8 +19,9 @@ const MARKER = '<!-- sumdrift -->';
 const MARKS = { passed: '✅', failed: '❌', inconclusive: '⚠️', stopped: '⚠️' } as const;
 const SHOWN_TESTS = 5;
 
-/** The bytes that each list may take. With the fixed parts they stay under 50,000; GitHub takes 65,536. */
+/** The bytes that each list may take. With the fixed parts they stay under 55,000; GitHub takes 65,536. */
 const MAX_BYTES = {
+  findings: 5000,
   doubts: 3000,
   notPassed: 4000,
   advice: 2000,
@@ -49,10 +51,15 @@ function summarySection(verdict: Verdict): string[] {
   const { status, experiment, baseline, doubts, advice } = verdict;
   const notPassed = byUrgency(verdict.tests).filter(needsAttention);
   const gate = gateOf(verdict);
+  const qualifier = qualifierOf(verdict);
   const against = baseline.length > 0 ? ` against ${code(baseline.join(', '), 200)}` : ', with no baseline';
   return [
-    `### ${MARKS[status]} sumdrift: ${status}`,
+    `### ${MARKS[status]} sumdrift: ${status}${qualifier ? `, ${qualifier}` : ''}`,
     `Run ${code(experiment)}${against}: ${summaryLine(verdict)}.${verdict.became_baseline ? ' It is now the baseline.' : ''}`,
+    linesThatFit(
+      findingsOf(verdict, { quote: (text) => code(text, 80) }).map((sentence) => `- ${sentence}`),
+      MAX_BYTES.findings,
+    ),
     prose(causeSentence(verdict) ?? ''),
     linesThatFit(
       doubts.map((doubt) => `- ${prose(doubt)}`),
@@ -73,7 +80,7 @@ function summarySection(verdict: Verdict): string[] {
 function collapsedSections(verdict: Verdict): string[] {
   const tests = byUrgency(verdict.tests);
   const rows = new Map<string, NotableRow>();
-  for (const row of tests.flatMap((test) => test.notable_rows ?? []))
+  for (const row of [...tests.flatMap((test) => test.notable_rows ?? []), ...(verdict.collapsed?.rows ?? [])])
     if (!rows.has(row.id)) rows.set(row.id, row);
   return [
     collapsed('Notable rows', linesThatFit([...rows.values()].map(rowItem), MAX_BYTES.rows, 5)),

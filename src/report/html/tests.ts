@@ -71,6 +71,7 @@ function testEntry(test: TestResult, maxRows: number): Html {
       <div class="about">
         <dl class="facts">
           ${fact('Asserts', testDescription(test))} ${fact('Purpose', spec.description)}
+          ${fact('Passed all the same', test.status === 'passed' && test.reason)}
           ${fact('Not evaluated', test.status !== 'errored' && test.value === null && test.reason)}
           ${fact('Noise', noise && `If nothing had changed, it would fail about ${percent(noise.rate)} of the time (${plural(noise.draws, 'draw')}).`)}
           ${fact('Inputs', test.inputs.map(describeInputs).join('; '))}

@@ -1,6 +1,7 @@
 import { formatInteger, minute, plural } from '../../base/format.js';
 import type { Verdict } from '../../store/verdict.js';
 import { causeSentence, gateOf, statusCounts, verdictUsageLine } from '../phrases.js';
+import { findingsOf, qualifierOf } from '../verdict-findings.js';
 import { type Html, html } from './markup.js';
 import { lead, name } from './parts.js';
 
@@ -28,7 +29,7 @@ export function verdictHeader(verdict: Verdict): Html {
     subject: html`<b>${name(verdict.experiment)}</b
       >${baseline.length > 0 ? html` against ${name(baseline.join(', '))}` : ', with no baseline'}`,
     headline: headline(verdict),
-    body: html`${cause && html`<p class="cause">${cause}</p>`}
+    body: html`${findingsOf(verdict).map((sentence) => html`<p class="cause">${sentence}</p>`)}${cause && html`<p class="cause">${cause}</p>`}
       ${
         doubts.length > 0 &&
         html`<ul class="doubts">
@@ -55,7 +56,12 @@ function headline(verdict: Verdict): string {
   const gate = gateOf(verdict)?.status;
   if (status === 'inconclusive')
     return cause === 'judge' ? 'The judge moved, not the app' : 'This run gives no clear answer';
+  const qualifier = qualifierOf(verdict);
+  if (qualifier === 'better') return 'The scores got better';
+  if (qualifier === 'a trade-off') return 'A trade-off: some scores got better, and others worse';
   if (status === 'passed') {
+    if (qualifier) return `Passed, with ${qualifier}`;
+    if (verdict.collapsed) return `Passed, but ${plural(verdict.collapsed.ids.length, 'document')} collapsed`;
     if (count('warned') > 0) return `Passed, with ${plural(count('warned'), 'warning')}`;
     return gate === 'passed' ? 'No regression found' : `${plural(count('passed'), 'test')} passed`;
   }

@@ -1,14 +1,15 @@
+import { formatInteger } from '../../base/format.js';
 import type { Verdict } from '../../store/verdict.js';
 import type { History } from '../../workspace/history.js';
 import { byUrgency, comparisonTitle } from '../phrases.js';
-import { verdictHeader } from './verdict-header.js';
 import { changesSection, distributionsSection } from './changes.js';
 import { historySection } from './history.js';
 import { html } from './markup.js';
 import { name } from './parts.js';
-import { sideBySide } from './rows.js';
+import { rowList, sideBySide } from './rows.js';
 import { renderPage, type Section } from './shell.js';
 import { testsSection } from './tests.js';
+import { verdictHeader } from './verdict-header.js';
 
 /** A page shows fewer notable rows per test until it is smaller than this. */
 const MAX_BYTES = 1_000_000;
@@ -22,7 +23,12 @@ export interface PageOptions {
 }
 
 export function renderVerdictPage(verdict: Verdict, { history, home, runs }: PageOptions = {}): string {
-  const before = [changesSection(verdict), worstRowSection(verdict), distributionsSection(verdict)];
+  const before = [
+    changesSection(verdict),
+    worstRowSection(verdict),
+    collapsedSection(verdict),
+    distributionsSection(verdict),
+  ];
   const after = [historySection(history), runs];
   let page = '';
   for (const maxRows of ROWS_PER_TEST) {
@@ -48,5 +54,18 @@ function worstRowSection({ tests, status }: Verdict): Section | undefined {
     label: 'Worst row',
     intro: html`<b>${name(row.id)}</b> weighs most in ${name(test.name)}. Open a test below for more rows.`,
     body: sideBySide(row),
+  };
+}
+
+function collapsedSection({ collapsed }: Verdict): Section | undefined {
+  if (!collapsed) return undefined;
+  const { ids, rows } = collapsed;
+  return {
+    id: 'collapsed',
+    title: 'Collapsed documents',
+    label: 'Collapsed',
+    intro: html`Their scores fell far beyond anything that noise did to the
+    others.${ids.length > rows.length && ` These are the worst ${rows.length} of ${formatInteger(ids.length)}.`}`,
+    body: rowList(rows),
   };
 }

@@ -9,7 +9,7 @@ import { safe, type Style } from './style.js';
 const SHOWN_CHARACTERS = 4_000;
 
 export function renderEstimate(estimate: RunEstimate, style: Style): string {
-  const { app, judge, embeddings, first_request: request } = estimate;
+  const { app, judge, embeddings, recheck, first_request: request } = estimate;
   const columns = [
     { title: '' },
     ...['calls', 'tokens in', 'tokens out', 'cost'].map((title) => ({ title, right: true })),
@@ -35,6 +35,7 @@ export function renderEstimate(estimate: RunEstimate, style: Style): string {
       `Dry run: ${plural(estimate.documents, 'document')} and ${plural(estimate.tests, 'test')} are in order. No call was made.`,
     ],
     table(columns, rows, style),
+    recheck ? hanging('', recheckSentence(recheck), style) : [],
     hanging(
       '',
       `${method}${estimate.cost === null ? ' For a cost, add each model to "prices" in the config.' : ''}`,
@@ -53,4 +54,8 @@ function requestLines({ endpoint, url, body }: ShownRequest, style: Style): stri
       ...hanging('  ', clip(content, SHOWN_CHARACTERS), style),
     ]),
   ];
+}
+
+function recheckSentence({ documents, repeats, calls, cost }: NonNullable<RunEstimate['recheck']>): string {
+  return `A night with suspect documents has a recheck on top: ${plural(documents, 'document')}, ${repeats} times each, in ${plural(calls, 'call')}${cost ? ` for ${formatCost(cost)}` : ''}. Most nights have none.`;
 }

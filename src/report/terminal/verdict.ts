@@ -1,19 +1,27 @@
 import { plural } from '../../base/format.js';
-import type { ColumnChange, TestResult, TestStatus, Verdict, VerdictStatus } from '../../store/verdict.js';
-import { formatMargin, percent, short, formatSigned } from '../numbers.js';
 import {
-  detectionLimit,
+  type ColumnChange,
+  failedOnAllDocuments,
+  type TestResult,
+  type TestStatus,
+  type Verdict,
+  type VerdictStatus,
+} from '../../store/verdict.js';
+import { formatMargin, formatSigned, percent, short } from '../numbers.js';
+import {
   byUrgency,
   causeSentence,
+  comparisonTitle,
+  detectionLimit,
   gateOf,
   needsAttention,
-  comparisonTitle,
   STATUS_MARKS,
   statusCounts,
   valueOf,
   verdictUsageLine,
 } from '../phrases.js';
 import { miniHistograms } from '../sparklines.js';
+import { findingsOf, qualifierOf } from '../verdict-findings.js';
 import { hanging, paragraphs, table, type TableCell } from './layout.js';
 import { safe, type Style } from './style.js';
 
@@ -40,11 +48,18 @@ export function renderVerdict(verdict: Verdict, style: Style, verbose = false): 
     verdictUsageLine(verdict),
   ];
   const cause = causeSentence(verdict);
+  const qualifier = qualifierOf(verdict);
   const lead = `${verdict.status.toUpperCase()}  `;
   return paragraphs(
     [
-      ...hanging(lead, comparisonTitle(verdict), style, paint),
+      ...hanging(
+        lead,
+        qualifier ? `${comparisonTitle(verdict)}: ${qualifier}` : comparisonTitle(verdict),
+        style,
+        paint,
+      ),
       ...hanging(' '.repeat(lead.length), facts.filter(Boolean).join('; '), style),
+      ...findingsOf(verdict).flatMap((sentence) => hanging('', sentence, style)),
       ...(cause ? hanging('', cause, style) : []),
       ...verdict.doubts.flatMap((doubt) => hanging('? ', doubt, style, colors.yellow)),
     ],
@@ -112,7 +127,7 @@ function testRow(test: TestResult, hasBaseline: boolean, style: Style): TableCel
   return [
     name,
     valueOf(test),
-    test.expected,
+    test.reason ? `${test.expected} (${test.reason})` : test.expected,
     ...(hasBaseline ? pair : [pair[1] || pair[0]!]),
     ...(test.noise ? [percent(test.noise.rate)] : []),
   ];
@@ -123,6 +138,7 @@ function columnLines(verdict: Verdict, style: Style, verbose: boolean): string[]
   if (!gate?.columns) return [];
   // Where the judge moved too, the app's own share is what the new scores show.
   const changes = (verdict.cause === 'both' && verdict.judge_check?.app_columns) || gate.columns;
+  if (needsAttention(gate) && !verbose && !failedOnAllDocuments(gate)) return [];
   if (needsAttention(gate)) return changeTable(verbose ? changes : changes.slice(0, SHOWN_COLUMNS), style);
   const clear = [
     `No column got worse beyond noise (p = ${valueOf(gate)}, must be ${gate.expected}).`,

@@ -1,11 +1,20 @@
 import type * as z from 'zod';
-import { type BaselineMember, namedIds, neededIds, resolveMoving, type Standing } from '../baseline.js';
+import type { Config } from '../../config/schema.js';
+import {
+  type BaselineMember,
+  type BaselineSetting,
+  namedIds,
+  neededIds,
+  resolveMoving,
+  type Standing,
+  startOf,
+} from '../baseline.js';
 import { regularRuns, runMetaSchema } from '../run-meta.js';
 import { listRuns, oldestFirst } from '../runs.js';
 import { parseStored, type Store } from '../store.js';
 import { listVerdicts, outlineSchema, passedRuns } from '../verdicts.js';
 import type { Bucket } from './client.js';
-import { withObjectName, CATALOG, inParallel, type Inventory } from './inventory.js';
+import { CATALOG, inParallel, type Inventory, withObjectName } from './inventory.js';
 import { CONCURRENCY } from './limits.js';
 
 /**
@@ -16,8 +25,13 @@ export async function forNextRun(
   store: Store,
   bucket: Bucket,
   inventory: Inventory,
-  members: readonly BaselineMember[],
+  setting: BaselineSetting | undefined,
+  anchor: Config['anchor'],
 ): Promise<{ runs: string[]; verdicts: string[] }> {
+  const members = setting?.members ?? [];
+  // An anchor can lie any way back.
+  const anchored =
+    typeof anchor === 'string' || (anchor === true && members.some(({ kind }) => kind !== 'run'));
   const read = async <T>(name: string, schema: z.ZodType<T>): Promise<T> => {
     const key = `${CATALOG}/${name}`;
     const text = await bucket.read(key);
@@ -46,11 +60,18 @@ export async function forNextRun(
       runs: [...runs.values()].filter((run) => run.closed_at >= horizon).sort(oldestFirst),
       passed: passedRuns([...verdicts.values()].sort((a, b) => (a.id < b.id ? -1 : 1))),
     };
-    if (unread.length === 0 || isSettled(members, standing)) break;
+    if (unread.length === 0 || (!anchored && isSettled(members, standing))) break;
   }
 
   const needed = new Set(members.flatMap((member) => neededIds(member, standing)));
   for (const { id } of regularRuns(standing.runs).slice(-1)) needed.add(id);
+  const fixed =
+    anchored &&
+    (anchor === true
+      ? startOf(setting!, standing)
+      : standing.runs.findLast(({ name, id }) => name === anchor || id.startsWith(anchor)));
+  if (fixed) needed.add(fixed.id);
+  for (const { id, recheck } of standing.runs) if (recheck && needed.has(recheck.for)) needed.add(id);
   // Without the run that superseded it, a run would count as a regular run again.
   for (const { id, supersedes } of standing.runs)
     if (supersedes?.some((other) => held.has(other) || needed.has(other))) needed.add(id);

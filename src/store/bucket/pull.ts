@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { explainFileError, InputError } from '../../base/errors.js';
 import { pendingFile, shownPath } from '../../base/files.js';
+import type { Config } from '../../config/schema.js';
 import { openTable } from '../../table/read.js';
 import { type BaselineSetting, currentBaseline, settingSchema } from '../baseline.js';
 import { withLock } from '../lock.js';
@@ -10,7 +11,6 @@ import { parseStored, readJson, type Store } from '../store.js';
 import { verdictSchema } from '../verdict.js';
 import type { Bucket } from './client.js';
 import {
-  withObjectName,
   type Copied,
   extensionOf,
   fileOf,
@@ -23,6 +23,7 @@ import {
   maxBytesOf,
   requireRuns,
   requireSame,
+  withObjectName,
 } from './inventory.js';
 import { checkSize } from './limits.js';
 import { forNextRun } from './next-run.js';
@@ -31,6 +32,7 @@ interface PullSettings {
   dryRun: boolean;
   /** Pull only what the next run needs. */
   baselineOnly: boolean;
+  anchor: Config['anchor'];
 }
 
 /** Copies from the bucket what the store lacks. */
@@ -56,7 +58,7 @@ async function copy(
   store: Store,
   bucket: Bucket,
   inventory: Inventory,
-  { dryRun, baselineOnly }: PullSettings,
+  { dryRun, baselineOnly, anchor }: PullSettings,
 ): Promise<Copied> {
   const held = new Set(
     KINDS.flatMap((kind) => store.list(kind, extensionOf(kind)).map((id) => keyOf({ kind, id }))),
@@ -70,7 +72,7 @@ async function copy(
   }
   const ids = baselineOnly
     ? {
-        ...(await forNextRun(store, bucket, inventory, (baseline ?? currentBaseline(store))?.members ?? [])),
+        ...(await forNextRun(store, bucket, inventory, baseline ?? currentBaseline(store), anchor)),
         baselines: latest === undefined ? [] : [latest],
       }
     : undefined;
