@@ -5,11 +5,14 @@ import { history } from './history.js';
 import { largeGate } from './large-gate.js';
 import { pipeline } from './pipeline.js';
 import { verdicts } from './verdicts.js';
+import { badNights, quietNights } from './whole-verdict.js';
 import { workers } from './workers.js';
 
 const BENCHMARKS: Record<string, () => Promise<void> | void> = {
   pipeline,
   gate: largeGate,
+  quiet: quietNights,
+  bad: badNights,
   verdicts,
   history,
   drift,

@@ -13,9 +13,9 @@ export class Nights {
   private constructor(
     readonly ids: string[],
     readonly columns: string[],
-    private readonly samples: Night[],
+    readonly samples: Night[],
     /** For each item, the item of its context's worst system. */
-    private readonly worst: number[],
+    readonly worst: number[],
   ) {}
 
   static async read(file: string): Promise<Nights> {
