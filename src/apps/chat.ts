@@ -4,7 +4,7 @@ import { DOCUMENT_COLUMN } from '../base/columns.js';
 import { readText } from '../base/decode.js';
 import { InputError } from '../base/errors.js';
 import { fingerprint } from '../base/fingerprint.js';
-import { defined } from '../base/objects.js';
+import { withoutUndefined } from '../base/objects.js';
 import { seededRandom } from '../base/random.js';
 import { suggest } from '../base/suggest.js';
 import { BUILTIN_MODELS, type BuiltinModel, summarize } from '../builtin/summarize.js';
@@ -98,7 +98,7 @@ function chatApp(name: string, settings: ChatSettings, project: Project): App {
           problem: `the prompt has no ${PLACEHOLDER}`,
           remedy: ADD_PLACEHOLDER,
         });
-      const changes = defined({ ...choice, prompt: template && withUnixLines(template.text) });
+      const changes = withoutUndefined({ ...choice, prompt: template && withUnixLines(template.text) });
       return chatApp(variant, { ...settings, ...changes }, project);
     },
   };

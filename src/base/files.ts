@@ -54,7 +54,7 @@ function sync(file: string, flags: string): void {
 }
 
 /** Does `work` on a file, and turns a file system error into a message that names it. */
-export function onFile<T>(file: string, work: () => T): T {
+export function withFileErrors<T>(file: string, work: () => T): T {
   try {
     return work();
   } catch (error) {

@@ -14,6 +14,6 @@ export function formatInteger(count: number): string {
 }
 
 /** "2026-12-20 01:38", in UTC. */
-export function minute(time: string): string {
+export function formatMinute(time: string): string {
   return time.slice(0, 16).replace('T', ' ');
 }

@@ -5,7 +5,7 @@ import { flagQuery } from '../query/flag-query.js';
 import { type Frame, matchRows, requireRowId } from '../query/frame.js';
 import { type Query, runQuery } from '../query/query.js';
 import { isNull, pick, type Values } from '../query/values.js';
-import { finding, standsOut } from '../report/findings.js';
+import { finding, isSignificant } from '../report/findings.js';
 import type { ColumnComparison, RunComparison } from '../report/views.js';
 import { isCategorical } from '../stats/categorical.js';
 import { contingency } from '../stats/contingency.js';
@@ -75,7 +75,7 @@ export async function compareRuns(options: CompareOptions = {}): Promise<RunComp
     });
   // Latency and tokens move for all sorts of reasons, so scores come first.
   const rank = (column: ColumnComparison): number =>
-    standsOut(column) ? (column.greater_is_better === null ? 1 : 2) : 0;
+    isSignificant(column) ? (column.greater_is_better === null ? 1 : 2) : 0;
   columns.sort((a, b) => rank(b) - rank(a) || Math.abs(b.effect) - Math.abs(a.effect));
   const lacking = names.filter((name) => !theirs.has(name));
   return {
@@ -83,7 +83,7 @@ export async function compareRuns(options: CompareOptions = {}): Promise<RunComp
     baseline: other.name,
     rows: { experiment: ourRows.length, baseline: theirRows.length, paired },
     columns,
-    findings: columns.filter(standsOut).map(finding),
+    findings: columns.filter(isSignificant).map(finding),
     notes: [
       ...(await comparabilityNotes({ run, frame: ours }, [{ run: other, frame: theirs }])),
       ...(skipped.length > 0

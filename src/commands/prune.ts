@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import type * as z from 'zod';
 import { InputError } from '../base/errors.js';
-import { onFile } from '../base/files.js';
+import { withFileErrors } from '../base/files.js';
 import type { PrunedItem, PruneResult } from '../report/terminal/prune.js';
 import { runsInUse } from '../store/in-use.js';
 import { type JournalListing, listJournals, removeJournal } from '../store/journal.js';
@@ -162,7 +162,7 @@ function removeStaleIndexEntries(store: Store): void {
 }
 
 function removeFile(file: string): void {
-  onFile(file, () => fs.rmSync(file, { force: true }));
+  withFileErrors(file, () => fs.rmSync(file, { force: true }));
 }
 
 function sizeOf(file: string): number {

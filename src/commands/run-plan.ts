@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { InputError } from '../base/errors.js';
-import { defined } from '../base/objects.js';
+import { withoutUndefined } from '../base/objects.js';
 import { suggest } from '../base/suggest.js';
 import { parseShard } from '../documents/shard.js';
 import { wantsReport } from '../publish/report-formats.js';
@@ -59,7 +59,7 @@ export async function planRun(given: RunOptions): Promise<PlannedRun> {
   const resumed = given.resume
     ? findJournal(workspace, typeof given.resume === 'string' ? given.resume : given.name, given.app, part)
     : undefined;
-  const options = { ...(resumed ? resumedOptions(resumed) : { test: !part }), ...defined(given) };
+  const options = { ...(resumed ? resumedOptions(resumed) : { test: !part }), ...withoutUndefined(given) };
   const catalog = await workspace.catalog(options.baselines);
   let job: Job;
   if (resumed) {

@@ -1,6 +1,6 @@
 import { formatInteger, plural } from '../base/format.js';
-import { type Published, type PublishedVerdict, publishing, type RunContext } from '../publish/publish.js';
-import type { Stop } from '../report/outcome.js';
+import { type Published, type PublishedVerdict, runAndPublish, type RunContext } from '../publish/publish.js';
+import type { NoVerdict } from '../report/outcome.js';
 import { type Calling, callingOf } from '../run/engines/engine.js';
 import type { RunJournal } from '../run/journal.js';
 import { runJob } from '../run/life-cycle.js';
@@ -30,20 +30,20 @@ export interface RunResult extends Published {
 /** The main job: summarize, judge, store, test, report. Bad input is refused before the first call. */
 export async function run(given: RunOptions = {}): Promise<RunResult> {
   checkOptions(runOptions, given);
-  const [result, published] = await publishing(given, async (context) => {
+  const [result, published] = await runAndPublish(given, async (context) => {
     const result = await carryOut(await planRun(given), context);
     return { result, outcome: result.verdict ?? untested(result) };
   });
   return { ...result, ...published, ...(result.verdict && { verdict: { ...result.verdict, ...published } }) };
 }
 
-function untested({ run: stored, status }: RunResult): Stop | undefined {
+function untested({ run: stored, status }: RunResult): NoVerdict | undefined {
   if (status === 'stored') return undefined;
   const problem = `${formatInteger(unscoredRows(stored)!)} of ${plural(stored.rows, 'row')} are unscored`;
   return {
     status: 'stopped',
     problem,
-    gist: problem,
+    safeSummary: problem,
     remedy: 'Look at the status_reason column of the run.',
   };
 }
@@ -64,7 +64,7 @@ async function carryOut(planned: PlannedRun, context: RunContext): Promise<RunRe
       app: options.summaries === undefined ? undefined : catalog.find(options.summaries).stored?.app,
     }),
     opened({ header, journal }) {
-      context.underWay = { name: header.name, app: header.app?.name };
+      context.currentRun = { name: header.name, app: header.app?.name };
       return options.failFast ? watchForRegression(workspace, prepared!, job, journal) : undefined;
     },
     async stored(run, journal) {

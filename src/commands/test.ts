@@ -1,6 +1,6 @@
 import type * as z from 'zod';
 import { InputError } from '../base/errors.js';
-import { type PublishedVerdict, publishing } from '../publish/publish.js';
+import { type PublishedVerdict, runAndPublish } from '../publish/publish.js';
 import { callingOf } from '../run/engines/engine.js';
 import type { Verdict } from '../store/verdict.js';
 import { verdictOn } from '../store/verdicts.js';
@@ -23,7 +23,7 @@ export type TestOptions = z.infer<typeof schema>;
 /** Evaluates the suite on a stored run or a file. It calls no model, unless `judgeCheck` asks for that. */
 export async function testRun(options: TestOptions = {}): Promise<PublishedVerdict> {
   checkOptions(schema, options);
-  const [verdict, published] = await publishing(options, async (context) => {
+  const [verdict, published] = await runAndPublish(options, async (context) => {
     context.workspace = new Workspace(options);
     const result = await evaluate(context.workspace, options);
     return { result, outcome: result };

@@ -1,6 +1,6 @@
 import type * as z from 'zod';
 import { InputError } from '../base/errors.js';
-import { defined } from '../base/objects.js';
+import { withoutUndefined } from '../base/objects.js';
 import { retryableRows } from '../run/assemble.js';
 import { callingOf } from '../run/engines/engine.js';
 import { type Job, planJob } from '../run/job.js';
@@ -60,7 +60,7 @@ export async function runTournament(options: TournamentOptions = {}): Promise<To
   if (options.resume && !earlier)
     throw new InputError({ problem: 'there is no tournament to resume', remedy: 'Leave --resume out.' });
   const { apps, prompts, models, limit, objective, minimize, constraints, promote } = options;
-  const given = defined({ apps, prompts, models, limit, objective, minimize, constraints, promote });
+  const given = withoutUndefined({ apps, prompts, models, limit, objective, minimize, constraints, promote });
   const settings: Settings = {
     ...workspace.project?.config.tournament,
     ...(options.resume && earlier?.settings),
@@ -107,7 +107,7 @@ export async function runTournament(options: TournamentOptions = {}): Promise<To
 
 function refuseCallingFlags({ apps, prompts, models, limit, resume, fresh }: TournamentOptions): void {
   const [flag] = Object.keys(
-    defined({
+    withoutUndefined({
       app: apps,
       prompt: prompts,
       model: models,

@@ -1,5 +1,5 @@
 import { InputError } from '../base/errors.js';
-import { minute, plural } from '../base/format.js';
+import { formatMinute, plural } from '../base/format.js';
 import type { Shape } from '../query/frame.js';
 import { type Field, isNumeric } from '../table/column.js';
 import type { TableSource } from '../table/options.js';
@@ -137,7 +137,7 @@ export function selectWindow(
   const notes = untimed > 0 ? [`Left out: ${plural(untimed, 'row')} with no time in ${column}.`] : [];
   if (span !== undefined && request.until === undefined && newest < now - span && window.to)
     notes.push(
-      `The window counts back from the newest row, of ${minute(window.to)} UTC. With --until now it would be empty.`,
+      `The window counts back from the newest row, of ${formatMinute(window.to)} UTC. With --until now it would be empty.`,
     );
   return { window, rows: rows.sort(), before: order.subarray(0, start).sort(), notes };
 }

@@ -1,5 +1,5 @@
 import { InputError, InterruptedError, messageOf, StoppedError } from '../base/errors.js';
-import type { Outcome, Stop } from '../report/outcome.js';
+import type { NoVerdict, Outcome } from '../report/outcome.js';
 import type { Verdict } from '../store/verdict.js';
 import type { SuiteOptions } from '../verdict/prepare.js';
 import type { Workspace, WorkspaceOptions } from '../workspace/workspace.js';
@@ -35,11 +35,11 @@ export type PublishSettings = PublishOptions &
 export interface RunContext {
   workspace?: Workspace;
   /** The run being made. */
-  underWay?: { name: string; app: string | undefined };
+  currentRun?: { name: string; app: string | undefined };
 }
 
 /** Runs a job and publishes its outcome, even if it throws. Report and alert code is loaded only when needed. */
-export async function publishing<T>(
+export async function runAndPublish<T>(
   settings: PublishSettings,
   job: (context: RunContext) => Promise<{ result: T; outcome: Outcome | undefined }>,
 ): Promise<[T, Published]> {
@@ -51,18 +51,18 @@ export async function publishing<T>(
   const context: RunContext = {};
 
   const publish = async (outcome: Outcome, mayAlert: boolean): Promise<Published> => {
-    const { workspace, underWay } = context;
+    const { workspace, currentRun } = context;
     const reports = (await files?.writeReports(outcome, targets, settings, workspace, warn)) ?? [];
     if (onGithub) files!.reportToGithub(outcome, settings, workspace, warn);
     const alerts =
       mayAlert && settings.alerts !== false && workspace?.project?.config.alerts?.length
-        ? await (await import('./alerts/send.js')).sendAlerts(workspace, outcome, underWay, warn)
+        ? await (await import('./alerts/send.js')).sendAlerts(workspace, outcome, currentRun, warn)
         : [];
     return { ...(reports.length > 0 && { reports }), ...(alerts.length > 0 && { alerts }) };
   };
 
   const { result, outcome } = await job(context).catch(async (error: unknown) => {
-    const published = await publish(stopOf(error), context.underWay !== undefined && !isCtrlC(error));
+    const published = await publish(stopOf(error), context.currentRun !== undefined && !isCtrlC(error));
     throw error instanceof Error ? Object.assign(error, published) : error;
   });
   return [result, outcome ? await publish(outcome, true) : {}];
@@ -73,20 +73,22 @@ function isCtrlC(error: unknown): boolean {
   return error instanceof InterruptedError && error.signal === 'SIGINT';
 }
 
-function stopOf(error: unknown): Stop {
+function stopOf(error: unknown): NoVerdict {
   const status = 'stopped';
   if (error instanceof StoppedError) {
     // What a provider said stands in brackets, and may echo a prompt.
     return {
       status,
       problem: error.problem,
-      gist: error.problem.split(' (')[0]!,
+      safeSummary: error.problem.split(' (')[0]!,
       remedy: error.remedy,
     };
   }
   const [problem = '', ...rest] = messageOf(error).split('\n');
-  if (error instanceof InterruptedError) return { status, problem, gist: problem, remedy: rest.join('\n') };
+  if (error instanceof InterruptedError)
+    return { status, problem, safeSummary: problem, remedy: rest.join('\n') };
   const remedy = "See the job's log.";
-  if (error instanceof InputError) return { status, problem: messageOf(error), gist: 'bad input', remedy };
-  return { status, problem: `unexpected error: ${problem}`, gist: 'an unexpected error', remedy };
+  if (error instanceof InputError)
+    return { status, problem: messageOf(error), safeSummary: 'bad input', remedy };
+  return { status, problem: `unexpected error: ${problem}`, safeSummary: 'an unexpected error', remedy };
 }

@@ -7,7 +7,7 @@ import { shownPath, writeAtomic } from '../base/files.js';
 import { loadSuite } from '../config/suite-file.js';
 import { renderAnnotations } from '../report/ci/github.js';
 import { renderMarkdown } from '../report/ci/markdown.js';
-import type { Outcome, Stop, TestPlaces } from '../report/outcome.js';
+import type { NoVerdict, Outcome, TestPlaces } from '../report/outcome.js';
 import type { Workspace } from '../workspace/workspace.js';
 import type { PublishSettings } from './publish.js';
 import { REPORT_FORMATS, REPORT_KINDS, type ReportKind } from './report-formats.js';
@@ -23,10 +23,10 @@ export interface ReportDelivery extends Target {
   problem?: string;
 }
 
-const UNFINISHED: Stop = {
+const UNFINISHED: NoVerdict = {
   status: 'stopped',
   problem: 'the job is still under way, or it was killed',
-  gist: 'the job has not finished',
+  safeSummary: 'the job has not finished',
   remedy: 'If a run was killed, go on with: sumdrift run --resume',
 };
 

@@ -2,7 +2,7 @@ import { formatInteger } from '../base/format.js';
 import { formatFixed, percent } from './numbers.js';
 import type { ColumnComparison } from './views.js';
 
-export function standsOut({ interval }: ColumnComparison): boolean {
+export function isSignificant({ interval }: ColumnComparison): boolean {
   return interval !== null && (interval[0] > 0 || interval[1] < 0);
 }
 

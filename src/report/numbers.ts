@@ -1,7 +1,7 @@
 import { formatInteger } from '../base/format.js';
 
 /** Three significant digits, but every digit of a whole part. */
-export function short(value: number | string | null | undefined): string {
+export function formatNumber(value: number | string | null | undefined): string {
   if (value === null || value === undefined) return '-';
   if (typeof value === 'string') return value;
   const size = Math.abs(value);
@@ -10,13 +10,13 @@ export function short(value: number | string | null | undefined): string {
 }
 
 /** As `short`, but with as many more digits as it takes not to look equal to one of `thresholds`. */
-export function apart(value: number | string | null, thresholds: readonly unknown[]): string {
-  if (typeof value !== 'number') return short(value);
+export function formatNearThreshold(value: number | string | null, thresholds: readonly unknown[]): string {
+  if (typeof value !== 'number') return formatNumber(value);
   const clashes = (shown: number): boolean =>
     thresholds.some(
       (limit) => typeof limit === 'number' && Math.sign(shown - limit) !== Math.sign(value - limit),
     );
-  if (!clashes(Number(short(value).replaceAll(',', '')))) return short(value);
+  if (!clashes(Number(formatNumber(value).replaceAll(',', '')))) return formatNumber(value);
   let digits = 4;
   while (digits < 12 && clashes(Number(value.toPrecision(digits)))) digits++;
   return String(Number(value.toPrecision(digits)));
@@ -27,7 +27,7 @@ export function formatFixed(value: number | null | undefined): string {
   if (value === null || value === undefined) return '-';
   const size = Math.abs(value);
   return size >= 1000 || (size > 0 && size < 0.005)
-    ? short(Number(value.toPrecision(size < 1 ? 1 : 12)))
+    ? formatNumber(Number(value.toPrecision(size < 1 ? 1 : 12)))
     : value.toFixed(2);
 }
 

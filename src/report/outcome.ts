@@ -6,20 +6,20 @@ import {
   type TestResult,
   type Verdict,
 } from '../store/verdict.js';
-import { formatInterval, formatSigned, percent, short } from './numbers.js';
+import { formatInterval, formatNumber, formatSigned, percent } from './numbers.js';
 import { gateOf, statusCounts, valueOf, verdictUsageLine } from './phrases.js';
 
 /** Why a job has no verdict. */
-export interface Stop {
+export interface NoVerdict {
   status: 'stopped';
   problem: string;
   /** The problem without any text from a provider or a file, which could be private. */
-  gist: string;
+  safeSummary: string;
   remedy: string;
 }
 
 /** How `run` or `test` ended. */
-export type Outcome = Verdict | Stop;
+export type Outcome = Verdict | NoVerdict;
 
 /** "2 failed, 19 passed; 400 rows; 800 calls". */
 export function summaryLine(verdict: Verdict): string {
@@ -53,8 +53,8 @@ export function changeLine(column: Pick<ColumnChange, 'name' | 'change' | 'inter
 /** A row as labelled texts, each of them the user's. */
 export function rowParts({ experiment, baseline, values }: NotableRow): [label: string, text: string][] {
   const moves = values.slice(0, 4).map((value) => {
-    const from = value.baseline === null ? '' : `${short(value.baseline)} to `;
-    return `${value.column} ${from}${short(value.experiment)}`;
+    const from = value.baseline === null ? '' : `${formatNumber(value.baseline)} to `;
+    return `${value.column} ${from}${formatNumber(value.experiment)}`;
   });
   const parts: [string, string | null | undefined][] = [
     ['values', moves.join(', ')],

@@ -2,7 +2,7 @@ import { DECLINED_COLUMN, TOTAL_COLUMN } from '../base/columns.js';
 import { formatInteger } from '../base/format.js';
 import type { RunUsage } from '../store/run-meta.js';
 import type { JudgeCheck, TestResult, TestStatus, Verdict } from '../store/verdict.js';
-import { apart, formatCost, formatFixed, formatSigned, short } from './numbers.js';
+import { formatCost, formatFixed, formatNearThreshold, formatNumber, formatSigned } from './numbers.js';
 
 /** Most in need of attention first. */
 export const STATUS_ORDER: readonly TestStatus[] = ['failed', 'errored', 'warned', 'passed', 'skipped'];
@@ -41,7 +41,7 @@ export function comparisonTitle({ experiment, baseline }: Pick<Verdict, 'experim
 }
 
 export function valueOf({ value, spec }: TestResult): string {
-  return apart(value, Object.values(spec.assertion.params));
+  return formatNearThreshold(value, Object.values(spec.assertion.params));
 }
 
 /** "800 calls, 512,000 tokens, cost 0.42"; undefined for a run that used only the builtin endpoint. */
@@ -82,14 +82,14 @@ export function gateOf({ tests }: Pick<Verdict, 'tests'>): TestResult | undefine
 /** Which way the judge went, and how far in the column that shows it best. */
 export function judgeShift({ judge_columns: [top], judge_p }: JudgeCheck): string {
   const way = top!.worse > top!.better ? 'harsher' : 'more lenient';
-  return `the judge is ${way} on the baseline's own summaries (${top!.name} ${formatSigned(top!.change)}, p = ${short(judge_p)})`;
+  return `the judge is ${way} on the baseline's own summaries (${top!.name} ${formatSigned(top!.change)}, p = ${formatNumber(judge_p)})`;
 }
 
 /** The outcome of the judge check, in a sentence or two. */
 export function causeSentence({ cause, judge_check: check }: Verdict): string | undefined {
   if (!check) return undefined;
-  const steady = `scores the baseline's summaries as before (p = ${short(check.judge_p)})`;
-  const app = `(p = ${short(check.app_p)})`;
+  const steady = `scores the baseline's summaries as before (p = ${formatNumber(check.judge_p)})`;
+  const app = `(p = ${formatNumber(check.app_p)})`;
   if (cause === 'judge')
     return `Cause: ${judgeShift(check)}. Against the new scores the app is no worse ${app}.`;
   if (cause === 'both')

@@ -3,7 +3,7 @@ import { formatInteger, plural } from '../base/format.js';
 import { DEFAULT_ALPHA } from '../config/suite-file.js';
 import { Sample } from '../stats/sample.js';
 import { failedOnAllDocuments, type GatePart, type TestResult, type Verdict } from '../store/verdict.js';
-import { formatFixed, formatSigned, percent, short } from './numbers.js';
+import { formatFixed, formatNumber, formatSigned, percent } from './numbers.js';
 import { gateOf } from './phrases.js';
 
 const SHOWN = { ids: 10, columns: 4, parts: 5 };
@@ -38,15 +38,17 @@ export function findingsOf(
     const top = changes.find(({ name }) => name !== TOTAL_COLUMN) ?? changes[0];
     if (!top) return [];
     const moved = `${quote(top.name)} is ${top.change < 0 ? 'down' : 'up'} ${formatFixed(Math.abs(top.change))}`;
-    if (kind === 'anchor') return [`A slow decline: ${moved} since ${quote(run!)} (p = ${short(p)}).`];
+    if (kind === 'anchor') return [`A slow decline: ${moved} since ${quote(run!)} (p = ${formatNumber(p)}).`];
     if (kind === 'recheck')
       return [
-        `The recheck confirms a drop (p = ${short(p)}). Summarized again, ${moved} on ${plural(ids.length, 'suspect document')}${idList(ids)}.`,
+        `The recheck confirms a drop (p = ${formatNumber(p)}). Summarized again, ${moved} on ${plural(ids.length, 'suspect document')}${idList(ids)}.`,
       ];
     const which = documentText
       ? `The segment ${quote(`${segment!.column} = ${segment!.value}`)}`
       : `A segment of ${quote(segment!.column)}`;
-    return [`${which} got worse: ${moved} on its ${plural(segment!.rows, 'document')} (p = ${short(p)}).`];
+    return [
+      `${which} got worse: ${moved} on its ${plural(segment!.rows, 'document')} (p = ${formatNumber(p)}).`,
+    ];
   };
 
   const sentences: string[] = [];

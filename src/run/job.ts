@@ -2,7 +2,7 @@ import { randomInt } from 'node:crypto';
 import { Readable } from 'node:stream';
 import type { App } from '../apps/app.js';
 import { ID_COLUMN } from '../base/columns.js';
-import { defined } from '../base/objects.js';
+import { withoutUndefined } from '../base/objects.js';
 import type { Project } from '../config/project.js';
 import type { RunConfig } from '../config/run-config.js';
 import { type Document, fromPlain } from '../documents/document.js';
@@ -70,7 +70,7 @@ export async function planJob(workspace: Workspace, spec: JobSpec): Promise<Job>
     notice: workspace.notice,
   };
   const { encoding, decimal, sheet } = spec;
-  const given = defined({ encoding, decimal, sheet });
+  const given = withoutUndefined({ encoding, decimal, sheet });
   const opened = spec.summariesFile
     ? await openSummaries(spec.summariesFile, given, project.documents, options)
     : await openDocuments({ ...project.documents, ...given }, options);

@@ -1,6 +1,6 @@
 import { InputError, InterruptedError, StoppedError } from '../base/errors.js';
 import { plural } from '../base/format.js';
-import { defined } from '../base/objects.js';
+import { withoutUndefined } from '../base/objects.js';
 import { type JournalHeader, type JournalListing, listJournals, removeJournal } from '../store/journal.js';
 import type { RunMeta } from '../store/run-meta.js';
 import { newId } from '../store/store.js';
@@ -51,7 +51,7 @@ export async function runJob(
     const calling = { ...given, batch: earlier?.header.batch || given.batch };
     engine = await connectEngine(workspace, job, calling);
     const extras = {
-      ...defined(steps.header(earlier?.header)),
+      ...withoutUndefined(steps.header(earlier?.header)),
       batch: calling.batch,
       queued: calling.queue !== undefined || undefined,
     };

@@ -1,5 +1,5 @@
 import fs from 'node:fs';
-import { onFile } from '../base/files.js';
+import { withFileErrors } from '../base/files.js';
 
 const CHUNK_BYTES = 1 << 20;
 const NEWLINE = 0x0a;
@@ -16,7 +16,9 @@ export class LineFile {
     readonly path: string,
     visit: (line: string, number: number) => void = () => {},
   ) {
-    this.#descriptor = onFile(this.path, () => fs.openSync(path, fs.constants.O_RDWR | fs.constants.O_CREAT));
+    this.#descriptor = withFileErrors(this.path, () =>
+      fs.openSync(path, fs.constants.O_RDWR | fs.constants.O_CREAT),
+    );
     const chunk = Buffer.allocUnsafe(CHUNK_BYTES);
     for (
       let position = 0, size;
@@ -47,7 +49,7 @@ export class LineFile {
    */
   append(line: string): number {
     const bytes = Buffer.from(`${line}\n`);
-    onFile(this.path, () => {
+    withFileErrors(this.path, () => {
       for (let done = 0; done < bytes.length;)
         done += fs.writeSync(this.#descriptor, bytes, done, bytes.length - done, this.#end + done);
     });
@@ -67,7 +69,7 @@ export class LineFile {
   }
 
   sync(): void {
-    onFile(this.path, () => fs.fdatasyncSync(this.#descriptor));
+    withFileErrors(this.path, () => fs.fdatasyncSync(this.#descriptor));
   }
 
   close(): void {

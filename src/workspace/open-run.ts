@@ -126,7 +126,7 @@ async function runOf(location: RunLocation, file: TableSource, context: OpenCont
   const derived = await context.workspace.derived();
   const source: TableSource & Partial<Pick<OpenRun, 'computed'>> =
     derived.length > 0
-      ? (await import('../query/descriptors/derive.js')).describedSource(file, derived, meta?.descriptors)
+      ? (await import('../query/descriptors/derive.js')).withDescriptors(file, derived, meta?.descriptors)
       : file;
   const { fields } = source;
   requireColumns({ name: location.name, fields, rowId: [] }, context.options.rowId ?? [], '--row-id');

@@ -10,7 +10,7 @@ const csv = (header: string, length: number, row: (i: number) => string) =>
   `${header}\n${Array.from({ length }, (_, i) => `${row(i)}\n`).join('')}`;
 
 /** Three columns, each of which lies wholly apart from its baseline. */
-function apart() {
+function formatNearThreshold() {
   const side = (from: number) =>
     csv('a,b,c', 50, (i) =>
       Array(3)
@@ -27,7 +27,7 @@ test.for([
   [{ threshold: 0.002, correction: 'holm' }, null],
 ] as const)("a p at its method's floor, with %j, is drift: %s", async ([settings, drifted]) => {
   const report = await detectDrift({
-    cwd: apart(),
+    cwd: formatNearThreshold(),
     run: 'new.csv',
     baseline: 'old.csv',
     settings: { method: 'anderson', ...settings },
@@ -45,7 +45,7 @@ test("a test is errored where p is at its method's floor and the threshold below
     above('anderson', 0),
   ];
   const verdict = await testRun({
-    cwd: apart(),
+    cwd: formatNearThreshold(),
     run: 'new.csv',
     baselines: ['old.csv'],
     tests: tests as never,

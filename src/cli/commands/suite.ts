@@ -1,6 +1,6 @@
 import { Argument, type Command, InvalidArgumentError, Option } from 'commander';
 import { InputError } from '../../base/errors.js';
-import { defined } from '../../base/objects.js';
+import { withoutUndefined } from '../../base/objects.js';
 import type { AddTestOptions } from '../../commands/suite-add.js';
 import type { GenerateOptions } from '../../commands/suite-generate.js';
 import type { RecalibrateOptions } from '../../commands/suite-recalibrate.js';
@@ -98,7 +98,7 @@ function addCommand(suite: Command): void {
   fileFlags(command).action(async (template: AddTestOptions['template'], flags: AddFlags) => {
     const output = new Output(command);
     const { addTest } = await import('../../commands/suite-add.js');
-    const params = defined({ percentage: flags.percentage, category: flags.category });
+    const params = withoutUndefined({ percentage: flags.percentage, category: flags.category });
     await print(
       output,
       await addTest({

@@ -4,7 +4,7 @@ import { writeAtomic } from '../../base/files.js';
 import { fingerprint } from '../../base/fingerprint.js';
 import type { Outcome } from '../../report/outcome.js';
 import { timestamp } from '../../store/store.js';
-import { listVerdicts, type VerdictOutline } from '../../store/verdicts.js';
+import { listVerdicts, type VerdictSummary } from '../../store/verdicts.js';
 import type { Workspace } from '../../workspace/workspace.js';
 import type { RunContext } from '../publish.js';
 
@@ -19,7 +19,7 @@ export interface AlertHistory {
 export async function readAlertHistory(
   workspace: Workspace,
   outcome: Outcome,
-  underWay: RunContext['underWay'],
+  currentRun: RunContext['currentRun'],
 ): Promise<AlertHistory> {
   const verdict = outcome.status === 'stopped' ? undefined : outcome;
   const earlier = (await listVerdicts(workspace.store)).filter(({ id }) => id !== verdict?.id);
@@ -29,12 +29,12 @@ export async function readAlertHistory(
       previous: earlier.findLast((other) => other.experiment_id === null)?.status,
     };
 
-  const own = new Map<string | null, VerdictOutline>();
+  const own = new Map<string | null, VerdictSummary>();
   for (const other of earlier)
     if (!other.ad_hoc || !own.has(other.experiment_id)) own.set(other.experiment_id, other);
   const { runs } = await workspace.catalog();
   const at = runs.findIndex(({ id }) => id === verdict?.experiment_id);
-  const app = underWay?.app ?? runs[at]?.app?.name;
+  const app = currentRun?.app ?? runs[at]?.app?.name;
   const night = runs.findLast((run, i) => (at < 0 || i <= at) && run.app?.name === app && own.has(run.id));
   const last = night && own.get(night.id);
 

@@ -9,7 +9,7 @@ import { timedId, timestamp } from '../../store/store.js';
 import type { Workspace } from '../../workspace/workspace.js';
 import type { RunContext } from '../publish.js';
 import { DeliveryError, requireEnv } from './channel.js';
-import { readAlertHistory, type AlertHistory } from './history.js';
+import { type AlertHistory, readAlertHistory } from './history.js';
 
 export interface AlertDelivery {
   /** Its place in the config's list, from 0. */
@@ -27,10 +27,10 @@ const LONGEST_WAIT_MS = 10_000;
 export async function sendAlerts(
   workspace: Workspace,
   outcome: Outcome,
-  underWay: RunContext['underWay'],
+  currentRun: RunContext['currentRun'],
   warn: (message: string) => void,
 ): Promise<AlertDelivery[]> {
-  const { adHocRetest, previous } = await readAlertHistory(workspace, outcome, underWay).catch(
+  const { adHocRetest, previous } = await readAlertHistory(workspace, outcome, currentRun).catch(
     (error: unknown): AlertHistory => {
       warn(
         `The previous outcome could not be read, so alerts are sent as if there were none: ${messageOf(error)}`,
@@ -45,7 +45,7 @@ export async function sendAlerts(
     change: outcome.status !== (previous ?? 'passed'),
   };
   const { id, experiment } =
-    outcome.status === 'stopped' ? { id: timedId(timestamp()), experiment: underWay!.name } : outcome;
+    outcome.status === 'stopped' ? { id: timedId(timestamp()), experiment: currentRun!.name } : outcome;
 
   const send = async (config: AlertConfig, index: number): Promise<AlertDelivery> => {
     const { type, include_text: includeText } = config;

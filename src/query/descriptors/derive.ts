@@ -113,7 +113,7 @@ export function withDerived(
  * A file with the descriptors that it can have, each computed only when it is read. So a baseline that predates a
  * descriptor has it too. `stored` gives the fingerprints of those that sumdrift put into the file.
  */
-export function describedSource(
+export function withDescriptors(
   source: TableSource,
   all: readonly DerivedColumn[],
   stored: Record<string, string> = {},

@@ -53,7 +53,7 @@ export function composeAlert(outcome: Outcome, context: AlertContext): Alert {
   });
   if (outcome.status === 'stopped') {
     const lines = [
-      `No verdict: ${includeText ? outcome.problem : outcome.gist}`,
+      `No verdict: ${includeText ? outcome.problem : outcome.safeSummary}`,
       ...outcome.remedy.split('\n'),
     ];
     return { ...base, ...words(experiment, lines), baseline: [], tests: [], columns: [] };

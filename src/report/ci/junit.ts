@@ -3,9 +3,9 @@ import type { TestResult, Verdict } from '../../store/verdict.js';
 import {
   blamedOnJudge,
   changeLine,
+  type NoVerdict,
   type Outcome,
   rowParts,
-  type Stop,
   summaryLine,
   type TestPlaces,
   valueAndThreshold,
@@ -66,7 +66,7 @@ export function renderJunit(outcome: Outcome, places: TestPlaces = new Map()): s
   ].join('\n');
 }
 
-function noVerdictCase({ problem, remedy }: Stop): Case {
+function noVerdictCase({ problem, remedy }: NoVerdict): Case {
   return { ...VERDICT_CASE, message: `No verdict: ${problem}`, details: remedy.split('\n') };
 }
 

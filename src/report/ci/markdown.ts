@@ -1,6 +1,6 @@
 import { formatInteger } from '../../base/format.js';
 import type { ColumnChange, NotableRow, TestResult, Verdict } from '../../store/verdict.js';
-import { formatFixed, formatInterval, formatSigned, percent, short } from '../numbers.js';
+import { formatFixed, formatInterval, formatNumber, formatSigned, percent } from '../numbers.js';
 import { changesOf, type Outcome, rowParts, summaryLine, topChanges } from '../outcome.js';
 import {
   byUrgency,
@@ -141,7 +141,7 @@ function columnTable(changes: readonly ColumnChange[]): string {
     formatFixed(column.experiment_mean),
     formatSigned(column.change),
     formatInterval(column.interval),
-    short(column.adjusted_p),
+    formatNumber(column.adjusted_p),
   ]);
   const header = 'column | baseline | experiment | change | 95% | p';
   return table(header, '--- | --: | --: | --: | --: | --:', rows, MAX_BYTES.columns);

@@ -1,8 +1,8 @@
-import type { Stop } from '../outcome.js';
+import type { NoVerdict } from '../outcome.js';
 import { safeLines } from '../terminal/style.js';
 
 /** Stands in for the HTML report where there is no verdict, so that an earlier one is not taken for today's. */
-export function renderStopPage({ problem, remedy }: Stop): string {
+export function renderStopPage({ problem, remedy }: NoVerdict): string {
   const text = safeLines(`${problem}\n\n${remedy}`).replaceAll('&', '&amp;').replaceAll('<', '&lt;');
   return `<!doctype html>
 <html lang="en">

@@ -1,7 +1,7 @@
 /** The words that the terminal and the page share for a drift report. */
-import { clip, formatInteger, minute, plural } from '../../base/format.js';
+import { clip, formatInteger, formatMinute, plural } from '../../base/format.js';
 import type { BySide, ColumnDrift, DriftReport, JointDrift, LeftOut } from '../../drift/result.js';
-import { apart, percent, short } from '../numbers.js';
+import { formatNearThreshold, formatNumber, percent } from '../numbers.js';
 
 export const DRIFT_WORDS = { failed: 'drift', passed: 'no drift', inconclusive: 'cannot tell' } as const;
 const CORRECTION_NAMES = {
@@ -83,12 +83,13 @@ function mmdSentence({ columns, p_value: p, threshold, drifted, reason }: JointD
   const answer =
     p === null
       ? `cannot tell: ${reason}`
-      : `${drifted ? 'drift' : 'no drift'}, p = ${apart(p, [threshold])} (drift below ${threshold})`;
+      : `${drifted ? 'drift' : 'no drift'}, p = ${formatNearThreshold(p, [threshold])} (drift below ${threshold})`;
   return `MMD over ${columns.join(', ')}: ${answer}.`;
 }
 
 export function sizeFacts({ rows, window }: DriftReport): string[] {
-  const span = window?.from && window.to ? [`${minute(window.from)} to ${minute(window.to)} UTC`] : [];
+  const span =
+    window?.from && window.to ? [`${formatMinute(window.from)} to ${formatMinute(window.to)} UTC`] : [];
   return [`${plural(rows.experiment, 'row')} against ${formatInteger(rows.baseline)}`, ...span];
 }
 
@@ -110,13 +111,17 @@ export function decidingCells(column: ColumnDrift): { method: string; score: str
     };
   if (significance && !column.drifted) {
     const { adjusted: p, alpha } = significance;
-    return { method: significance.method, score: apart(p, [alpha]), rule: `p < ${short(alpha)}` };
+    return {
+      method: significance.method,
+      score: formatNearThreshold(p, [alpha]),
+      rule: `p < ${formatNumber(alpha)}`,
+    };
   }
   const sign = gives && score !== null && { p_value: 'p <', distance: '>=', roc_auc: 'AUC >' }[gives];
   return {
     method: method ?? '-',
-    score: apart(adjusted ?? score, [threshold]),
-    rule: sign ? `${sign} ${short(threshold)}` : '-',
+    score: formatNearThreshold(adjusted ?? score, [threshold]),
+    rule: sign ? `${sign} ${formatNumber(threshold)}` : '-',
   };
 }
 
@@ -133,7 +138,7 @@ export function driftNotes({ left_out: leftOut, correction, alpha, columns, note
       ? [`The ${CORRECTION_NAMES[correction]} correction was applied to ${plural(adjusted, 'p-value')}.`]
       : []),
     ...(alpha && notPValues > 0
-      ? [`A distance or an AUC must also be significant, at p < ${short(alpha)}.`]
+      ? [`A distance or an AUC must also be significant, at p < ${formatNumber(alpha)}.`]
       : []),
     ...notes,
     ...(groups.length > 0 ? [`Left out: ${groups.join('; ')}.`] : []),
@@ -192,10 +197,10 @@ export function qualityFindings({ quality, columns, rows }: DriftReport): Qualit
     const { count, lower, upper, given } = found;
     const range =
       lower === null
-        ? `above ${short(upper)}`
+        ? `above ${formatNumber(upper)}`
         : upper === null
-          ? `below ${short(lower)}`
-          : `outside ${short(lower)} to ${short(upper)}`;
+          ? `below ${formatNumber(lower)}`
+          : `outside ${formatNumber(lower)} to ${formatNumber(upper)}`;
     return `${plural(count, 'value')} ${range}${given ? '' : ' (baseline)'}`;
   });
   return findings;

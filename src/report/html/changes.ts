@@ -1,6 +1,6 @@
 import { formatInteger } from '../../base/format.js';
 import type { ColumnChange, JudgeCheck, TestResult, Verdict } from '../../store/verdict.js';
-import { formatFixed, formatInterval, percent, short, formatSigned } from '../numbers.js';
+import { formatFixed, formatInterval, formatNumber, formatSigned, percent } from '../numbers.js';
 import { detectionLimit, gateOf, needsAttention, valueOf } from '../phrases.js';
 import { distributionFigure, distributionLegend } from './distribution.js';
 import { type Content, type Html, html } from './markup.js';
@@ -39,7 +39,7 @@ export function changesSection(verdict: Verdict): Section | undefined {
     body: html`${shares ?? changeTable(columns, scale)}
       <p class="caption">
         Bars are 95% intervals, drawn as a share of the baseline's mean. A filled mark is beyond noise: its p,
-        adjusted for the number of columns, is at most ${short(scale.alpha)}.
+        adjusted for the number of columns, is at most ${formatNumber(scale.alpha)}.
       </p>`,
   };
 }
@@ -142,7 +142,7 @@ function changeTable(columns: readonly ColumnChange[], scale: Scale, [down, up] 
             <td data-label="worse / better">
               ${formatInteger(column.worse)} / ${formatInteger(column.better)}
             </td>
-            <td data-label="p">${short(column.adjusted_p)}</td>
+            <td data-label="p">${formatNumber(column.adjusted_p)}</td>
           </tr>`,
       )}
     </tbody>

@@ -1,4 +1,4 @@
-import { formatInteger, minute } from '../../base/format.js';
+import { formatInteger, formatMinute } from '../../base/format.js';
 import type { RunList } from '../../run/list-runs.js';
 import type { History } from '../../workspace/history.js';
 import { historySection } from './history.js';
@@ -25,7 +25,7 @@ export function runsSection(
         <td>${run.verdict ? badge(run.verdict) : badge('skipped', 'not tested')}</td>
         <td>${run.app && name(run.app.name)}</td>
         <td>${formatInteger(run.rows)}</td>
-        <td>${minute(run.closed_at)}</td>
+        <td>${formatMinute(run.closed_at)}</td>
       </tr>`,
   );
   return {

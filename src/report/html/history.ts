@@ -1,4 +1,4 @@
-import { formatInteger, minute, plural } from '../../base/format.js';
+import { formatInteger, formatMinute, plural } from '../../base/format.js';
 import type { History, Night } from '../../workspace/history.js';
 import { formatFixed } from '../numbers.js';
 import { needsAttention, STATUS_ORDER } from '../phrases.js';
@@ -39,7 +39,7 @@ export function historySection(history: History | undefined): Section | undefine
   return {
     id: 'history',
     title: 'History',
-    intro: `${extent}, from ${minute(nights[0]!.closed_at)} to ${minute(nights.at(-1)!.closed_at)} UTC.`,
+    intro: `${extent}, from ${formatMinute(nights[0]!.closed_at)} to ${formatMinute(nights.at(-1)!.closed_at)} UTC.`,
     body: html`${
         metrics.length > 0 &&
         html`<div class="figures trends">${metrics.map((metric) => trend(metric, nights))}</div>

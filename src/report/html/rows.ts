@@ -1,5 +1,5 @@
 import type { NotableRow } from '../../store/verdict.js';
-import { short } from '../numbers.js';
+import { formatNumber } from '../numbers.js';
 import { type Html, html } from './markup.js';
 import { disclosure, name } from './parts.js';
 
@@ -24,8 +24,8 @@ export function rowList(rows: readonly NotableRow[]): Html {
 
 function rowSummary({ values: [first], baseline }: NotableRow): Html | undefined {
   if (!first) return undefined;
-  return html`${name(first.column)} ${baseline && html`<bdi>${short(first.baseline)}</bdi> → `}<bdi
-      >${short(first.experiment)}</bdi
+  return html`${name(first.column)} ${baseline && html`<bdi>${formatNumber(first.baseline)}</bdi> → `}<bdi
+      >${formatNumber(first.experiment)}</bdi
     >`;
 }
 
@@ -36,7 +36,9 @@ function side(row: NotableRow, role: 'baseline' | 'experiment'): Html | undefine
     const reason = value[`${role}_reason`];
     return html`<div>
       <dt>${name(value.column)}</dt>
-      <dd class="${typeof value[role] === 'string' ? 'text' : 'score'}" dir="auto">${short(value[role])}</dd>
+      <dd class="${typeof value[role] === 'string' ? 'text' : 'score'}" dir="auto">
+        ${formatNumber(value[role])}
+      </dd>
       ${reason && html`<dd class="reason" dir="auto">${reason}</dd>`}
     </div>`;
   });

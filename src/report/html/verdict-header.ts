@@ -1,4 +1,4 @@
-import { formatInteger, minute, plural } from '../../base/format.js';
+import { formatInteger, formatMinute, plural } from '../../base/format.js';
 import type { Verdict } from '../../store/verdict.js';
 import { causeSentence, gateOf, statusCounts, verdictUsageLine } from '../phrases.js';
 import { findingsOf, qualifierOf } from '../verdict-findings.js';
@@ -13,7 +13,7 @@ export function verdictHeader(verdict: Verdict): Html {
     statusCounts(verdict.tests),
     `${plural(rows.total, 'row')}${rows.unscored > 0 ? `, ${formatInteger(rows.unscored)} unscored` : ''}`,
     verdictUsageLine(verdict),
-    `${minute(verdict.created_at)} UTC`,
+    `${formatMinute(verdict.created_at)} UTC`,
   ];
   const notes = [
     ...(verdict.became_baseline ? [`${verdict.experiment} is now the baseline.`] : []),

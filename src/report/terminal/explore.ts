@@ -1,8 +1,8 @@
-import { clip, formatInteger, minute, plural } from '../../base/format.js';
+import { clip, formatInteger, formatMinute, plural } from '../../base/format.js';
 import type { RunMeta } from '../../store/run-meta.js';
 import type { Cell } from '../../table/column.js';
-import { standsOut } from '../findings.js';
-import { formatFixed, formatSigned, percent, short } from '../numbers.js';
+import { isSignificant } from '../findings.js';
+import { formatFixed, formatNumber, formatSigned, percent } from '../numbers.js';
 import { usageLine } from '../phrases.js';
 import { miniHistograms } from '../sparklines.js';
 import type { ColumnProfile, RowDetail, RowList, RunComparison, RunProfile } from '../views.js';
@@ -22,8 +22,8 @@ export function renderProfile({ name, rows, metadata, columns }: RunProfile, sty
   const measured = (title: string, list: ColumnProfile[]): string[] => {
     const cells = list.map((column) => [
       column.name,
-      ...(['mean', 'std'] as const).map((key) => short(column.statistics![key])),
-      `${short(column.statistics!.min)}..${short(column.statistics!.max)}`,
+      ...(['mean', 'std'] as const).map((key) => formatNumber(column.statistics![key])),
+      `${formatNumber(column.statistics!.min)}..${formatNumber(column.statistics!.max)}`,
       spark(column),
     ]);
     return list.length > 0
@@ -62,7 +62,10 @@ function metadataFacts(meta: RunMeta): [string, string | undefined][] {
     user &&
     `${user.model} on ${user.endpoint}${user.reported_models.some((name) => name !== user.model) ? `, reported as ${user.reported_models.join(', ')}` : ''}`;
   return [
-    ['id', `${meta.id}, closed ${minute(meta.closed_at)} UTC${meta.origin === 'import' ? ', imported' : ''}`],
+    [
+      'id',
+      `${meta.id}, closed ${formatMinute(meta.closed_at)} UTC${meta.origin === 'import' ? ', imported' : ''}`,
+    ],
     ['cut short', meta.cut_short && `by --fail-fast, of ${plural(meta.cut_short.documents, 'document')}`],
     ['app', meta.app && `${meta.app.name}: ${model(meta.app)}`],
     ['prompt', meta.app && clip(meta.app.prompt.replace(/\s+/g, ' '), 200)],
@@ -90,7 +93,7 @@ export function renderComparison(
   const cells = moved.map((column) => {
     const show = column.level === undefined ? formatFixed : percent;
     const good = column.greater_is_better === column.change > 0;
-    const paint = !standsOut(column)
+    const paint = !isSignificant(column)
       ? style.colors.dim
       : column.greater_is_better === null
         ? style.colors.bold
@@ -104,7 +107,7 @@ export function renderComparison(
       column.level === undefined ? column.name : `${column.name} = ${column.level}`,
       show(column.baseline_mean),
       show(column.experiment_mean),
-      { text: `${formatSigned(column.change)}${standsOut(column) ? '*' : ' '}`, paint },
+      { text: `${formatSigned(column.change)}${isSignificant(column) ? '*' : ' '}`, paint },
       shapes,
     ];
   });
@@ -143,7 +146,7 @@ function mergeBins(counts: readonly number[]): readonly number[] {
 }
 
 function formatCell(cell: Cell | undefined): string {
-  if (typeof cell === 'number') return Number.isInteger(cell) ? String(cell) : short(cell);
+  if (typeof cell === 'number') return Number.isInteger(cell) ? String(cell) : formatNumber(cell);
   return cell === null || cell === undefined
     ? '-'
     : Array.isArray(cell)

@@ -1,4 +1,4 @@
-import { formatInteger, minute, plural } from '../../base/format.js';
+import { formatInteger, formatMinute, plural } from '../../base/format.js';
 import type { TestStatus, VerdictStatus } from '../../store/verdict.js';
 import type { History, Night } from '../../workspace/history.js';
 import { formatFixed } from '../numbers.js';
@@ -41,7 +41,7 @@ export function renderHistory(history: History, style: Style, verbose = false): 
   return paragraphs(
     hanging(
       '',
-      `${count}, from ${first.name} (${minute(first.closed_at)}) to ${last.name} (${minute(last.closed_at)} UTC)`,
+      `${count}, from ${first.name} (${formatMinute(first.closed_at)}) to ${last.name} (${formatMinute(last.closed_at)} UTC)`,
       style,
     ),
     [

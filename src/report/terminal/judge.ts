@@ -1,6 +1,6 @@
 import { clip, formatInteger } from '../../base/format.js';
 import { type Agreement, MEASURES } from '../../stats/agreement.js';
-import { formatFixed, formatSigned, percent, short } from '../numbers.js';
+import { formatFixed, formatNumber, formatSigned, percent } from '../numbers.js';
 import { judgeShift } from '../phrases.js';
 import type { AuditResult, JudgeCheckResult } from '../views.js';
 import { hanging, paragraphs, rightAligned, table } from './layout.js';
@@ -11,7 +11,7 @@ export function renderJudgeCheck(result: JudgeCheckResult, style: Style): string
   const { judge_moved: moved, rejudged, baseline } = result;
   const finding = moved
     ? judgeShift(result)
-    : `the judge scores the summaries of ${baseline.join(', ')} as before (p = ${short(result.judge_p)})`;
+    : `the judge scores the summaries of ${baseline.join(', ')} as before (p = ${formatNumber(result.judge_p)})`;
   return paragraphs(
     hanging(
       moved ? 'MOVED  ' : 'STEADY  ',
@@ -67,7 +67,7 @@ export function renderAudit(
       : [],
   );
   const worst = disagreements.flatMap(({ id, metric, judge, people, summary, reason }) => [
-    ...hanging('- ', `${id}, ${metric}: judge ${short(judge)}, people ${short(people)}`, style),
+    ...hanging('- ', `${id}, ${metric}: judge ${formatNumber(judge)}, people ${formatNumber(people)}`, style),
     ...(summary ? hanging('  summary: ', clip(summary, 200), style, style.colors.dim) : []),
     ...(reason ? hanging('  judge:   ', clip(reason, 200), style, style.colors.dim) : []),
   ]);

@@ -1,6 +1,6 @@
 import { formatInteger, plural } from '../../base/format.js';
 import { MAX_BASELINES, MAX_DOCUMENTS } from '../../suite/gate/power.js';
-import { formatFixed, percent, short } from '../numbers.js';
+import { formatFixed, formatNumber, percent } from '../numbers.js';
 import type { PowerResult } from '../views.js';
 import { hanging, paragraphs, table } from './layout.js';
 import type { Style } from './style.js';
@@ -20,7 +20,7 @@ export function renderPower(result: PowerResult, style: Style): string {
     say(
       smallest === null
         ? `${design}, the gate can catch no drop.`
-        : `${design}, the gate catches a drop of ${short(Number(smallest.toPrecision(2)))} in ${where} ${percent(result.power)} of the time.`,
+        : `${design}, the gate catches a drop of ${formatNumber(Number(smallest.toPrecision(2)))} in ${where} ${percent(result.power)} of the time.`,
     ),
     scenario ? scenarioLines(scenario, where, result.power).flatMap(say) : [],
     table(

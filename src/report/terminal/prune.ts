@@ -1,4 +1,4 @@
-import { minute, plural } from '../../base/format.js';
+import { formatMinute, plural } from '../../base/format.js';
 import { paragraphs, table, wrap } from './layout.js';
 import type { Style } from './style.js';
 import { size } from './sync.js';
@@ -31,7 +31,7 @@ export function renderPrune(result: PruneResult, style: Style): string {
   const rows = [
     ...runs,
     ...journals.map((journal) => ({ ...journal, name: `${journal.name} (journal)` })),
-  ].map(({ name, id, time }) => [name, id.slice(0, 6), minute(time)]);
+  ].map(({ name, id, time }) => [name, id.slice(0, 6), formatMinute(time)]);
   const what = `${plural(runs.length, 'run')}, ${plural(verdicts.length, 'verdict')} and ${plural(journals.length, 'journal')}`;
   const summary =
     rows.length + verdicts.length > 0 ? `${verb} ${what} (${size(result.bytes)}).` : 'Nothing to remove.';

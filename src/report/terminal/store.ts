@@ -1,5 +1,5 @@
 import { TOTAL_COLUMN } from '../../base/columns.js';
-import { formatInteger, minute, plural } from '../../base/format.js';
+import { formatInteger, formatMinute, plural } from '../../base/format.js';
 import type { RunList } from '../../run/list-runs.js';
 import { type RunMeta, unscoredRows } from '../../store/run-meta.js';
 import { formatFixed } from '../numbers.js';
@@ -21,7 +21,7 @@ export function renderRuns({ runs, total, unfinished }: RunList, style: Style): 
   const rows = runs.map((run) => [
     `${run.baseline ? '*' : ' '} ${run.name}`,
     run.id.slice(0, 6),
-    minute(run.closed_at),
+    formatMinute(run.closed_at),
     formatInteger(run.rows),
     formatFixed(run.means[TOTAL_COLUMN]),
     run.verdict ? { text: run.verdict, paint: paintStatus(run.verdict, style) } : '-',
@@ -48,7 +48,7 @@ export function renderBaseline({ baseline, rule, history }: BaselineView, style:
     hanging('Baseline: ', `${rule.join(', ')}${now}`, style, style.colors.bold),
     table(
       columns,
-      history.map((setting) => [minute(setting.set_at), setting.rule.join(', '), setting.reason]),
+      history.map((setting) => [formatMinute(setting.set_at), setting.rule.join(', '), setting.reason]),
       style,
     ),
   );

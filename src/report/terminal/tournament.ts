@@ -1,5 +1,5 @@
 import type { Bout, Contender, TournamentResult } from '../../tournament/result.js';
-import { formatCost, formatFixed, formatInterval, formatSigned, short } from '../numbers.js';
+import { formatCost, formatFixed, formatInterval, formatNumber, formatSigned } from '../numbers.js';
 import { hanging, paragraphs, rightAligned, table } from './layout.js';
 import type { Style } from './style.js';
 import { closingLines } from './verdict.js';
@@ -16,7 +16,7 @@ export function renderTournament(result: TournamentResult, style: Style): string
     name,
     formatFixed(score),
     formatCost(cost),
-    latency === null ? '-' : `${short(latency)} ms`,
+    latency === null ? '-' : `${formatNumber(latency)} ms`,
     name === winner
       ? { text: 'winner', paint: green }
       : name === second
@@ -48,7 +48,7 @@ function describeComparison(bout: Bout, contenders: readonly Contender[]): strin
   const { challenger, holder, outcome } = bout;
   if (outcome === 'excluded') {
     const broken = contenders.find(({ name }) => name === challenger)!.excluded_by;
-    return `${challenger} is excluded: it breaks ${broken.map(({ constraint, value }) => `${constraint} (${value === null ? 'no value' : `it is ${short(value)}`})`).join(' and ')}`;
+    return `${challenger} is excluded: it breaks ${broken.map(({ constraint, value }) => `${constraint} (${value === null ? 'no value' : `it is ${formatNumber(value)}`})`).join(' and ')}`;
   }
   if (holder === null) return `${challenger} holds the hill`;
   const gap =

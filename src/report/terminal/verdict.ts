@@ -7,7 +7,7 @@ import {
   type Verdict,
   type VerdictStatus,
 } from '../../store/verdict.js';
-import { formatMargin, formatSigned, percent, short } from '../numbers.js';
+import { formatMargin, formatNumber, formatSigned, percent } from '../numbers.js';
 import {
   byUrgency,
   causeSentence,
@@ -161,7 +161,7 @@ export function changeTable(changes: readonly ColumnChange[], style: Style): str
     formatMargin(column.interval),
     String(column.worse),
     String(column.better),
-    short(column.adjusted_p),
+    formatNumber(column.adjusted_p),
   ]);
   return table(columns, rows, style);
 }

@@ -4,7 +4,7 @@ import { shownPath } from '../../base/files.js';
 import { type BaselineSetting, namedIds } from '../baseline.js';
 import type { RunMeta } from '../run-meta.js';
 import { checkFormat, MARKER, markerSchema, parseStored, type Store, unlessRemoved } from '../store.js';
-import type { VerdictOutline } from '../verdicts.js';
+import type { VerdictSummary } from '../verdicts.js';
 import type { Bucket, ListedObject } from './client.js';
 import { digestOf } from './digest.js';
 import { CONCURRENCY, MAX_JSON_BYTES, MAX_RUN_BYTES } from './limits.js';
@@ -35,7 +35,7 @@ export const isId = (text: string): boolean => /^[\w-]{1,100}$/.test(text);
 export const CATALOG = 'catalog';
 export const runEntry = ({ closed_at, id }: RunMeta): string =>
   `runs/${closed_at.replace(/\W/g, '')}.${id}.json`;
-export const verdictEntry = ({ experiment_id, id }: VerdictOutline): string =>
+export const verdictEntry = ({ experiment_id, id }: VerdictSummary): string =>
   `verdicts/${experiment_id}.${id}.json`;
 
 export interface Inventory extends Record<Kind, Map<string, ListedObject>> {

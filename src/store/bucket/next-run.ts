@@ -12,7 +12,7 @@ import {
 import { regularRuns, runMetaSchema } from '../run-meta.js';
 import { listRuns, oldestFirst } from '../runs.js';
 import { parseStored, type Store } from '../store.js';
-import { listVerdicts, outlineSchema, passedRuns } from '../verdicts.js';
+import { listVerdicts, passedRuns, verdictSummarySchema } from '../verdicts.js';
 import type { Bucket } from './client.js';
 import { CATALOG, inParallel, type Inventory, withObjectName } from './inventory.js';
 import { CONCURRENCY } from './limits.js';
@@ -54,7 +54,9 @@ export async function forNextRun(
     const lacking = verdictEntries.filter(
       ({ namePrefix, id }) => byVerdicts && runs.has(namePrefix) && !verdicts.has(id),
     );
-    await inParallel(lacking, async ({ id, name }) => verdicts.set(id, await read(name, outlineSchema)));
+    await inParallel(lacking, async ({ id, name }) =>
+      verdicts.set(id, await read(name, verdictSummarySchema)),
+    );
     const horizon = unread.length > 0 ? batch[0]!.closed_at : '';
     standing = {
       runs: [...runs.values()].filter((run) => run.closed_at >= horizon).sort(oldestFirst),

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import * as z from 'zod';
-import { onFile, writeAtomic } from '../../../base/files.js';
+import { withFileErrors, writeAtomic } from '../../../base/files.js';
 import { OUTPUT_FORMATS } from '../../../config/endpoint.js';
 import { readJson } from '../../../store/store.js';
 
@@ -30,7 +30,7 @@ export class BatchRecords {
 
   constructor(journalFolder: string) {
     this.#folder = path.join(journalFolder, 'batches');
-    onFile(this.#folder, () => fs.mkdirSync(this.#folder, { recursive: true }));
+    withFileErrors(this.#folder, () => fs.mkdirSync(this.#folder, { recursive: true }));
   }
 
   list(): BatchRecord[] {
@@ -64,7 +64,7 @@ export class InputFile {
   }
 
   append(line: Buffer): void {
-    onFile(this.path, () => fs.appendFileSync(this.path, line));
+    withFileErrors(this.path, () => fs.appendFileSync(this.path, line));
     this.bytes += line.length;
   }
 
