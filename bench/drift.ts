@@ -1,6 +1,15 @@
 import path from 'node:path';
 import { DuckDBInstance } from '@duckdb/node-api';
-import { measure, median, scratch, show, startTable, SUMDRIFT, target } from './support/measure.js';
+import {
+  measure,
+  median,
+  OTHER_BUILD,
+  ratioTarget,
+  scratch,
+  show,
+  startTable,
+  SUMDRIFT,
+} from './support/measure.js';
 
 /** An id and 11 columns: 6 continuous, 3 scores and 2 categories. `shift` moves two of them. */
 function driftTable(rows: number, shift: number): string {
@@ -16,10 +25,6 @@ function driftTable(rows: number, shift: number): string {
   return `SELECT ${columns.join(', ')} FROM range(${rows}) t(i)`;
 }
 
-/** The bin of another build, such as the last release. With it, the million rows have a target. */
-const OTHER_BUILD = process.env.SUMDRIFT_OTHER_BUILD;
-const MAX_RATIO = 2;
-
 export async function drift(): Promise<void> {
   const database = await (await DuckDBInstance.create()).connect();
   const row = startTable('`drift` on 11 columns', 'sumdrift', 'other build', 'target');
@@ -31,13 +36,12 @@ export async function drift(): Promise<void> {
       const args = ['drift', `new.${format}`, '--baseline', `old.${format}`];
       const time = (bin: string[]) => median(rows > 400 ? 3 : 7, () => measure([...bin, ...args], folder));
       const measured = await time(SUMDRIFT);
-      const other = OTHER_BUILD ? await time([process.execPath, path.resolve(OTHER_BUILD)]) : undefined;
-      const ratio = other && rows > 400 ? measured.seconds / other.seconds : undefined;
+      const other = OTHER_BUILD && (await time(OTHER_BUILD));
       row(
         `${rows.toLocaleString('en')} rows a side, ${format === 'csv' ? 'CSV' : 'Parquet'}`,
         show(measured),
         show(other),
-        ratio ? target(`${ratio.toFixed(2)} × of at most ${MAX_RATIO} ×`, ratio <= MAX_RATIO) : '',
+        rows > 400 ? ratioTarget(measured, other, 2) : '',
       );
     }
   }

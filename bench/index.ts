@@ -1,6 +1,7 @@
 // `npm run bench` runs every benchmark, and `npm run bench -- NAME...` some of them.
 import os from 'node:os';
 import { drift } from './drift.js';
+import { endToEnd } from './end-to-end.js';
 import { history } from './history.js';
 import { largeGate } from './large-gate.js';
 import { pipeline } from './pipeline.js';
@@ -13,6 +14,7 @@ const BENCHMARKS: Record<string, () => Promise<void> | void> = {
   gate: largeGate,
   quiet: quietNights,
   bad: badNights,
+  'end-to-end': endToEnd,
   verdicts,
   history,
   drift,

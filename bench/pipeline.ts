@@ -1,61 +1,60 @@
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
-import { measure, type Measured, median, show, startTable, SUMDRIFT, target } from './support/measure.js';
-import { CONCURRENCY, project, startEndpoint } from './support/workload.js';
+import {
+  measure,
+  type Measured,
+  median,
+  OTHER_BUILD,
+  ratioTarget,
+  show,
+  startTable,
+  SUMDRIFT,
+  target,
+} from './support/measure.js';
+import { project, startEndpoint } from './support/workload.js';
 
 /** Whole runs against a server on loopback, each with the 21 shipped tests against a baseline. */
 export async function pipeline(): Promise<void> {
-  const row = startTable('work', 'limit', 'sumdrift', 'promptfoo', 'target');
-
-  const slow = await nightly(400, 200, 3);
-  const limit = (800 * 0.2) / CONCURRENCY;
+  const row = startTable('work', 'sumdrift', 'other build', 'promptfoo', 'target');
+  const times: Measured[] = [];
+  for (const [count, latencyMs, most] of [
+    [400, 200, 1.1],
+    [4000, 0, 1.5],
+  ] as const) {
+    const ours = await nightly(SUMDRIFT, count, latencyMs, 3);
+    const other = OTHER_BUILD && (await nightly(OTHER_BUILD, count, latencyMs, 3));
+    const work = `${count.toLocaleString('en')} documents, ${latencyMs} ms a call`;
+    row(work, show(ours), show(other), show(promptfoo(count, latencyMs)), ratioTarget(ours, other, most));
+    times.push(ours);
+  }
+  const large = await nightly(SUMDRIFT, 40_000, 0, 1);
+  const flat = large.seconds <= 11 * times[1]!.seconds && large.megabytes <= 2 * times[1]!.megabytes;
   row(
-    '400 documents, 200 ms a call',
-    `${limit.toFixed(1)} s`,
-    show(slow),
-    show(promptfoo(400, 200)),
-    target('1.3x the limit', slow.seconds <= 1.3 * limit),
-  );
-
-  const fast = await nightly(4000, 0, 3);
-  const peer = promptfoo(4000, 0);
-  const faster = peer ? `${target('5x faster', fast.seconds * 5 <= peer.seconds)}; ` : '';
-  row(
-    '4,000 documents, no latency',
-    '',
-    show(fast),
-    show(peer),
-    faster + target('300 MB', fast.megabytes < 300),
-  );
-
-  const large = await nightly(40_000, 0, 1);
-  row(
-    '40,000 documents, no latency',
-    '',
+    '40,000 documents, 0 ms a call',
     show(large),
     '',
-    target(
-      '11x the time and 2x the memory of 4,000',
-      large.seconds <= 11 * fast.seconds && large.megabytes <= 2 * fast.megabytes,
-    ),
+    '',
+    target('11 × the time and 2 × the memory of 4,000', flat),
   );
 
-  const folder = project(400);
-  const builtin = await median(3, () => measure([...SUMDRIFT, 'run'], folder, {}, [0, 1]));
-  row('400 documents on `builtin`', '', show(builtin), '', target('5 s', builtin.seconds < 5));
-  const test = await median(7, () => measure([...SUMDRIFT, 'test'], folder, {}, [0, 1]));
-  row('`test` on two stored runs of 400 rows', '', show(test), '', target('0.6 s', test.seconds <= 0.6));
-  const help = await median(7, () => measure([...SUMDRIFT, '--help'], folder));
-  row('`--help`', '', show(help), '', target('0.15 s', help.seconds <= 0.15));
+  const help = (bin: string[]): Promise<Measured> => median(7, () => measure([...bin, '--help'], project(1)));
+  const [ours, other] = [await help(SUMDRIFT), OTHER_BUILD && (await help(OTHER_BUILD))];
+  row(
+    '`--help`',
+    show(ours),
+    show(other),
+    '',
+    other ? target('0.15 s more', ours.seconds <= other.seconds + 0.15) : '',
+  );
 }
 
-async function nightly(count: number, latencyMs: number, times: number): Promise<Measured> {
+async function nightly(bin: string[], count: number, latencyMs: number, times: number): Promise<Measured> {
   const endpoint = await startEndpoint(latencyMs);
   const folder = project(count, endpoint.url);
-  await measure([...SUMDRIFT, 'run'], folder);
+  await measure([...bin, 'run'], folder);
   const measured = await median(times, () =>
-    measure([...SUMDRIFT, 'run', '--judge-check', 'never'], folder, {}, [0, 1]),
+    measure([...bin, 'run', '--judge-check', 'never'], folder, {}, [0, 1]),
   );
   endpoint.close();
   if (endpoint.calls !== 2 * count * (times + 1)) throw new Error(`sumdrift made ${endpoint.calls} calls`);

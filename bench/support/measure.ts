@@ -6,6 +6,11 @@ import path from 'node:path';
 export const ROOT = path.join(import.meta.dirname, '..', '..');
 export const SUMDRIFT = [process.execPath, path.join(ROOT, 'dist', 'bin', 'sumdrift.cjs')];
 
+/** The command of another build, such as the last release. Speed targets are ratios to it. */
+export const OTHER_BUILD = process.env.SUMDRIFT_OTHER_BUILD
+  ? [process.execPath, path.resolve(process.env.SUMDRIFT_OTHER_BUILD)]
+  : undefined;
+
 export interface Measured {
   seconds: number;
   megabytes: number;
@@ -79,4 +84,10 @@ export function target(text: string, met: boolean): string {
 export function referenceFile(name: string): string | undefined {
   const folder = process.env.SUMDRIFT_REFERENCE_DATA;
   return folder ? path.resolve(folder, name) : undefined;
+}
+
+/** The target of taking at most `most` times as long as the other build; empty where there is none. */
+export function ratioTarget(ours: Measured, other: Measured | undefined, most: number): string {
+  const ratio = other && ours.seconds / other.seconds;
+  return ratio ? target(`${ratio.toFixed(2)} × of at most ${most} ×`, ratio <= most) : '';
 }

@@ -46,12 +46,12 @@ export interface Endpoint {
 }
 
 /** A Chat Completions server on loopback that takes `latencyMs` for every call. */
-export async function startEndpoint(latencyMs: number): Promise<Endpoint> {
+export async function startEndpoint(latencyMs: number, answer = reply): Promise<Endpoint> {
   const server = http.createServer((request, response) => {
     const chunks: Buffer[] = [];
     request.on('data', (chunk: Buffer) => chunks.push(chunk));
     request.on('end', () => {
-      const body = reply(Buffer.concat(chunks).toString(), endpoint.calls++);
+      const body = answer(Buffer.concat(chunks).toString(), endpoint.calls++);
       const send = (): void => void response.writeHead(200, { 'content-type': 'application/json' }).end(body);
       if (latencyMs > 0) setTimeout(send, latencyMs);
       else send();
