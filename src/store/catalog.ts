@@ -60,8 +60,9 @@ export class Catalog {
   /** A name, an id prefix, `latest`, `latest~N`, `baseline`, or a path. */
   find(reference: string): RunLocation {
     if (reference === 'baseline') {
-      const newest = this.baselines(undefined).at(-1);
-      if (newest) return newest;
+      // An automatic baseline is known by its first run, so that the name does not move as it grows.
+      const run = this.baselines(undefined).at(isAutomatic(currentBaseline(this.store)) ? 0 : -1);
+      if (run) return run;
       throw this.#error('there is no baseline yet', 'Set one with "sumdrift baseline set RUN".');
     }
     const relative = /^(latest|previous)(?:~(\d+))?$/.exec(reference);

@@ -106,8 +106,8 @@ describe('the report in a browser', () => {
     expect(await shown()).toHaveLength(21);
     await page.getByRole('radio', { name: 'all' }).press('ArrowRight');
     expect(await shown()).toEqual(failed.map(({ name }) => name));
-    await page.getByLabel('Tag').selectOption({ label: 'TextQuality' });
-    const tagged = failed.filter(({ tags }) => tags.includes('TextQuality'));
+    await page.getByLabel('Tag').selectOption({ label: 'Gate' });
+    const tagged = failed.filter(({ tags }) => tags.includes('Gate'));
     expect(await shown()).toEqual(tagged.map(({ name }) => name));
     expect(await page.innerText('output')).toBe(`${tagged.length} of 21 shown`);
 

@@ -23,7 +23,7 @@ export function changesSection(verdict: Verdict): Section | undefined {
   const columns = gate?.columns ?? [];
   const all = [...columns, ...(check?.judge_columns ?? []), ...(check?.app_columns ?? [])];
   if (all.length === 0) return undefined;
-  const scale = { reach: axisLimitOf(all), alpha: alphaOf(gate) };
+  const scale = { reach: axisLimitOf(all), alpha: alphaOf(gate) * (gate?.parts?.[0]?.share ?? 1) };
   const shares = check && [
     changesByCause(check, scale),
     columns.length > 0 && disclosure('Both together, as the gate saw them', changeTable(columns, scale)),
