@@ -2,7 +2,8 @@
 // Loading the packages' thousands of files would take longer than most commands do, so they are bundled in. Each
 // `import()` starts a chunk of its own, so a command loads only the code that it uses.
 // `import()` of a CommonJS package gives only `default` here, so take its functions from that.
-// The library in dist/lib is compiled by tsc, and imports the packages as usual.
+// The library in dist/lib is compiled by tsc, and imports the packages as usual. It starts the threads from dist/bin too,
+// so the PDF, DOCX and HTML packages, which only a thread loads, are devDependencies and are not installed twice.
 import fs from 'node:fs';
 import path from 'node:path';
 import { build } from 'esbuild';
@@ -11,7 +12,11 @@ const root = path.join(import.meta.dirname, '..');
 const outdir = path.join(root, 'dist', 'bin');
 const manifest = JSON.parse(fs.readFileSync(path.join(root, 'package.json'), 'utf8'));
 
-const entryPoints = { sumdrift: 'src/cli/main.ts', 'read-worker': 'src/table/read-worker.ts' };
+const entryPoints = {
+  sumdrift: 'src/cli/main.ts',
+  'read-worker': 'src/table/read-worker.ts',
+  'extract-worker': 'src/table/extract/worker.ts',
+};
 
 fs.rmSync(outdir, { recursive: true, force: true });
 const cli = await build({
@@ -28,7 +33,10 @@ const cli = await build({
   mainFields: ['module', 'main'],
   external: Object.keys(manifest.optionalDependencies),
   // Bundled CommonJS packages call `require` for Node's own modules, and an ES module has no `require`.
-  banner: { js: `const require = process.getBuiltinModule('node:module').createRequire(import.meta.url);` },
+  // esbuild does not see the banner, and so lets a package's own `process` hide the global one.
+  banner: {
+    js: `const require = globalThis.process.getBuiltinModule('node:module').createRequire(import.meta.url);`,
+  },
   // Names are kept, so that a stack trace can still be read.
   minifyWhitespace: true,
   minifySyntax: true,

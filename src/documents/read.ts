@@ -16,6 +16,8 @@ export interface DocumentSet {
   file: string;
   extraFields: Field[];
   read(): AsyncIterable<Document>;
+  /** Where the documents are the files of a folder. */
+  files?: TableSource['files'];
 }
 
 export interface DocumentOptions {
@@ -80,6 +82,7 @@ export async function openDocuments(config: DocumentsConfig, options: DocumentOp
   return {
     file,
     extraFields,
+    files: source.files,
     read: () =>
       readDocuments(source, file, { id: idOf, text: textColumn }, (row) => ({
         extra: extras.map(({ name }) => toPlain(row(name))),

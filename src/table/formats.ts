@@ -23,3 +23,12 @@ const ENDINGS = new Map<string, Format>([
 export function formatOf(path: string): Format | undefined {
   return ENDINGS.get(extname(path).toLowerCase());
 }
+
+/** What a file in a folder of documents can be. */
+export const DOCUMENT_FORMATS = ['txt', 'md', 'pdf', 'docx', 'html'] as const;
+export type DocumentFormat = (typeof DOCUMENT_FORMATS)[number];
+
+export function documentFormatOf(path: string): DocumentFormat | undefined {
+  const ending = extname(path).slice(1).toLowerCase();
+  return ending === 'htm' ? 'html' : DOCUMENT_FORMATS.find((format) => format === ending);
+}

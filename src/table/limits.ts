@@ -17,6 +17,20 @@ export const MAX_GROUP_ROWS = 25_000_000;
 /** Rows times columns of a worksheet or of JSON, where a few bytes can stand for many empty cells. */
 export const MAX_SPARSE_CELLS = 50_000_000;
 
+/** Of a PDF or DOCX file. */
+export const MAX_DOCUMENT_BYTES = 100 * 2 ** 20;
+export const MAX_HTML_BYTES = 16 * 2 ** 20;
+export const MAX_PDF_PAGES = 2_000;
+/** Of the XML in a DOCX file. */
+export const MAX_DOCX_UNPACKED_BYTES = 32 * 2 ** 20;
+/** Of the elements in an HTML file. */
+export const MAX_HTML_NESTING = 1_000;
+/** Of the text of one PDF, DOCX or HTML file. */
+export const MAX_EXTRACTED_CHARACTERS = 16_000_000;
+/** What extracting one file may take. A PDF does not state its unpacked size, so only these two bound it. */
+export const MAX_EXTRACTION_BYTES = 2 ** 30;
+export const MAX_EXTRACTION_SECONDS = 120;
+
 export function rowTooLong(file: string, line: number, limit: number): InputError {
   return new InputError({
     file,

@@ -1,4 +1,5 @@
 import type { Field } from './column.js';
+import type { DocumentFormat } from './formats.js';
 import type { Table } from './table.js';
 
 export interface ReadOptions {
@@ -17,6 +18,8 @@ export interface ReadOptions {
   decimal?: '.' | ',';
   /** The worksheet of an xlsx file. */
   sheet?: string;
+  /** The files of a folder that are documents. Default: .txt and .md, or all formats if it has none of those. */
+  formats?: readonly DocumentFormat[];
   /** Told of what was skipped or assumed. */
   notice?: (message: string) => void;
 }
@@ -30,4 +33,15 @@ export interface TableSource {
   batches(columns?: readonly string[]): AsyncIterable<Table>;
   /** Where a row (from 0) stands in the file, for a message: "line 12", "row 12", "notes/a.txt". */
   placeOf(row: number): string;
+  /** Of a folder: the file behind each row. */
+  files?: () => Iterable<FolderFile>;
+}
+
+export interface FolderFile {
+  /** The path inside the folder. */
+  file: string;
+  format: DocumentFormat;
+  /** Null for a format that has no fixed pages. */
+  pages: number | null;
+  text: string;
 }

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { extname } from 'node:path';
 import { explainFileError } from '../base/errors.js';
 import { damaged } from './declared-types.js';
-import { type Format, formatOf } from './formats.js';
+import { documentFormatOf, type Format, formatOf } from './formats.js';
 import { type Input, inputOf, selected } from './input.js';
 import type { ReadOptions, TableSource } from './options.js';
 import { type Chunk, fieldsOf, fromChunks, type Table } from './table.js';
@@ -85,6 +85,8 @@ export async function collect(source: TableSource, columns?: readonly string[]):
 const FORMATS =
   'Parquet (.parquet), CSV (.csv, .tsv), JSON (.json, .jsonl), Arrow (.arrow, .feather) or Excel (.xlsx)';
 
+const NAME_THE_FOLDER = 'If it is a document, put it in a folder, and name the folder.';
+
 /** The first bytes, as Latin-1, of what gets handed in under a wrong ending. */
 const SIGNATURES: { start: string; what: string; format?: Format; remedy: string }[] = [
   { start: 'PAR1\x15', what: 'a Parquet file', format: 'parquet', remedy: 'Give it the ending .parquet.' },
@@ -101,7 +103,7 @@ const SIGNATURES: { start: string; what: string; format?: Format; remedy: string
     what: 'an .xls workbook, or one with a password',
     remedy: 'Save it as .xlsx with no password, or as CSV.',
   },
-  { start: '%PDF-', what: 'a PDF', remedy: 'Save its text as a .txt file in a folder, and name the folder.' },
+  { start: '%PDF-', what: 'a PDF', remedy: NAME_THE_FOLDER },
   { start: '<!DOCTYPE', what: 'a web page', remedy: 'Download the file itself, not the page that shows it.' },
   {
     start: 'version https://git-lfs',
@@ -127,6 +129,7 @@ function checkedFormat({ path, file, error: refusal }: Input): Format | 'folder'
   }
   const start = head.toString('latin1');
   const format = formatOf(path);
+  if (documentFormatOf(path) === 'docx') throw refusal('this is a Word file', NAME_THE_FOLDER);
   const found = SIGNATURES.find((signature) => start.startsWith(signature.start));
   if (found && (!found.format || found.format !== format))
     throw refusal(`this is ${found.what}`, found.remedy);
@@ -139,6 +142,6 @@ function checkedFormat({ path, file, error: refusal }: Input): Format | 'folder'
   if (format) return format;
   throw refusal(
     'the ending names no format that can be read',
-    `Use ${FORMATS}, or a folder of .txt and .md files.`,
+    `Use ${FORMATS}, or a folder of .txt, .md, .pdf, .docx or .html files.`,
   );
 }

@@ -17,5 +17,7 @@ test('text and Markdown files are rows, in the order of their paths', async () =
 });
 
 test('a folder with no documents is refused', async () => {
-  await expect(readBothWays(scratch({ 'a.pdf': 'x' }))).rejects.toThrow(/no .txt or .md files/);
+  await expect(readBothWays(scratch({ 'a.png': 'x' }))).rejects.toThrow(
+    /no .txt, .md, .pdf, .docx or .html files/,
+  );
 });
