@@ -94,7 +94,9 @@ describe('the report in a browser', () => {
     const folder = scratch();
     const { stdout } = await cli(folder, 'demo .');
     expect(stdout.trimEnd().split('\n').at(-1)).toContain(path.join(folder, 'report.html'));
-    const { tests }: Verdict = (await cli(folder, 'test day-07 --baseline day-01 --json', 1)).json;
+    const { tests }: Verdict = (
+      await cli(folder, 'test day-07 --baseline day-01 --baseline day-02 --baseline day-03 --json', 1)
+    ).json;
     await page.goto(urlOf(folder));
     expect(await page.innerText('h1')).toBe('The app got worse');
     expect(await page.innerText('.next')).toContain('sumdrift baseline set day-07');
