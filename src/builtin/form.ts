@@ -11,7 +11,7 @@ export function isFragment(summary: Passage): boolean {
 /** A list item needs no full stop, unless it ends on a word such as "the". */
 export function cutOffPenalty(summary: Passage, cost: number): Penalty {
   const text = summary.text.trimEnd();
-  const stopped = /[.!?。！？।؟]["'”’»」)\]*_]{0,4}$/.test(text.slice(-5));
+  const stopped = summary.splitter.endsSentence(text);
   const listItem = LIST_MARKER.test(text.slice(text.lastIndexOf('\n') + 1));
   const whole = stopped || (listItem && !FUNCTION_WORDS.has(summary.words.at(-1)!));
   return [whole ? 0 : cost, 'Stops in mid-sentence.'];

@@ -1,5 +1,4 @@
-import { splitSentences } from '../text/count.js';
-import { words } from '../text/words.js';
+import { ANY_SCRIPT, type Splitter } from '../text/splitter.js';
 import { BACK_REFERENCES, REPORTING_WORDS, FUNCTION_WORDS } from './lexicon.js';
 
 export interface Sentence {
@@ -12,17 +11,22 @@ export interface Sentence {
 /** A text, parsed once for all that the summarizers and the judge ask of it. */
 export interface Passage {
   text: string;
+  splitter: Splitter;
   sentences: Sentence[];
   words: string[];
   /** For each term, the positions of the sentences that hold it. */
   index: Map<string, number[]>;
 }
 
-export function parsePassage(text: string, split: (text: string) => string[] = splitSentences): Passage {
+export function parsePassage(
+  text: string,
+  splitter: Splitter = ANY_SCRIPT,
+  split = splitter.sentences,
+): Passage {
   const index = new Map<string, number[]>();
   const all: string[] = [];
   const sentences = split(text).map((sentence, position) => {
-    const own = words(sentence);
+    const own = splitter.words(sentence);
     const terms = new Set<string>();
     for (const word of own) {
       all.push(word);
@@ -35,7 +39,7 @@ export function parsePassage(text: string, split: (text: string) => string[] = s
     }
     return { text: sentence, words: own, terms };
   });
-  return { text, sentences, words: all, index };
+  return { text, splitter, sentences, words: all, index };
 }
 
 /** Drops an inflection and keeps six letters, so that "regulated" meets "regulations". */

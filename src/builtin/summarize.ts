@@ -1,5 +1,5 @@
 import { type Random, shuffle } from '../base/random.js';
-import { splitSentences } from '../text/count.js';
+import { endsSentence, splitSentences } from '../text/sentences.js';
 import { readInstructions } from './instructions.js';
 import { parsePassage } from './passage.js';
 import { rankSentences } from './rank.js';
@@ -50,5 +50,5 @@ function pickSentences(document: string, options: SummarizeOptions): string[] {
 /** One line with a full stop, so that a heading or a list does not run into the next sentence. */
 function asSentence(sentence: string): string {
   const line = sentence.replace(/^[ \t]{0,8}[-*•]\s/gm, '').replace(/\s+/g, ' ');
-  return /[.!?。！？।؟]["'”’)\]]{0,3}$/.test(line) ? line : `${line.replace(/[,;:]$/, '')}.`;
+  return endsSentence(line) ? line : `${line.replace(/[,;:]$/, '')}.`;
 }

@@ -11,6 +11,7 @@ import { toneOf } from './tone.js';
 export function summaryMetrics(
   document: Passage,
   summary: Passage,
+  language: string | undefined,
 ): Record<(typeof SUMMARY_METRICS)[number], Score> {
   const sources = align(document, summary);
   const fragment: Penalty = [
@@ -21,7 +22,7 @@ export function summaryMetrics(
   const dangling = danglingPenalty(summary, sources);
   const order = orderPenalty(sources);
   const support = supportPenalty(document, summary);
-  const figures = figuresPenalty(document, summary);
+  const figures = figuresPenalty(inventedFigures(document, summary, language));
   const focus = focusPenalty(document, summary);
   const coverage = coveragePenalty(document, summary);
   const skew = skewPenalty(document, summary);
@@ -120,8 +121,7 @@ function supportPenalty(document: Passage, summary: Passage): Penalty {
   ];
 }
 
-function figuresPenalty(document: Passage, summary: Passage): Penalty {
-  const invented = inventedFigures(document, summary);
+function figuresPenalty(invented: string[]): Penalty {
   return [
     invented.length && Math.min(3, invented.length + 1),
     `Gives figures that the document does not: ${quoteExamples(invented)}.`,

@@ -1,7 +1,6 @@
 import type { TEXT_METRICS } from '../base/metrics.js';
 import { clauses, readingEase } from '../text/readability.js';
 import { plural } from '../base/format.js';
-import { words } from '../text/words.js';
 import { cutOffPenalty, isFragment, repetitionPenalty } from './form.js';
 import { ABUSIVE, BLEAK } from './lexicon.js';
 import type { Passage } from './passage.js';
@@ -23,7 +22,8 @@ const BROKEN_PAIR =
 
 function fluency(summary: Passage): Score {
   let longest = 0;
-  for (const clause of clauses(summary.text)) longest = Math.max(longest, words(clause).length);
+  for (const clause of clauses(summary.text, summary.splitter))
+    longest = Math.max(longest, summary.splitter.words(clause).length);
   const broken = summary.text.toLowerCase().match(BROKEN_PAIR) ?? [];
   return deduct(
     [
@@ -69,6 +69,6 @@ function sentiment(summary: Passage): Score {
 const EASE_LEVELS = [-35, 15, 40, 60];
 
 function readingComplexity(summary: Passage): Score {
-  const ease = Math.round(readingEase(summary.text)!);
+  const ease = Math.round(readingEase(summary.text, summary.splitter)!);
   return { score: 1 + thresholdsReached(ease, EASE_LEVELS), reason: `Flesch reading ease is ${ease}.` };
 }

@@ -13,7 +13,7 @@ import { distributionOf } from '../stats/distribution.js';
 import { pairedChange, welchInterval } from '../stats/paired.js';
 import { Sample } from '../stats/sample.js';
 import { qualityColumns } from '../suite/quality.js';
-import { wordCount } from '../text/count.js';
+import { wordCount } from '../text/words.js';
 import { comparabilityNotes } from '../verdict/comparability.js';
 import { noBaseline, openOne } from '../workspace/open-named-runs.js';
 import { loadFrame, requireColumns } from '../workspace/open-run.js';

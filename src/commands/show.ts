@@ -6,7 +6,7 @@ import { histogram } from '../stats/histogram.js';
 import { Sample } from '../stats/sample.js';
 import type { Field } from '../table/column.js';
 import { collect } from '../table/read.js';
-import { wordCount } from '../text/count.js';
+import { wordCount } from '../text/words.js';
 import { openOne } from '../workspace/open-named-runs.js';
 import { requireColumns } from '../workspace/open-run.js';
 import { Workspace } from '../workspace/workspace.js';

@@ -1,11 +1,17 @@
 import * as z from 'zod';
 import { DEFAULT_METRICS } from '../base/metrics.js';
+import { isKnownLanguage } from '../text/language.js';
 import { alertSchema } from './alerts.js';
 import { driftSchema } from './drift.js';
 import { endpointSchema, OUTPUT_FORMATS, samplingShape } from './endpoint.js';
 import { customMetricSchema, descriptorSchema, embeddingsSchema, metricName } from './metrics.js';
 
 const text = z.string().min(1);
+
+const languageSchema = z
+  .string()
+  .refine(isKnownLanguage, 'expected the BCP 47 tag of a known language, such as "fr", "zh" or "pt-BR"')
+  .overwrite((tag) => (isKnownLanguage(tag) ? Intl.getCanonicalLocales(tag)[0]! : tag));
 
 const documentsSchema = z.strictObject({
   path: text,
@@ -52,6 +58,8 @@ const tournamentSchema = z.strictObject({
 export const configSchema = z.strictObject({
   $schema: z.string().optional(),
   documents: z.union([text, documentsSchema]),
+  /** Of the documents and the summaries. Absent: English. */
+  language: languageSchema.optional(),
   endpoints: z.record(text, endpointSchema).default({}),
   /** Each kind of app checks its own settings. */
   apps: z.record(text, z.looseObject({})),

@@ -4,7 +4,7 @@ import type { Comparison } from '../query/frame.js';
 import type { Values } from '../query/values.js';
 import { distributionOf } from '../stats/distribution.js';
 import { Sample } from '../stats/sample.js';
-import { wordCount } from '../text/count.js';
+import { wordCount } from '../text/words.js';
 import { type ColumnTest, decidePValues } from './correction.js';
 import { columnQuality } from './data-quality.js';
 import { holdsTimes, inferKind, strayAmongNumbers } from './kinds.js';

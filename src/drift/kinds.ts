@@ -1,7 +1,7 @@
 import { DOCUMENT_COLUMN, SUMMARY_COLUMN } from '../base/columns.js';
 import type { Sample } from '../stats/sample.js';
 import type { ColumnType } from '../table/column.js';
-import { wordCount } from '../text/count.js';
+import { spacedWordCount } from '../text/words.js';
 import type { ColumnKind } from './method.js';
 import { evenlySpaced } from './run-rows.js';
 
@@ -43,7 +43,7 @@ export function inferKind(
   const texts = seen as string[];
   const mean = (of: (text: string) => number): number =>
     texts.reduce((sum, text) => sum + of(text.slice(0, 200)), 0) / texts.length;
-  const words = mean(wordCount);
+  const words = mean(spacedWordCount);
   // Chinese, Japanese and Thai put no spaces between words.
   const unspaced = mean((text) => text.match(/[\u0e00-\u0e7f\u3040-\u30ff\u4e00-\u9fff]/g)?.length ?? 0) >= 8;
   const unique = distinct > MANY_VALUES && distinct > 0.9 * seen.length;

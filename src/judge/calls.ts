@@ -22,19 +22,24 @@ export function judgeCalls(
     const messages = [...form.messages((column) => textOf(column)!), ...corrections];
     const output = { name: 'summary_scores', schema: form.jsonSchema, format: judge.format };
     return callTo(judge.endpoint, key, requestOf(judge, 'judge', id, messages, output), () => ({
-      text: JSON.stringify(builtinRatings(form, textOf)),
+      text: JSON.stringify(builtinRatings(form, textOf, plan.language)),
       cutOff: false,
     }));
   });
 }
 
-function builtinRatings({ metrics: [metric], inputs }: JudgeForm, textOf: RowText): Record<string, Rating> {
+function builtinRatings(
+  { metrics: [metric], inputs }: JudgeForm,
+  textOf: RowText,
+  language: string | undefined,
+): Record<string, Rating> {
   const summary = textOf(SUMMARY_COLUMN)!;
   const { name, template, labels } = metric!;
-  if (!template) return judgeSummary(textOf(DOCUMENT_COLUMN)!, summary);
+  if (!template) return judgeSummary(textOf(DOCUMENT_COLUMN)!, summary, language);
   const { agrees, reason } = (template === 'correctness' ? sameFacts : sameStyle)(
     summary,
     textOf(inputs[0] ?? DOCUMENT_COLUMN)!,
+    language,
   );
   return {
     [name]: {

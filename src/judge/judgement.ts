@@ -30,6 +30,8 @@ export interface Judgement extends Pick<
 /** All that decides what the judge is asked. */
 export interface JudgePlan {
   judge: Judge;
+  /** The project's. Only the builtin judge uses it. */
+  language?: string;
   /** One for each call of a sample. The default metrics may share one; any other has its own. */
   forms: readonly JudgeForm[];
 }

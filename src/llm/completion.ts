@@ -1,5 +1,5 @@
 import { type Fields, fieldsOf, isRecord, listOf, textOf } from '../base/json.js';
-import { wordCount } from '../text/count.js';
+import { spacedWordCount } from '../text/words.js';
 import type { Message, Usage } from './chat.js';
 import { stripThinking } from './thinking.js';
 
@@ -88,7 +88,7 @@ export function inputWasCut(messages: readonly Message[], promptTokens: number |
   let fewest = 0;
   for (const { content } of messages) {
     const spaced = content.replace(UNSPACED, '');
-    fewest += wordCount(spaced) + (content.length - spaced.length) / 3;
+    fewest += spacedWordCount(spaced) + (content.length - spaced.length) / 3;
   }
   return promptTokens < 0.9 * fewest;
 }

@@ -1,5 +1,7 @@
 import { roundingErrorOf } from '../base/rounding.js';
-import { characterCount, splitSentences, wordCount } from '../text/count.js';
+import { characterCount } from '../text/characters.js';
+import { splitSentences } from '../text/sentences.js';
+import { wordCount } from '../text/words.js';
 import { errorAt, type Evaluated, isNull, type ValueType } from './values.js';
 
 interface QueryFunction {

@@ -3,7 +3,8 @@ import { Readable } from 'node:stream';
 import type { App } from '../apps/app.js';
 import { ID_COLUMN } from '../base/columns.js';
 import { withoutUndefined } from '../base/objects.js';
-import type { Project } from '../config/project.js';
+import { noteEnglishOnly } from '../builtin/language.js';
+import { BUILTIN, type Project } from '../config/project.js';
 import type { RunConfig } from '../config/run-config.js';
 import { type Document, fromPlain } from '../documents/document.js';
 import { openSummaries } from '../documents/given-summaries.js';
@@ -54,6 +55,7 @@ export async function planJob(workspace: Workspace, spec: JobSpec): Promise<Job>
     ...makePipeline(project, spec.app, [], spec.seed ?? randomInt(2 ** 31)),
     derived: await workspace.derived(),
   };
+  if (bare.judge.endpoint === BUILTIN) noteEnglishOnly(bare.metrics, bare.language, workspace.notice);
   if (spec.rejudging) Object.assign(bare, { embeddings: undefined, derived: [] });
   const inputs = [...bare.forms.flatMap((form) => form.inputs), ...(bare.embeddings?.columns ?? [])];
   const reserved = runFields(bare).map(({ name }) => name);

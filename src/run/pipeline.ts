@@ -1,6 +1,7 @@
 import type { App } from '../apps/app.js';
 import { fingerprint } from '../base/fingerprint.js';
-import { BUILTIN_JUDGE_VERSION } from '../builtin/judge.js';
+import { builtinJudgeVersion } from '../builtin/judge.js';
+import { canScore } from '../builtin/language.js';
 import { BUILTIN, type Embeddings, type ModelChoice, type Project } from '../config/project.js';
 import { JudgeForm } from '../judge/form.js';
 import type { JudgePlan } from '../judge/judgement.js';
@@ -32,15 +33,18 @@ export function makePipeline(
   app?.check?.();
   const { judge } = project;
   const metrics = metricsOf(project);
-  const standard = metrics.filter(({ inputs }) => !inputs);
+  const { language } = project.config;
+  const asked = metrics.filter(({ name }) => judge.endpoint !== BUILTIN || canScore(name, language));
+  const standard = asked.filter(({ inputs }) => !inputs);
   const together = standard.length > 0 && (!judge.per_metric || judge.endpoint === BUILTIN);
   const groups = [
     ...(together ? [standard] : []),
-    ...metrics.slice(together ? standard.length : 0).map((metric) => [metric]),
+    ...asked.slice(together ? standard.length : 0).map((metric) => [metric]),
   ];
   return {
     app,
     judge,
+    language,
     metrics,
     forms: groups.map((group) => new JudgeForm(group)),
     extraFields,
@@ -61,13 +65,13 @@ export function remoteEndpoints(pipeline: PipelineConfig): string[] {
 }
 
 /** Like an app's, its fingerprint leaves out how the model is reached. */
-export function describeJudge({ judge, forms }: PipelineConfig): JudgeMeta {
+export function describeJudge({ judge, forms, language }: PipelineConfig): JudgeMeta {
   const { endpoint, model, temperature, max_tokens, extra_body, per_metric, samples, aggregate } = judge;
   const builtin = endpoint === BUILTIN;
   const rubric = fingerprint(
     builtin
       ? [
-          BUILTIN_JUDGE_VERSION,
+          builtinJudgeVersion(language),
           forms.flatMap(({ metrics, inputs }) => [...metrics.map(({ name }) => name), ...inputs]),
         ]
       : forms.map((form) => form.instructions),

@@ -1,5 +1,4 @@
-import { splitSentences } from './count.js';
-import { words } from './words.js';
+import { ANY_SCRIPT, type Splitter } from './splitter.js';
 
 const VOWEL_GROUP = /[aeiouyæøœаеиоуыэюяαεηιουω]+/g;
 /** A final e that is not sounded: "rate", "rates", "raised", "likely", but not "table", "prices" or "rated". */
@@ -23,15 +22,15 @@ export function syllableCount(word: string): number {
  * Flesch reading ease: 206.835 - 1.015 words/sentences - 84.6 syllables/words. Higher is easier, and the
  * scale is open at both ends. Semicolons and list items end a sentence too. Null for a text with no words.
  */
-export function readingEase(text: string): number | null {
-  const all = words(text);
+export function readingEase(text: string, splitter: Splitter = ANY_SCRIPT): number | null {
+  const all = splitter.words(text);
   if (all.length === 0) return null;
   let syllables = 0;
   for (const word of all) syllables += syllableCount(word);
-  return 206.835 - (1.015 * all.length) / clauses(text).length - (84.6 * syllables) / all.length;
+  return 206.835 - (1.015 * all.length) / clauses(text, splitter).length - (84.6 * syllables) / all.length;
 }
 
 /** Sentences, split further at semicolons and list items. */
-export function clauses(text: string): string[] {
-  return text.split(/;\s|\n[ \t]{0,8}[-*•]\s/).flatMap(splitSentences);
+export function clauses(text: string, splitter: Splitter): string[] {
+  return text.split(/;\s|\n[ \t]{0,8}[-*•]\s/).flatMap(splitter.sentences);
 }

@@ -1,5 +1,6 @@
 import { InputError } from '../base/errors.js';
 import { suggest } from '../base/suggest.js';
+import { withComparableMeans } from '../query/descriptors/comparable.js';
 import { regularRuns } from '../store/run-meta.js';
 import type { Cause, TestStatus, VerdictStatus } from '../store/verdict.js';
 import { verdictsByRun } from '../store/verdicts.js';
@@ -62,24 +63,23 @@ export async function historyOf(workspace: Workspace, options: HistoryOptions = 
   const runs = regularRuns(catalog.runs.slice(0, end)).filter(
     (run) => hasMeta(run, options.meta) && (options.app === undefined || run.app?.name === options.app),
   );
-  const nights = runs
-    .slice(-(options.limit ?? Infinity))
-    .map(({ id, name, closed_at, app, meta, rows, usage, means }): Night => {
-      const verdict = verdicts.get(id);
-      return {
-        id,
-        name,
-        closed_at,
-        app: app?.name ?? null,
-        meta,
-        rows,
-        cost: usage?.cost ?? null,
-        baseline: baseline.has(id),
-        verdict: verdict ? { id: verdict.id, status: verdict.status, cause: verdict.cause } : null,
-        tests: Object.fromEntries(verdict?.tests.map((test) => [test.name, test.status]) ?? []),
-        means,
-      };
-    });
+  const shown = withComparableMeans(runs.slice(-(options.limit ?? Infinity)), workspace.notice);
+  const nights = shown.map(({ id, name, closed_at, app, meta, rows, usage, means }): Night => {
+    const verdict = verdicts.get(id);
+    return {
+      id,
+      name,
+      closed_at,
+      app: app?.name ?? null,
+      meta,
+      rows,
+      cost: usage?.cost ?? null,
+      baseline: baseline.has(id),
+      verdict: verdict ? { id: verdict.id, status: verdict.status, cause: verdict.cause } : null,
+      tests: Object.fromEntries(verdict?.tests.map((test) => [test.name, test.status]) ?? []),
+      means,
+    };
+  });
   const names = (part: 'tests' | 'means'): string[] => [
     ...new Set(nights.toReversed().flatMap((night) => Object.keys(night[part]))),
   ];

@@ -3,6 +3,7 @@ import { InputError } from '../base/errors.js';
 import { DEFAULT_METRICS } from '../base/metrics.js';
 import { suggest } from '../base/suggest.js';
 import type { RunConfig } from '../config/run-config.js';
+import { differingDescriptors, withNullColumns } from '../query/descriptors/comparable.js';
 import { Frame, type Shape } from '../query/frame.js';
 import type { RunLocation } from '../store/catalog.js';
 import type { RunMeta } from '../store/run-meta.js';
@@ -29,7 +30,7 @@ export interface OpenRun extends RunLocation, Shape {
   computed: Record<string, string>;
 }
 
-interface Like {
+interface Like extends Partial<Pick<OpenRun, 'meta' | 'computed'>> {
   fields: readonly { name: string }[];
   rowId: readonly string[];
 }
@@ -135,7 +136,25 @@ async function runOf(location: RunLocation, file: TableSource, context: OpenCont
     meta,
     context,
   );
-  return { ...location, meta, source, computed: source.computed ?? {}, fields, rowId };
+  const run = { ...location, meta, source, computed: source.computed ?? {}, fields, rowId };
+  return context.like ? comparableWith(context.like, run, context.workspace) : run;
+}
+
+/** Two runs can still differ in a descriptor where the config no longer has it, or where a file lacks its texts. */
+function comparableWith(like: Like, run: OpenRun, { notice }: Workspace): OpenRun {
+  const fingerprintsOf = ({ fields, meta, computed }: Like): Record<string, string> =>
+    Object.fromEntries(
+      Object.entries({ ...meta?.descriptors, ...computed }).filter(([column]) =>
+        fields.some(({ name }) => name === column),
+      ),
+    );
+  const differing = differingDescriptors(fingerprintsOf(run), fingerprintsOf(like));
+  if (differing.length > 0)
+    notice(
+      `${run.name} computed ${differing.join(', ')} in another way than the run that it is compared with, so its values are read as null. ` +
+        'To compare them, name them under "descriptors" and use runs that hold their texts.',
+    );
+  return { ...run, source: withNullColumns(run.source, differing) };
 }
 
 export async function openRuns(locations: readonly RunLocation[], context: OpenContext): Promise<OpenRun[]> {

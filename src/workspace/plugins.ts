@@ -70,6 +70,7 @@ const pluginSchema = z.object({
 export async function loadExtensions(
   project: Project | undefined,
   given: readonly Plugin[] = [],
+  notice: (message: string) => void = () => {},
 ): Promise<Extensions> {
   const tables = {
     statistics: [...STATISTICS],
@@ -131,7 +132,7 @@ export async function loadExtensions(
   return {
     ...tables,
     statistics: tables.statistics.map((known) => rebound.find(({ name }) => name === known.name) ?? known),
-    derived: project ? planDescriptors(project, tables.descriptors) : [],
+    derived: project ? planDescriptors(project, tables.descriptors, notice) : [],
   };
 }
 

@@ -77,7 +77,7 @@ export class Workspace {
   /** Loads the plugins on first use, so that a command that needs none runs none of their code. */
   extensions(): Promise<Extensions> {
     return (this.#extensions ??= import('./plugins.js').then(({ loadExtensions }) =>
-      loadExtensions(this.project, this.options.plugins),
+      loadExtensions(this.project, this.options.plugins, this.notice),
     ));
   }
 

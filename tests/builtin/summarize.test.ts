@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { seededRandom } from '../../src/base/random.js';
 import { BUILTIN_MODELS, summarize, type SummarizeOptions } from '../../src/builtin/summarize.js';
-import { splitSentences } from '../../src/text/count.js';
+import { splitSentences } from '../../src/text/sentences.js';
 
 const SENTENCES = [
   'The bakery sells bread and flour to grocers.',

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { unsupportedShare } from '../../src/text/figures.js';
+import { unsupportedShare } from '../../src/text/figures/support.js';
 import { rouge } from '../../src/query/descriptors/rouge.js';
 
 test("ROUGE, on the example of Lin's paper", () => {

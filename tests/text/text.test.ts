@@ -7,7 +7,7 @@ describe('words', () => {
   test.each([
     ['We don’t owe $1,250.5 at year-end.', ['we', "don't", 'owe', '1,250.5', 'at', 'year', 'end']],
     ['Que\u0301bec, 2024.', ['québec', '2024']],
-    ['收入增长5%。', ['收', '入', '增', '长', '5']],
+    ['收入增长5%。', ['收入', '增长', '5']],
     [' … ', []],
   ])('%s', (text, expected) => expect(words(text)).toEqual(expected));
 

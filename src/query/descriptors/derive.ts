@@ -6,12 +6,15 @@ import type { Project } from '../../config/project.js';
 import type { Cell, Field } from '../../table/column.js';
 import type { TableSource } from '../../table/options.js';
 import { buildTable, cellsOf, fieldsOf, type Table, textsOf } from '../../table/table.js';
+import { isEnglish, isInOtherScript } from '../../text/language.js';
 import type { Descriptor } from './descriptor.js';
 
 /** A descriptor as the config sets it up. */
 export interface DerivedColumn extends Field {
   /** A hash of its settings. A stored column with another fingerprint is computed afresh. */
   fingerprint: string;
+  /** It has been computed in more than one way, so a column that comes with no fingerprint cannot be trusted. */
+  versioned: boolean;
   /** The columns that it would read among `fields`, whether or not they are there. */
   inputsIn(fields: readonly Field[]): string[];
   compute(table: Table, inputs: readonly string[]): Cell[];
@@ -21,7 +24,12 @@ export function embeddingColumn(column: string): string {
   return `${column}_embedding`;
 }
 
-export function planDescriptors({ config, file }: Project, known: readonly Descriptor[]): DerivedColumn[] {
+export function planDescriptors(
+  { config, file }: Project,
+  known: readonly Descriptor[],
+  notice: (message: string) => void,
+): DerivedColumn[] {
+  const { language = 'en' } = config;
   return Object.entries(config.descriptors ?? {}).map(([name, given]) => {
     const at = ['descriptors', name];
     const {
@@ -46,6 +54,17 @@ export function planDescriptors({ config, file }: Project, known: readonly Descr
     const params = descriptor.params ? file.parse(descriptor.params, rest, at) : rest;
     const named = [column, against ?? DOCUMENT_COLUMN].slice(0, descriptor.inputs);
     const embedded = descriptor.takes === 'embedding';
+    const { englishOnly, usesLanguage, version } = descriptor;
+    const wrongLanguage = englishOnly && !isEnglish(language);
+    const sayWhyNull = (where: string): void =>
+      notice(`The descriptor ${name} is null ${where}: ${type} is a measure for English only.`);
+    if (wrongLanguage) sayWhyNull(`with the language "${language}"`);
+    const applies = ([text]: unknown[]): boolean => {
+      if (wrongLanguage) return false;
+      if (!englishOnly || typeof text !== 'string' || !isInOtherScript(text)) return true;
+      sayWhyNull('for texts that are not in Latin script');
+      return false;
+    };
     const checked = (value: unknown): Cell => {
       if (value === null || value === undefined || (typeof value === 'number' && !Number.isFinite(value)))
         return null;
@@ -63,7 +82,14 @@ export function planDescriptors({ config, file }: Project, known: readonly Descr
     return {
       name,
       type: descriptor.gives,
-      fingerprint: fingerprint([type, named, rest, descriptor.version]),
+      fingerprint: fingerprint([
+        type,
+        named,
+        rest,
+        version,
+        ...(usesLanguage || wrongLanguage ? [language] : []),
+      ]),
+      versioned: version !== undefined,
       inputsIn: (fields) =>
         named.map((input) =>
           embedded && !fields.some((field) => field.name === input && field.type === 'number_list')
@@ -77,9 +103,9 @@ export function planDescriptors({ config, file }: Project, known: readonly Descr
         try {
           return columns[0]!.map((_, row) => {
             const values = columns.map((cells) => cells[row]);
-            return values.some((value) => value === null)
+            return values.some((value) => value === null) || !applies(values)
               ? null
-              : checked(descriptor.compute(values as [never, never], params));
+              : checked(descriptor.compute(values as [never, never], params, language));
           });
         } catch (error) {
           throw file.error(
@@ -119,12 +145,20 @@ export function withDescriptors(
   stored: Record<string, string> = {},
 ): TableSource & { computed?: Record<string, string> } {
   const has = (name: string): boolean => source.fields.some((field) => field.name === name);
-  const stale = ({ name, fingerprint: now }: DerivedColumn): boolean =>
-    !has(name) || (Object.hasOwn(stored, name) && stored[name] !== now);
+  const stale = ({ name, fingerprint: now, versioned }: DerivedColumn): boolean =>
+    !has(name) || (Object.hasOwn(stored, name) ? stored[name] !== now : versioned);
   const derived = all.filter((column) => stale(column) && column.inputsIn(source.fields).every(has));
   if (derived.length === 0) return source;
   const own = source.fields.filter(({ name }) => !derived.some((column) => column.name === name));
-  const fields = [...own, ...derived.map(({ name, type }) => ({ name, type }))];
+  // A column that is computed afresh keeps its place, so that shards of different ages can be merged.
+  const fields = [
+    ...new Map(
+      [...source.fields, ...derived.map(({ name, type }) => ({ name, type }))].map((field) => [
+        field.name,
+        field,
+      ]),
+    ).values(),
+  ];
   return {
     fields,
     computed: Object.fromEntries(derived.map((column) => [column.name, column.fingerprint])),

@@ -1,6 +1,8 @@
 import * as z from 'zod';
-import { characterCount, splitSentences, wordCount } from '../../text/count.js';
-import { unsupportedShare } from '../../text/figures.js';
+import { characterCount } from '../../text/characters.js';
+import { splitSentences } from '../../text/sentences.js';
+import { wordCount } from '../../text/words.js';
+import { unsupportedShare } from '../../text/figures/support.js';
 import { readingEase } from '../../text/readability.js';
 import { rouge, type RougeOptions } from './rouge.js';
 
@@ -16,8 +18,12 @@ export interface Descriptor<Params = unknown, Input = never> {
   params?: z.ZodType<Params>;
   /** Change it when `compute` changes, so that stored values are computed afresh. */
   version?: string | number;
+  /** Its values depend on the project's `language`, so stored ones are computed afresh when that changes. */
+  usesLanguage?: boolean;
+  /** It is null, with a notice, in a project of another language and for a text in another script. */
+  englishOnly?: boolean;
   /** Never called with a null, for which the result is null. */
-  compute(values: [Input, Input], params: Params): number | boolean | string | null;
+  compute(values: [Input, Input], params: Params, language: string): number | boolean | string | null;
 }
 
 const none = z.strictObject({});
@@ -27,9 +33,15 @@ function ofText(
   name: string,
   gives: Descriptor['gives'],
   inputs: 1 | 2,
-  compute: (text: string, source: string) => number | null,
+  compute: (text: string, source: string, language: string) => number | null,
 ): Descriptor {
-  return { name, gives, inputs, params: none, compute: ([text, source]) => compute(text, source) };
+  return {
+    name,
+    gives,
+    inputs,
+    params: none,
+    compute: ([text, source], _, language) => compute(text, source, language),
+  };
 }
 
 const rougeParams = z.strictObject({
@@ -57,9 +69,9 @@ function cosine([a, b]: [number[], number[]]): number | null {
 
 export const DESCRIPTORS: readonly Descriptor[] = [
   ofText('length', 'int', 1, characterCount),
-  ofText('words', 'int', 1, wordCount),
-  ofText('sentences', 'int', 1, (text) => splitSentences(text).length),
-  ofText('readability', 'float', 1, readingEase),
+  { ...ofText('words', 'int', 1, wordCount), version: 2 },
+  { ...ofText('sentences', 'int', 1, (text) => splitSentences(text).length), version: 2 },
+  { ...ofText('readability', 'float', 1, (text) => readingEase(text)), version: 2, englishOnly: true },
   {
     name: 'regex',
     gives: 'boolean',
@@ -73,8 +85,9 @@ export const DESCRIPTORS: readonly Descriptor[] = [
     gives: 'float',
     inputs: 2,
     params: rougeParams,
+    version: 2,
     compute: ([text, reference], options: RougeOptions) => rouge(text, reference, options),
   },
-  ofText('unsupported_numbers', 'float', 2, unsupportedShare),
+  { ...ofText('unsupported_numbers', 'float', 2, unsupportedShare), version: 2, usesLanguage: true },
   { name: 'similarity', gives: 'float', inputs: 2, takes: 'embedding', params: none, compute: cosine },
 ];
