@@ -30,6 +30,6 @@ export function noteEnglishOnly(
   const total = metrics.includes('bias_evaluation') ? ', and so is summary_total_score' : '';
   notice(
     `The builtin judge scores ${metrics.join(', ')} in English only. With the language "${language}" they are null${total}. ` +
-      'Use an LLM as the judge, or remove them from judge.default_metrics, the run config and the suite.',
+      'Their tests are skipped. An LLM as the judge scores them in any language.',
   );
 }

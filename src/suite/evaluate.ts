@@ -28,6 +28,7 @@ export function evaluateSuite(tests: readonly PlannedTest[], comparison: GateCom
       spec,
       inputs: [],
     };
+    if (test.skipped) return { ...result, reason: test.skipped };
     if (test.needsBaseline && comparison.baselines.length === 0)
       return { ...result, reason: 'there is no baseline' };
     try {

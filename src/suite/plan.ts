@@ -21,6 +21,8 @@ interface Planned {
   spec: TestSpec;
   check: Check;
   needsBaseline: boolean;
+  /** Why it is skipped, where the project can never give it a value. */
+  skipped?: string;
   /** The columns to read, from each run that has them. */
   columns: readonly string[];
 }

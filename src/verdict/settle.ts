@@ -65,7 +65,11 @@ export async function settleVerdict(
     !verdict.became_baseline &&
     verdict.doubts.length === 0
   ) {
-    doubt('No test was evaluated: each needs a baseline, and there is none yet.');
+    doubt(
+      alone
+        ? 'No test was evaluated: each needs a baseline, and there is none yet.'
+        : 'No test was evaluated: each was skipped.',
+    );
   }
   if (verdict.judge_check?.judge_moved) verdict.notes.push(...refreshNotes(workspace));
   verdict.advice = advise(workspace, verdict, run, options);

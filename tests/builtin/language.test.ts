@@ -25,11 +25,10 @@ function project(config: object, text: string, files: object = {}) {
 const HINDI = 'कंपनी की आय बढ़ी। कंपनी का लाभ घटा। बंदरगाह बंद रहा।';
 const occurrences = (text: string, part: string) => text.split(part).length - 1;
 
-test('measures for English are null in another language, say so once, and pass no test', async () => {
-  const floor = spec('toxicity', 'min', ['{EXPERIMENT}.text_toxicity_score'], ['greater_than', { other: 1 }]);
-  const cwd = project({ language: 'hi' }, HINDI, { 'test_payloads.json': [floor] });
-  const { stdout, stderr } = await cli(cwd, 'run', 3);
-  expect(stdout).toContain('all 12 are null');
+test('measures for English are null in another language, say so once, and have their tests skipped', async () => {
+  const cwd = project({ language: 'hi' }, HINDI);
+  const { stdout, stderr } = await cli(cwd, 'run --verbose');
+  expect(stdout).toContain('- text_toxicity_floor: the builtin judge scores text_toxicity only in English');
   expect(occurrences(stderr, 'readability is a measure for English only')).toBe(1);
   expect(occurrences(stderr, 'in English only')).toBe(1);
   expect((await rowsOf(cwd))[0]).toMatchObject({
@@ -40,6 +39,10 @@ test('measures for English are null in another language, say so once, and pass n
     text_toxicity_score: null,
     summary_total_score: null,
   });
+  await cli(cwd, 'run');
+  const ease = spec('ease', 'min', ['ease'], ['greater_than', { other: 1 }]);
+  const tested = project({ language: 'hi' }, HINDI, { 'test_payloads.json': [ease] });
+  expect((await cli(tested, 'run', 3)).stdout).toContain('all 12 are null');
 });
 
 test('the gate tests the scores that there are', async () => {
