@@ -1,5 +1,6 @@
 // `npm run bench` runs every benchmark, and `npm run bench -- NAME...` some of them.
 import os from 'node:os';
+import { commandApp } from './command-app.js';
 import { drift } from './drift.js';
 import { endToEnd } from './end-to-end.js';
 import { history } from './history.js';
@@ -19,6 +20,7 @@ const BENCHMARKS: Record<string, () => Promise<void> | void> = {
   history,
   drift,
   workers,
+  command: commandApp,
 };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);

@@ -1,5 +1,8 @@
 // The library API. Each function is one command of the CLI, and gives back what that prints with --json.
 export { InputError, InterruptedError, StoppedError } from './base/errors.js';
+export type { AppAnswer, AppFunction, AppRow } from './apps/function.js';
+export type { InlineConfig } from './config/project.js';
+export type { GivenDocument } from './documents/in-memory.js';
 export type { TestSpec } from './config/suite-file.js';
 export type { Progress } from './run/engines/engine.js';
 export type * from './report/views.js';

@@ -1,3 +1,5 @@
+import type { Fields } from '../base/json.js';
+import type { Environment } from '../config/env.js';
 import type { KeyPath } from '../config/json-file.js';
 import type { ModelChoice, Project } from '../config/project.js';
 import type { RowText } from '../documents/row-text.js';
@@ -10,6 +12,8 @@ export interface AppInput {
   text: string;
   /** The text of any column of the row. */
   textOf: RowText;
+  /** The whole row, as JSON values. */
+  row(): Fields;
   /** Differs for each run and document. An app that samples on this machine is seeded with it. */
   seed: string;
 }
@@ -32,10 +36,16 @@ export interface App {
   model?: ModelChoice;
   /** How many of its local calls can be made at once. */
   concurrency?: number;
+  /** Its answers can have further fields. */
+  givesFields?: boolean;
   /** The call that gives the summary. Building it must cost nothing. */
   call(input: AppInput): Call;
   /** Throws where the app cannot be called. It is asked only of an app that is about to run. */
   check?(): void;
+  /** Throws where it needs a column that the documents lack. */
+  checkColumns?(columns: readonly string[]): void;
+  /** Makes it ready for calls, until `close`. Throws where it cannot start. No document is sent yet. */
+  connect?(env: Environment): Promise<{ close(): Promise<void> }>;
   /** A change since `earlier` that makes it another task and not a mended setting, such as "the prompts have". */
   changedTask?(earlier: AppMeta): string | undefined;
   vary?(variation: Variation): App;

@@ -28,6 +28,7 @@ export async function estimateRun(given: RunOptions = {}): Promise<RunEstimate> 
   }
   const shown = (role: Role): RunEstimate['first_request'] => {
     const call = estimate.first[role];
+    if (call && isLocal(call) && call.preview) return call.preview();
     if (!call?.request) return null;
     const { request } = call;
     const endpoint = isLocal(call) ? BUILTIN : call.endpoint;

@@ -6,6 +6,8 @@ import { totalCost } from '../run/ledger.js';
 import type { RunMeta, Spend } from '../store/run-meta.js';
 import { checkRunName, defaultRunName, saveRun } from '../store/runs.js';
 import { newId } from '../store/store.js';
+import type { Cell, Field } from '../table/column.js';
+import { buildTable, cellsOf, type Table, textsOf, typeOf } from '../table/table.js';
 import { type OpenRun, openRuns } from '../workspace/open-run.js';
 import { Workspace } from '../workspace/workspace.js';
 import { checkOptions, extend, text, textByName, texts, workspaceOptions } from './options.js';
@@ -42,8 +44,11 @@ export async function mergeShards(options: MergeOptions): Promise<RunMeta> {
   for (const [status, count] of metas.flatMap((meta) => Object.entries(meta.statuses ?? {})))
     statuses[status] = (statuses[status] ?? 0) + count;
   const startedAt = metas.map((meta) => meta.started_at).sort()[0]!;
+  const answers = answerFields(shards);
+  const fields = [...shards[0]!.fields.filter((field) => !isAnswer(shards[0]!, field)), ...answers];
   const facts = {
     ...first,
+    answer_columns: answers.length > 0 ? answers.map(({ name }) => name) : undefined,
     id: newId(),
     name: options.name ?? defaultRunName(first.app?.name, startedAt),
     started_at: startedAt,
@@ -68,9 +73,33 @@ export async function mergeShards(options: MergeOptions): Promise<RunMeta> {
     },
   };
   async function* batches(): ReturnType<OpenRun['source']['batches']> {
-    for (const { source } of shards) yield* source.batches();
+    for (const { source } of shards)
+      for await (const batch of source.batches())
+        yield answers.length > 0 ? withFields(batch, fields) : batch;
   }
-  return saveRun(workspace.store, shards[0]!.fields, batches(), () => facts);
+  return saveRun(workspace.store, fields, batches(), () => facts);
+}
+
+const isAnswer = ({ meta }: ShardRun, { name }: Field): boolean =>
+  meta.answer_columns?.includes(name) ?? false;
+
+/** A further field of the app's answers may have come in some shards only. With two types it is text. */
+function answerFields(shards: readonly ShardRun[]): Field[] {
+  const types = new Map<string, Field['type']>();
+  for (const { name, type } of shards.flatMap((shard) =>
+    shard.fields.filter((field) => isAnswer(shard, field)),
+  ))
+    types.set(name, (types.get(name) ?? type) === type ? type : 'string');
+  return [...types.keys()].sort().map((name) => ({ name, type: types.get(name)! }));
+}
+
+function withFields(batch: Table, fields: readonly Field[]): Table {
+  const valuesOf = ({ name, type }: Field): Cell[] => {
+    const own = typeOf(batch, name);
+    if (own === undefined) return new Array<Cell>(batch.numRows).fill(null);
+    return own === type ? cellsOf(batch, name) : textsOf(batch, name);
+  };
+  return buildTable(fields.map((field) => ({ ...field, values: valuesOf(field) })));
 }
 
 /** The shards in order, if they are all of one run and none is missing or repeated. */
@@ -94,10 +123,10 @@ function checkedShards(runs: readonly OpenRun[]): ShardRun[] {
     app: ({ meta }) => [meta.app?.name, meta.app?.fingerprint],
     judge: ({ meta }) => meta.judge.fingerprint,
     'set of documents': ({ meta }) => meta.shard.of,
-    'set of columns': ({ fields, meta, computed }) => [
-      fields,
-      meta.embeddings?.fingerprint,
-      { ...meta.descriptors, ...computed },
+    'set of columns': (shard) => [
+      shard.fields.filter((field) => !isAnswer(shard, field)),
+      shard.meta.embeddings?.fingerprint,
+      { ...shard.meta.descriptors, ...shard.computed },
     ],
   };
   const byIndex = new Map<number, ShardRun>();

@@ -2,6 +2,7 @@
 import * as z from 'zod';
 import { InputError } from '../base/errors.js';
 import { isRecord } from '../base/json.js';
+import type { InlineConfig } from '../config/project.js';
 import type { TestSpec } from '../config/suite-file.js';
 import type { PublishOptions } from '../publish/publish.js';
 import { REPORT_KINDS, type ReportKind } from '../publish/report-formats.js';
@@ -103,7 +104,7 @@ export function schemaOf<T>(shape: { [Key in keyof T]-?: z.ZodType<T[Key]> }): z
 
 export const workspaceOptions = schemaOf<WorkspaceOptions>({
   cwd: text,
-  config: text,
+  config: z.union([text, object<InlineConfig>()], 'a path or an object'),
   store: text,
   env: textByName,
   notice: callback<() => void>(),

@@ -1,9 +1,13 @@
 import * as z from 'zod';
+import { type AppFunction, functionApp } from '../apps/function.js';
 import { InputError } from '../base/errors.js';
 import { withoutUndefined } from '../base/objects.js';
 import { suggest } from '../base/suggest.js';
+import type { TestSpec } from '../config/suite-file.js';
+import type { GivenDocument } from '../documents/in-memory.js';
 import { parseShard } from '../documents/shard.js';
 import { wantsReport } from '../publish/report-formats.js';
+import { awaitsAnswers } from '../run/answer-fields.js';
 import { findJournal, specOf } from '../run/find-journal.js';
 import { type Job, planJob } from '../run/job.js';
 import { describeJudge } from '../run/pipeline.js';
@@ -14,12 +18,25 @@ import { MAX_SEGMENTS } from '../suite/gate/segments.js';
 import { requireGate } from '../verdict/fail-fast.js';
 import { type Prepared, prepareSuite } from '../verdict/prepare.js';
 import { resumedOptions } from '../verdict/resumed-options.js';
+import { columnsOfTest } from '../workspace/choose-suite.js';
 import { Workspace } from '../workspace/workspace.js';
-import { boolean, conflict, count, extend, integer, text, textByName, verdictOptions } from './options.js';
+import {
+  boolean,
+  callback,
+  conflict,
+  count,
+  extend,
+  integer,
+  text,
+  textByName,
+  verdictOptions,
+} from './options.js';
 
 export const runOptions = extend(verdictOptions, {
-  /** Default: the first app of the config. */
-  app: text.optional(),
+  /** The name of an app of the config, or a function. Default: the first app of the config. */
+  app: z.union([text, callback<AppFunction>()], 'the name of an app, or a function').optional(),
+  /** In place of the config's documents: texts, or rows with a `raw_document`. */
+  documents: z.custom<readonly GivenDocument[]>(Array.isArray, 'an array of texts or rows').optional(),
   /** Default: the app's name and the time. */
   name: text.optional(),
   /** Use only the first so many documents. */
@@ -48,22 +65,27 @@ export interface PlannedRun {
   options: RunOptions;
   job: Job;
   resumed: JournalListing | undefined;
-  /** Undefined where the run is not to be tested. */
+  /** Undefined where the run is not to be tested. It lacks the tests that wait for the app's answers. */
   prepared: Prepared | undefined;
+  prepare(job: Job, deferred?: Deferred): Promise<Prepared>;
 }
+
+type Deferred = (spec: TestSpec) => boolean;
 
 export async function planRun(given: RunOptions): Promise<PlannedRun> {
   const workspace = new Workspace(given);
-  workspace.requireProject();
+  const project = workspace.requireProject();
+  const ownApp = typeof given.app === 'function' ? functionApp(given.app, project) : undefined;
+  const appName = typeof given.app === 'function' ? ownApp!.name : given.app;
   const part = given.shard === undefined ? undefined : parseShard(given.shard);
   const resumed = given.resume
-    ? findJournal(workspace, typeof given.resume === 'string' ? given.resume : given.name, given.app, part)
+    ? findJournal(workspace, typeof given.resume === 'string' ? given.resume : given.name, appName, part)
     : undefined;
   const options = { ...(resumed ? resumedOptions(resumed) : { test: !part }), ...withoutUndefined(given) };
   const catalog = await workspace.catalog(options.baselines);
   let job: Job;
   if (resumed) {
-    const spec = specOf(workspace, resumed.header);
+    const spec = specOf(workspace, resumed.header, ownApp);
     if (given.limit !== undefined && given.limit !== spec.limit) {
       throw new InputError({
         place: '--limit',
@@ -79,7 +101,7 @@ export async function planRun(given: RunOptions): Promise<PlannedRun> {
       ...options,
       part,
       summariesFile,
-      app: summariesFile ? undefined : workspace.app(options.app),
+      app: summariesFile ? undefined : (ownApp ?? workspace.app(appName)),
     });
   }
   if (job.spec.part && (options.test || options.setBaseline || options.failFast)) {
@@ -96,21 +118,23 @@ export async function planRun(given: RunOptions): Promise<PlannedRun> {
       remedy: 'Give the report flags to "sumdrift test" instead.',
     });
   }
-  const earlier = catalog.runs.find(({ id }) => id === resumed?.header.id);
-  const prepared = options.test
-    ? await prepareSuite(
-        workspace,
-        {
-          shape: job.shape,
-          fromPipeline: true,
-          runConfig: job.runConfig,
-          catalog,
-          stored: earlier,
-          judge: describeJudge(job.pipeline).fingerprint,
-        },
-        options,
-      )
-    : undefined;
+  const stored = catalog.runs.find(({ id }) => id === resumed?.header.id);
+  const prepare: PlannedRun['prepare'] = ({ shape, runConfig, pipeline }, deferred) =>
+    prepareSuite(
+      workspace,
+      {
+        shape,
+        fromPipeline: true,
+        runConfig,
+        catalog,
+        stored,
+        judge: describeJudge(pipeline).fingerprint,
+        deferred,
+      },
+      options,
+    );
+  const deferred: Deferred = (spec) => columnsOfTest(spec).some((name) => awaitsAnswers(job, name));
+  const prepared = options.test ? await prepare(job, deferred) : undefined;
   if (options.batch && (options.failFast || options.queue !== undefined)) {
     throw new InputError({
       place: '--batch',
@@ -120,7 +144,7 @@ export async function planRun(given: RunOptions): Promise<PlannedRun> {
   }
   if (options.failFast) requireGate(prepared);
   if (prepared && job.pipeline.app) await checkSegments(job);
-  return { workspace, catalog, options, job, resumed, prepared };
+  return { workspace, catalog, options, job, resumed, prepared, prepare };
 }
 
 /** Each segment column must be one of the documents', with few enough values. */

@@ -1,6 +1,9 @@
+import { InputError, StoppedError } from '../base/errors.js';
 import { formatInteger, plural } from '../base/format.js';
 import { type Published, type PublishedVerdict, runAndPublish, type RunContext } from '../publish/publish.js';
 import type { NoVerdict } from '../report/outcome.js';
+import { withAnswerFields } from '../run/answer-fields.js';
+import { retryableRows } from '../run/assemble.js';
 import { type Calling, callingOf } from '../run/engines/engine.js';
 import type { RunJournal } from '../run/journal.js';
 import { runJob } from '../run/life-cycle.js';
@@ -69,7 +72,7 @@ async function carryOut(planned: PlannedRun, context: RunContext): Promise<RunRe
     },
     async stored(run, journal) {
       result = prepared
-        ? await testStored(planned, prepared, run, journal, calling)
+        ? await testStored(await withAnswers(planned, run, journal), run, journal, calling)
         : await keepUntested(planned, run);
     },
   });
@@ -85,9 +88,26 @@ async function keepUntested({ workspace, options }: PlannedRun, run: RunMeta): P
   return { run, status: whole ? 'stored' : 'inconclusive', became_baseline: promoted };
 }
 
+type PreparedRun = PlannedRun & { prepared: Prepared };
+
+/** Plans the suite again, now that the further fields of the app's answers are known. */
+async function withAnswers(planned: PlannedRun, run: RunMeta, journal: RunJournal): Promise<PreparedRun> {
+  if (!planned.job.pipeline.app?.givesFields) return { ...planned, prepared: planned.prepared! };
+  const job = withAnswerFields(planned.job, journal, planned.workspace.notice);
+  try {
+    return { ...planned, job, prepared: await planned.prepare(job) };
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    if (retryableRows(run) === run.rows)
+      throw new StoppedError(`no row of ${run.name} is scored`, 'Look at its status_reason column.');
+    const fields = run.answer_columns?.join(', ') ?? 'none';
+    const remedy = `${error.detail.remedy}\nFurther fields in the app's answers: ${fields}. The run is stored; once the test is corrected: ${planned.workspace.command('test', run.name)}`;
+    throw new InputError({ ...error.detail, remedy });
+  }
+}
+
 async function testStored(
-  { workspace, options, job }: PlannedRun,
-  prepared: Prepared,
+  { workspace, options, job, prepared }: PreparedRun,
   run: RunMeta,
   journal: RunJournal,
   calling: Calling,

@@ -26,9 +26,25 @@ export class JsonFile {
     return new JsonFile(shownPath(path), readText(path, { maxBytes: MAX_BYTES }));
   }
 
+  /** A value that the library was given. Its errors name keys, and no lines. */
+  static of(name: string, value: object): JsonFile {
+    const refuse = (problem: string): never => {
+      throw new InputError({ file: name, problem, remedy: 'Give only what JSON can hold.' });
+    };
+    const noFunction = (key: string, part: unknown): unknown =>
+      typeof part === 'function' ? refuse(`"${key}" is a function`) : part;
+    try {
+      return new JsonFile(name, JSON.stringify(value, noFunction), false);
+    } catch (error) {
+      if (!(error instanceof TypeError)) throw error;
+      return refuse(error.message.split('\n')[0]!);
+    }
+  }
+
   constructor(
     readonly name: string,
     readonly text: string,
+    private readonly hasLines = true,
   ) {
     this.#checkDepth();
     const errors: ParseError[] = [];
@@ -67,7 +83,7 @@ export class JsonFile {
 
   #errorAt(offset: number, problem: string, remedy: string, detail?: string): InputError {
     const line = this.text.slice(0, offset).split(/\r\n?|\n/).length;
-    const place = `line ${line}${detail ? `, ${detail}` : ''}`;
+    const place = [this.hasLines && `line ${line}`, detail].filter(Boolean).join(', ');
     return new InputError({ file: this.name, place, problem, remedy });
   }
 

@@ -1,16 +1,11 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import * as z from 'zod';
 import { InputError } from '../base/errors.js';
 import { suggest } from '../base/suggest.js';
 import { JsonFile, type KeyPath } from './json-file.js';
 import type { EmbeddingsConfig } from './metrics.js';
-import {
-  type Config,
-  configSchema,
-  DEFAULT_JUDGE,
-  type DocumentsConfig,
-  type JudgeConfig,
-} from './schema.js';
+import { configSchema, DEFAULT_JUDGE, type DocumentsConfig, type JudgeConfig } from './schema.js';
 
 export const CONFIG_FILE = 'sumdrift.json';
 export const BUILTIN = 'builtin';
@@ -26,12 +21,27 @@ export interface Embeddings extends EmbeddingsConfig {
   endpoint: string;
 }
 
+/** The library can be given documents and an app beside the config. */
+const inlineSchema = configSchema.extend({
+  documents: configSchema.shape.documents.optional(),
+  apps: configSchema.shape.apps.default({}),
+  /** The limits of an app that is given as a function. */
+  function: z.looseObject({}).optional(),
+});
+type ProjectConfig = z.infer<typeof inlineSchema>;
+
+/** What `sumdrift.json` holds, with `documents` and `apps` optional. */
+export type InlineConfig = z.input<typeof inlineSchema>;
+
 export interface Project {
   file: JsonFile;
   /** The folder that the config's paths are relative to. */
   root: string;
-  config: Config;
-  documents: DocumentsConfig;
+  /** The config was given as an object, so no file beside it belongs to the project unless it is named. */
+  inline: boolean;
+  config: ProjectConfig;
+  /** Undefined only where the config is inline. */
+  documents: DocumentsConfig | undefined;
   judge: Judge;
   embeddings: Embeddings | undefined;
 }
@@ -45,8 +55,16 @@ export function findConfig(folder: string): string | undefined {
 
 export function loadProject(configPath: string): Project {
   const file = JsonFile.read(configPath);
-  const config = file.parse(configSchema);
-  const root = path.dirname(path.resolve(configPath));
+  return projectOf(file, file.parse(configSchema), path.dirname(path.resolve(configPath)), false);
+}
+
+/** The project of a config that is an object. Its paths are relative to `root`. */
+export function inlineProject(config: InlineConfig, root: string): Project {
+  const file = JsonFile.of('the given config', config);
+  return projectOf(file, file.parse(inlineSchema), root, true);
+}
+
+function projectOf(file: JsonFile, config: ProjectConfig, root: string, inline: boolean): Project {
   if (Object.hasOwn(config.endpoints, BUILTIN)) {
     throw file.error(
       ['endpoints', BUILTIN],
@@ -65,8 +83,9 @@ export function loadProject(configPath: string): Project {
   return {
     file,
     root,
+    inline,
     config,
-    documents: { ...documents, path: path.resolve(root, documents.path) },
+    documents: documents && { ...documents, path: path.resolve(root, documents.path) },
     embeddings,
     judge: { ...judge, ...resolveModel(judge, 'heuristic', ['judge'], config, file) },
   };
@@ -77,7 +96,7 @@ export function resolveModel(
   given: { endpoint?: string; model?: string },
   builtinModel: string,
   at: KeyPath,
-  config: Config,
+  config: ProjectConfig,
   file: JsonFile,
 ): ModelChoice {
   const own = Object.keys(config.endpoints);

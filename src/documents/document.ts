@@ -1,3 +1,4 @@
+import type { Fields } from '../base/json.js';
 import type { Cell, ColumnType } from '../table/column.js';
 
 /** The app's answer for one document. */
@@ -10,6 +11,8 @@ export interface Summary {
   promptTokens: number | null;
   completionTokens: number | null;
   latencyMs: number | null;
+  /** The further fields of the answer of an app that is code. */
+  fields?: Fields;
 }
 
 /** A cell as JSON can hold it. */
@@ -33,4 +36,12 @@ export function toPlain(cell: Cell): PlainCell {
 export function fromPlain(cell: PlainCell, type: ColumnType): Cell {
   if (typeof cell !== 'string' || type === 'string') return cell;
   return type === 'long' ? BigInt(cell) : Number(cell);
+}
+
+/** Goes before the name of a column that an app gave, where the run has another of that name. */
+export const APP_PREFIX = 'app_';
+
+/** `name`, with `prefix` before it as often as it takes. */
+export function freeName(name: string, prefix: string, isTaken: (name: string) => boolean): string {
+  return isTaken(name) ? freeName(prefix + name, prefix, isTaken) : name;
 }

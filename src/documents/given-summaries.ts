@@ -8,37 +8,57 @@ import {
 } from '../base/columns.js';
 import { InputError } from '../base/errors.js';
 import { shownPath } from '../base/files.js';
-import { suggest } from '../base/suggest.js';
+import { digest } from '../base/fingerprint.js';
 import { clip } from '../base/format.js';
-import type { DocumentsConfig } from '../config/schema.js';
+import { suggest } from '../base/suggest.js';
+import type { Field } from '../table/column.js';
 import type { ReadOptions, TableSource } from '../table/options.js';
 import { openTable } from '../table/read.js';
-import { type Summary, toPlain } from './document.js';
+import { APP_PREFIX, type Document, freeName, type Summary, toPlain } from './document.js';
 import {
   type DocumentOptions,
   type DocumentSet,
   IdCheck,
-  openDocuments,
   readDocuments,
   type RowReader,
   rowsOf,
 } from './read.js';
 
-const SUMMARY_FAILURES = ['refused', 'content_filter', 'context_overflow', 'rejected', 'error'];
+const NO_SUMMARY: Summary = {
+  text: null,
+  status: 'missing',
+  reason: 'the given summaries have none for this document',
+  truncated: null,
+  promptTokens: null,
+  completionTokens: null,
+  latencyMs: null,
+};
+
+const SUMMARY_FAILURES = [
+  'refused',
+  'content_filter',
+  'context_overflow',
+  'rejected',
+  'error',
+  NO_SUMMARY.status,
+];
+
+interface SummariesOptions extends DocumentOptions {
+  reading: ReadOptions;
+  /** Opens the project's documents. */
+  openProjectDocuments(options: DocumentOptions): Promise<DocumentSet>;
+  /** True passes over the project's documents that have no summary. Otherwise each is a row with the status `missing`. */
+  onlyGiven: boolean;
+}
 
 /** Summaries made elsewhere, with their documents: from the same table if it has them, else the project's. */
-export async function openSummaries(
-  path: string,
-  reading: ReadOptions,
-  project: DocumentsConfig,
-  options: DocumentOptions,
-): Promise<DocumentSet> {
+export async function openSummaries(path: string, options: SummariesOptions): Promise<DocumentSet> {
   const file = shownPath(path);
   const fixed = [ID_COLUMN, DOCUMENT_COLUMN, SUMMARY_COLUMN];
   const source = await openTable(path, {
-    ...reading,
-    textColumns: fixed,
-    knownColumns: fixed,
+    ...options.reading,
+    textColumns: [...fixed, ...(options.textColumns ?? [])],
+    knownColumns: [...fixed, ...(options.knownColumns ?? [])],
     notice: options.notice,
   });
   const names = source.fields.map(({ name }) => name);
@@ -51,19 +71,18 @@ export async function openSummaries(
         remedy: suggest(name, names, 'columns'),
       });
   }
-  if (!names.includes(DOCUMENT_COLUMN)) return joined(source, file, await openDocuments(project, options));
+  const isRun = names.includes('judge_raw_reply');
   // What an earlier judge said is left behind: the new run is today's judgement alone.
   const judged = (name: string): boolean => {
     const metric = /^(.+)_(?:score|label|reason|samples)$/.exec(name)?.[1];
     const has = (part: string): boolean => names.includes(`${metric}_${part}`);
-    return (
-      names.includes('judge_raw_reply') &&
-      (name === TOTAL_COLUMN || (has('reason') && (has('score') || has('label'))))
-    );
+    return isRun && (name === TOTAL_COLUMN || (has('reason') && (has('score') || has('label'))));
   };
   const extraFields = source.fields.filter(({ name }) => !options.reserved.includes(name) && !judged(name));
+  if (!names.includes(DOCUMENT_COLUMN))
+    return joined(source, file, extraFields, await options.openProjectDocuments(options), options);
   const columns = { id: names.includes(ID_COLUMN) ? ID_COLUMN : undefined, text: DOCUMENT_COLUMN };
-  return {
+  const given: DocumentSet = {
     file,
     extraFields,
     read: () =>
@@ -72,24 +91,87 @@ export async function openSummaries(
         summary: givenSummary(row),
       })),
   };
+  // A run has a row for every document that it was asked for, so it cannot have died half way.
+  if (options.onlyGiven || isRun) return given;
+  const missing = await leftOut(given, options);
+  return {
+    ...given,
+    async *read() {
+      yield* given.read();
+      yield* missing;
+    },
+  };
 }
 
-function joined(source: TableSource, file: string, documents: DocumentSet): DocumentSet {
+/** The project's documents that a table lacks, if all of its own are the project's. Any other table stands alone. */
+async function leftOut(given: DocumentSet, options: SummariesOptions): Promise<Document[]> {
+  const keyOf = ({ text }: Document): string => digest(text.replace(/\s+/g, ' ').trim());
+  const [ids, texts] = [new Set<string>(), new Set<string>()];
+  for await (const document of given.read()) {
+    ids.add(document.id);
+    texts.add(keyOf(document));
+  }
+  const foreign = new Set(texts);
+  const missing: Document[] = [];
+  try {
+    const documents = await options.openProjectDocuments({ ...options, notice: () => {} });
+    const places = given.extraFields.map(({ name, type }) =>
+      documents.extraFields.findIndex((field) => field.name === name && field.type === type),
+    );
+    for await (const document of documents.read()) {
+      const key = keyOf(document);
+      foreign.delete(key);
+      if (texts.has(key) || ids.has(document.id)) continue;
+      missing.push({
+        ...document,
+        extra: places.map((at) => document.extra[at] ?? null),
+        summary: NO_SUMMARY,
+      });
+    }
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    options.notice(`The project's documents cannot be read, so ${given.file} is taken to be complete.`);
+    return [];
+  }
+  return foreign.size === 0 ? missing : [];
+}
+
+function joined(
+  source: TableSource,
+  file: string,
+  further: readonly Field[],
+  documents: DocumentSet,
+  { onlyGiven, notice }: SummariesOptions,
+): DocumentSet {
+  const taken = new Set(documents.extraFields.map(({ name }) => name));
+  const renamed = further.map(({ name, type }) => {
+    const free = freeName(name, APP_PREFIX, (candidate) => taken.has(candidate));
+    if (free !== name)
+      notice(`${file}: the documents have a column "${name}", so this one becomes "${free}".`);
+    taken.add(free);
+    return { name: free, type };
+  });
+  const absent = { summary: NO_SUMMARY, extra: further.map(() => null) };
   return {
     ...documents,
+    extraFields: [...documents.extraFields, ...renamed],
     async *read() {
       const ids = new IdCheck(source, file);
-      const summaries = new Map<string, Summary>();
+      const summaries = new Map<string, Pick<Document, 'summary' | 'extra'>>();
       for await (const row of rowsOf(source)) {
         const id = String(row(ID_COLUMN) ?? '');
         ids.add(id);
-        summaries.set(id, givenSummary(row));
+        summaries.set(id, {
+          summary: givenSummary(row),
+          extra: further.map(({ name }) => toPlain(row(name))),
+        });
       }
       if (summaries.size === 0)
         throw new InputError({ file, problem: 'there are no summaries in it', remedy: 'Add rows.' });
       for await (const document of documents.read()) {
-        const summary = summaries.get(document.id);
-        if (summaries.delete(document.id)) yield { ...document, summary };
+        const { summary, extra } = summaries.get(document.id) ?? absent;
+        if (summaries.delete(document.id) || !onlyGiven)
+          yield { ...document, summary, extra: [...document.extra, ...extra] };
       }
       const [stray] = summaries.keys();
       if (stray === undefined) return;

@@ -25,7 +25,15 @@ const MANAGED_HEADERS = [
 
 /** Reads the key, the headers and the proxy. No error quotes a value. */
 export function resolveAccess(name: string, config: EndpointConfig, env: Environment): Access {
-  const place = `endpoints.${name}`;
+  return accessAt(`endpoints.${name}`, config, env);
+}
+
+/** The same for any server. `place` is the key path of its settings. */
+export function accessAt(
+  place: string,
+  config: Pick<EndpointConfig, 'base_url' | 'api_key_env' | 'azure' | 'headers'>,
+  env: Environment,
+): Access {
   const url = new URL(config.base_url);
   if (url.username || url.password) {
     throw new InputError({

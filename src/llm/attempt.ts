@@ -1,18 +1,22 @@
 import { fieldsOf, parseJson } from '../base/json.js';
 import type { OutputFormat } from '../config/endpoint.js';
-import type { Usage } from './chat.js';
-import { type Completion, readCompletion } from './completion.js';
+import type { ChatReply, Usage } from './chat.js';
+import { readCompletion } from './completion.js';
 import { readEmbeddings } from './embedding.js';
 import { classifyFault, type FatalCause } from './faults.js';
 import { type Exchange, MAX_RESPONSE_BYTES } from './http.js';
 import type { Redactor } from './secrets.js';
 
-/** The outcome of one request. Its texts are redacted. The kind `passing` is a transient fault, worth a retry. */
+/**
+ * The outcome of one request. Its texts are redacted. The kind `passing` is a transient fault, worth a retry.
+ * `unusable` is an app's answer that cannot be read, which a retry would only pay for again.
+ */
 export type Attempt = { usage: Usage } & (
-  | { kind: 'reply'; reply: Completion & { outcome: 'ok' } }
+  | { kind: 'reply'; reply: Omit<ChatReply, 'latencyMs' | 'attempts'> & { latencyMs?: number } }
   | { kind: 'row'; reason: string; outcome: 'refused' | 'content_filter' | 'context_overflow' | 'rejected' }
   | { kind: 'rate_limit' | 'passing' | 'unreachable'; reason: string; retryAfterMs: number | null }
   | { kind: 'format'; reason: string }
+  | { kind: 'unusable'; reason: string }
   | { kind: 'fatal'; reason: string; cause: FatalCause }
 );
 
@@ -27,18 +31,25 @@ export interface AttemptContext {
 
 export const NO_USAGE: Usage = Object.freeze({ prompt_tokens: null, completion_tokens: null });
 
+export function transient(kind: 'passing' | 'unreachable', reason: string): Attempt & { reason: string } {
+  return { kind, reason, retryAfterMs: null, usage: NO_USAGE };
+}
+
+export function timedOut(seconds: number): Attempt & { reason: string } {
+  return transient('passing', `timed out after ${seconds} s (timeout_seconds)`);
+}
+
 export function readAttempt(exchange: Exchange, context: AttemptContext): Attempt {
-  const transient = (kind: 'passing' | 'unreachable', reason: string): Attempt => ({
-    kind,
-    reason,
-    retryAfterMs: null,
-    usage: NO_USAGE,
-  });
+  return exchange.kind === 'response' ? readResponse(exchange, context) : withoutResponse(exchange, context);
+}
+
+export function withoutResponse(
+  exchange: Exclude<Exchange, { kind: 'response' }>,
+  context: Pick<AttemptContext, 'redactor' | 'timeoutSeconds'>,
+): Attempt {
   switch (exchange.kind) {
-    case 'response':
-      return readResponse(exchange, context);
     case 'timeout':
-      return transient('passing', `timed out after ${context.timeoutSeconds} s (timeout_seconds)`);
+      return timedOut(context.timeoutSeconds);
     case 'too_large':
       return transient('passing', `the response is over ${MAX_RESPONSE_BYTES / 2 ** 20} MB`);
     case 'broken':

@@ -1,6 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Sampling } from '../config/endpoint.js';
 import { BUILTIN } from '../config/project.js';
+import type { Price } from '../config/schema.js';
 import type { CallOptions, ChatRequest, ChatResult, Message } from './chat.js';
 import { estimateTokens } from './request.js';
 
@@ -73,12 +74,15 @@ export interface ModelCall {
   request: ChatRequest;
 }
 
-/** A call that this process makes itself, whatever the engine. It has no price. */
+/** A call that this process makes itself, whatever the engine. It costs only what its result says. */
 export interface LocalCall {
   key: string;
-  perform(options: CallOptions): Promise<ChatResult>;
+  /** `document` replaces the document's id, as in a `ChatRequest`. */
+  perform(options: CallOptions & { document?: string }): Promise<ChatResult>;
   /** What a model would have been sent, for `--dry-run`. */
   request?: ChatRequest;
+  /** What an app that is code would be given, for `--dry-run`. */
+  preview?(): { endpoint: string; url: string | null; body: Record<string, unknown> };
 }
 
 export type Call = ModelCall | LocalCall;
@@ -119,4 +123,8 @@ export function completionTokens({ key, request }: Call): number {
     request?.max_tokens ?? Infinity,
     key === SUMMARY_KEY ? SUMMARY_TOKENS : ratings * TOKENS_PER_RATING,
   );
+}
+
+export function costOf(price: Price, inputTokens: number, outputTokens: number): number {
+  return (inputTokens * price.input_per_million + outputTokens * price.output_per_million) / 1e6;
 }

@@ -45,8 +45,13 @@ const replySchema = z.object({
   model: z.string().nullable(),
   /** The duration of the attempt that succeeded, without queueing or backoff. */
   latencyMs: z.number().nullable(),
+  /** The further fields of the answer of an app that is code. */
+  fields: z.record(z.string(), z.unknown()).optional(),
+  /** What such an app says that the answer cost. */
+  cost: z.number().optional(),
   ...billed,
 });
+export type ChatReply = z.infer<typeof replySchema>;
 
 const failureSchema = z.object({
   /** `error` is a transient fault that outlasted every attempt; a retry will not fix the other outcomes. */
@@ -66,7 +71,7 @@ export interface CallOptions {
   abort?: AbortSignal;
 }
 
-/** One endpoint, with its limits and the only retry layer. */
+/** One endpoint, with its limits and retries. */
 export interface ChatClient {
   /** Rejects with a StoppedError when no further call can succeed, or with the reason of a signal. */
   complete(request: ChatRequest, options?: CallOptions): Promise<ChatResult>;

@@ -1,6 +1,6 @@
 import { type Dispatcher, FormData as UndiciFormData, request } from 'undici';
 import type { ResponseHeaders } from './faults.js';
-import { networkFault, RequestFailed, readWhole } from './http.js';
+import { networkFault, readWhole, RequestFailed } from './http.js';
 
 export interface FetchSettings {
   dispatcher: Dispatcher;
@@ -9,6 +9,8 @@ export interface FetchSettings {
   /** The longest silence before the headers or within the body; 0 for no limit. */
   idleTimeoutMs: number;
 }
+
+export const MAX_REDIRECTS = 3;
 
 /** A `Response` of these statuses cannot have a body. */
 const BODILESS = [204, 205, 304];
@@ -23,7 +25,7 @@ const BODILESS = [204, 205, 304];
 export function createFetch(settings: FetchSettings): typeof fetch {
   return async (input, init = {}) => {
     const url = new URL(input instanceof Request ? input.url : input);
-    const reply = await send(url, init, settings).catch((error: unknown) => {
+    const reply = await sendRequest(url, init, settings).catch((error: unknown) => {
       throw new RequestFailed(networkFault(error));
     });
     const { statusCode: status, body } = reply;
@@ -40,7 +42,12 @@ export function createFetch(settings: FetchSettings): typeof fetch {
   };
 }
 
-async function send(url: URL, init: RequestInit, settings: FetchSettings): Promise<Dispatcher.ResponseData> {
+/** Sends one request, and follows redirects within its origin. */
+export async function sendRequest(
+  url: URL,
+  init: RequestInit,
+  settings: FetchSettings,
+): Promise<Dispatcher.ResponseData> {
   const { dispatcher, maxRedirects, idleTimeoutMs } = settings;
   const reply = await request(url, {
     dispatcher,
@@ -54,7 +61,7 @@ async function send(url: URL, init: RequestInit, settings: FetchSettings): Promi
   const next = maxRedirects > 0 && sameOriginRedirect(url, reply.statusCode, reply.headers);
   if (!next) return reply;
   await reply.body.dump();
-  return send(next, init, { ...settings, maxRedirects: maxRedirects - 1 });
+  return sendRequest(next, init, { ...settings, maxRedirects: maxRedirects - 1 });
 }
 
 /** Keys and documents go to the configured origin only. Redirects other than 307 and 308 turn a POST into a GET. */

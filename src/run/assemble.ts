@@ -1,3 +1,4 @@
+import { clip } from '../base/format.js';
 import type { Document } from '../documents/document.js';
 import { rowText } from '../documents/row-text.js';
 import { judgementOf } from '../judge/judgement.js';
@@ -5,8 +6,9 @@ import type { JournalEntry } from '../llm/calls.js';
 import { withDerived } from '../query/descriptors/derive.js';
 import type { RunMeta } from '../store/run-meta.js';
 import { saveRun } from '../store/runs.js';
-import type { Store } from '../store/store.js';
 import { buildTable, type Table } from '../table/table.js';
+import type { Workspace } from '../workspace/workspace.js';
+import { byColumn, withAnswerFields } from './answer-fields.js';
 import { type Outcome, rowStatus, runColumns, runFields } from './columns.js';
 import { embeddedOf, toEmbed } from './embeddings.js';
 import type { Job } from './job.js';
@@ -16,6 +18,7 @@ import { callOf, nextCalls } from './next-calls.js';
 import type { PipelineConfig } from './pipeline.js';
 import { summaryOf } from './summary.js';
 
+const SHOWN_FAILURES = 3;
 const BATCH_ROWS = 500;
 const BATCH_CHARACTERS = 4_000_000;
 
@@ -25,11 +28,13 @@ export function outcomeOf(
   entries: readonly JournalEntry[],
 ): Outcome {
   const summary = summaryOf(document, entries);
-  const textOf = rowText(pipeline, document, summary.text ?? undefined);
+  const fields = summary.fields ? byColumn(pipeline, summary.fields) : {};
+  const textOf = rowText(pipeline, document, summary.text ?? undefined, fields);
   const columns = summary.text === null ? [] : toEmbed(pipeline, textOf);
   return {
     document,
     summary,
+    fields,
     judgement: judgementOf(pipeline, textOf, entries),
     embedded: embeddedOf(columns, entries),
   };
@@ -45,12 +50,13 @@ function tableOf(pipeline: PipelineConfig, outcomes: readonly Outcome[]): Table 
 
 /** Turns a journal into a stored run, in the documents' order and a batch at a time. */
 export async function closeRun(
-  store: Store,
-  { pipeline, prices }: Job,
+  { store, notice }: Workspace,
+  job: Job,
   { journal, header }: OpenJournal,
   cutShort?: RunMeta['cut_short'],
 ): Promise<RunMeta> {
-  const ledger = new Ledger(prices);
+  const { pipeline } = withAnswerFields(job, journal, notice);
+  const ledger = new Ledger(job.prices, pipeline.app?.meta.code !== undefined);
   const statuses: Record<string, number> = {};
   function* batches(): Iterable<Table> {
     let outcomes: Outcome[] = [];
@@ -62,6 +68,8 @@ export async function closeRun(
       if (cutShort && nextCalls(pipeline, document, entries).length > 0) continue;
       const outcome = outcomeOf(pipeline, document, entries);
       statuses[rowStatus(outcome)] = (statuses[rowStatus(outcome)] ?? 0) + 1;
+      if (pipeline.app?.meta.code && outcome.summary.status === 'error' && statuses.error! <= SHOWN_FAILURES)
+        notice(`The app failed on document ${clip(document.id, 80)}: ${outcome.summary.reason}`);
       outcomes.push(outcome);
       characters += outcome.document.text.length;
       if (outcomes.length < BATCH_ROWS && characters < BATCH_CHARACTERS) continue;
@@ -82,6 +90,8 @@ export async function closeRun(
     statuses,
     usage: ledger.usage,
     cut_short: cutShort,
+    answer_columns:
+      pipeline.answerFields.length > 0 ? pipeline.answerFields.map(({ name }) => name) : undefined,
     descriptors: Object.fromEntries(pipeline.derived.map(({ name, fingerprint }) => [name, fingerprint])),
   }));
 }

@@ -25,6 +25,9 @@ export class Budget {
   #prices = {} as Record<Role, Price>;
   readonly #seen: Partial<Record<Role, Seen>> = {};
 
+  /** The app is code, and has not yet answered. */
+  #appCostUnknown = false;
+
   constructor(private readonly limit: number) {}
 
   /** Counts a run that an earlier process made for the same command. */
@@ -35,6 +38,8 @@ export class Budget {
   /** Turns to a job whose models all have prices, and counts what its journal has cost already. */
   startJob({ pipeline, prices }: Job, journal: RunJournal): void {
     for (const role of ROLES) if (prices[role] !== this.#prices[role]) delete this.#seen[role];
+    if (pipeline.app?.meta.code) delete this.#seen.app;
+    this.#appCostUnknown = pipeline.app?.meta.code !== undefined;
     this.#prices = prices as Record<Role, Price>;
     this.#reserved = 0;
     for (let i = 0; i < journal.documentCount; i++) {
@@ -46,11 +51,17 @@ export class Budget {
 
   book(entry: JournalEntry, call: () => Call | undefined): void {
     const role = roleOf(entry.key);
+    if (role === 'app' && entry.result.outcome === 'ok') this.#appCostUnknown = false;
     this.#spent += billedCost(this.#prices[role], entry, call);
     const full = billedCost(this.#prices[role], { ...entry, batch: undefined }, call);
     if (full === 0) return;
     const { replies = 0, total = 0, dearest = 0 } = this.#seen[role] ?? {};
     this.#seen[role] = { replies: replies + 1, total: total + full, dearest: Math.max(dearest, full) };
+  }
+
+  /** False where nothing says what the call may cost, so that it should be made alone. */
+  canForesee(call: Call): boolean {
+    return !(this.#appCostUnknown && roleOf(call.key) === 'app');
   }
 
   /** What to set aside for one call: the dearest so far is the best guess at what the next may cost. */

@@ -6,6 +6,7 @@ import {
   SUMMARY_COLUMN,
   TOTAL_COLUMN,
 } from '../base/columns.js';
+import type { Fields } from '../base/json.js';
 import { SUMMARY_METRICS } from '../base/metrics.js';
 import { UNKNOWN_LABEL } from '../config/metrics.js';
 import { type Document, fromPlain, type Summary } from '../documents/document.js';
@@ -13,6 +14,7 @@ import type { Judgement } from '../judge/judgement.js';
 import type { Metric } from '../judge/rubrics.js';
 import { embeddingColumn } from '../query/descriptors/derive.js';
 import type { Cell, ColumnType, Field } from '../table/column.js';
+import { answerCell } from './answer-types.js';
 import type { Embedded } from './embeddings.js';
 import type { PipelineConfig } from './pipeline.js';
 
@@ -20,6 +22,8 @@ import type { PipelineConfig } from './pipeline.js';
 export interface Outcome {
   document: Document;
   summary: Summary;
+  /** The answer's further fields, by the name of their column. */
+  fields: Fields;
   judgement: Judgement;
   embedded: Embedded;
 }
@@ -35,7 +39,8 @@ export function rowStatus({ summary, judgement, embedded }: Outcome): string {
   return [summary, judgement, embedded].find(({ status }) => status !== 'ok')?.status ?? 'ok';
 }
 
-export function runColumns({ metrics, judge, extraFields, embeddings }: PipelineConfig): RunColumn[] {
+export function runColumns(pipeline: PipelineConfig): RunColumn[] {
+  const { metrics, judge, extraFields, answerFields, embeddings } = pipeline;
   const scoreType = judge.samples > 1 && judge.aggregate === 'mean' ? 'float' : 'int';
   const score =
     (name: string) =>
@@ -81,6 +86,11 @@ export function runColumns({ metrics, judge, extraFields, embeddings }: Pipeline
     ),
     ...extraFields.map(({ name, type }, i) =>
       column(name, type, ({ document }) => fromPlain(document.extra[i]!, type)),
+    ),
+    ...answerFields.map(({ name, type = 'string' }) =>
+      column(name, type, ({ fields }) =>
+        Object.hasOwn(fields, name) ? answerCell(fields[name], type) : null,
+      ),
     ),
   ];
 }

@@ -2,13 +2,14 @@ import type { Document } from '../documents/document.js';
 import {
   type Call,
   completionTokens,
+  costOf,
   type JournalEntry,
   promptTokens,
   type Role,
   roleOf,
   SUMMARY_KEY,
 } from '../llm/calls.js';
-import { batchFactor, costOf, type Prices } from './ledger.js';
+import { batchFactor, type Prices } from './ledger.js';
 import { laterCalls, nextCalls } from './next-calls.js';
 import type { PipelineConfig } from './pipeline.js';
 
@@ -39,7 +40,10 @@ export class Estimate {
     for (const call of nextCalls(this.pipeline, document, entries)) {
       this.#count(call, 0);
       if (call.key !== SUMMARY_KEY) continue;
-      for (const later of laterCalls(this.pipeline, document, '(the summary)', []))
+      const fields = Object.fromEntries(
+        this.pipeline.answerFields.map(({ name }) => [name, `(the ${name})`]),
+      );
+      for (const later of laterCalls(this.pipeline, document, '(the summary)', [], fields))
         this.#count(later, completionTokens(call));
     }
   }
@@ -47,7 +51,7 @@ export class Estimate {
   of(role: Role): RoleEstimate {
     const totals = this.#totals[role];
     const price = this.prices[role];
-    if (!price) return { ...totals, cost: null };
+    if (!price || (role === 'app' && this.pipeline.app?.meta.code)) return { ...totals, cost: null };
     const full = costOf(price, totals.prompt_tokens, totals.completion_tokens);
     return { ...totals, cost: this.inBatches ? full * batchFactor(price) : full };
   }

@@ -1,4 +1,5 @@
 import path from 'node:path';
+import type { App } from '../apps/app.js';
 import { InputError } from '../base/errors.js';
 import { shownPath } from '../base/files.js';
 import type { Shard } from '../documents/shard.js';
@@ -34,9 +35,14 @@ export function findJournal(
   });
 }
 
-/** The job that a journal was started with, in terms of today's config. */
-export function specOf(workspace: Workspace, header: JournalHeader): JobSpec {
+/** The job that a journal was started with, in terms of today's config. The journal only names the app. */
+export function specOf(workspace: Workspace, header: JournalHeader, given?: App): JobSpec {
   const { limit, seed, shard: part, summaries_file: summaries } = header;
   if (summaries) return { limit, seed, part, summariesFile: path.resolve(workspace.root, summaries) };
-  return { limit, seed, part, app: workspace.app(header.app?.name) };
+  if (!given && header.app?.code?.kind === 'function')
+    throw new InputError({
+      problem: `the app of the run "${header.name}" is a function that the library was given`,
+      remedy: 'Resume it there, with the same function and the option "resume".',
+    });
+  return { limit, seed, part, app: given ?? workspace.app(header.app?.name) };
 }

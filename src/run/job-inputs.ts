@@ -19,7 +19,12 @@ export function checkInputs({ file }: Project, pipeline: PipelineConfig): void {
       : suggest(absent, known, 'columns');
     throw file.error(at, `the run has no column "${absent}"`, remedy);
   };
-  const given = [ID_COLUMN, DOCUMENT_COLUMN, SUMMARY_COLUMN, ...pipeline.extraFields.map(({ name }) => name)];
+  const given = [
+    ID_COLUMN,
+    DOCUMENT_COLUMN,
+    SUMMARY_COLUMN,
+    ...[...pipeline.extraFields, ...pipeline.answerFields].map(({ name }) => name),
+  ];
   for (const { name, inputs = [] } of pipeline.metrics) require(['judge', 'metrics', name], inputs, given);
   require(['embeddings', 'columns'], pipeline.embeddings?.columns ?? [], given);
   const fields = runColumns(pipeline);

@@ -1,14 +1,23 @@
 import { randomInt } from 'node:crypto';
 import { Readable } from 'node:stream';
 import type { App } from '../apps/app.js';
-import { ID_COLUMN } from '../base/columns.js';
+import { DOCUMENT_COLUMN, ID_COLUMN } from '../base/columns.js';
+import { InputError } from '../base/errors.js';
 import { withoutUndefined } from '../base/objects.js';
 import { noteEnglishOnly } from '../builtin/language.js';
 import { BUILTIN, type Project } from '../config/project.js';
 import type { RunConfig } from '../config/run-config.js';
 import { type Document, fromPlain } from '../documents/document.js';
 import { openSummaries } from '../documents/given-summaries.js';
-import { type Choice, type DocumentSet, openDocuments, type Scan, scanDocuments } from '../documents/read.js';
+import { documentsInMemory, type GivenDocument } from '../documents/in-memory.js';
+import {
+  type Choice,
+  type DocumentOptions,
+  type DocumentSet,
+  openDocuments,
+  type Scan,
+  scanDocuments,
+} from '../documents/read.js';
 import { inShard, type Shard } from '../documents/shard.js';
 import { BASELINE_SUMMARY } from '../judge/metrics.js';
 import type { Shape } from '../query/frame.js';
@@ -16,6 +25,7 @@ import type { Field } from '../table/column.js';
 import { cellFits, checkColumns, defaultRunConfig, wrongType } from '../workspace/check-columns.js';
 import type { FileOptions } from '../workspace/open-run.js';
 import type { Workspace } from '../workspace/workspace.js';
+import { namedAnswerFields } from './answer-fields.js';
 import { runFields } from './columns.js';
 import { checkInputs, dropUnratable, withBaselineSummaries } from './job-inputs.js';
 import { type Prices, pricesFor } from './ledger.js';
@@ -26,6 +36,9 @@ export interface JobSpec extends FileOptions, Choice {
   /** Either an app, or the path of summaries made elsewhere. */
   app?: App;
   summariesFile?: string;
+  /** In place of the project's documents. */
+  documents?: readonly GivenDocument[];
+  batch?: boolean;
   seed?: number;
   part?: Shard;
   /** The runs whose summaries `{baseline_summary}` means. Default: the store's baseline. */
@@ -50,6 +63,13 @@ export interface Job {
 
 export async function planJob(workspace: Workspace, spec: JobSpec): Promise<Job> {
   const project = workspace.requireProject();
+  if (spec.batch && spec.app?.meta.code) {
+    throw new InputError({
+      place: '--batch',
+      problem: `the app "${spec.app.name}" is code, and a Batch API takes only prompts`,
+      remedy: 'Leave --batch out. Summaries that are in a file can be judged with --summaries FILE --batch.',
+    });
+  }
   const found = spec.rejudging ? undefined : workspace.runConfig(spec.runConfig);
   const bare = {
     ...makePipeline(project, spec.app, [], spec.seed ?? randomInt(2 ** 31)),
@@ -74,13 +94,20 @@ export async function planJob(workspace: Workspace, spec: JobSpec): Promise<Job>
   const { encoding, decimal, sheet } = spec;
   const given = withoutUndefined({ encoding, decimal, sheet });
   const opened = spec.summariesFile
-    ? await openSummaries(spec.summariesFile, given, project.documents, options)
-    : await openDocuments({ ...project.documents, ...given }, options);
+    ? await openSummaries(spec.summariesFile, {
+        ...options,
+        reading: given,
+        openProjectDocuments: (own) => documentsOf(project, spec, {}, own),
+        onlyGiven: spec.rejudging === true,
+      })
+    : await documentsOf(project, spec, given, options);
+  spec.app?.checkColumns?.([ID_COLUMN, DOCUMENT_COLUMN, ...opened.extraFields.map(({ name }) => name)]);
   const lacksBaseline =
     inputs.includes(BASELINE_SUMMARY) && !opened.extraFields.some(({ name }) => name === BASELINE_SUMMARY);
   const documents = lacksBaseline ? await withBaselineSummaries(workspace, opened, spec) : opened;
   const pipeline = { ...bare, extraFields: documents.extraFields };
   if (spec.rejudging) dropUnratable(pipeline);
+  pipeline.answerFields = namedAnswerFields(pipeline, found);
   checkInputs(project, pipeline);
   const shape = {
     name: 'the run',
@@ -123,6 +150,21 @@ export async function planJob(workspace: Workspace, spec: JobSpec): Promise<Job>
     documents,
     scan,
   };
+}
+
+async function documentsOf(
+  project: Project,
+  { documents }: JobSpec,
+  reading: Pick<FileOptions, 'encoding' | 'decimal' | 'sheet'>,
+  options: DocumentOptions,
+): Promise<DocumentSet> {
+  if (documents) return documentsInMemory(documents, options);
+  if (project.documents) return openDocuments({ ...project.documents, ...reading }, options);
+  throw project.file.error(
+    ['documents'],
+    'there are no documents',
+    'Give the option "documents", or a path here.',
+  );
 }
 
 const REPEAT_COLUMN = 'repeat_number';

@@ -1,5 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import path from 'node:path';
+import { whatChanged } from '../apps/describe.js';
 import { InputError } from '../base/errors.js';
 import type { Document } from '../documents/document.js';
 import { type JournalEntry, type Role, roleOf } from '../llm/calls.js';
@@ -108,12 +109,15 @@ export async function reopenJournal(job: Job, { folder, header }: JournalListing
       });
     };
     // A setting that the endpoint refused may be mended, since no reply was ever made with it.
-    const mended = (role: Role): boolean => header.stopped !== undefined && !hasReply(journal, role);
+    // So may code that never gave an answer.
+    const mended = (role: Role): boolean =>
+      (header.stopped !== undefined || (role === 'app' && header.app?.code !== undefined)) &&
+      !hasReply(journal, role);
     const config = job.project.file.name;
     const changedTask = header.app && app?.changedTask?.(header.app);
     if (changedTask) refuse(config, changedTask);
     if (now.app?.fingerprint !== header.app?.fingerprint && !mended('app'))
-      refuse(config, "the app's model or settings have");
+      refuse(config, whatChanged(header.app, now.app));
     if (now.judge.fingerprint !== header.judge.fingerprint && !mended('judge'))
       refuse(config, 'the judge has');
     if (now.embeddings?.fingerprint !== header.embeddings?.fingerprint && !mended('embeddings'))

@@ -2,6 +2,7 @@ import type { Price } from '../config/schema.js';
 import {
   type Call,
   completionTokens,
+  costOf,
   type JournalEntry,
   promptTokens,
   type Role,
@@ -30,10 +31,6 @@ export function pricesFor(pipeline: PipelineConfig, prices: Record<string, Price
   return { app: of('app'), judge: of('judge'), embeddings: of('embeddings') };
 }
 
-export function costOf(price: Price, inputTokens: number, outputTokens: number): number {
-  return (inputTokens * price.input_per_million + outputTokens * price.output_per_million) / 1e6;
-}
-
 /** The share of the full price that a call in a batch costs. */
 export function batchFactor(price: Price): number {
   return price.batch_factor ?? BATCH_FACTOR;
@@ -50,6 +47,7 @@ export function billedCost(
   { result, batch }: JournalEntry,
   callOf: () => Call | undefined,
 ): number {
+  if (result.outcome === 'ok' && result.cost !== undefined) return result.cost;
   let { prompt_tokens: input, completion_tokens: output } = result.usage;
   if (result.outcome === 'ok' && (input === null || output === null)) {
     const call = callOf();
@@ -83,7 +81,14 @@ export class Ledger {
 
   #billed = 0;
 
-  constructor(private readonly prices: Prices) {}
+  /** The sum of the costs that an app that is code has reported; null while it has reported none. */
+  #reported: number | null = null;
+  #answersWithoutCost = 0;
+
+  constructor(
+    private readonly prices: Prices,
+    private readonly appIsCode = false,
+  ) {}
 
   add(entry: JournalEntry, callOf: () => Call | undefined): void {
     const { key, result, batch } = entry;
@@ -99,13 +104,23 @@ export class Ledger {
       this.#saved[role] +=
         costOf(price, prompt_tokens ?? 0, completion_tokens ?? 0) * (1 - batchFactor(price));
     if (result.outcome !== 'ok') return;
-    if (prompt_tokens === null || completion_tokens === null) spend.unmetered_calls++;
+    if (role === 'app' && this.appIsCode) {
+      this.#reported = sumKnown([this.#reported, result.cost ?? null]);
+      if (result.cost === undefined) this.#answersWithoutCost++;
+    } else if (prompt_tokens === null || completion_tokens === null) spend.unmetered_calls++;
     if (result.model) this.models[role].add(result.model);
   }
 
   get usage(): RunUsage {
     const [app, judge, embeddings] = ROLES.map((role) => {
       const spend = this.#spend[role];
+      // Code need not call a model at all, so an answer lacks its cost only where others have theirs.
+      if (role === 'app' && this.appIsCode)
+        return {
+          ...spend,
+          cost: this.#reported,
+          unmetered_calls: this.#reported === null ? 0 : this.#answersWithoutCost,
+        };
       const price = this.prices[role];
       const known = price && (spend.unmetered_calls === 0 || spend.prompt_tokens !== null);
       return {
@@ -119,7 +134,8 @@ export class Ledger {
       };
     }) as [Spend, Spend, Spend];
     const estimated =
-      ROLES.every((role) => this.prices[role]) && ROLES.some((role) => this.#spend[role].unmetered_calls > 0);
+      ROLES.every((role) => this.prices[role]) &&
+      [app, judge, embeddings].some((spend) => spend.unmetered_calls > 0 || spend.cost === null);
     return {
       app,
       judge,

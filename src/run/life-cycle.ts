@@ -111,7 +111,7 @@ async function makeRun(
 ): Promise<RunMeta> {
   try {
     await engine.makeCalls(open, watcher);
-    return await closeRun(workspace.store, job, open, watcher?.cutShort);
+    return await closeRun(workspace, job, open, watcher?.cutShort);
   } catch (error) {
     const resume = `What was paid for is kept. ${howToResume(workspace, open.header)}`;
     if (error instanceof InterruptedError) throw new InterruptedError(error.signal, resume);

@@ -40,8 +40,10 @@ export async function runListOf(workspace: Workspace, options: ListOptions = {})
 
 export function howToResume(
   workspace: Workspace,
-  { rejudged, recheck, tournament, queued, name }: JournalHeader,
+  { rejudged, recheck, tournament, queued, name, app }: JournalHeader,
 ): string {
   if (rejudged) return 'The same judge check, made again within 12 hours, goes on from there.';
+  if (workspace.project?.inline || app?.code?.kind === 'function')
+    return `Go on with the same call, and the option resume: ${tournament ? 'true' : JSON.stringify(recheck?.for ?? name)}.`;
   return `Go on with: ${workspace.command(...(tournament ? ['tournament', '--resume'] : ['run', '--resume', recheck?.for ?? name, ...(queued ? ['--queue', 'URL'] : [])]))}`;
 }

@@ -1,8 +1,11 @@
+import type { Fields } from '../base/json.js';
 import type { Document } from '../documents/document.js';
-import { rowText } from '../documents/row-text.js';
+import { rowText, rowValues } from '../documents/row-text.js';
 import { judgeCalls } from '../judge/calls.js';
+import { BASELINE_SUMMARY } from '../judge/metrics.js';
 import { type Call, EMBED_KEY, type JournalEntry, requestOf } from '../llm/calls.js';
 import type { Message } from '../llm/chat.js';
+import { byColumn } from './answer-fields.js';
 import { embeddedOf, toEmbed } from './embeddings.js';
 import type { PipelineConfig } from './pipeline.js';
 import { summaryOf } from './summary.js';
@@ -17,11 +20,19 @@ export function nextCalls(
   entries: readonly JournalEntry[],
 ): Call[] {
   const summary = summaryOf(document, entries);
-  if (summary.text !== null) return laterCalls(pipeline, document, summary.text, entries);
+  if (summary.text !== null) return laterCalls(pipeline, document, summary.text, entries, summary.fields);
   if (!pipeline.app || summary.status !== 'error') return [];
   const { id, text, repeat } = document;
   const seed = [pipeline.seed, id, ...(repeat ? [repeat] : [])].join(':');
-  return [pipeline.app.call({ id, text, textOf: rowText(pipeline, document), seed })];
+  const row = (): Fields => rowForApp(pipeline, document);
+  return [pipeline.app.call({ id, text, textOf: rowText(pipeline, document), row, seed })];
+}
+
+/** Without the columns that the run adds, so that a recheck sends what the night sent. */
+function rowForApp({ extraFields }: PipelineConfig, document: Document): Fields {
+  const row = rowValues(document.repeat ? extraFields.slice(0, -1) : extraFields, document);
+  delete row[BASELINE_SUMMARY];
+  return row;
 }
 
 /** The calls that follow a summary. */
@@ -30,8 +41,9 @@ export function laterCalls(
   document: Document,
   summary: string,
   entries: readonly JournalEntry[],
+  fields: Fields | undefined,
 ): Call[] {
-  const textOf = rowText(pipeline, document, summary);
+  const textOf = rowText(pipeline, document, summary, fields && byColumn(pipeline, fields));
   const calls = judgeCalls(pipeline, document.id, textOf, entries);
   const columns = toEmbed(pipeline, textOf);
   if (columns.length === 0 || embeddedOf(columns, entries).status !== 'embedding_error') return calls;

@@ -12,6 +12,9 @@ import type { DerivedColumn } from '../query/descriptors/derive.js';
 import type { JudgeMeta, RunMeta } from '../store/run-meta.js';
 import type { Field } from '../table/column.js';
 
+/** A further field of an app's answers. It has no type until it is declared or seen. */
+export type AnswerField = Pick<Field, 'name'> & Partial<Field>;
+
 /** All that decides which calls a document needs, and what its row looks like. */
 export interface PipelineConfig extends JudgePlan {
   /** Absent where the summaries were made elsewhere. */
@@ -19,6 +22,8 @@ export interface PipelineConfig extends JudgePlan {
   metrics: readonly Metric[];
   /** The documents' further columns. */
   extraFields: readonly Field[];
+  /** The columns that come from the app's answers. Until the run is closed, only those that the project names. */
+  answerFields: readonly AnswerField[];
   seed: number;
   embeddings: Embeddings | undefined;
   derived: readonly DerivedColumn[];
@@ -48,6 +53,7 @@ export function makePipeline(
     metrics,
     forms: groups.map((group) => new JudgeForm(group)),
     extraFields,
+    answerFields: [],
     seed,
     embeddings: project.embeddings,
     derived: [],

@@ -19,6 +19,7 @@ export function summaryOf(document: Document, entries: readonly JournalEntry[]):
     promptTokens,
     completionTokens,
     latencyMs: reply?.latencyMs ?? null,
+    fields: reply?.fields,
   };
 }
 

@@ -20,7 +20,19 @@ const appMetaSchema = z.object({
   name: z.string(),
   ...modelShape,
   system_prompt: z.string().optional(),
+  /** Like `endpoint` and `model`, it is empty where the app is code. */
   prompt: z.string(),
+  /** Set where the app is code. It describes what ran, holds no secret, and is never run. */
+  code: z
+    .object({
+      /** `command`, `http`, `module` or `function`. */
+      kind: z.string(),
+      /** The settings that can change its output, such as `command`. */
+      settings: z.record(z.string(), z.unknown()),
+      /** The hash of each of its files, by path from the config's folder. */
+      files: z.record(z.string(), z.string()),
+    })
+    .optional(),
 });
 export type AppMeta = z.infer<typeof appMetaSchema>;
 
@@ -74,6 +86,8 @@ export const runMetaSchema = z.object({
     .optional(),
   /** The fingerprint of each column that a descriptor made. */
   descriptors: z.record(z.string(), z.string()).optional(),
+  /** The columns that came from further fields of the app's answers. */
+  answer_columns: z.array(z.string()).optional(),
   /** Seeds the builtin summarizers. */
   seed: z.number().optional(),
   git_commit: z.string().optional(),

@@ -43,6 +43,8 @@ export type PlannedTest = SampleTest | RunTest;
 export interface SuiteContext extends Comparison<Shape> {
   runConfig: RunConfig | undefined;
   statistics?: readonly Statistic[];
+  /** True leaves a test out, because it names a column that only the app's answers will bring. */
+  deferred?: (spec: TestSpec) => boolean;
 }
 
 /** Checks every chosen test against the runs' columns. It needs no rows, so it can come before any paid call. */
@@ -50,7 +52,9 @@ export function planSuite(suite: SuiteFile, context: SuiteContext, filter: TagFi
   const chosen = chooser(suite, filter);
   return suite.tests.flatMap(({ spec, path }) => {
     const parts = parseTest(spec, suite.file, path, context.statistics);
-    return chosen(spec) ? [planTest(spec, parts, suite.file, path, context)] : [];
+    return chosen(spec) && !context.deferred?.(spec)
+      ? [planTest(spec, parts, suite.file, path, context)]
+      : [];
   });
 }
 

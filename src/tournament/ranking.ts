@@ -193,7 +193,7 @@ async function enter(run: OpenRun, name: string, rules: Rules, unscoredLimit: nu
     excluded_by.push({ constraint: `unscored share <= ${unscoredLimit}`, value: unscored });
   const { meta } = run;
   const facts = {
-    model: meta?.app?.model ?? null,
+    model: meta?.app?.model || null,
     cost: meta?.usage?.app.cost ?? null,
     latency_ms: meta?.means.summary_latency_ms ?? null,
   };

@@ -8,7 +8,7 @@ import type { Values } from '../query/values.js';
 import type { Catalog, RunLocation } from '../store/catalog.js';
 import { type RunMeta, unfitAsBaseline } from '../store/run-meta.js';
 import { runFile } from '../store/runs.js';
-import { findGate, type PlannedTest, planSuite, type TagFilter } from '../suite/plan.js';
+import { findGate, type PlannedTest, planSuite, type SuiteContext, type TagFilter } from '../suite/plan.js';
 import { qualityColumns } from '../suite/quality.js';
 import type { GateComparison } from '../suite/statistics/statistic.js';
 import { buildTable } from '../table/table.js';
@@ -64,7 +64,7 @@ export function comparisonOf(
   };
 }
 
-interface RunToTest extends SuiteTarget {
+interface RunToTest extends SuiteTarget, Pick<SuiteContext, 'deferred'> {
   runConfig: RunConfig | undefined;
   catalog: Catalog;
   /** Undefined for a file, and for a run that is yet to be made. */
@@ -87,6 +87,7 @@ export async function prepareSuite(
     baselines: runs.map((run) => withScalars(run, runConfig)),
     runConfig,
     statistics: await workspace.statistics(),
+    deferred: subject.deferred,
   };
   const suite = chooseSuite(workspace, subject, options);
   const tests = planSuite(suite, context, options);

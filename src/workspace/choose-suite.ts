@@ -59,10 +59,14 @@ export function suiteColumns(workspace: Workspace, { tests }: SuiteChoice): stri
       : file === undefined
         ? []
         : loadSuite(file).tests.map(({ spec }) => spec);
-  return specs.flatMap(({ statistic_inputs: inputs, statistic_params: params }) => [
+  return specs.flatMap(columnsOfTest);
+}
+
+export function columnsOfTest({ statistic_inputs: inputs, statistic_params: params }: TestSpec): string[] {
+  return [
     ...(inputs ?? []).flatMap(({ select_query_template: { select, filter } }) =>
       [select, filter ?? ''].flatMap(columnsNamed),
     ),
     ...(Array.isArray(params?.columns) ? params.columns.map(String) : []),
-  ]);
+  ];
 }

@@ -1,11 +1,18 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import type { App } from '../apps/app.js';
-import { loadApps } from '../apps/kinds.js';
+import { loadApps, noApp } from '../apps/kinds.js';
 import { onceEach } from '../base/objects.js';
 import { suggest } from '../base/suggest.js';
 import type { Environment } from '../config/env.js';
-import { findConfig, loadProject, noProject, type Project } from '../config/project.js';
+import {
+  findConfig,
+  type InlineConfig,
+  inlineProject,
+  loadProject,
+  noProject,
+  type Project,
+} from '../config/project.js';
 import { loadRunConfig, RUN_CONFIG_FILE, type RunConfig } from '../config/run-config.js';
 import { SUITE_FILE } from '../config/suite-file.js';
 import { Catalog } from '../store/catalog.js';
@@ -16,8 +23,8 @@ import type { Extensions, Plugin } from './plugins.js';
 export interface WorkspaceOptions {
   /** The folder that paths are relative to. Default: the working folder. */
   cwd?: string;
-  /** The path of `sumdrift.json`. Default: the nearest one from `cwd` upward, if any. */
-  config?: string;
+  /** The path of `sumdrift.json`, or its content. Default: the nearest one from `cwd` upward, if any. */
+  config?: string | InlineConfig;
   /** Default: `.sumdrift` beside the config. */
   store?: string;
   /** Default: `process.env`. */
@@ -44,8 +51,11 @@ export class Workspace {
     this.cwd = path.resolve(options.cwd ?? '.');
     this.env = options.env ?? process.env;
     this.notice = onceEach(options.notice);
-    const config = options.config === undefined ? findConfig(this.cwd) : this.resolve(options.config);
-    this.project = config === undefined ? undefined : loadProject(config);
+    const config = options.config ?? findConfig(this.cwd);
+    this.project =
+      typeof config === 'string'
+        ? loadProject(this.resolve(config))
+        : config && inlineProject(config, this.cwd);
     this.apps = this.project ? loadApps(this.project) : [];
     this.root = this.project?.root ?? this.cwd;
     const configured = path.resolve(this.root, this.project?.config.store ?? STORE_FOLDER);
@@ -66,6 +76,7 @@ export class Workspace {
     const { file } = this.requireProject();
     const app = this.apps.find((candidate) => name === undefined || candidate.name === name);
     if (app) return app;
+    if (this.apps.length === 0) throw noApp(this.requireProject());
     const names = this.apps.map((candidate) => candidate.name);
     throw file.error(['apps'], `there is no app "${name}"`, suggest(name!, names, 'apps'));
   }
@@ -105,7 +116,11 @@ export class Workspace {
   /** A command line for a user to type, which leads to this same project and store. */
   command(...words: string[]): string {
     const { config, store } = this.options;
-    const all = [...words, ...(config ? ['--config', config] : []), ...(store ? ['--store', store] : [])];
+    const all = [
+      ...words,
+      ...(config && typeof config === 'string' ? ['--config', config] : []),
+      ...(store ? ['--store', store] : []),
+    ];
     return [
       'sumdrift',
       ...all.map((word) => (/^[\w@%+=:,./~-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`)),
@@ -115,6 +130,6 @@ export class Workspace {
   #projectFile(named: string | undefined, configured: string | undefined, usual: string): string | undefined {
     if (named !== undefined) return this.resolve(named);
     const file = path.resolve(this.root, configured ?? usual);
-    return configured !== undefined || fs.existsSync(file) ? file : undefined;
+    return configured !== undefined || (!this.project?.inline && fs.existsSync(file)) ? file : undefined;
   }
 }

@@ -111,8 +111,10 @@ describe('run', () => {
     fs.writeFileSync(path.join(folder, 'given.csv'), 'raw_document_id,summary_text\ndoc-2,Mine.\ndoc-1,\n');
     await cli(folder, 'run --summaries given.csv --no-test', 3);
     expect(await rowsOf(folder)).toMatchObject([
+      { raw_document_id: 'doc-0', status: 'missing' },
       { raw_document_id: 'doc-1', status: 'empty' },
       { raw_document_id: 'doc-2', status: 'ok', summary_text: 'Mine.', summary_total_tokens: null },
+      { raw_document_id: 'doc-3', status: 'missing' },
     ]);
   });
 

@@ -36,15 +36,28 @@ export function renderEstimate(estimate: RunEstimate, style: Style): string {
     ],
     table(columns, rows, style),
     recheck ? hanging('', recheckSentence(recheck), style) : [],
-    hanging(
-      '',
-      `${method}${estimate.cost === null ? ' For a cost, add each model to "prices" in the config.' : ''}`,
-      style,
-    ),
+    hanging('', [method, ...costHints(estimate)].join(' '), style),
   );
 }
 
+function costHints({ app, judge, embeddings, first_request: request }: RunEstimate): string[] {
+  const isCode = request !== null && !('messages' in request.body);
+  const unpriced = [judge, embeddings, isCode ? undefined : app].some((part) => part?.cost === null);
+  return [
+    ...(isCode ? ["The app's own tokens and cost are known only from its answers."] : []),
+    ...(unpriced ? ['For a cost, add each model to "prices" in the config.'] : []),
+  ];
+}
+
 function requestLines({ endpoint, url, body }: ShownRequest, style: Style): string[] {
+  if (!('messages' in body)) {
+    return [
+      `${style.colors.bold('First call:')} ${safe(url ? `${String(body.method)} ${clip(url, 400)}` : `the ${endpoint}`)}`,
+      ...Object.entries(body).flatMap(([key, value]) =>
+        key === 'method' ? [] : hanging(`  ${key}: `, clip(JSON.stringify(value), SHOWN_CHARACTERS), style),
+      ),
+    ];
+  }
   const { messages, ...settings } = body;
   return [
     `${style.colors.bold('First request:')} ${safe(url ? `POST ${url}` : `the ${endpoint} endpoint`)}`,

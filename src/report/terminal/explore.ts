@@ -1,3 +1,4 @@
+import { appFacts, describeModel } from '../../apps/describe.js';
 import { clip, formatInteger, formatMinute, plural } from '../../base/format.js';
 import type { RunMeta } from '../../store/run-meta.js';
 import type { Cell } from '../../table/column.js';
@@ -58,18 +59,14 @@ export function renderProfile({ name, rows, metadata, columns }: RunProfile, sty
 }
 
 function metadataFacts(meta: RunMeta): [string, string | undefined][] {
-  const model = (user: RunMeta['app'] | RunMeta['judge']): string | undefined =>
-    user &&
-    `${user.model} on ${user.endpoint}${user.reported_models.some((name) => name !== user.model) ? `, reported as ${user.reported_models.join(', ')}` : ''}`;
   return [
     [
       'id',
       `${meta.id}, closed ${formatMinute(meta.closed_at)} UTC${meta.origin === 'import' ? ', imported' : ''}`,
     ],
     ['cut short', meta.cut_short && `by --fail-fast, of ${plural(meta.cut_short.documents, 'document')}`],
-    ['app', meta.app && `${meta.app.name}: ${model(meta.app)}`],
-    ['prompt', meta.app && clip(meta.app.prompt.replace(/\s+/g, ' '), 200)],
-    ['judge', meta.judge && `${model(meta.judge)} (${meta.judge.fingerprint.slice(0, 8)})`],
+    ...(meta.app ? appFacts(meta.app) : []),
+    ['judge', meta.judge && `${describeModel(meta.judge)} (${meta.judge.fingerprint.slice(0, 8)})`],
     ['documents', meta.documents && `${meta.documents.source} (${meta.documents.fingerprint.slice(0, 8)})`],
     ['spent', usageLine(meta.usage)],
     ['commit', meta.git_commit],

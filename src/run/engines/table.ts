@@ -1,3 +1,4 @@
+import { withDotEnv } from '../../config/env.js';
 import { ROLES } from '../../llm/calls.js';
 import type { Workspace } from '../../workspace/workspace.js';
 import type { Job } from '../job.js';
@@ -27,5 +28,23 @@ export async function connectEngine(workspace: Workspace, job: Job, calling: Cal
     );
   }
   const { connect } = await ENGINES.find((engine) => engine.applies(calling))!.load();
-  return connect(workspace, job, calling);
+  const engine = await connect(workspace, job, calling);
+  try {
+    const app = await connectApp(workspace, job, calling);
+    return { ...engine, close: () => Promise.all([app?.close(), engine.close()]).then(() => {}) };
+  } catch (error) {
+    await engine.close();
+    throw error;
+  }
+}
+
+/** An app that is code runs on this machine, whatever the engine. */
+async function connectApp(
+  { env, root, notice }: Workspace,
+  { pipeline: { app } }: Job,
+  { budget }: Calling,
+): Promise<{ close(): Promise<void> } | undefined> {
+  if (!app?.connect) return undefined;
+  if (budget) notice(`--max-cost counts the app "${app.name}" only as far as its answers report a cost.`);
+  return app.connect(await withDotEnv(env, root));
 }

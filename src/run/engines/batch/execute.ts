@@ -160,7 +160,10 @@ export class BatchExecution {
       const calls = nextCalls(this.pipeline, document, this.journal.entries(index));
       if (!calls.some(isLocal)) return calls as ModelCall[];
       for (const call of calls.filter(isLocal))
-        this.journal.append(index, { key: call.key, result: await call.perform({}) });
+        this.journal.append(index, {
+          key: call.key,
+          result: await call.perform({ drain: this.options.signal }),
+        });
     }
   }
 

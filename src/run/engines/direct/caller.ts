@@ -1,4 +1,4 @@
-import type { ModelCall } from '../../../llm/calls.js';
+import type { Call, ModelCall } from '../../../llm/calls.js';
 import type { CallOptions, ChatResult } from '../../../llm/chat.js';
 import type { Budget } from '../../budget.js';
 
@@ -16,19 +16,24 @@ export interface Caller {
   journalled?(place: string): void;
 }
 
+export type MakeCall = (
+  call: Call,
+  options: PlacedCallOptions & { document?: string },
+) => Promise<ChatResult>;
+
 /** Holds each call back until the budget has room for it. */
-export function withinBudget(caller: Caller, budget: Budget): Caller['call'] {
+export function withinBudget(make: MakeCall, budget: Budget): MakeCall {
   const pending = new Set<Promise<unknown>>();
   return async (call, options) => {
     // Calls on the wire may cost less than is set aside for them, so wait for those before giving up.
-    while (!budget.fits(budget.expected(call))) {
+    while (!budget.fits(budget.expected(call)) || (pending.size > 0 && !budget.canForesee(call))) {
       if (pending.size === 0) throw budget.exhausted();
       await Promise.race(pending);
       options.drain?.throwIfAborted();
     }
     const share = budget.expected(call);
     budget.reserve(share);
-    const made = caller.call(call, options);
+    const made = make(call, options);
     const settled = made
       .then(
         (result) => budget.book({ key: call.key, result }, () => call),

@@ -5,7 +5,7 @@ import type { RunJournal } from '../../journal.js';
 import { nextCalls } from '../../next-calls.js';
 import type { PipelineConfig } from '../../pipeline.js';
 import type { Calling, Watcher } from '../engine.js';
-import { type Caller, withinBudget } from './caller.js';
+import { type Caller, type MakeCall, withinBudget } from './caller.js';
 
 const ENOUGH = new Error('the watcher has seen enough');
 
@@ -53,7 +53,7 @@ class Execution {
   readonly proven = new Set<Role>();
   readonly #drain = new AbortController();
   readonly #abort = new AbortController();
-  readonly #callModel: Caller['call'];
+  readonly #call: MakeCall;
 
   constructor(
     private readonly pipeline: PipelineConfig,
@@ -63,7 +63,11 @@ class Execution {
     private readonly watcher: Watcher | undefined,
   ) {
     setMaxListeners(0, this.#drain.signal, this.#abort.signal);
-    this.#callModel = options.budget ? withinBudget(caller, options.budget) : caller.call.bind(caller);
+    const make: MakeCall = (call, { document, ...placed }) =>
+      isLocal(call)
+        ? call.perform({ ...placed, document })
+        : caller.call(document ? { ...call, request: { ...call.request, document } } : call, placed);
+    this.#call = options.budget ? withinBudget(make, options.budget) : make;
   }
 
   /** Works through `documents`, and gives back those with a call that failed for a passing reason. */
@@ -120,11 +124,8 @@ class Execution {
         calls.map(async (call) => {
           const earlier = entries.filter(({ key }) => key === call.key);
           const known = this.proven.has(roleOf(call.key)) && earlier.at(-1)?.result.outcome === 'error';
-          const made =
-            known && !isLocal(call)
-              ? { ...call, request: { ...call.request, document: FAILED_BEFORE } }
-              : call;
-          const entry = await this.#make(index, made, `${index}/${call.key}/${earlier.length}`);
+          const place = `${index}/${call.key}/${earlier.length}`;
+          const entry = await this.#make(index, call, place, known ? FAILED_BEFORE : undefined);
           if (entry) entries.push(entry);
           if (entry?.result.outcome === 'error') failed.add(call.key);
         }),
@@ -135,10 +136,15 @@ class Execution {
   }
 
   /** Never rejects: a fault drains the run, so that the other calls on the wire still reach the journal. */
-  async #make(index: number, call: Call, place: string): Promise<JournalEntry | undefined> {
+  async #make(
+    index: number,
+    call: Call,
+    place: string,
+    document?: string,
+  ): Promise<JournalEntry | undefined> {
     try {
-      const options = { drain: this.#drain.signal, abort: this.#abort.signal, place };
-      const result = await (isLocal(call) ? call.perform(options) : this.#callModel(call, options));
+      const options = { drain: this.#drain.signal, abort: this.#abort.signal, place, document };
+      const result = await this.#call(call, options);
       const entry = { key: call.key, result };
       this.journal.append(index, entry);
       this.caller.journalled?.(place);
