@@ -1,4 +1,5 @@
 import { BUILTIN } from '../config/project.js';
+import { describeFiles, type FilesRead } from '../documents/files-read.js';
 import { isLocal, type Role, ROLES } from '../llm/calls.js';
 import { requestBody, requestUrl } from '../llm/request.js';
 import type { RunEstimate } from '../report/views.js';
@@ -11,7 +12,7 @@ import { checkOptions } from './options.js';
 import { planRun, type RunOptions, runOptions } from './run-plan.js';
 
 /** Checks all that `run` would, and estimates its calls, tokens and cost. It needs no key and calls nothing. */
-export async function estimateRun(given: RunOptions = {}): Promise<RunEstimate> {
+export async function estimateRun(given: RunOptions = {}): Promise<RunEstimate & { files?: FilesRead }> {
   checkOptions(runOptions, given);
   const { job, resumed, prepared, options } = await planRun(given);
   const estimate = new Estimate(job.pipeline, job.prices, options.batch);
@@ -63,5 +64,6 @@ export async function estimateRun(given: RunOptions = {}): Promise<RunEstimate> 
     },
     first_request: shown('app') ?? shown('judge'),
     first_judge_request: shown('judge'),
+    ...(job.documents.files && { files: describeFiles(job.documents.files()) }),
   };
 }

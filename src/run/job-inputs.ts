@@ -56,6 +56,7 @@ export async function withBaselineSummaries(
   }
   return {
     file: documents.file,
+    files: documents.files,
     extraFields: [...documents.extraFields, { name: BASELINE_SUMMARY, type: 'string' }],
     async *read() {
       for await (const document of documents.read())

@@ -1,4 +1,5 @@
 import { clip, formatInteger, plural } from '../../base/format.js';
+import type { FileRead, FilesRead } from '../../documents/files-read.js';
 import { SUMMARY_TOKENS, TOKENS_PER_RATING } from '../../llm/calls.js';
 import type { Message } from '../../llm/chat.js';
 import { formatCost } from '../numbers.js';
@@ -7,8 +8,9 @@ import { hanging, paragraphs, table } from './layout.js';
 import { safe, type Style } from './style.js';
 
 const SHOWN_CHARACTERS = 4_000;
+const SHOWN_SHORT_FILES = 10;
 
-export function renderEstimate(estimate: RunEstimate, style: Style): string {
+export function renderEstimate(estimate: RunEstimate & { files?: FilesRead }, style: Style): string {
   const { app, judge, embeddings, recheck, first_request: request } = estimate;
   const columns = [
     { title: '' },
@@ -30,6 +32,7 @@ export function renderEstimate(estimate: RunEstimate, style: Style): string {
   );
   const method = `Estimated at four bytes a token, ${SUMMARY_TOKENS} tokens a summary and ${TOKENS_PER_RATING} a rating, with no retries.`;
   return paragraphs(
+    ...(estimate.files ? filesParagraphs(estimate.files, style) : []),
     request ? requestLines(request, style) : [],
     [
       `Dry run: ${plural(estimate.documents, 'document')} and ${plural(estimate.tests, 'test')} are in order. No call was made.`,
@@ -46,6 +49,34 @@ function costHints({ app, judge, embeddings, first_request: request }: RunEstima
   return [
     ...(isCode ? ["The app's own tokens and cost are known only from its answers."] : []),
     ...(unpriced ? ['For a cost, add each model to "prices" in the config.'] : []),
+  ];
+}
+
+function filesParagraphs({ formats, first, short }: FilesRead, style: Style): string[][] {
+  const total = Object.values(formats).reduce((sum, count) => sum + count, 0);
+  const counts = Object.entries(formats).map(([format, count]) => `${formatInteger(count)} .${format}`);
+  const lines = ({ file, pages, words, opening }: FileRead): string[] => [
+    ...hanging(
+      '  ',
+      `${file}: ${pages === null ? '' : `${plural(pages, 'page')}, `}${plural(words, 'word')}`,
+      style,
+    ),
+    ...hanging('    ', opening, style).map((line) => style.colors.dim(line)),
+  ];
+  const more = (count: number): string[] => (count > 0 ? [`  and ${formatInteger(count)} more`] : []);
+  const read = [
+    `${style.colors.bold(`Read ${plural(total, 'file')}:`)} ${counts.join(', ')}`,
+    ...first.flatMap(lines),
+    ...more(total - first.length),
+  ];
+  if (short.length === 0) return [read];
+  return [
+    read,
+    [
+      `${style.colors.bold(`Few words in ${plural(short.length, 'file')}:`)} check that no text is missing.`,
+      ...short.slice(0, SHOWN_SHORT_FILES).flatMap(lines),
+      ...more(short.length - SHOWN_SHORT_FILES),
+    ],
   ];
 }
 
