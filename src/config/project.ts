@@ -85,7 +85,11 @@ function projectOf(file: JsonFile, config: ProjectConfig, root: string, inline: 
     root,
     inline,
     config,
-    documents: documents && { ...documents, path: path.resolve(root, documents.path) },
+    documents: documents && {
+      ...documents,
+      path: path.resolve(root, documents.path),
+      formats: config.document_formats,
+    },
     embeddings,
     judge: { ...judge, ...resolveModel(judge, 'heuristic', ['judge'], config, file) },
   };

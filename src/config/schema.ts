@@ -21,7 +21,9 @@ const documentsSchema = z.strictObject({
   decimal: z.enum(['.', ',']).optional(),
   sheet: text.optional(),
 });
-export type DocumentsConfig = z.infer<typeof documentsSchema>;
+export type DocumentsConfig = z.infer<typeof documentsSchema> & {
+  formats?: z.infer<typeof configSchema>['document_formats'];
+};
 
 const judgeSchema = z.strictObject({
   endpoint: text.optional(),
@@ -58,6 +60,11 @@ const tournamentSchema = z.strictObject({
 export const configSchema = z.strictObject({
   $schema: z.string().optional(),
   documents: z.union([text, documentsSchema]),
+  /** Which files of a folder are documents. */
+  document_formats: z
+    .array(z.enum(['txt', 'md', 'pdf', 'docx', 'html']))
+    .min(1)
+    .optional(),
   /** Of the documents and the summaries. Absent: English. */
   language: languageSchema.optional(),
   endpoints: z.record(text, endpointSchema).default({}),

@@ -89,8 +89,12 @@ function chooseDocuments(input: Input): Listed[] {
   if (files.length === 0)
     throw input.error(`the folder has no ${endings('disjunction')} files`, 'Add some, or name a file.');
   const others = entries.length - files.length;
+  const unasked = !input.options.formats && inFormats(DOCUMENT_FORMATS).length > files.length;
+  const hint = unasked ? ' To read PDF, DOCX and HTML too, set document_formats in the config.' : '';
   if (others > 0)
-    input.notify(`skipped ${plural(others, 'entry', 'entries')} other than ${endings('conjunction')} files.`);
+    input.notify(
+      `skipped ${plural(others, 'entry', 'entries')} other than ${endings('conjunction')} files.${hint}`,
+    );
   return files;
 }
 

@@ -43,3 +43,12 @@ test('a run stops at files that cannot be read, and stores the text of those tha
     })),
   );
 });
+
+test('a project from init reads PDFs beside text files, and one without document_formats is told how', async () => {
+  const folder = await projectWith({ 'a.txt': 'Some text.', 'a.pdf': fixture('chromium.pdf') });
+  expect(JSON.parse((await cli(folder, 'run --dry-run --json')).stdout).documents).toBe(2);
+  editConfig(folder, (config) => void delete config.document_formats);
+  const { stdout, stderr } = await cli(folder, 'run --dry-run --json');
+  expect(JSON.parse(stdout).documents).toBe(1);
+  expect(stderr).toContain('document_formats');
+});
