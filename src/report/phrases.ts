@@ -47,6 +47,9 @@ export function valueOf({ value, spec }: TestResult): string {
 /** "800 calls, 512,000 tokens, cost 0.42"; undefined for a run that used only the builtin endpoint. */
 export function usageLine(usage: RunUsage | undefined): string | undefined {
   if (!usage || usage.cost === 0) return undefined;
+  // An app that is code and reports nothing, with the builtin judge.
+  if (usage.estimated_cost === 0 && usage.app.prompt_tokens === null && usage.judge.unmetered_calls === 0)
+    return undefined;
   const { app, judge, embeddings, cost } = usage;
   const parts = [app, judge, ...(embeddings ? [embeddings] : [])];
   const tokens = parts.reduce(

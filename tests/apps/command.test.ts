@@ -1,8 +1,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { cli, editConfig, filesBelow, rowsOf, start } from '../support/cli.js';
-import { writeFiles } from '../support/scratch.js';
+import { isJudging, simulatedProject } from '../support/provider.js';
+import { hasRedis, startRedis } from '../support/redis.js';
+import { scratch, writeFiles } from '../support/scratch.js';
 import { appProject, isRunning, linesOf, PATIENCE, rows, textOf } from './support.js';
 
 /** The script has the document in $text and its number in $n, and logs each call. */
@@ -132,3 +134,18 @@ test('scripts meet in a tournament, and a judge check calls none of them', async
   await cli(folder, 'judge check');
   expect(linesOf(folder, 'calls.log')).toHaveLength(4);
 });
+
+test.skipIf(!hasRedis)(
+  "with --queue the script runs here, and a worker makes the judge's calls",
+  async () => {
+    const { folder, server } = await simulatedProject({ rows: rows(3), files: { 'app.sh': script('') } });
+    editConfig(folder, (config) => (config.apps = { mine: { command: ['sh', 'app.sh'] } }));
+    const redis = await startRedis(scratch());
+    onTestFinished(() => redis.kill());
+    const elsewhere = scratch({ 'sumdrift.json': fs.readFileSync(path.join(folder, 'sumdrift.json')) });
+    start(elsewhere, ['worker', '--queue', redis.url]);
+    await cli(folder, ['run', '--no-test', '--queue', redis.url]);
+    expect(linesOf(folder, 'calls.log').sort()).toEqual(['0', '1', '2']);
+    expect(server.requests.map(isJudging)).toEqual([true, true, true]);
+  },
+);
