@@ -27,7 +27,15 @@ export type ChatRequest = z.infer<typeof requestSchema>;
 
 const billed = {
   /** Tokens of every attempt that was billed; null where the server reported none. */
-  usage: z.object({ prompt_tokens: z.number().nullable(), completion_tokens: z.number().nullable() }),
+  usage: z.object({
+    prompt_tokens: z.number().nullable(),
+    /** With reasoning, wherever the server counted it. */
+    completion_tokens: z.number().nullable(),
+    /** The part of `prompt_tokens` that was read from the provider's prompt cache. */
+    cached_tokens: z.number().optional(),
+    /** What the server says that the call cost. */
+    cost: z.number().optional(),
+  }),
   /** Requests sent for this call, with those that failed. */
   attempts: z.int(),
 };

@@ -1,6 +1,7 @@
 import { type Fields, fieldsOf, isRecord, listOf, textOf } from '../base/json.js';
 import { spacedWordCount } from '../text/words.js';
 import type { Message, Usage } from './chat.js';
+import { readUsage } from './replies/usage.js';
 import { stripThinking } from './thinking.js';
 
 /** What a response body says. `error` is a transient fault. A reason may quote the server at any length. */
@@ -59,19 +60,16 @@ function filteredFor(results: unknown): string {
   return categories.length > 0 ? ` (${categories.map(([category]) => category).join(', ')})` : '';
 }
 
-function readUsage(usage: unknown): Usage {
-  const count = (value: unknown): number | null =>
-    typeof value === 'number' && Number.isSafeInteger(value) && value >= 0 ? value : null;
-  const { prompt_tokens, completion_tokens } = fieldsOf(usage);
-  return { prompt_tokens: count(prompt_tokens), completion_tokens: count(completion_tokens) };
-}
-
 /** Adds two token counts. A count is null only if neither reports it. */
 export function addUsage(a: Usage, b: Usage): Usage {
   const add = (x: number | null, y: number | null): number | null => (x === null ? y : x + (y ?? 0));
+  const cached = add(a.cached_tokens ?? null, b.cached_tokens ?? null);
+  const cost = add(a.cost ?? null, b.cost ?? null);
   return {
     prompt_tokens: add(a.prompt_tokens, b.prompt_tokens),
     completion_tokens: add(a.completion_tokens, b.completion_tokens),
+    ...(cached !== null && { cached_tokens: cached }),
+    ...(cost !== null && { cost }),
   };
 }
 

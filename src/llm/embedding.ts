@@ -1,14 +1,12 @@
 import { fieldsOf, listOf, textOf } from '../base/json.js';
 import type { Completion } from './completion.js';
+import { readUsage } from './replies/usage.js';
 
 /** Reads a response of the embeddings route. Its text is the vectors as JSON, in the order of the inputs. */
 export function readEmbeddings(body: unknown, inputs: number): Completion {
   const { data, model, usage: reported } = fieldsOf(body);
-  const tokens = fieldsOf(reported).prompt_tokens;
-  const usage =
-    typeof tokens === 'number'
-      ? { prompt_tokens: tokens, completion_tokens: 0 }
-      : { prompt_tokens: null, completion_tokens: null };
+  const counted = readUsage({ prompt_tokens: fieldsOf(reported).total_tokens, ...fieldsOf(reported) });
+  const usage = { ...counted, completion_tokens: counted.prompt_tokens === null ? null : 0 };
   const items = listOf(data).map(fieldsOf);
   const vectors = Array.from(
     { length: inputs },

@@ -53,6 +53,8 @@ const spendSchema = z.object({
   unmetered_calls: z.int(),
   prompt_tokens: z.number().nullable(),
   completion_tokens: z.number().nullable(),
+  /** The part of `prompt_tokens` that was read from the provider's prompt cache. */
+  cached_tokens: z.number().optional(),
   cost: z.number().nullable(),
 });
 export type Spend = z.infer<typeof spendSchema>;
