@@ -34,8 +34,8 @@ export interface App {
   inputs: readonly string[];
   /** The model that its calls go to, and whose price they have. Absent where they are local calls. */
   model?: ModelChoice;
-  /** How many of its local calls can be made at once. */
-  concurrency?: number;
+  /** How many of its local calls can be made at once. It may change during a run. */
+  readonly concurrency?: number;
   /** Its answers can have further fields. */
   givesFields?: boolean;
   /** The call that gives the summary. Building it must cost nothing. */
@@ -45,7 +45,7 @@ export interface App {
   /** Throws where it needs a column that the documents lack. */
   checkColumns?(columns: readonly string[]): void;
   /** Makes it ready for calls, until `close`. Throws where it cannot start. No document is sent yet. */
-  connect?(env: Environment): Promise<{ close(): Promise<void> }>;
+  connect?(env: Environment, notice?: (message: string) => void): Promise<{ close(): Promise<void> }>;
   /** A change since `earlier` that makes it another task and not a mended setting, such as "the prompts have". */
   changedTask?(earlier: AppMeta): string | undefined;
   vary?(variation: Variation): App;

@@ -8,10 +8,11 @@ import type { AppKind } from './app.js';
 import { codeApp, codeSchema } from './code/code-app.js';
 import { fillBody, fillUrl, maskBody, maskUrl, stringsIn, wholePlaceholder } from './code/http-template.js';
 
-const { concurrency, max_attempts, headers } = endpointSchema.shape;
+const { concurrency, max_concurrency, max_attempts, headers } = endpointSchema.shape;
 
 const schema = codeSchema.extend({
   concurrency,
+  max_concurrency,
   max_attempts,
   http: z.strictObject({
     url: z

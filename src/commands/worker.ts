@@ -1,6 +1,6 @@
 import type * as z from 'zod';
 import { InputError } from '../base/errors.js';
-import type { EndpointConfig } from '../config/endpoint.js';
+import { type EndpointConfig, mostAtOnce } from '../config/endpoint.js';
 import { type Environment, withDotEnv } from '../config/env.js';
 import { resolveAccess } from '../llm/access.js';
 import { openLink } from '../run/engines/queue/redis.js';
@@ -41,7 +41,7 @@ export async function startWorker(options: WorkerOptions = {}): Promise<RunningW
   }
   const endpoints = usableEndpoints(workspace, env, options.concurrency);
   const concurrency =
-    options.concurrency ?? [...endpoints.values()].reduce((sum, config) => sum + config.concurrency, 0);
+    options.concurrency ?? [...endpoints.values()].reduce((sum, config) => sum + mostAtOnce(config), 0);
   const { consume } = await import('../run/engines/queue/consumer.js');
   const link = await openLink(url);
   const finish = await consume(link, { endpoints, concurrency, environment, notice: workspace.notice }).catch(
@@ -74,7 +74,9 @@ function usableEndpoints(
   for (const [name, endpoint] of Object.entries(config.endpoints)) {
     try {
       resolveAccess(name, endpoint, env);
-      usable.set(name, { ...endpoint, concurrency: concurrency ?? endpoint.concurrency });
+      // With "auto", the flag is a ceiling.
+      const key = endpoint.concurrency === 'auto' ? 'max_concurrency' : 'concurrency';
+      usable.set(name, { ...endpoint, [key]: concurrency ?? endpoint[key] });
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       refused.set(name, new InputError({ file: file.name, ...error.detail }));

@@ -23,11 +23,26 @@ export function batchConfig({ batch }: EndpointConfig): BatchConfig {
   return batch ?? batchSchema.parse({});
 }
 
+/** A fixed `concurrency`, or a ceiling. */
+export const callsAtOnce = z.int().min(1).max(1024);
+const DEFAULT_MAX_CONCURRENCY = 256;
+
+/** The most calls that can ever be in flight under these settings. */
+export function mostAtOnce(limits: Pick<EndpointConfig, 'concurrency' | 'max_concurrency'>): number {
+  return limits.concurrency === 'auto'
+    ? (limits.max_concurrency ?? DEFAULT_MAX_CONCURRENCY)
+    : limits.concurrency;
+}
+
 export const endpointSchema = z.strictObject({
   base_url: z.url({ protocol: /^https?$/, error: 'expected an http:// or https:// address' }),
   /** Absent: the server needs no key. */
   api_key_env: variableName.optional(),
-  concurrency: z.int().min(1).max(1024).default(8),
+  concurrency: z
+    .union([callsAtOnce, z.literal('auto')], { error: 'expected a whole number from 1 to 1024, or "auto"' })
+    .default(8),
+  /** The ceiling of `"concurrency": "auto"`. It has no effect on a number. */
+  max_concurrency: callsAtOnce.optional(),
   /** A value may hold `${VARIABLE}`, which keeps a secret out of the file. */
   headers: z.record(z.string(), z.string()).optional(),
   timeout_seconds: z.number().positive().max(86_400).default(120),

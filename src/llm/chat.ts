@@ -81,6 +81,8 @@ export interface CallOptions {
 
 /** One endpoint, with its limits and retries. */
 export interface ChatClient {
+  /** How many calls it can make at once. It may change during a run. */
+  readonly capacity: number;
   /** Rejects with a StoppedError when no further call can succeed, or with the reason of a signal. */
   complete(request: ChatRequest, options?: CallOptions): Promise<ChatResult>;
   close(): Promise<void>;

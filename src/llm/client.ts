@@ -2,10 +2,11 @@ import { StoppedError } from '../base/errors.js';
 import { type EndpointConfig, OUTPUT_FORMATS } from '../config/endpoint.js';
 import type { Environment } from '../config/env.js';
 import { resolveAccess } from './access.js';
-import { type Attempt, readAttempt } from './attempt.js';
+import { readAttempt } from './attempt.js';
 import { promptTokens } from './calls.js';
 import type { CallOptions, ChatClient, ChatRequest, ChatResult } from './chat.js';
 import { inputWasCut } from './completion.js';
+import { type Outcome, outcomeOf } from './concurrency/limit.js';
 import { stopError } from './fatal-errors.js';
 import { MAX_REDIRECTS } from './fetch.js';
 import { Retrier, type RetrierOptions } from './retrier.js';
@@ -51,6 +52,10 @@ class EndpointClient implements ChatClient {
     this.retrier = new Retrier(config, options);
   }
 
+  get capacity(): number {
+    return this.retrier.capacity;
+  }
+
   complete(request: ChatRequest, options?: CallOptions): Promise<ChatResult> {
     const { name, config, proxyVariable } = this;
     return this.retrier.run(
@@ -67,13 +72,15 @@ class EndpointClient implements ChatClient {
   async close(): Promise<void> {
     if (this.closed) return;
     this.closed = true;
+    const settled = this.retrier.describeConcurrency(`endpoint ${this.name}`);
+    if (settled) this.options.notice?.(settled);
     this.retrier.close(
       new StoppedError(`the client of endpoint ${this.name} is closed`, 'Create a new one.'),
     );
     await this.transport.close();
   }
 
-  private async attempt(request: ChatRequest, signals: readonly AbortSignal[]): Promise<Attempt> {
+  private async attempt(request: ChatRequest, signals: readonly AbortSignal[]): Promise<Outcome> {
     const { config } = this;
     const exchange = await this.transport.send(
       modelCall(request, config),
@@ -94,7 +101,7 @@ class EndpointClient implements ChatClient {
       inputWasCut(request.messages, attempt.usage.prompt_tokens)
     )
       attempt.reply.inputCut = true;
-    return attempt;
+    return outcomeOf(attempt, exchange);
   }
 
   private inAcceptedFormat(request: ChatRequest): ChatRequest {

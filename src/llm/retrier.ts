@@ -1,8 +1,11 @@
 import type { StoppedError } from '../base/errors.js';
-import type { EndpointConfig } from '../config/endpoint.js';
+import { plural } from '../base/format.js';
+import { type EndpointConfig, mostAtOnce } from '../config/endpoint.js';
 import { type Attempt, NO_USAGE } from './attempt.js';
 import type { CallOptions, ChatFailure, ChatResult, Usage } from './chat.js';
 import { addUsage } from './completion.js';
+import { AutoLimit } from './concurrency/auto-limit.js';
+import { FixedLimit, type Limit, type Outcome } from './concurrency/limit.js';
 import type { StopCause } from './fatal-errors.js';
 import { Health } from './health.js';
 import { localPacer, type Pacer } from './pacing.js';
@@ -12,6 +15,8 @@ import { type Clock, sleep, systemClock } from './waiting.js';
 export type Limits = Pick<
   EndpointConfig,
   | 'concurrency'
+  | 'max_concurrency'
+  | 'timeout_seconds'
   | 'max_attempts'
   | 'max_wait_seconds'
   | 'backoff_ms'
@@ -34,7 +39,7 @@ export interface Task {
   /** The tokens to book with the pacer. */
   tokens(): number;
   /** Makes one attempt. It rejects only with the reason of a signal. */
-  attempt(signals: readonly AbortSignal[]): Promise<Attempt>;
+  attempt(signals: readonly AbortSignal[]): Promise<Outcome>;
   stopError(cause: StopCause, reason: string): StoppedError;
 }
 
@@ -67,6 +72,7 @@ type Step = ChatResult | number;
 
 /** The only retry layer: the slots, pacing and backoff of one endpoint or app, and the decision to give up on it. */
 export class Retrier {
+  private readonly limit: Limit;
   private readonly slots: Slots;
   private readonly clock: Clock;
   private readonly pacer: Pacer | undefined;
@@ -79,9 +85,26 @@ export class Retrier {
     private readonly limits: Limits,
     private readonly options: RetrierOptions = {},
   ) {
-    this.slots = new Slots(limits.concurrency);
     this.clock = options.clock ?? systemClock;
+    this.limit =
+      limits.concurrency === 'auto'
+        ? new AutoLimit(mostAtOnce(limits), limits.timeout_seconds * 1000, this.clock)
+        : new FixedLimit(limits.concurrency);
+    this.slots = new Slots(this.limit);
     this.pacer = options.pacer ?? localPacer(limits, this.clock);
+  }
+
+  /** How many tasks it can work on at once. With "auto" this changes. */
+  get capacity(): number {
+    return this.limits.concurrency === 'auto' ? this.limit.value : this.limits.concurrency;
+  }
+
+  /** Says what "auto" settled on for `subject`, such as "endpoint main". Undefined where there is nothing to say. */
+  describeConcurrency(subject: string): string | undefined {
+    const { settled } = this.limit;
+    if (settled === undefined) return undefined;
+    const capped = settled >= mostAtOnce(this.limits) ? ', which is its max_concurrency' : '';
+    return `The concurrency of ${subject} settled on ${plural(settled, 'call')} at once${capped}.`;
   }
 
   /** Rejects with a StoppedError when no further task can succeed, or with the reason of a signal. */
@@ -119,19 +142,26 @@ export class Retrier {
   /** Runs within a slot, so that a stop takes hold before the slot moves on. */
   private async attempt(call: Call): Promise<Step> {
     const { health } = call;
+    const pauseMs = (this.limit.pausedUntil ?? 0) - this.clock.now();
+    if (pauseMs > 0) await sleep(this.clock, pauseMs, call.waitSignals);
     const booked = this.pacer ? await this.pace(this.pacer, call) : 0;
     for (const signal of call.waitSignals) signal.throwIfAborted();
 
-    const { wave } = this.slots;
+    const ended = this.limit.sent(call.request.origin);
     const number = health.requestSent();
     if (call.attempts++ === 0) call.firstRequest = number;
     const start = this.clock.now();
-    const attempt = await call.task.attempt(call.requestSignals).finally(() => health.requestEnded(number));
+    let attempt: Outcome | undefined;
+    try {
+      attempt = await call.task.attempt(call.requestSignals);
+    } finally {
+      health.requestEnded(number);
+      ended(attempt);
+    }
     const latencyMs = this.clock.now() - start;
 
     call.usage = addUsage(call.usage, attempt.usage);
     this.unreachable = attempt.kind === 'unreachable' ? this.unreachable + 1 : 0;
-    if (attempt.kind === 'rate_limit') this.slots.lower(wave);
     const { prompt_tokens, completion_tokens } = attempt.usage;
     if (this.pacer && prompt_tokens !== null) {
       // A correction that fails must not cost a reply that was paid for; the next booking reports the fault.
@@ -152,7 +182,6 @@ export class Retrier {
     switch (attempt.kind) {
       case 'reply': {
         call.health.answered();
-        this.slots.raise();
         return { latencyMs, ...attempt.reply, usage: call.usage, attempts: call.attempts };
       }
       case 'row':

@@ -2,6 +2,7 @@ import { getEventListeners } from 'node:events';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { describe, expect, it, vi } from 'vitest';
 import { seededRandom } from '../../src/base/random.js';
+import { FixedLimit, type Outcome } from '../../src/llm/concurrency/limit.js';
 import { localPacer } from '../../src/llm/pacing.js';
 import { Slots } from '../../src/llm/slots.js';
 import { systemClock } from '../../src/llm/waiting.js';
@@ -70,18 +71,17 @@ describe('concurrency', () => {
   });
 
   it('stays above 80% on average when one request in twenty is limited at random', async () => {
-    const slots = new Slots(32);
+    const limit = new FixedLimit(32);
+    const slots = new Slots(limit);
     const random = seededRandom(2);
-    const inFlight: number[] = [];
+    const inFlight: ((outcome: Outcome) => void)[] = [];
     for (let index = 0; index < 4000; index++)
-      void slots.take(false, []).then(() => inFlight.push(slots.wave));
+      void slots.take(false, []).then(() => inFlight.push(limit.sent()));
     let total = 0;
     for (let index = 0; index < 3000; index++) {
       await nextTurn();
       total += inFlight.length;
-      const wave = inFlight.shift()!;
-      if (random.uniform() < 0.05) slots.lower(wave);
-      else slots.raise();
+      inFlight.shift()!({ kind: random.uniform() < 0.05 ? 'rate_limit' : 'reply' } as Outcome);
       slots.release();
     }
     expect(total / 3000).toBeGreaterThan(0.8 * 32);

@@ -5,7 +5,7 @@ import type { CallOptions, ChatReply, ChatResult } from '../../llm/chat.js';
 import type { StopCause } from '../../llm/fatal-errors.js';
 import { Retrier } from '../../llm/retrier.js';
 import type { AppInput } from '../app.js';
-import type { CodeSettings, Runner } from './code-app.js';
+import type { AnyCodeSettings, Runner } from './code-app.js';
 
 /** Calls an app that is code, with the slots and retries that a model's calls have. */
 export class AppClient {
@@ -14,10 +14,15 @@ export class AppClient {
   constructor(
     private readonly name: string,
     private readonly runner: Runner,
-    private readonly settings: CodeSettings,
+    private readonly settings: AnyCodeSettings,
     private readonly prices: Record<string, Price>,
+    private readonly notice?: (message: string) => void,
   ) {
     this.#retrier = new Retrier(settings);
+  }
+
+  get capacity(): number {
+    return this.#retrier.capacity;
   }
 
   async summarize(input: AppInput, options: CallOptions & { document?: string }): Promise<ChatResult> {
@@ -37,6 +42,8 @@ export class AppClient {
   }
 
   close(): Promise<void> {
+    const settled = this.#retrier.describeConcurrency(`app ${this.name}`);
+    if (settled) this.notice?.(settled);
     this.#retrier.close(new StoppedError(`the app "${this.name}" is closed`, 'Start the run again.'));
     return this.runner.close();
   }

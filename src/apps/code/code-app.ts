@@ -3,12 +3,12 @@ import * as z from 'zod';
 import { fingerprint } from '../../base/fingerprint.js';
 import type { Fields } from '../../base/json.js';
 import { withoutUndefined } from '../../base/objects.js';
-import { endpointSchema } from '../../config/endpoint.js';
+import { callsAtOnce, endpointSchema } from '../../config/endpoint.js';
 import type { Environment } from '../../config/env.js';
 import type { KeyPath } from '../../config/json-file.js';
 import type { Project } from '../../config/project.js';
-import type { Attempt } from '../../llm/attempt.js';
 import { type LocalCall, SUMMARY_KEY } from '../../llm/calls.js';
+import type { Outcome } from '../../llm/concurrency/limit.js';
 import type { AppMeta } from '../../store/run-meta.js';
 import type { App, AppInput } from '../app.js';
 import type { AppClient } from './client.js';
@@ -23,7 +23,7 @@ export const codeSchema = z.strictObject({
   version: z.string().optional(),
   /** Further files and folders whose content is part of the fingerprint. */
   files: z.array(z.string().min(1)).optional(),
-  concurrency: limits.concurrency.unwrap().default(4),
+  concurrency: callsAtOnce.default(4),
   timeout_seconds: limits.timeout_seconds,
   // Code that crashes on a document mostly does so again, and may pay for a model each time.
   max_attempts: limits.max_attempts.unwrap().default(2),
@@ -31,12 +31,16 @@ export const codeSchema = z.strictObject({
   max_wait_seconds: limits.max_wait_seconds,
   requests_per_minute: limits.requests_per_minute,
 });
-export type CodeSettings = z.infer<typeof codeSchema>;
+/** Only an app behind a route can have its concurrency found: the others share this machine's processors. */
+export type CodeSettings<Concurrency = number> = Omit<z.infer<typeof codeSchema>, 'concurrency'> & {
+  concurrency: Concurrency;
+};
+export type AnyCodeSettings = CodeSettings<number | 'auto'>;
 
 /** An app that is ready to be called. */
 export interface Runner {
   /** Rejects only with the reason of a signal. */
-  attempt(input: AppInput, signals: readonly AbortSignal[]): Promise<Attempt>;
+  attempt(input: AppInput, signals: readonly AbortSignal[]): Promise<Outcome>;
   close(): Promise<void>;
 }
 
@@ -56,7 +60,7 @@ export interface Code extends Pick<App, 'checkColumns'> {
 
 export function codeApp(
   name: string,
-  settings: CodeSettings,
+  settings: AnyCodeSettings,
   at: KeyPath,
   project: Project,
   code: Code,
@@ -86,13 +90,15 @@ export function codeApp(
       return (meta ??= describe());
     },
     inputs: code.inputs ?? [],
-    concurrency: settings.concurrency,
+    get concurrency() {
+      return client?.capacity;
+    },
     givesFields: code.givesFields,
     check: () => void (meta ??= describe()),
     checkColumns: (columns) => code.checkColumns?.(columns),
-    async connect(env) {
+    async connect(env, notice) {
       const { AppClient } = await import('./client.js');
-      return (client = new AppClient(name, await code.start(env), settings, project.config.prices));
+      return (client = new AppClient(name, await code.start(env), settings, project.config.prices, notice));
     },
     call: (input): LocalCall => ({
       key: SUMMARY_KEY,

@@ -4,6 +4,7 @@ import { type Fields, isRecord, parseJson } from '../../base/json.js';
 import type { Environment } from '../../config/env.js';
 import { accessAt } from '../../llm/access.js';
 import { type Attempt, NO_USAGE, withoutResponse } from '../../llm/attempt.js';
+import { type Outcome, outcomeOf } from '../../llm/concurrency/limit.js';
 import { classifyFault } from '../../llm/faults.js';
 import { MAX_REDIRECTS, sendRequest } from '../../llm/fetch.js';
 import { createDispatcher, type Exchange, networkFault, readWhole } from '../../llm/http.js';
@@ -42,7 +43,7 @@ export class HttpRunner implements Runner {
     this.#dispatcher = createDispatcher(access.proxy);
   }
 
-  async attempt(input: AppInput, signals: readonly AbortSignal[]): Promise<Attempt> {
+  async attempt(input: AppInput, signals: readonly AbortSignal[]): Promise<Outcome> {
     const { http, timeout_seconds: timeoutSeconds } = this.settings;
     const url = fillUrl(http.url, input);
     // No escape keeps a dot segment from leading to another route.
@@ -52,7 +53,8 @@ export class HttpRunner implements Runner {
     const exchange = await this.#send(new URL(url), body, signals);
     if (exchange.kind !== 'response')
       return withoutResponse(exchange, { redactor: this.#redactor, timeoutSeconds });
-    return exchange.status < 300 ? this.#readReply(exchange, input) : this.#readFault(exchange);
+    const attempt = exchange.status < 300 ? this.#readReply(exchange, input) : this.#readFault(exchange);
+    return outcomeOf(attempt, exchange);
   }
 
   close(): Promise<void> {

@@ -46,5 +46,5 @@ async function connectApp(
 ): Promise<{ close(): Promise<void> } | undefined> {
   if (!app?.connect) return undefined;
   if (budget) notice(`--max-cost counts the app "${app.name}" only as far as its answers report a cost.`);
-  return app.connect(await withDotEnv(env, root));
+  return app.connect(await withDotEnv(env, root), notice);
 }

@@ -9,9 +9,10 @@ export const connect: ConnectEngine = async (workspace, job, calling) => {
   const { clients, close } = await openClients(workspace, job, async (name, config, env) =>
     (await import('../../../llm/client.js')).createChatClient(name, config, env, { notice }),
   );
-  const { endpoints } = job.project.config;
   const caller: Caller = {
-    capacity: [...clients.keys()].reduce((sum, name) => sum + endpoints[name]!.concurrency, 0),
+    get capacity() {
+      return [...clients.values()].reduce((sum, client) => sum + client.capacity, 0);
+    },
     call: ({ endpoint, request }, options) => clients.get(endpoint)!.complete(request, options),
   };
   return {

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { messageOf, StoppedError } from '../../../base/errors.js';
 import { within } from '../../../base/within.js';
-import type { EndpointConfig } from '../../../config/endpoint.js';
+import { type EndpointConfig, mostAtOnce } from '../../../config/endpoint.js';
 import type { Environment } from '../../../config/env.js';
 import type { ChatClient } from '../../../llm/chat.js';
 import { createChatClient } from '../../../llm/client.js';
@@ -49,9 +49,9 @@ export interface ConsumerOptions {
 export async function consume(link: Link, options: ConsumerOptions): Promise<() => Promise<number>> {
   const { redis, bullmq, shown } = link;
   const { notice } = options;
-  const slots = new Slots(options.concurrency);
+  const slots = new Slots({ value: options.concurrency });
   const member: Member = { id: randomUUID(), slots: {} };
-  for (const [name, config] of options.endpoints) member.slots[queueName(name, config)] = config.concurrency;
+  for (const [name, config] of options.endpoints) member.slots[queueName(name, config)] = mostAtOnce(config);
   await signIn(redis, member).catch((error) => {
     throw new StoppedError(`Redis at ${shown} failed (${messageOf(error)})`, 'Check the server.');
   });
@@ -67,7 +67,7 @@ export async function consume(link: Link, options: ConsumerOptions): Promise<() 
     const worker = new bullmq.Worker(queue, (job) => handler.handle(job.data), {
       connection: redis,
       prefix: PREFIX,
-      concurrency: config.concurrency + jobsInHand(config.concurrency),
+      concurrency: mostAtOnce(config) + jobsInHand(mostAtOnce(config)),
       ...STALLS,
     });
     // The beat tells of a lost connection, and the Mailbox makes a lost lock harmless.
