@@ -1,4 +1,5 @@
 import { createRequire } from 'node:module';
+import { isIP } from 'node:net';
 import type { Redis } from 'ioredis';
 import { codeOf, InputError, messageOf, StoppedError } from '../../../base/errors.js';
 import { within } from '../../../base/within.js';
@@ -28,6 +29,7 @@ export async function openLink(url: string): Promise<Link> {
   const [bullmq, { Redis }] = loadPackages();
   let connected = false;
   const redis = new Redis(url, {
+    ...tlsOptions(new URL(url)),
     lazyConnect: true,
     maxRetriesPerRequest: null,
     disconnectTimeout: 0,
@@ -51,6 +53,12 @@ export async function openLink(url: string): Promise<Link> {
     redis.disconnect();
   };
   return { bullmq, redis, shown, close };
+}
+
+/** A server behind a TLS proxy is found by its name (SNI), which ioredis does not send. An IP address is no name. */
+function tlsOptions({ protocol, hostname }: URL): { tls?: { servername: string } } {
+  const isAddress = hostname.startsWith('[') || isIP(hostname) !== 0;
+  return protocol === 'rediss:' && !isAddress ? { tls: { servername: hostname } } : {};
 }
 
 function shownUrl(text: string): string {
