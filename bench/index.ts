@@ -1,5 +1,6 @@
 // `npm run bench` runs every benchmark, and `npm run bench -- NAME...` some of them.
 import os from 'node:os';
+import { autoConcurrency } from './auto-concurrency.js';
 import { commandApp } from './command-app.js';
 import { drift } from './drift.js';
 import { endToEnd } from './end-to-end.js';
@@ -20,6 +21,7 @@ const BENCHMARKS: Record<string, () => Promise<void> | void> = {
   history,
   drift,
   workers,
+  auto: autoConcurrency,
   command: commandApp,
 };
 

@@ -22,7 +22,7 @@ export function documents(count: number): { raw_document_id: string; raw_documen
 }
 
 /** A project on `url`, or on the builtin endpoint. */
-export function project(count: number, url?: string, concurrency = CONCURRENCY): string {
+export function project(count: number, url?: string, concurrency: number | 'auto' = CONCURRENCY): string {
   const remote = {
     endpoints: { main: { base_url: url, concurrency } },
     apps: { basic: { model: 'writer', prompt: 'Summarize: {raw_document}' } },
@@ -69,7 +69,7 @@ export async function startEndpoint(latencyMs: number, answer = reply): Promise<
   return endpoint;
 }
 
-function reply(request: string, call: number): string {
+export function reply(request: string, call: number): string {
   const { model, messages, response_format } = JSON.parse(request) as {
     model: string;
     messages: { content: string }[];

@@ -10,7 +10,7 @@ import { checkOptions, countUpTo, extend, text, workspaceOptions } from './optio
 const schema = extend(workspaceOptions, {
   /** The URL of Redis. Default: the variable SUMDRIFT_QUEUE. */
   queue: text.optional(),
-  /** The most calls at once, over all endpoints. Default: each endpoint's own `concurrency`. */
+  /** The most calls at once, over all endpoints. Default: each endpoint's own `concurrency`, or its ceiling. */
   concurrency: countUpTo(1024).optional(),
 });
 export type WorkerOptions = z.infer<typeof schema>;

@@ -103,8 +103,8 @@ export class Retrier {
   describeConcurrency(subject: string): string | undefined {
     const { settled } = this.limit;
     if (settled === undefined) return undefined;
-    const capped = settled >= mostAtOnce(this.limits) ? ', which is its max_concurrency' : '';
-    return `The concurrency of ${subject} settled on ${plural(settled, 'call')} at once${capped}.`;
+    const advice = settled.heldBy ? ` A higher ${settled.heldBy} would let it try more.` : '';
+    return `The concurrency of ${subject} settled on ${plural(settled.calls, 'call')} at once.${advice}`;
   }
 
   /** Rejects with a StoppedError when no further task can succeed, or with the reason of a signal. */

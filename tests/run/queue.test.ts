@@ -1,5 +1,7 @@
 import fs from 'node:fs';
+import type { AddressInfo } from 'node:net';
 import path from 'node:path';
+import tls from 'node:tls';
 import { Redis } from 'ioredis';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { run } from '../../src/commands/run.js';
@@ -8,6 +10,9 @@ import { startWorker, type WorkerOptions } from '../../src/commands/worker.js';
 import { Mailbox } from '../../src/run/engines/queue/mailbox.js';
 import { queueName } from '../../src/run/engines/queue/messages.js';
 import { sharedPacer } from '../../src/run/engines/queue/pacer.js';
+import { openLink } from '../../src/run/engines/queue/redis.js';
+import { WorkerMonitor } from '../../src/run/engines/queue/worker-monitor.js';
+import { presentWorkers } from '../../src/run/engines/queue/worker-registry.js';
 import { Workspace } from '../../src/workspace/workspace.js';
 import { failure } from '../support/chat-server.js';
 import { cli, filesBelow, rowsOf, start } from '../support/cli.js';
@@ -70,9 +75,58 @@ test('a queue that cannot be used is refused, without showing its password', asy
   await expect(startWorker({ cwd, env: {} })).rejects.toThrow('SUMDRIFT_QUEUE');
 });
 
+test.each([
+  ['localhost', ['localhost']],
+  ['127.0.0.1', []],
+])('rediss://%s sends the server names %j', async (host, expected) => {
+  const names: string[] = [];
+  let connections = 0;
+  // It has no certificate, so the handshake fails once the name is read.
+  const server = tls.createServer({ SNICallback: (name, done) => (names.push(name), done(null)) });
+  server.on('connection', () => connections++);
+  await new Promise<void>((resolve) => server.listen(0, host, resolve));
+  onTestFinished(() => void server.close());
+  const { port } = server.address() as AddressInfo;
+  await expect(openLink(`rediss://${host}:${port}`)).rejects.toThrow('cannot use Redis');
+  expect([connections, names]).toEqual([1, expected]);
+});
+
 if (!hasRedis) console.warn('The tests of queues are skipped: redis-server is not installed.');
 
 describe.skipIf(!hasRedis)('with redis-server', () => {
+  test('a worker on "auto" starts low, rises to its ceiling, and is counted once', async () => {
+    const [first, second, later] = [gate(), gate(), gate()];
+    const intercept = ({ index }: { index: number }) =>
+      (index < 4 ? first : index < 12 ? second : later).passed;
+    const q = await queued({
+      count: 60,
+      endpoint: { concurrency: 'auto', timeout_seconds: 3600 },
+      intercept,
+    });
+    const [workerSays, runSays] = [vi.fn(), vi.fn()];
+    const worker = await q.worker({ concurrency: 12, notice: workerSays });
+    const running = q.run({ notice: runSays });
+    await q.seen(4);
+    expect(q.server.requests).toHaveLength(4);
+    first.open();
+    await q.seen(4 + 8);
+    second.open();
+    await q.seen(4 + 8 + 12);
+    const found = async () => (await presentWorkers(q.client)).map((one) => Object.values(one.found ?? {}));
+    await until(async () => expect(await found()).toEqual([[12]]));
+    // Each sweep of the coordinator ends with a look at the workers, so two more sweeps hold a whole one.
+    const sweeps = vi.spyOn(WorkerMonitor.prototype, 'look');
+    onTestFinished(() => sweeps.mockRestore());
+    await until(() => expect(sweeps.mock.calls.length).toBeGreaterThanOrEqual(2));
+    expect(q.server.requests).toHaveLength(4 + 8 + 12);
+    later.open();
+    await running;
+    await worker.stop();
+    await q.expectWhole(60);
+    for (const says of [workerSays, runSays])
+      expect(says).toHaveBeenCalledWith(expect.stringMatching(/endpoint main settled on \d+ calls at once/));
+  });
+
   test('three workers make the run that one process makes, and no key reaches Redis', async () => {
     const held = gate();
     const q = await queued({ count: 40, intercept: () => held.passed });

@@ -18,7 +18,9 @@ export function workerCommand(program: Command): void {
     const worker = await startWorker({ ...flags, ...output.workspace, queue: flags.queue ?? url });
     const { queue, endpoints, concurrency } = worker;
     const signalled = firstSignal();
-    output.notice(`Serving ${endpoints.join(', ')} from ${queue}, ${plural(concurrency, 'call')} at once.`);
+    output.notice(
+      `Serving ${endpoints.join(', ')} from ${queue}, up to ${plural(concurrency, 'call')} at once.`,
+    );
     await signalled;
     output.notice('Stopping once the calls on the wire are back. A second signal stops at once.');
     const { calls } = await worker.stop();

@@ -16,8 +16,8 @@ export interface Limit {
   readonly value: number;
   /** No request is to be sent before this time. */
   readonly pausedUntil?: number;
-  /** The value that it found, if it had to find one and any request was answered. */
-  readonly settled?: number;
+  /** What it found, if it had to search and any request was answered, with the setting that kept it from more. */
+  readonly settled?: { calls: number; heldBy?: 'max_concurrency' | 'timeout_seconds' };
   /** A request is being sent. The function that this gives takes its outcome, or nothing if it was dropped. */
   sent(origin: string): (outcome?: Outcome) => void;
 }

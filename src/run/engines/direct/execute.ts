@@ -84,6 +84,7 @@ class Execution {
         if (this.#drain.signal.aborted) return;
         if (!settled) unlucky.push(index);
         progress?.({ done: ++done, total, failed: unlucky.length });
+        widen();
       }
     };
     const capacity = (): number => Math.max(1, this.caller.capacity + (this.pipeline.app?.concurrency ?? 0));

@@ -5,6 +5,7 @@ import { type EndpointConfig, mostAtOnce } from '../../../config/endpoint.js';
 import type { Environment } from '../../../config/env.js';
 import type { ChatClient } from '../../../llm/chat.js';
 import { createChatClient } from '../../../llm/client.js';
+import { FIRST_LIMIT } from '../../../llm/concurrency/auto-limit.js';
 import { Slots } from '../../../llm/slots.js';
 import { Handler } from './handler.js';
 import { queueName } from './messages.js';
@@ -29,11 +30,21 @@ const STALLS = {
 };
 
 /**
- * Jobs that a worker takes beyond its slots, so that a slot does not stand empty while Redis hands the next one over.
+ * A worker on "auto" asks for twice the present `capacity` of its clients, which leaves the limit room to rise and
+ * covers calls that wait out a refusal. If it asked for its ceiling, it would hold jobs that other workers could do.
+ */
+function callsWanted(config: EndpointConfig, capacity: number): number {
+  if (config.concurrency !== 'auto') return config.concurrency;
+  return Math.min(mostAtOnce(config), capacity > 0 ? 2 * capacity : FIRST_LIMIT);
+}
+
+/**
+ * A worker takes jobs beyond its slots, so that a slot does not stand empty while Redis hands the next one over.
  * A small worker takes none: there one long call could hold a job up.
  */
-function jobsInHand(slots: number): number {
-  return 2 * Math.floor(slots / 8);
+function jobsAtOnce(config: EndpointConfig, capacity: number): number {
+  const slots = callsWanted(config, capacity);
+  return slots + 2 * Math.floor(slots / 8);
 }
 
 export interface ConsumerOptions {
@@ -50,8 +61,18 @@ export async function consume(link: Link, options: ConsumerOptions): Promise<() 
   const { redis, bullmq, shown } = link;
   const { notice } = options;
   const slots = new Slots({ value: options.concurrency });
-  const member: Member = { id: randomUUID(), slots: {} };
-  for (const [name, config] of options.endpoints) member.slots[queueName(name, config)] = mostAtOnce(config);
+  const id = randomUUID();
+  const handlers = new Map<string, Handler>();
+  const describe = (): Member => {
+    const member = { id, slots: {}, found: {} } as Required<Member>;
+    for (const [name, config] of options.endpoints) {
+      const capacity = handlers.get(name)?.capacity ?? 0;
+      member.slots[queueName(name, config)] = callsWanted(config, capacity);
+      if (config.concurrency === 'auto' && capacity > 0) member.found[queueName(name, config)] = capacity;
+    }
+    return member;
+  };
+  let member = describe();
   await signIn(redis, member).catch((error) => {
     throw new StoppedError(`Redis at ${shown} failed (${messageOf(error)})`, 'Check the server.');
   });
@@ -64,15 +85,21 @@ export async function consume(link: Link, options: ConsumerOptions): Promise<() 
         pacer: sharedPacer(redis, queue, config, drain),
       });
     const handler = new Handler({ redis, endpoint, connect, slots, notice });
-    const worker = new bullmq.Worker(queue, (job) => handler.handle(job.data), {
+    handlers.set(endpoint, handler);
+    const resize = (): void => void (worker.concurrency = jobsAtOnce(config, handler.capacity));
+    const handle = async (job: { data: unknown }): Promise<void> => {
+      await handler.handle(job.data);
+      resize();
+    };
+    const worker = new bullmq.Worker(queue, handle, {
       connection: redis,
       prefix: PREFIX,
-      concurrency: mostAtOnce(config) + jobsInHand(mostAtOnce(config)),
+      concurrency: jobsAtOnce(config, 0),
       ...STALLS,
     });
     // The beat tells of a lost connection, and the Mailbox makes a lost lock harmless.
     worker.on('error', () => {});
-    return { handler, worker };
+    return { handler, worker, resize };
   });
 
   let beating = false;
@@ -80,7 +107,10 @@ export async function consume(link: Link, options: ConsumerOptions): Promise<() 
     if (redis.status !== 'ready') return notice(`Redis at ${shown} is away. Waiting for it.`);
     if (beating) return;
     beating = true;
-    void Promise.all([signIn(redis, member), ...consumers.map(({ handler }) => handler.review())])
+    for (const { resize } of consumers) resize();
+    const earlier = member;
+    member = describe();
+    void Promise.all([signIn(redis, member, earlier), ...consumers.map(({ handler }) => handler.review())])
       .catch((error) => notice(`Redis at ${shown} failed (${messageOf(error)})`))
       .finally(() => (beating = false));
   }, BEAT_MS);

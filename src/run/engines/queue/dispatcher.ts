@@ -112,6 +112,7 @@ export class Dispatcher implements Caller {
   /** Unless the run is `finished`, answers that are not journalled stay for a resume. */
   async close(finished: boolean): Promise<void> {
     clearInterval(this.#timer);
+    this.#monitor.reportConcurrency();
     const queues = [...this.#queues.values()];
     const tidied = Promise.allSettled([
       this.#mailbox.forget(this.#journalled.splice(0)),

@@ -8,6 +8,8 @@ import { type Answer, envelopeSchema, jobSchema } from './messages.js';
 
 /** How long a turn's client keeps its connections, and what it has learnt, without a call. */
 const IDLE_MS = 60_000;
+/** A run that has had no call for this long no longer counts as under way. */
+const BETWEEN_CALLS_MS = 2_000;
 
 const RETURNED = new Error('the call is given back');
 
@@ -15,6 +17,8 @@ const RETURNED = new Error('the call is given back');
 interface Turn {
   mailbox: Mailbox;
   client: Promise<ChatClient>;
+  /** The client, once it is made. */
+  connected?: ChatClient;
   drain: AbortController;
   calls: number;
   usedAt: number;
@@ -40,6 +44,13 @@ export class Handler {
   #draining = false;
 
   constructor(private readonly options: HandlerOptions) {}
+
+  /** How many calls the clients of the runs under way can make at once. 0 where there is no such run. */
+  get capacity(): number {
+    const since = performance.now() - BETWEEN_CALLS_MS;
+    const busy = [...this.#turns.values()].filter(({ calls, usedAt }) => calls > 0 || usedAt > since);
+    return busy.reduce((sum, { connected }) => sum + (connected?.capacity ?? 0), 0);
+  }
 
   async handle(data: unknown): Promise<void> {
     const envelope = envelopeSchema.safeParse(data);
@@ -92,7 +103,7 @@ export class Handler {
     const drain = turn.drain.signal;
     turn.calls++;
     try {
-      const client = await turn.client;
+      const client = (turn.connected = await turn.client);
       await slots.take(false, [drain]);
       const result = await client.complete(job.data.request, { drain }).finally(() => slots.release());
       this.made++;

@@ -1,4 +1,5 @@
 import { StoppedError } from '../../../base/errors.js';
+import { plural } from '../../../base/format.js';
 import type { Link } from './redis.js';
 import { presentWorkers } from './worker-registry.js';
 
@@ -11,6 +12,8 @@ export class WorkerMonitor {
   capacity = 0;
   /** An endpoint that once had a worker is waited for: that worker may be restarting. */
   readonly #served = new Set<string>();
+  /** By endpoint, the last sum of the limits that workers on "auto" have found. */
+  readonly #found = new Map<string, number>();
   #strangersSince: number | undefined;
 
   constructor(
@@ -30,6 +33,8 @@ export class WorkerMonitor {
     for (const [endpoint, queue] of this.queues) {
       const slots = workers.reduce((sum, worker) => sum + (worker.slots[queue] ?? 0), 0);
       capacity += slots;
+      const found = workers.reduce((sum, worker) => sum + (worker.found?.[queue] ?? 0), 0);
+      if (found > 0) this.#found.set(endpoint, found);
       if (slots > 0) this.#served.add(endpoint);
       else if (this.#served.has(endpoint) || now - (this.#strangersSince ?? now) < UNSERVED_MS)
         this.notice(`Waiting for a worker with the endpoint ${endpoint} at ${shown}: see "sumdrift worker".`);
@@ -41,5 +46,12 @@ export class WorkerMonitor {
       }
     }
     this.capacity = capacity;
+  }
+
+  reportConcurrency(): void {
+    for (const [endpoint, calls] of this.#found)
+      this.notice(
+        `The concurrency of endpoint ${endpoint} settled on ${plural(calls, 'call')} at once, over its workers on "auto".`,
+      );
   }
 }
