@@ -12,6 +12,7 @@ import { type Sampling, samplingShape } from '../config/endpoint.js';
 import { BUILTIN, type ModelChoice, type Project, resolveModel } from '../config/project.js';
 import { type Call, callTo, requestOf, SUMMARY_KEY } from '../llm/calls.js';
 import type { Message } from '../llm/chat.js';
+import { withoutSystemRole } from '../llm/request.js';
 import { fill, placeholdersIn } from '../text/template.js';
 import type { App, AppInput, AppKind } from './app.js';
 
@@ -27,6 +28,8 @@ const chatSchema = z.strictObject({
   model: text.optional(),
   system_prompt: z.string().optional(),
   system_prompt_file: text.optional(),
+  /** False for a model that takes none: the system prompt becomes the start of the user's turn. */
+  system_role: z.boolean().optional(),
   prompt: z.string().optional(),
   prompt_file: text.optional(),
   ...samplingShape,
@@ -36,6 +39,7 @@ export type AppConfig = z.infer<typeof chatSchema>;
 /** With every default filled in and every prompt file read. */
 interface ChatSettings extends Sampling, ModelChoice {
   system_prompt?: string;
+  system_role?: boolean;
   prompt: string;
 }
 
@@ -75,7 +79,11 @@ function chatApp(name: string, settings: ChatSettings, project: Project): App {
       name,
       endpoint,
       ...stored,
-      fingerprint: fingerprint({ ...stored, extra_body }),
+      fingerprint: fingerprint({
+        ...stored,
+        extra_body,
+        ...(settings.system_role === false && { system_role: false }),
+      }),
       reported_models: [],
     },
     inputs: placeholdersIn(`${system_prompt ?? ''}\n${prompt}`),
@@ -108,7 +116,8 @@ function chatCall(name: string, settings: ChatSettings, { id, text, textOf, seed
   const { system_prompt, prompt } = settings;
   const messages: Message[] = [{ role: 'user', content: fill(prompt, textOf) }];
   if (system_prompt) messages.unshift({ role: 'system', content: fill(system_prompt, textOf) });
-  return callTo(settings.endpoint, SUMMARY_KEY, requestOf(settings, `apps.${name}`, id, messages), () =>
+  const sent = settings.system_role === false ? withoutSystemRole(messages) : messages;
+  return callTo(settings.endpoint, SUMMARY_KEY, requestOf(settings, `apps.${name}`, id, sent), () =>
     summarize(text, {
       model: settings.model as BuiltinModel,
       instructions: fill(`${system_prompt ?? ''}\n${prompt}`, (column) =>

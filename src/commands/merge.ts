@@ -166,12 +166,13 @@ function checkedShards(runs: readonly OpenRun[]): ShardRun[] {
 }
 
 function totalSpend(parts: readonly Spend[]): Spend {
-  const sum = (key: keyof Spend): number | null => sumKnown(parts.map((part) => part[key]));
+  const sum = (key: keyof Spend): number | null => sumKnown(parts.map((part) => part[key] ?? null));
   return {
     calls: sum('calls') ?? 0,
     unmetered_calls: sum('unmetered_calls') ?? 0,
     prompt_tokens: sum('prompt_tokens'),
     completion_tokens: sum('completion_tokens'),
+    cached_tokens: sum('cached_tokens') ?? undefined,
     cost: totalCost(parts),
   };
 }

@@ -38,6 +38,13 @@ export const endpointSchema = z.strictObject({
   base_url: z.url({ protocol: /^https?$/, error: 'expected an http:// or https:// address' }),
   /** Absent: the server needs no key. */
   api_key_env: variableName.optional(),
+  /** A program and its arguments, run with no shell. It prints a key, and is run again when that is refused. */
+  api_key_command: z
+    .array(z.string().regex(/^[^\0]+$/, 'expected a word that is not empty'), {
+      error: 'expected a list of a program and its arguments, as no shell is used',
+    })
+    .min(1)
+    .optional(),
   concurrency: z
     .union([callsAtOnce, z.literal('auto')], { error: 'expected a whole number from 1 to 1024, or "auto"' })
     .default(8),

@@ -44,6 +44,8 @@ export type JudgeConfig = z.infer<typeof judgeSchema>;
 const priceSchema = z.strictObject({
   input_per_million: z.number().nonnegative(),
   output_per_million: z.number().nonnegative(),
+  /** For input that the provider read from its prompt cache. Absent: the price of any input. */
+  cached_input_per_million: z.number().nonnegative().optional(),
   /** The share of these prices that a call in a batch costs. Absent: half. */
   batch_factor: z.number().min(0).max(1).optional(),
 });

@@ -1,12 +1,15 @@
 import { InputError } from '../base/errors.js';
 import type { EndpointConfig } from '../config/endpoint.js';
 import type { Environment } from '../config/env.js';
+import { KeyCommand } from './keys/key-command.js';
 
 /** What the environment adds to an endpoint's settings. */
 export interface Access {
   headers: Record<string, string>;
   proxy?: { address: string; variable: string; except: string };
-  /** Values that must never be shown. */
+  /** Gives the bearer token of each request. It has not been run yet. */
+  keyCommand?: KeyCommand;
+  /** Values that must never be shown. The key command adds to them. */
   secrets: string[];
 }
 
@@ -25,7 +28,16 @@ const MANAGED_HEADERS = [
 
 /** Reads the key, the headers and the proxy. No error quotes a value. */
 export function resolveAccess(name: string, config: EndpointConfig, env: Environment): Access {
-  return accessAt(`endpoints.${name}`, config, env);
+  if (config.api_key_command && config.api_key_env)
+    throw new InputError({
+      place: `endpoints.${name}`,
+      problem: 'both "api_key_env" and "api_key_command" are set',
+      remedy: 'Keep one.',
+    });
+  const access = accessAt(`endpoints.${name}`, config, env);
+  if (!config.api_key_command) return access;
+  const place = `endpoints.${name}.api_key_command`;
+  return { ...access, keyCommand: new KeyCommand(place, config.api_key_command, env, access.secrets) };
 }
 
 /** The same for any server. `place` is the key path of its settings. */

@@ -3,13 +3,13 @@ import type { Sampling } from '../config/endpoint.js';
 import { BUILTIN } from '../config/project.js';
 import type { Price } from '../config/schema.js';
 import type { CallOptions, ChatRequest, ChatResult, Message } from './chat.js';
-import { estimateTokens } from './request.js';
+import { estimateTokens, tokenCap } from './request.js';
 
 /** The result of one call, as the journal keeps it. */
 export interface JournalEntry {
   /** `summary`, `embed` or `judge/FORM/SAMPLE`. Calls that ask again have the key of the first. */
   key: string;
-  result: ChatResult;
+  result: ChatResult & { abandoned?: number };
   /** The tag of the batch that the call was made in, if it was. */
   batch?: string;
 }
@@ -120,11 +120,17 @@ export const TOKENS_PER_RATING = 45;
 export function completionTokens({ key, request }: Call): number {
   const ratings = (request?.output?.schema.required as unknown[] | undefined)?.length ?? 0;
   return Math.min(
-    request?.max_tokens ?? Infinity,
+    (request && tokenCap(request)) ?? Infinity,
     key === SUMMARY_KEY ? SUMMARY_TOKENS : ratings * TOKENS_PER_RATING,
   );
 }
 
-export function costOf(price: Price, inputTokens: number, outputTokens: number): number {
-  return (inputTokens * price.input_per_million + outputTokens * price.output_per_million) / 1e6;
+/** `cachedTokens` are a part of `inputTokens`. */
+export function costOf(price: Price, inputTokens: number, outputTokens: number, cachedTokens = 0): number {
+  const {
+    input_per_million: input,
+    output_per_million: output,
+    cached_input_per_million: cached = input,
+  } = price;
+  return ((inputTokens - cachedTokens) * input + cachedTokens * cached + outputTokens * output) / 1e6;
 }

@@ -1,14 +1,19 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { StoppedError } from '../base/errors.js';
-import { type EndpointConfig, OUTPUT_FORMATS } from '../config/endpoint.js';
+import type { EndpointConfig } from '../config/endpoint.js';
 import type { Environment } from '../config/env.js';
 import { resolveAccess } from './access.js';
-import { readAttempt } from './attempt.js';
+import { type Attempt, readAttempt } from './attempt.js';
 import { promptTokens } from './calls.js';
 import type { CallOptions, ChatClient, ChatRequest, ChatResult } from './chat.js';
 import { inputWasCut } from './completion.js';
 import { type Outcome, outcomeOf } from './concurrency/limit.js';
+import { Fallbacks } from './errors/fallbacks.js';
 import { stopError } from './fatal-errors.js';
+import { wasAbandoned } from './faults.js';
 import { MAX_REDIRECTS } from './fetch.js';
+import type { Exchange } from './http.js';
+import { tokenCap } from './request.js';
 import { Retrier, type RetrierOptions } from './retrier.js';
 import { createRedactor, type Redactor } from './secrets.js';
 import { modelCall, Transport } from './transport.js';
@@ -34,8 +39,8 @@ class EndpointClient implements ChatClient {
   private readonly redactor: Redactor;
   private readonly proxyVariable: string | undefined;
   private readonly retrier: Retrier;
-  /** Holds "format model" for each format that a model has rejected. */
-  private readonly rejectedFormats = new Set<string>();
+  /** By model. */
+  private readonly fallbacks = new Map<string, Fallbacks>();
   private closed = false;
 
   constructor(
@@ -56,17 +61,36 @@ class EndpointClient implements ChatClient {
     return this.retrier.capacity;
   }
 
-  complete(request: ChatRequest, options?: CallOptions): Promise<ChatResult> {
+  async complete(request: ChatRequest, options?: CallOptions): Promise<ChatResult> {
     const { name, config, proxyVariable } = this;
-    return this.retrier.run(
+    const fallbacks = this.fallbacks.get(request.model) ?? new Fallbacks(name, this.options.notice);
+    this.fallbacks.set(request.model, fallbacks);
+    let abandoned = 0;
+    const attempt = async (signals: readonly AbortSignal[]): Promise<Outcome> => {
+      if (options?.drain) {
+        // The reply that freed this slot may have spent the budget, and is booked within this turn of the event loop.
+        await nextTurn();
+        options.drain.throwIfAborted();
+      }
+      const sent = fallbacks.apply(request);
+      const exchange = await this.transport.send(
+        modelCall(sent, config),
+        signals,
+        config.timeout_seconds * 1000,
+      );
+      if (wasAbandoned(exchange)) abandoned++;
+      return outcomeOf(fallbacks.review(sent, this.read(sent, exchange)), exchange);
+    };
+    const result = await this.retrier.run(
       {
         request,
-        tokens: () => promptTokens(request) + (request.max_tokens ?? 0),
-        attempt: (signals) => this.attempt(this.inAcceptedFormat(request), signals),
+        tokens: () => promptTokens(request) + (tokenCap(request) ?? 0),
+        attempt,
         stopError: (cause, reason) => stopError(cause, reason, { name, config, request, proxyVariable }),
       },
       options,
     );
+    return { ...result, ...(abandoned > 0 && { abandoned }) };
   }
 
   async close(): Promise<void> {
@@ -80,46 +104,20 @@ class EndpointClient implements ChatClient {
     await this.transport.close();
   }
 
-  private async attempt(request: ChatRequest, signals: readonly AbortSignal[]): Promise<Outcome> {
-    const { config } = this;
-    const exchange = await this.transport.send(
-      modelCall(request, config),
-      signals,
-      config.timeout_seconds * 1000,
-    );
+  private read(request: ChatRequest, exchange: Exchange): Attempt {
     const attempt = readAttempt(exchange, {
       format: request.output?.format,
       embedded: request.embed ? request.messages.length : undefined,
       now: (this.options.clock ?? systemClock).now(),
       redactor: this.redactor,
-      timeoutSeconds: config.timeout_seconds,
+      timeoutSeconds: this.config.timeout_seconds,
     });
-    if (attempt.kind === 'format') this.dropFormat(request, attempt.reason);
     if (
       attempt.kind === 'reply' &&
       !request.embed &&
       inputWasCut(request.messages, attempt.usage.prompt_tokens)
     )
       attempt.reply.inputCut = true;
-    return outcomeOf(attempt, exchange);
-  }
-
-  private inAcceptedFormat(request: ChatRequest): ChatRequest {
-    const { output, model } = request;
-    if (!output || this.rejectedFormats.size === 0) return request;
-    const formats = OUTPUT_FORMATS.slice(OUTPUT_FORMATS.indexOf(output.format));
-    const format = formats.find((candidate) => !this.rejectedFormats.has(`${candidate} ${model}`)) ?? 'text';
-    return { ...request, output: { ...output, format } };
-  }
-
-  /** Only the format that was sent is marked as rejected, so concurrent rejections cause one fallback. */
-  private dropFormat(sent: ChatRequest, reason: string): void {
-    const key = `${sent.output?.format} ${sent.model}`;
-    if (this.rejectedFormats.has(key)) return;
-    this.rejectedFormats.add(key);
-    const next = this.inAcceptedFormat(sent).output?.format;
-    this.options.notice?.(
-      `${sent.model} at endpoint ${this.name} rejects the format ${sent.output?.format}, so ${sent.origin} asks with ${next} (${reason})`,
-    );
+    return attempt;
   }
 }

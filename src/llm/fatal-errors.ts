@@ -1,6 +1,7 @@
 import { StoppedError } from '../base/errors.js';
 import type { EndpointConfig } from '../config/endpoint.js';
 import type { ChatRequest } from './chat.js';
+import { NO_SYSTEM_ROLE } from './errors/wordings.js';
 import type { FatalCause } from './faults.js';
 import { requestUrl } from './request.js';
 
@@ -25,13 +26,18 @@ function explain(cause: StopCause, reason: string, context: StopContext): [probl
   const { origin, model } = request;
   const endpoint = `endpoints.${name}`;
   const url = requestUrl(request, config);
-  const key = config.api_key_env
-    ? `the key in ${config.api_key_env} (${endpoint}.api_key_env)`
-    : `${endpoint}.api_key_env, which names no key`;
+  const key = config.api_key_command
+    ? `the key that ${endpoint}.api_key_command prints`
+    : config.api_key_env
+      ? `the key in ${config.api_key_env} (${endpoint}.api_key_env)`
+      : `${endpoint}.api_key_env, which names no key`;
   const proxy = proxyVariable ? ` A proxy is set: check ${proxyVariable} and NO_PROXY too.` : '';
   switch (cause) {
     case 'key':
-      return [config.api_key_env ? 'did not accept the key' : 'wants a key', `Check ${key}.`];
+      return [
+        (config.api_key_env ?? config.api_key_command) ? 'did not accept the key' : 'wants a key',
+        `Check ${key}.`,
+      ];
     case 'permission':
       return ['denied access', `Check ${key}, and that it may use ${model} (${origin}.model).${proxy}`];
     case 'not_found': {
@@ -43,7 +49,10 @@ function explain(cause: StopCause, reason: string, context: StopContext): [probl
       ];
     }
     case 'quota':
-      return ['says that the quota or credit is used up', `Add credit to the account, or change ${key}.`];
+      return [
+        'says that the budget, quota or credit is used up',
+        `Add credit or raise the limit of the account, or change ${key}.`,
+      ];
     case 'parameter':
       return [`does not accept a parameter of ${origin}`, parameterRemedy(reason, request)];
     case 'redirect':
@@ -81,6 +90,8 @@ function parameterRemedy(
   reason: string,
   { origin, temperature, max_tokens, extra_body }: ChatRequest,
 ): string {
+  if (NO_SYSTEM_ROLE.test(reason))
+    return `Set ${origin}.system_role to false, which puts the system prompt at the start of the user's turn.`;
   const extra = Object.keys(extra_body ?? {}).find((key) => reason.includes(key));
   if (extra) return `Change or remove ${origin}.extra_body.${extra}.`;
   if (temperature !== undefined && reason.includes('temperature'))

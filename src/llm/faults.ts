@@ -1,5 +1,7 @@
-import { fieldsOf, isRecord, listOf, textOf } from '../base/json.js';
 import type { OutputFormat } from '../config/endpoint.js';
+import { readError } from './errors/error-body.js';
+import * as wording from './errors/wordings.js';
+import type { Exchange } from './http.js';
 
 export type FatalCause = 'key' | 'permission' | 'not_found' | 'quota' | 'parameter' | 'redirect' | 'proxy';
 
@@ -17,53 +19,12 @@ export type ResponseHeaders = Record<string, string | string[] | undefined>;
 /** A message names its cause early, and the rest may echo the document. */
 const SEARCHED_LENGTH = 1000;
 
-const anyOf = (...patterns: string[]): RegExp => new RegExp(patterns.join('|'), 'i');
-
-const QUOTA = anyOf(
-  'insufficient[_ ](quota|credits?|balance|funds)',
-  'billing_(hard_limit|not_active)',
-  'credit balance is too low',
-);
-const BAD_KEY = anyOf('invalid_api_key', 'api key not valid', '(incorrect|invalid) api key', 'valid api key');
-const NO_MODEL = anyOf(
-  'model_not_found',
-  'invalid[_ ]model\\b',
-  '(unknown|not a valid) model',
-  '\\bmodel\\b.{0,120}(not found|does not exist)',
-);
-const OVERFLOW = anyOf(
-  'context[_ ](length|window|size|limit)',
-  '(prompt|input|request) (\\(\\d+ tokens\\) )?(is )?too (long|large)',
-  'maximum model length|max_model_len',
-  'too many (input )?tokens',
-  'input token count.{0,40}exceeds',
-  'string_above_max_length',
-  'max_tokens must be at least 1, got',
-);
-const FILTER = anyOf(
-  'content[_ ](filter|policy|management policy)',
-  'ResponsibleAIPolicyViolation',
-  'flagged (as|by|for)',
-);
-const BAD_GENERATION = anyOf('json_validate_failed', 'tool_use_failed');
-const UNSUPPORTED = anyOf(
-  '(unsupported|unknown|unrecognized)[_ ](parameter|value|field|name|argument|request argument)',
-  'extra_forbidden|extra inputs are not permitted',
-);
-/** A name alone is not enough: an error that quotes the document may speak of a temperature too. */
-const SAMPLING = '\\b(temperature|top_p|max_tokens|max_completion_tokens)\\b';
-const BAD_SAMPLING = anyOf(
-  `${SAMPLING}.{0,40}(must be|should be|supported|range|too large|deprecated|maximum)`,
-  `(invalid|support).{0,24}${SAMPLING}`,
-);
-const NOT_IMPLEMENTED = anyOf('not (supported|implemented)', 'unsupported', 'not support', '--jinja');
-const RESPONSE_FORMAT = ['response[_ ]format', 'json[_ ](schema|object|mode)', 'structured[_ ]output'];
-const NAMES_FORMAT: Record<OutputFormat, RegExp | undefined> = {
-  json_schema: anyOf(...RESPONSE_FORMAT, '\\bschema\\b', 'guided[_ ]', '\\bgrammar\\b'),
-  tools: anyOf('\\btools?\\b', 'tool_(choice|call|use)', 'function[_ ]call'),
-  json_object: anyOf(...RESPONSE_FORMAT),
-  text: undefined,
-};
+/** 498 is Groq's, for a tier that is full. */
+const RATE_LIMIT_STATUSES = [429, 498];
+/** As is any above 501. 424 is Bedrock's for a failure of the model, and 499 a request that the server gave up. */
+const PASSING_STATUSES = [408, 409, 424, 425, 499];
+/** 524 is Cloudflare's. */
+const GATEWAY_TIMEOUTS = [504, 524];
 const FATAL_STATUSES: Record<number, FatalCause> = {
   401: 'key',
   402: 'quota',
@@ -94,45 +55,40 @@ export function classifyFault(
     retryAfterMs: retryAfter(headers, now),
     detail,
   });
-  const namesFormat = NAMES_FORMAT[format]?.test(errorText) ?? false;
+  const says = (words: RegExp | undefined): boolean => words?.test(errorText) ?? false;
+  const namesFormat = says(wording.NAMES_FORMAT[format]);
 
   if (status >= 300 && status < 400) return fatal('redirect');
-  if (QUOTA.test(errorText)) return fatal('quota');
-  // One request that is larger than a whole minute's allowance will never get through.
-  if (status === 429)
-    return /request too large/i.test(errorText) ? row('context_overflow') : retry('rate_limit');
-  if (status === 403 && FILTER.test(errorText)) return row('content_filter');
+  if (status < 500 && says(wording.BUSY)) return retry('rate_limit');
+  if (says(wording.QUOTA)) return fatal('quota');
+  if (RATE_LIMIT_STATUSES.includes(status))
+    return says(wording.LARGER_THAN_LIMIT) ? row('context_overflow') : retry('rate_limit');
+  if (status === 451 || (status === 403 && says(wording.FILTER))) return row('content_filter');
+  // OpenRouter has a 404 for a model none of whose providers takes the format.
+  if (status === 404 && namesFormat && says(wording.NO_ROUTE)) return { kind: 'format', detail };
   const cause = FATAL_STATUSES[status];
   if (cause) return fatal(cause);
-  if (status === 408 || status === 409 || status === 425 || status > 501) return retry('passing');
-  if (status === 413 || OVERFLOW.test(errorText)) return row('context_overflow');
-  if (status >= 500) {
-    return namesFormat && NOT_IMPLEMENTED.test(errorText) ? { kind: 'format', detail } : retry('passing');
-  }
-  if (FILTER.test(errorText)) return row('content_filter');
-  if (status < 300 || BAD_GENERATION.test(errorText)) return retry('passing');
-  if (BAD_KEY.test(errorText)) return fatal('key');
+  if (PASSING_STATUSES.includes(status) || status > 501) return retry('passing');
+  if (status === 413 || says(wording.OVERFLOW)) return row('context_overflow');
+  // A chat template's complaint comes after a long excerpt of the template, and a message is clipped at its end.
+  if (says(wording.NO_SYSTEM_ROLE))
+    return {
+      ...fatal('parameter'),
+      detail: detail.slice(Math.max(0, detail.search(wording.NO_SYSTEM_ROLE) - 150)),
+    };
+  if (status >= 500 && namesFormat && says(wording.NOT_IMPLEMENTED)) return { kind: 'format', detail };
+  if (status < 500 && says(wording.FILTER)) return row('content_filter');
+  if (status >= 500 || status < 300 || says(wording.BAD_GENERATION)) return retry('passing');
+  if (says(wording.BAD_KEY)) return fatal('key');
   if (namesFormat) return { kind: 'format', detail };
-  if (UNSUPPORTED.test(errorText) || BAD_SAMPLING.test(errorText)) return fatal('parameter');
-  return NO_MODEL.test(errorText) ? fatal('not_found') : row('rejected');
+  if (says(wording.BAD_PARAMETER)) return fatal('parameter');
+  return says(wording.NO_MODEL) ? fatal('not_found') : row('rejected');
 }
 
-/** The message, and the code, type and parameter, in the shapes of OpenAI, Ollama, vLLM and Mistral. */
-function readError(body: unknown): { message: string; labels: string } {
-  if (typeof body === 'string') return { message: body, labels: '' };
-  const top = fieldsOf(Array.isArray(body) ? listOf(body)[0] : body);
-  const error = isRecord(top.error) ? top.error : top;
-  const labels = [error.code, error.type, error.param, fieldsOf(error.innererror).code].map(textOf);
-  const detail = fieldsOf(error.message).detail ?? error.detail;
-  const message =
-    textOf(error.message) || textOf(top.error) || textOf(detail) || listOf(detail).map(fieldFault).join('; ');
-  return { message, labels: [...new Set(labels)].filter(Boolean).join(' ') };
-}
-
-/** One entry of a pydantic validation error. Its `input` echoes the request, and is left out. */
-function fieldFault(entry: unknown): string {
-  const { loc, msg, type } = fieldsOf(entry);
-  return `${listOf(loc).map(textOf).filter(Boolean).join('.')}: ${textOf(msg) || textOf(type)}`;
+/** Whether the model was likely at work on a request that was given up on, by this process or by a gateway. */
+export function wasAbandoned(exchange: Exchange): boolean {
+  if (exchange.kind === 'response') return GATEWAY_TIMEOUTS.includes(exchange.status);
+  return exchange.kind === 'timeout' || exchange.kind === 'too_large';
 }
 
 function retryAfter(headers: ResponseHeaders, now: number): number | null {

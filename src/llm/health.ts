@@ -3,6 +3,12 @@ const FAILURES_TO_STOP = 8;
 /** Documents that must be rejected, with none ever accepted, before the settings count as wrong. */
 const REJECTIONS_TO_STOP = 10;
 
+/**
+ * A resume tries the failed calls again in a row, so a few documents that always fail would look like an endpoint
+ * that is down, every time. Under this one id they count as one.
+ */
+export const FAILED_BEFORE = 'failed before';
+
 /** What `Health` needs to know of a call. A call without a document id counts as a document of its own. */
 interface CallIdentity {
   firstRequest: number;

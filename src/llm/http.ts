@@ -1,3 +1,4 @@
+import zlib from 'node:zlib';
 import { Agent, type Dispatcher, EnvHttpProxyAgent } from 'undici';
 import { codeOf, messageOf } from '../base/errors.js';
 import type { Access } from './access.js';
@@ -34,7 +35,7 @@ export function createDispatcher(proxy: Access['proxy']): Dispatcher {
   });
 }
 
-/** Reads a response's body to its end, or until it exceeds the size limit. */
+/** Reads a response's body to its end, or until it exceeds the size limit, and gives it as text. */
 export async function readWhole(
   body: AsyncIterable<Uint8Array> | Uint8Array[],
   status: number,
@@ -51,7 +52,42 @@ export async function readWhole(
   } catch (error) {
     return networkFault(error);
   }
-  return { kind: 'response', status, headers, text: Buffer.concat(chunks).toString() };
+  const sent = Buffer.concat(chunks);
+  let text: string;
+  try {
+    text = decompress(sent, String(headers['content-encoding']).toLowerCase()).toString();
+  } catch (error) {
+    if (codeOf(error) === 'ERR_BUFFER_TOO_LARGE') return { kind: 'too_large' };
+    // A proxy may have unpacked the body and left the header.
+    text = sent.toString();
+  }
+  if (!isBinary(text)) return { kind: 'response', status, headers, text };
+  const detail = `the response is ${size} bytes that are not text`;
+  return status < 300 ? { kind: 'broken', detail } : { kind: 'response', status, headers, text: detail };
+}
+
+/** Some gateways compress whatever the request accepts, and some of those drop the header that says so. */
+function decompress(bytes: Buffer, encoding: string): Buffer {
+  const limit = { maxOutputLength: MAX_RESPONSE_BYTES };
+  if (bytes[0] === 0x1f && bytes[1] === 0x8b) return zlib.gunzipSync(bytes, limit);
+  if (encoding === 'br') return zlib.brotliDecompressSync(bytes, limit);
+  if (encoding !== 'deflate') return bytes;
+  return bytes[0] === 0x78 ? zlib.inflateSync(bytes, limit) : zlib.inflateRawSync(bytes, limit);
+}
+
+/** Text in another encoding has bytes that are not UTF-8 too, but no control characters among them. */
+function isBinary(text: string): boolean {
+  const start = text.slice(0, 1000);
+  return start.includes('\uFFFD') && /[^\P{Cc}\s]/u.test(start);
+}
+
+/** Some gateways dress a whole reply as a stream: comments to keep the line open, `data:` before it, `[DONE]` after. */
+export function withoutStreamMarks(text: string): string {
+  const end = /data: ?\[DONE\]\s*$/.exec(text.slice(-40));
+  return text
+    .slice(0, text.length - (end?.[0].length ?? 0))
+    .trimStart()
+    .replace(/^(:.*[\r\n]\s*)*(data:)?/, '');
 }
 
 /** Classifies an error that ended a request. */

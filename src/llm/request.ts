@@ -1,21 +1,40 @@
 import { type Fields, isRecord } from '../base/json.js';
 import type { EndpointConfig } from '../config/endpoint.js';
-import type { ChatRequest } from './chat.js';
+import type { ChatRequest, Message } from './chat.js';
 
 const OPENAI_HOSTS = /(^|\.)(api\.openai\.com|openai\.azure\.com|cognitiveservices\.azure\.com)$/;
 
 /** The body of a Chat Completions request, exactly as it is sent. It holds only what the user set. */
 export function requestBody(request: ChatRequest, config: EndpointConfig): Record<string, unknown> {
+  const model = (!request.embed && hasV1Path(config) && config.azure?.deployment) || request.model;
   if (request.embed)
     return {
-      model: request.model,
+      model,
       input: request.messages.map(({ content }) => content),
       ...request.extra_body,
     };
-  const body: Fields = { model: request.model, messages: request.messages };
+  const body: Fields = { model, messages: request.messages };
   if (request.temperature !== undefined) body.temperature = request.temperature;
-  if (request.max_tokens !== undefined) body[tokenCapField(request, config)] = request.max_tokens;
+  // Servers refuse a request that has the cap under both names.
+  if (request.max_tokens !== undefined && extraCap(request) === undefined)
+    body[tokenCapField(request, config)] = request.max_tokens;
   return { ...body, ...formatFields(request.output, config), ...request.extra_body };
+}
+
+function extraCap({ extra_body: extra }: ChatRequest): number | undefined {
+  return [extra?.max_completion_tokens, extra?.max_tokens].find((cap) => typeof cap === 'number');
+}
+
+/** The cap on the reply that is sent, if any is. */
+export function tokenCap(request: ChatRequest): number | undefined {
+  return extraCap(request) ?? request.max_tokens;
+}
+
+/** For a model that takes no system role: the system message becomes the start of the user's turn. */
+export function withoutSystemRole(messages: Message[]): Message[] {
+  const [first, second, ...rest] = messages;
+  if (first?.role !== 'system' || second?.role !== 'user') return messages;
+  return [{ role: 'user', content: `${first.content}\n\n${second.content}` }, ...rest];
 }
 
 /** OpenAI's reasoning models refuse `max_tokens`; Mistral and Ollama know nothing else. */
@@ -51,15 +70,31 @@ function withoutBounds(schema: unknown): unknown {
 
 export type Route = Pick<ChatRequest, 'model' | 'embed'>;
 
+function hasV1Path({ base_url }: EndpointConfig): boolean {
+  return /\/openai\/v1(\/chat\/completions)?\/?$/.test(new URL(base_url).pathname);
+}
+
+/** Azure's dated API versions have a path for each deployment. Its `/openai/v1` is like any other server. */
+export function isDatedAzure(config: EndpointConfig): boolean {
+  return config.azure !== undefined && !hasV1Path(config);
+}
+
+/** The deployment that takes every chat request of an endpoint, if one does, and the setting that names it. */
+export function fixedDeployment(config: EndpointConfig): { deployment: string; key: string } | undefined {
+  if (config.azure?.deployment) return { deployment: config.azure.deployment, key: 'azure.deployment' };
+  const inPath = /\/openai\/deployments\/([^/]+)/.exec(new URL(config.base_url).pathname)?.[1];
+  return inPath && !config.azure ? { deployment: inPath, key: 'base_url' } : undefined;
+}
+
 /** Where a model's requests go. The query of `base_url` is kept, and may hold a secret. */
 export function completionsUrl({ model, embed }: Route, config: EndpointConfig): URL {
   const url = new URL(config.base_url);
   let path = url.pathname.replace(/\/(chat\/completions\/?)?$/, '');
-  if (config.azure) {
+  if (config.azure && isDatedAzure(config)) {
     const deployment = encodeURIComponent(embed ? model : (config.azure.deployment ?? model));
-    path = `${path.replace(/\/openai(\/v1|\/deployments\/[^/]+)?$/, '')}/openai/deployments/${deployment}`;
+    path = `${path.replace(/\/openai(\/deployments\/[^/]+)?$/, '')}/openai/deployments/${deployment}`;
     url.searchParams.set('api-version', config.azure.api_version);
-  }
+  } else if (config.azure?.api_version === 'preview') url.searchParams.set('api-version', 'preview');
   url.pathname = `${path}/${embed ? 'embeddings' : 'chat/completions'}`;
   url.username = url.password = url.hash = '';
   return url;

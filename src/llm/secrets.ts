@@ -23,7 +23,17 @@ function spellings(secret: string): string[] {
   return [...new Set([secret, json, json.replaceAll('/', '\\/'), encodeURIComponent(secret)])].map(escaped);
 }
 
+/** `secrets` may grow later, as a key is renewed. */
 export function createRedactor(secrets: readonly string[]): Redactor {
+  let [count, redactor] = [secrets.length, redactorOf(secrets)];
+  const current = (): Redactor => {
+    if (secrets.length !== count) [count, redactor] = [secrets.length, redactorOf(secrets)];
+    return redactor;
+  };
+  return { reply: (text) => current().reply(text), line: (text) => current().line(text) };
+}
+
+function redactorOf(secrets: readonly string[]): Redactor {
   // The longest secret is matched first, since one secret may hold another.
   const sorted = secrets.toSorted((a, b) => b.length - a.length);
   const anywhere = sorted.filter(isDistinctive).flatMap(spellings);
@@ -41,7 +51,7 @@ export function createRedactor(secrets: readonly string[]): Redactor {
     line: (text) =>
       clip(
         maskAll(text)
-          .replace(/[\s\p{Cc}\p{Cf}]+/gu, ' ')
+          .replace(/[\s\p{Cc}\p{Cf}\uFFFD]+/gu, ' ')
           .trim(),
         LINE_LENGTH,
       ),

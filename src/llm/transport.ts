@@ -1,17 +1,26 @@
+import { pipeline, Readable } from 'node:stream';
+import { createGunzip } from 'node:zlib';
 import OpenAI, { APIError, type ClientOptions } from 'openai';
 import { textOf } from '../base/json.js';
 import type { EndpointConfig } from '../config/endpoint.js';
 import type { Access } from './access.js';
 import type { ChatRequest } from './chat.js';
 import { createFetch, type FetchSettings } from './fetch.js';
-import { createDispatcher, type Exchange, networkFault, readWhole, RequestFailed } from './http.js';
+import {
+  createDispatcher,
+  type Exchange,
+  networkFault,
+  readWhole,
+  RequestFailed,
+  withoutStreamMarks,
+} from './http.js';
 import { completionsUrl, requestBody } from './request.js';
 import { interruptible } from './waiting.js';
 
 /** One method call on the `openai` client. It must pass `options` on. */
 export type Operation = (
   openai: OpenAI,
-  options: { signal: AbortSignal },
+  options: { signal: AbortSignal; headers?: Record<string, string> },
 ) => { asResponse(): Promise<Response> };
 
 /** The client's own timeout does not cover a response's body, so it is set beyond the longest of ours. */
@@ -24,9 +33,11 @@ const NO_TIMEOUT_MS = 2 * 86_400_000;
 export class Transport {
   readonly #dispatcher: FetchSettings['dispatcher'];
   readonly #openai: OpenAI;
+  readonly #keyCommand: Access['keyCommand'];
 
   constructor(config: EndpointConfig, access: Access, settings: Omit<FetchSettings, 'dispatcher'>) {
     this.#dispatcher = createDispatcher(access.proxy);
+    this.#keyCommand = access.keyCommand;
     const url = completionsUrl({ model: '' }, config);
     this.#openai = clientWithoutEnvironment({
       baseURL: url.origin + url.pathname.replace(/\/chat\/completions$/, ''),
@@ -40,8 +51,26 @@ export class Transport {
     });
   }
 
-  /** Reads a whole response, and returns every fault as a value. Rejects with the reason of a signal that aborts. */
-  send(operation: Operation, signals: readonly AbortSignal[], timeoutMs = NO_TIMEOUT_MS): Promise<Exchange> {
+  /**
+   * Reads a whole response, and returns every fault as a value. Rejects with the reason of a signal that aborts,
+   * or with a StoppedError where the key command fails.
+   */
+  async send(
+    operation: Operation,
+    signals: readonly AbortSignal[],
+    timeoutMs = NO_TIMEOUT_MS,
+  ): Promise<Exchange> {
+    const command = this.#keyCommand;
+    if (!command) return this.#sendOnce(operation, signals, timeoutMs);
+    const first = command.key();
+    const key = await unlessAborted(first, signals);
+    const exchange = await this.#sendOnce(withKey(operation, key), signals, timeoutMs);
+    if (exchange.kind !== 'response' || exchange.status !== 401) return exchange;
+    const renewed = await unlessAborted(command.renew(first), signals);
+    return renewed === key ? exchange : this.#sendOnce(withKey(operation, renewed), signals, timeoutMs);
+  }
+
+  #sendOnce(operation: Operation, signals: readonly AbortSignal[], timeoutMs: number): Promise<Exchange> {
     return interruptible(signals, (done) => {
       const controller = new AbortController();
       const timer = setTimeout(() => {
@@ -53,7 +82,11 @@ export class Transport {
         .catch(networkFault)
         .then((exchange) => {
           clearTimeout(timer);
-          done(exchange);
+          done(
+            exchange.kind === 'response'
+              ? { ...exchange, text: withoutStreamMarks(exchange.text) }
+              : exchange,
+          );
         });
       return () => {
         clearTimeout(timer);
@@ -65,11 +98,26 @@ export class Transport {
   /** Streams a response's body of any size. `networkFault` classifies what this throws. */
   async *download(operation: Operation, signal: AbortSignal): AsyncGenerator<Buffer> {
     signal.throwIfAborted();
-    const { body } = await this.#open(operation, AbortSignal.any([signal]));
-    for await (const chunk of body ?? []) yield Buffer.from(chunk as Uint8Array);
+    const open = async (key?: Promise<string>): Promise<Response> =>
+      this.#open(
+        key ? withKey(operation, await unlessAborted(key, [signal])) : operation,
+        AbortSignal.any([signal]),
+      );
+    const key = this.#keyCommand?.key();
+    const { body, headers } = await open(key).catch((error: unknown) => {
+      const fault = networkFault(error);
+      if (!key || fault.kind !== 'response' || fault.status !== 401) throw error;
+      return open(this.#keyCommand!.renew(key));
+    });
+    const sent = Readable.from(body ?? []);
+    // An error of either stream reaches the loop below.
+    const plain =
+      headers.get('content-encoding') === 'gzip' ? pipeline(sent, createGunzip(), () => {}) : sent;
+    for await (const chunk of plain) yield Buffer.from(chunk as Uint8Array);
   }
 
   close(): Promise<void> {
+    this.#keyCommand?.close();
     return this.#dispatcher.destroy();
   }
 
@@ -89,6 +137,20 @@ export class Transport {
       });
     }
   }
+}
+
+/** Azure too takes a token as a bearer's, and only a fixed key in `api-key`. */
+function withKey(operation: Operation, key: string): Operation {
+  return (openai, options) => operation(openai, { ...options, headers: { authorization: `Bearer ${key}` } });
+}
+
+async function unlessAborted(key: Promise<string>, signals: readonly AbortSignal[]): Promise<string> {
+  const settled = Promise.allSettled([key]);
+  await interruptible(signals, (done) => {
+    void settled.then(done);
+    return () => {};
+  });
+  return key;
 }
 
 /** The call that sends a chat or embeddings request. Azure has a path for each model, so the path is given. */

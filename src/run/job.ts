@@ -27,6 +27,7 @@ import type { FileOptions } from '../workspace/open-run.js';
 import type { Workspace } from '../workspace/workspace.js';
 import { namedAnswerFields } from './answer-fields.js';
 import { runFields } from './columns.js';
+import { warnOfSharedDeployments } from './deployments.js';
 import { checkInputs, dropUnratable, withBaselineSummaries } from './job-inputs.js';
 import { type Prices, pricesFor } from './ledger.js';
 import { makePipeline, type PipelineConfig } from './pipeline.js';
@@ -76,6 +77,7 @@ export async function planJob(workspace: Workspace, spec: JobSpec): Promise<Job>
     derived: await workspace.derived(),
   };
   if (bare.judge.endpoint === BUILTIN) noteEnglishOnly(bare.metrics, bare.language, workspace.notice);
+  await warnOfSharedDeployments(workspace, project, bare);
   if (spec.rejudging) Object.assign(bare, { embeddings: undefined, derived: [] });
   const inputs = [...bare.forms.flatMap((form) => form.inputs), ...(bare.embeddings?.columns ?? [])];
   const reserved = runFields(bare).map(({ name }) => name);

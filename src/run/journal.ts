@@ -146,7 +146,7 @@ function hasReply(journal: RunJournal, role: Role): boolean {
   return false;
 }
 
-/** Where the endpoint stopped a run, the calls that it had rejected were likely no fault of their documents. */
+/** Makes rejected calls worth another try: what the endpoint had against them may have been no fault of their documents. */
 export function reopenRejected(journal: RunJournal): void {
   for (let i = 0; i < journal.documentCount; i++) {
     for (const [key, result] of new Map(journal.entries(i).map((entry) => [entry.key, entry.result]))) {

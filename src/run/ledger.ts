@@ -10,7 +10,7 @@ import {
   ROLES,
   sumKnown,
 } from '../llm/calls.js';
-import { estimateTokens } from '../llm/request.js';
+import { estimateTokens, tokenCap } from '../llm/request.js';
 import type { RunUsage, Spend } from '../store/run-meta.js';
 import { type PipelineConfig, remoteModel } from './pipeline.js';
 
@@ -18,6 +18,9 @@ const FREE: Price = { input_per_million: 0, output_per_million: 0 };
 
 /** OpenAI's discount. */
 const BATCH_FACTOR = 0.5;
+
+/** The share by which two sums of the same costs may differ. */
+const ROUNDING = 1e-9;
 
 /** Each role's price; undefined where the config gives none. */
 export type Prices = Record<Role, Price | undefined>;
@@ -41,7 +44,16 @@ export function guessCost(price: Price, call: Call): number {
   return call.request ? costOf(price, promptTokens(call.request), completionTokens(call)) : 0;
 }
 
-/** What an entry was billed. A reply without usage was still billed, so its tokens are estimated from its call. */
+/** A request that was given up on is billed all the same, and the model may have gone on to its cap. */
+export function abandonedCost(price: Price, call: Call | undefined): number {
+  if (!call?.request) return 0;
+  return costOf(price, promptTokens(call.request), tokenCap(call.request) ?? completionTokens(call));
+}
+
+/**
+ * What an entry's answers were billed. A reply without usage was still billed, so its tokens are estimated from its
+ * call. Where the server reports more than the price gives, as it does for a web search, its figure counts.
+ */
 export function billedCost(
   price: Price,
   { result, batch }: JournalEntry,
@@ -57,7 +69,8 @@ export function billedCost(
         ? Math.max(completionTokens(call), estimateTokens(result.text))
         : 0;
   }
-  return costOf(price, input ?? 0, output ?? 0) * (batch === undefined ? 1 : batchFactor(price));
+  const full = costOf(price, input ?? 0, output ?? 0, result.usage.cached_tokens);
+  return Math.max(full * (batch === undefined ? 1 : batchFactor(price)), result.usage.cost ?? 0);
 }
 
 /** Null if a part's is unknown. */
@@ -81,9 +94,9 @@ export class Ledger {
 
   #billed = 0;
 
-  /** The sum of the costs that an app that is code has reported; null while it has reported none. */
-  #reported: number | null = null;
-  #answersWithoutCost = 0;
+  /** The sum of the costs that a server, or an app that is code, has reported; null while it has reported none. */
+  readonly #reported: Record<Role, number | null> = { app: null, judge: null, embeddings: null };
+  readonly #answersWithoutCost: Record<Role, number> = { app: 0, judge: 0, embeddings: 0 };
 
   constructor(
     private readonly prices: Prices,
@@ -94,55 +107,57 @@ export class Ledger {
     const { key, result, batch } = entry;
     const role = roleOf(key);
     const spend = this.#spend[role];
-    const { prompt_tokens, completion_tokens } = result.usage;
+    const { prompt_tokens, completion_tokens, cached_tokens = 0 } = result.usage;
     if (result.attempts > 0) spend.calls++;
     spend.prompt_tokens = sumKnown([spend.prompt_tokens, prompt_tokens]);
     spend.completion_tokens = sumKnown([spend.completion_tokens, completion_tokens]);
+    if (cached_tokens > 0) spend.cached_tokens = (spend.cached_tokens ?? 0) + cached_tokens;
+    const reported = (result.outcome === 'ok' ? result.cost : undefined) ?? result.usage.cost ?? null;
+    this.#reported[role] = sumKnown([this.#reported[role], reported]);
     const price = this.prices[role];
     if (price) this.#billed += billedCost(price, entry, callOf);
+    if (price && result.abandoned) this.#billed += result.abandoned * abandonedCost(price, callOf());
     if (price && batch !== undefined)
       this.#saved[role] +=
-        costOf(price, prompt_tokens ?? 0, completion_tokens ?? 0) * (1 - batchFactor(price));
+        costOf(price, prompt_tokens ?? 0, completion_tokens ?? 0, cached_tokens) * (1 - batchFactor(price));
     if (result.outcome !== 'ok') return;
-    if (role === 'app' && this.appIsCode) {
-      this.#reported = sumKnown([this.#reported, result.cost ?? null]);
-      if (result.cost === undefined) this.#answersWithoutCost++;
-    } else if (prompt_tokens === null || completion_tokens === null) spend.unmetered_calls++;
+    if (reported === null) this.#answersWithoutCost[role]++;
+    if (prompt_tokens === null || completion_tokens === null) spend.unmetered_calls++;
     if (result.model) this.models[role].add(result.model);
   }
 
   get usage(): RunUsage {
-    const [app, judge, embeddings] = ROLES.map((role) => {
-      const spend = this.#spend[role];
-      // Code need not call a model at all, so an answer lacks its cost only where others have theirs.
-      if (role === 'app' && this.appIsCode)
-        return {
-          ...spend,
-          cost: this.#reported,
-          unmetered_calls: this.#reported === null ? 0 : this.#answersWithoutCost,
-        };
-      const price = this.prices[role];
-      const known = price && (spend.unmetered_calls === 0 || spend.prompt_tokens !== null);
-      return {
-        ...spend,
-        cost: known
-          ? Math.max(
-              0,
-              costOf(price, spend.prompt_tokens ?? 0, spend.completion_tokens ?? 0) - this.#saved[role],
-            )
-          : null,
-      };
-    }) as [Spend, Spend, Spend];
+    const [app, judge, embeddings] = ROLES.map((role) => this.#spendOf(role)) as [Spend, Spend, Spend];
+    const cost = totalCost([app, judge, embeddings]);
     const estimated =
       ROLES.every((role) => this.prices[role]) &&
-      [app, judge, embeddings].some((spend) => spend.unmetered_calls > 0 || spend.cost === null);
+      (cost === null ||
+        this.#billed > cost * (1 + ROUNDING) ||
+        [app, judge, embeddings].some((spend) => spend.unmetered_calls > 0));
     return {
       app,
       judge,
       embeddings: embeddings.calls > 0 ? embeddings : undefined,
-      cost: totalCost([app, judge, embeddings]),
+      cost,
       estimated_cost: estimated ? this.#billed : undefined,
     };
+  }
+
+  #spendOf(role: Role): Spend {
+    const spend = this.#spend[role];
+    const price = this.prices[role];
+    const reported = this.#reported[role];
+    // Code need not call a model at all, so an answer lacks its cost only where others have theirs.
+    if (role === 'app' && this.appIsCode)
+      return {
+        ...spend,
+        cost: reported,
+        unmetered_calls: reported === null ? 0 : this.#answersWithoutCost[role],
+      };
+    if (!price) return { ...spend, cost: this.#answersWithoutCost[role] === 0 ? reported : null };
+    if (spend.unmetered_calls > 0 && spend.prompt_tokens === null) return { ...spend, cost: null };
+    const full = costOf(price, spend.prompt_tokens ?? 0, spend.completion_tokens ?? 0, spend.cached_tokens);
+    return { ...spend, cost: Math.max(0, full - this.#saved[role]) };
   }
 }
 

@@ -88,14 +88,14 @@ async function resumeJournal(
   extras: HeaderExtras,
 ): Promise<RunMeta | undefined> {
   const stored = (await workspace.catalog()).runs.find(({ id }) => id === header.id);
-  if (stored && retryableRows(stored) === 0) return stored;
+  if (stored && !worthResuming(stored)) return stored;
   // A stored run is never changed: its retried rows make a new one.
   if (stored) Object.assign(header, { id: newId(), supersedes: [...(header.supersedes ?? []), stored.id] });
   if (header.queued && !extras.queued)
     workspace.notice(
       'Without --queue, results that wait in Redis are not collected, and their calls are made again.',
     );
-  if (header.stopped !== undefined) reopenRejected(journal);
+  if (stored || header.stopped !== undefined) reopenRejected(journal);
   journal.writeHeader(Object.assign(header, extras, { stopped: undefined }));
   workspace.notice(`Resuming ${header.name}: the journal has ${plural(journal.entryCount, 'call')}.`);
   return undefined;
@@ -140,5 +140,11 @@ function retireJournals(workspace: Workspace, { journal }: OpenJournal, run: Run
     )
       removeJournal(folder);
   }
-  if (retryableRows(run) === 0) journal.remove();
+  if (!worthResuming(run)) journal.remove();
+}
+
+/** A rejection in words that are not known may have been the account's or the server's, and not the document's. */
+function worthResuming(run: RunMeta): boolean {
+  const { rejected = 0, judge_rejected = 0 } = run.statuses ?? {};
+  return retryableRows(run) + rejected + judge_rejected > 0;
 }

@@ -151,12 +151,13 @@ describe('the format', () => {
     expect(server.requests).toHaveLength(1);
   });
 
-  it('stays when the server ignores it, or rejects a row', async () => {
+  it('stays when the server ignores it, rejects one request by chance, or rejects a row', async () => {
     const { client, server, notices } = await setUp(({ index }) =>
-      index ? completion('Four.') : failure(400, 'No.'),
+      index % 2 ? completion('Four.') : failure(400, 'No.'),
     );
+    expect(await client.complete(askJson())).toMatchObject({ text: 'Four.', attempts: 2 });
     expect((await client.complete(askJson())).outcome).toBe('rejected');
     expect(await client.complete(askJson())).toMatchObject({ text: 'Four.' });
-    expect([server.requests.map(formatOf), notices]).toEqual([['json_schema', 'json_schema'], []]);
+    expect([server.requests.map(formatOf), notices]).toEqual([Array(4).fill('json_schema'), []]);
   });
 });

@@ -8,6 +8,7 @@ import { type Attempt, NO_USAGE, readAttempt } from '../../../llm/attempt.js';
 import type { ChatRequest } from '../../../llm/chat.js';
 import { type StopCause, stopError } from '../../../llm/fatal-errors.js';
 import { type Exchange, MAX_RESPONSE_BYTES, networkFault } from '../../../llm/http.js';
+import { isDatedAzure } from '../../../llm/request.js';
 import { createRedactor, type Redactor } from '../../../llm/secrets.js';
 import { type Operation, Transport } from '../../../llm/transport.js';
 import { sleep, systemClock } from '../../../llm/waiting.js';
@@ -48,11 +49,11 @@ export class BatchApi {
     env: Environment,
     private readonly signal: AbortSignal,
   ) {
-    if (config.azure) {
+    if (isDatedAzure(config)) {
       throw new InputError({
         place: `endpoints.${name}.azure`,
         problem: "--batch does not work with Azure's dated API versions",
-        remedy: 'Leave --batch out, or remove "azure" and use the base_url that ends in /openai/v1.',
+        remedy: 'Leave --batch out, or use the base_url that ends in /openai/v1.',
       });
     }
     const access = resolveAccess(name, config, env);
@@ -117,6 +118,7 @@ export class BatchApi {
         return;
       } catch (error) {
         this.signal.throwIfAborted();
+        if (error instanceof StoppedError) throw error;
         await retry(networkFault(error));
       }
     }

@@ -1,9 +1,10 @@
 import { StoppedError } from '../../../base/errors.js';
-import { OUTPUT_FORMATS } from '../../../config/endpoint.js';
 import type { Attempt } from '../../../llm/attempt.js';
-import { type Call, isLocal, type JournalEntry, type ModelCall } from '../../../llm/calls.js';
+import { type Call, isLocal, type JournalEntry, type ModelCall, roleOf } from '../../../llm/calls.js';
 import type { ChatRequest, ChatResult } from '../../../llm/chat.js';
 import { inputWasCut } from '../../../llm/completion.js';
+import { FAILED_BEFORE } from '../../../llm/health.js';
+import { withoutSystemRole } from '../../../llm/request.js';
 import type { RunJournal } from '../../journal.js';
 import { nextCalls } from '../../next-calls.js';
 import type { PipelineConfig } from '../../pipeline.js';
@@ -18,19 +19,34 @@ export function callId(document: number, key: string): string {
   return `${document}-${key.replaceAll('/', '-')}`;
 }
 
+/** The ids of the calls that an earlier process failed at, though it got other replies of the same role. */
+function failedBefore(journal: RunJournal): Set<string> {
+  const answered = new Set<string>();
+  const failed = new Map<string, string>();
+  for (let i = 0; i < journal.documentCount; i++) {
+    for (const { key, result } of journal.entries(i)) {
+      if (result.outcome === 'ok') answered.add(roleOf(key));
+      if (result.outcome === 'error') failed.set(callId(i, key), roleOf(key));
+    }
+  }
+  return new Set([...failed].filter(([, role]) => answered.has(role)).map(([id]) => id));
+}
+
 /** Brings the results of batches into the journal. */
 export class Collector {
   /** Why the run must stop. The batches that are open are paid for, so they are collected first. */
   stop: StoppedError | undefined;
   /** The passing faults of each call. Like those of a live call, they are counted anew after `--resume`. */
   readonly #failures = new Map<string, number>();
+  readonly #failedBefore: Set<string>;
 
   constructor(
     private readonly pipeline: PipelineConfig,
     private readonly journal: RunJournal,
     private readonly append: (document: number, entry: JournalEntry, call: Call) => void,
-    private readonly notice: (message: string) => void,
-  ) {}
+  ) {
+    this.#failedBefore = failedBefore(journal);
+  }
 
   outOfAttempts(id: string, { api }: ModelChannel): boolean {
     return (this.#failures.get(id) ?? 0) >= api.config.max_attempts;
@@ -56,7 +72,11 @@ export class Collector {
     const batch = `batch ${api.redactor.line(state.id)} at endpoint ${api.name}`;
     const asSent = (request: ChatRequest): ChatRequest =>
       request.output && record.format
-        ? { ...request, output: { ...request.output, format: record.format } }
+        ? {
+            ...request,
+            output: { ...request.output, format: record.format },
+            messages: record.folded ? withoutSystemRole(request.messages) : request.messages,
+          }
         : request;
     if (state.completed > 0 && state.files.length === 0)
       throw new StoppedError(`${batch} has results but names no file of them`, 'Try again later.');
@@ -73,6 +93,7 @@ export class Collector {
           failures.set(line.id, attempt);
           continue;
         }
+        channel.fallbacks.review(asSent(call.request), attempt);
         const { messages, embed } = call.request;
         const cut = !embed && inputWasCut(messages, attempt.usage.prompt_tokens) && { inputCut: true };
         const result = {
@@ -93,9 +114,9 @@ export class Collector {
       [...failures.values()].some((each) => each.kind === 'row' && each.outcome !== 'rejected')
     )
       channel.health.answered();
-    const error = state.error ?? { message: `the batch is ${state.status} and has no result for this call` };
+    const error = state.error ?? { message: `the batch is ${state.stage} and has no result for this call` };
     const missing = api.read({ status: undefined, body: undefined, error }, asSent(sample)) as Failure;
-    if (state.status === 'failed' && state.error && missing.kind !== 'format' && missing.kind !== 'fatal') {
+    if (state.stage === 'failed' && state.error && missing.kind !== 'format' && missing.kind !== 'fatal') {
       // The file was refused as a whole, which is no fault of any one row.
       this.stop ??= new StoppedError(
         `${batch} failed (${missing.reason})`,
@@ -108,7 +129,7 @@ export class Collector {
       const result = call && this.#failed(channel, id, asSent(call.request), failures.get(id) ?? missing);
       if (result) this.append(place[0], { key: call.key, result, batch: record.tag }, call);
     }
-    if (state.status === 'cancelled' && unanswered.size > 0)
+    if (state.stage === 'cancelled' && unanswered.size > 0)
       this.stop ??= new StoppedError(
         `${batch} was cancelled`,
         'Its other calls are sent again only when you resume.',
@@ -117,25 +138,22 @@ export class Collector {
   }
 
   /** What to journal for a failure, if it is the call's own. */
-  #failed(channel: ModelChannel, id: string, request: ChatRequest, failure: Failure): ChatResult | undefined {
-    const { api, health } = channel;
+  #failed(channel: ModelChannel, id: string, request: ChatRequest, given: Failure): ChatResult | undefined {
+    const { api, health, fallbacks } = channel;
+    const failure = fallbacks.review(request, given) as Failure;
     const { reason, usage } = failure;
     const attempts = (this.#failures.get(id) ?? 0) + 1;
     // Counting from the first request, a model is down only if it has never answered.
-    const identity = { firstRequest: 1, request };
+    const identity = {
+      firstRequest: 1,
+      request: this.#failedBefore.has(id) ? { document: FAILED_BEFORE } : request,
+    };
     switch (failure.kind) {
       case 'fatal':
         this.stop ??= api.stop(failure.cause, reason, request);
         return undefined;
-      case 'format': {
-        const { format } = request.output!;
-        const next = OUTPUT_FORMATS[OUTPUT_FORMATS.indexOf(format) + 1]!;
-        if (channel.fallBackTo(next))
-          this.notice(
-            `${channel.model} at endpoint ${api.name} rejects the format ${format}, so ${channel.origin} asks with ${next} (${reason})`,
-          );
+      case 'format':
         return undefined;
-      }
       case 'row':
         if (failure.outcome === 'rejected' && health.rejected(identity))
           this.stop ??= api.stop('all_rejected', reason, request);

@@ -32,7 +32,7 @@ export const connect: ConnectEngine = async (
       );
       const queue = twin?.queue ?? new TokenQueue(api, choice.model, notice);
       const origin = role === 'app' ? `apps.${pipeline.app!.name}` : role;
-      channels[role] = new ModelChannel(api, queue, header[role]?.fingerprint, origin, choice.model);
+      channels[role] = new ModelChannel(api, queue, header[role]?.fingerprint, origin, choice.model, notice);
     }
     return channels;
   };

@@ -28,6 +28,8 @@ import { type BatchState, queueLimit } from './state.js';
 const MAX_FILE_BYTES = 200_000_000;
 const FIRST_POLL_MS = 200;
 const POLL_GROWTH = 1.5;
+/** Twice the window that a batch is given. One that has not ended by then is stuck. */
+const DEADLINE_HOURS = 48;
 /** Documents between two turns of the event loop, in which a signal can be seen. */
 const DOCUMENTS_PER_TURN = 64;
 
@@ -48,7 +50,8 @@ interface Draft {
   /** What counts against `max_requests`: requests, or texts to embed. */
   size: number;
   tokens: number;
-  cost: number;
+  /** Each frees what the budget has set aside for one call. */
+  releases: (() => void)[];
 }
 
 /** A batch that is not yet collected. */
@@ -57,11 +60,13 @@ interface Open {
   record: BatchRecord;
   /** It stands for the batch's requests in messages. */
   request: ChatRequest;
-  cost: number;
+  releases: Draft['releases'];
   pauseMs: number;
   dueAt: number;
   /** What was last said of it. */
   told?: string;
+  /** When its status or its count of answers last changed. */
+  moved?: { to: string; at: number };
 }
 
 /** Makes every call that the journal lacks in batches, beginning with those that an earlier process left open. */
@@ -87,7 +92,7 @@ export class BatchExecution {
       options.budget?.book(entry, () => call);
     };
     this.#records = new BatchRecords(journal.folder);
-    this.#collector = new Collector(pipeline, journal, append, options.notice);
+    this.#collector = new Collector(pipeline, journal, append);
   }
 
   async run(): Promise<void> {
@@ -119,16 +124,15 @@ export class BatchExecution {
     record.id ??= (await channel.api.find(record, request))?.id;
     if (record.id === undefined) return this.#forget(channel, record);
     this.#records.save(record);
-    if (record.format) channel.fallBackTo(record.format);
-    let cost = 0;
+    if (record.format) channel.fallbacks.resumeAt(record.format);
+    const releases: Draft['releases'] = [];
     for (const place of record.calls) {
       this.#sent.add(callId(...place));
       const call = budget && this.#collector.awaited(record, place);
-      if (call) cost += budget.expectedInBatch(call);
+      if (call) releases.push(budget.reserve(call, budget.costsOf(call, true).share));
     }
-    budget?.reserve(cost);
     channel.queue.tokens += record.tokens;
-    this.#open.add({ channel, record, request, cost, pauseMs: FIRST_POLL_MS, dueAt: 0 });
+    this.#open.add({ channel, record, request, releases, pauseMs: FIRST_POLL_MS, dueAt: 0 });
   }
 
   /** Sends all that the queues and the budget have room for. */
@@ -170,17 +174,23 @@ export class BatchExecution {
   /** False if there is no room for the call. */
   async #add(channel: ModelChannel, index: number, call: ModelCall): Promise<boolean> {
     const { budget } = this.options;
-    const request = channel.inAcceptedFormat(call.request);
+    const request = channel.fallbacks.apply(call.request);
     const tokens = promptTokens(request);
-    const cost = budget?.expectedInBatch(call) ?? 0;
-    if (!channel.queue.fits(tokens) || budget?.fits(cost) === false) return false;
+    const share = budget ? budget.room(call, true) : 0;
+    if (share === undefined)
+      this.options.notice(
+        `To stay within --max-cost, the calls for ${channel.origin} are sent a part at a time. A lower max_tokens or a higher limit makes fewer batches.`,
+      );
+    if (!channel.queue.fits(tokens) || share === undefined) return false;
     const id = callId(index, call.key);
     const line = inputLine(id, request, channel.api.config);
     const size = request.embed ? request.messages.length : 1;
     const last = this.#drafts.get(channel);
     if (
       last &&
-      (last.size + size > channel.api.settings.max_requests || last.file.bytes + line.length > MAX_FILE_BYTES)
+      (last.size + size > channel.api.settings.max_requests ||
+        last.file.bytes + line.length > MAX_FILE_BYTES ||
+        last.request.output?.format !== request.output?.format)
     )
       await this.#submit(channel);
     const draft = this.#drafts.get(channel) ?? {
@@ -189,23 +199,22 @@ export class BatchExecution {
       calls: [],
       size: 0,
       tokens: 0,
-      cost: 0,
+      releases: [],
     };
     this.#drafts.set(channel, draft);
     draft.file.append(line);
     draft.calls.push([index, call.key]);
     draft.size += size;
     draft.tokens += tokens;
-    draft.cost += cost;
     channel.queue.tokens += tokens;
-    budget?.reserve(cost);
+    if (budget) draft.releases.push(budget.reserve(call, share));
     this.#sent.add(id);
     return true;
   }
 
   async #submit(channel: ModelChannel): Promise<void> {
     const { api } = channel;
-    const { file, request, calls, tokens, cost } = this.#drafts.get(channel)!;
+    const { file, request, calls, tokens, releases } = this.#drafts.get(channel)!;
     this.#drafts.delete(channel);
     this.#idle = false;
     const tag = newId();
@@ -215,6 +224,7 @@ export class BatchExecution {
       created_at: Math.floor(Date.now() / 1000),
       fingerprint: channel.fingerprint,
       format: request.output?.format,
+      folded: request.output && request.messages[0]?.role !== 'system',
       tokens,
       enqueued: channel.queue.tokens,
       calls,
@@ -226,7 +236,7 @@ export class BatchExecution {
       channel,
       record,
       request,
-      cost,
+      releases,
       pauseMs: FIRST_POLL_MS,
       dueAt: Date.now() + FIRST_POLL_MS,
     };
@@ -247,6 +257,7 @@ export class BatchExecution {
         const state = await api.retrieve(open.record.id!, open.request);
         if (state.ended) return await this.#finish(open, state);
         this.#tell(open, state);
+        this.#checkDeadline(open, state);
       } catch (error) {
         if (!(error instanceof GoneError)) throw error;
         throw new StoppedError(error.problem, `${error.remedy} ${this.#howToDrop(open.record)}`);
@@ -254,6 +265,26 @@ export class BatchExecution {
       open.pauseMs = Math.min(open.pauseMs * POLL_GROWTH, api.settings.poll_seconds * 1000);
       open.dueAt = Date.now() + open.pauseMs;
     }
+  }
+
+  /** A status that is not known may mean that the batch has ended, so it is waited on only while the batch moves. */
+  #checkDeadline(open: Open, { id, status, stage, completed }: BatchState): void {
+    const { name, config, redactor } = open.channel.api;
+    const now = Date.now();
+    const to = `${status} ${completed}`;
+    if (open.moved?.to !== to) open.moved = { to, at: now };
+    const stuck = (problem: string, remedy: string): StoppedError =>
+      new StoppedError(
+        `batch ${redactor.line(id)} at endpoint ${name} ${problem} (${redactor.line(status)})`,
+        `${remedy} ${this.#howToDrop(open.record)}`,
+      );
+    if (stage === 'unknown' && now - open.moved.at >= config.max_wait_seconds * 1000)
+      throw stuck(
+        `has stood still for ${config.max_wait_seconds} s in an unknown status`,
+        `Resume later, or raise endpoints.${name}.max_wait_seconds.`,
+      );
+    if (now / 1000 - open.record.created_at > DEADLINE_HOURS * 3600)
+      throw stuck(`has not ended after ${DEADLINE_HOURS} hours`, 'Cancel it at the endpoint, and resume.');
   }
 
   async #finish(open: Open, state: BatchState): Promise<void> {
@@ -270,7 +301,7 @@ export class BatchExecution {
     await this.#forget(channel, record);
     this.#open.delete(open);
     channel.queue.tokens -= record.tokens;
-    this.options.budget?.reserve(-open.cost);
+    for (const release of open.releases) release();
     for (const place of record.calls) {
       this.#sent.delete(callId(...place));
       this.#waiting.set(place[0], undefined);
@@ -286,12 +317,14 @@ export class BatchExecution {
   }
 
   /** Says what is being waited for, when the status changes or another tenth is done. */
-  #tell(open: Open, { id, status, completed }: BatchState): void {
+  #tell(open: Open, { id, status, stage, completed }: BatchState): void {
     const { channel, record } = open;
     const news = `${status} ${Math.floor((10 * completed) / record.calls.length)}`;
     if (news === open.told) return;
     open.told = news;
-    const batch = channel.api.redactor.line(`${id} (${status})`);
+    const batch = channel.api.redactor.line(
+      `${id} (${status}${stage === 'unknown' ? ', an unknown status' : ''})`,
+    );
     this.options.notice(
       `Waiting for batch ${batch}: ${formatInteger(completed)} of ${plural(record.calls.length, 'call')} for ${channel.origin} done.`,
     );

@@ -1,7 +1,6 @@
 import { StoppedError } from '../../../base/errors.js';
 import { formatInteger } from '../../../base/format.js';
-import { OUTPUT_FORMATS, type OutputFormat } from '../../../config/endpoint.js';
-import type { ChatRequest } from '../../../llm/chat.js';
+import { Fallbacks } from '../../../llm/errors/fallbacks.js';
 import { Health } from '../../../llm/health.js';
 import type { BatchApi } from './api.js';
 import type { BatchRecord } from './records.js';
@@ -58,8 +57,7 @@ export class TokenQueue {
 /** The calls of the app, the judge or the embeddings. They share a model and a route, as those of a batch must. */
 export class ModelChannel {
   readonly health = new Health();
-  /** The first of the formats that the model has not rejected. */
-  #format = 0;
+  readonly fallbacks: Fallbacks;
 
   constructor(
     readonly api: BatchApi,
@@ -68,18 +66,8 @@ export class ModelChannel {
     /** The config key of its settings. */
     readonly origin: string,
     readonly model: string,
-  ) {}
-
-  inAcceptedFormat(request: ChatRequest): ChatRequest {
-    const { output } = request;
-    if (!output || OUTPUT_FORMATS.indexOf(output.format) >= this.#format) return request;
-    return { ...request, output: { ...output, format: OUTPUT_FORMATS[this.#format]! } };
-  }
-
-  /** Strikes off the formats before this one. True if that is news. */
-  fallBackTo(format: OutputFormat): boolean {
-    const before = this.#format;
-    this.#format = Math.max(before, OUTPUT_FORMATS.indexOf(format));
-    return this.#format > before;
+    notice: (message: string) => void,
+  ) {
+    this.fallbacks = new Fallbacks(api.name, notice);
   }
 }

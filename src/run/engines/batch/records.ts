@@ -16,6 +16,8 @@ const recordSchema = z.object({
   /** The fingerprint of the app, judge or embeddings that the requests were made with. */
   fingerprint: z.string().optional(),
   format: z.enum(OUTPUT_FORMATS).optional(),
+  /** The requests have no system message. */
+  folded: z.boolean().optional(),
   /** Estimated prompt tokens: its own, and with those that the run had waiting for the same model. */
   tokens: z.number(),
   enqueued: z.number(),

@@ -1,4 +1,5 @@
-import type { Call, ModelCall } from '../../../llm/calls.js';
+import { setMaxListeners } from 'node:events';
+import { type Call, isLocal, type ModelCall } from '../../../llm/calls.js';
 import type { CallOptions, ChatResult } from '../../../llm/chat.js';
 import type { Budget } from '../../budget.js';
 
@@ -24,23 +25,35 @@ export type MakeCall = (
 /** Holds each call back until the budget has room for it. */
 export function withinBudget(make: MakeCall, budget: Budget): MakeCall {
   const pending = new Set<Promise<unknown>>();
+  const drains = new Map<AbortSignal | undefined, AbortSignal>();
+  /** More calls are let through than there are slots, and those that wait must not be sent once the money is gone. */
+  const untilOverspent = (drain: AbortSignal | undefined): AbortSignal => {
+    if (!drains.has(drain)) {
+      drains.set(drain, AbortSignal.any(drain ? [drain, budget.overspent] : [budget.overspent]));
+      setMaxListeners(0, drains.get(drain)!);
+    }
+    return drains.get(drain)!;
+  };
   return async (call, options) => {
+    let share: number | undefined;
     // Calls on the wire may cost less than is set aside for them, so wait for those before giving up.
-    while (!budget.fits(budget.expected(call)) || (pending.size > 0 && !budget.canForesee(call))) {
+    while ((share = budget.room(call)) === undefined) {
       if (pending.size === 0) throw budget.exhausted();
       await Promise.race(pending);
       options.drain?.throwIfAborted();
     }
-    const share = budget.expected(call);
-    budget.reserve(share);
-    const made = make(call, options);
+    const release = budget.reserve(call, share);
+    const made = make(
+      call,
+      isLocal(call) && share === 0 ? options : { ...options, drain: untilOverspent(options.drain) },
+    );
     const settled = made
       .then(
         (result) => budget.book({ key: call.key, result }, () => call),
         () => {},
       )
       .finally(() => {
-        budget.reserve(-share);
+        release();
         pending.delete(settled);
       });
     pending.add(settled);
