@@ -7,8 +7,9 @@ import { type Access, resolveAccess } from '../llm/access.js';
 import { createRedactor } from '../llm/secrets.js';
 import type { SyncResult } from '../report/terminal/sync.js';
 import { memberName } from '../store/baseline.js';
-import { type AddressOptions, resolveAddress, resolveCredentials } from '../store/bucket/address.js';
+import { type AddressOptions, resolveAddress } from '../store/bucket/address.js';
 import type { Bucket } from '../store/bucket/client.js';
+import { credentialSource } from '../store/bucket/credentials.js';
 import { type Copied, type Inventory, type Kind, takeInventory } from '../store/bucket/inventory.js';
 import { Workspace } from '../workspace/workspace.js';
 import { boolean, extend, number, schemaOf, text, workspaceOptions } from './options.js';
@@ -34,25 +35,25 @@ export async function sync(
   const workspace = new Workspace(options);
   const env = await withDotEnv(workspace.env, workspace.root);
   const address = resolveAddress(options, env);
-  const credentials = resolveCredentials(env);
-  const { proxy, secrets } = proxyFor(address.url, env);
-  const { accessKeyId, secretAccessKey, sessionToken } = credentials;
-  const redactor = createRedactor([
-    accessKeyId,
-    secretAccessKey,
-    ...(sessionToken ? [sessionToken] : []),
-    ...secrets,
-  ]);
+  const source = credentialSource(env, workspace.env === process.env);
+  const access = proxyFor(address.url, env);
+  const secrets = new Set(access.secrets);
   const { Bucket } = await import('../store/bucket/client.js');
   const { createDispatcher } = await import('../llm/http.js');
-  const dispatcher = createDispatcher(proxy);
+  const dispatcher = createDispatcher(access.proxy);
   try {
     const bucket = new Bucket({
       address,
-      credentials,
+      async credentials() {
+        const credentials = await source();
+        const { accessKeyId, secretAccessKey, sessionToken } = credentials;
+        for (const secret of [accessKeyId, secretAccessKey, sessionToken]) if (secret) secrets.add(secret);
+        return credentials;
+      },
       dispatcher,
       timeoutMs: Math.ceil(timeout * 1000),
-      redact: (text) => redactor.line(text),
+      redact: (text) => createRedactor([...secrets]).line(text),
+      notice: workspace.notice,
     });
     const inventory = await takeInventory(bucket);
     if (inventory.strays > 0)

@@ -361,3 +361,25 @@ test('any text comes back out of XML', () => {
     }),
   );
 });
+
+test.each([
+  [501, 'NotImplemented', 'A header you provided implies functionality that is not implemented'],
+  [400, 'InvalidArgument', 'If-None-Match is not supported'],
+])(
+  'a server that refuses If-None-Match with a %i gets the store, and nothing is replaced',
+  async (status, code, said) => {
+    const { s3, here, there, notices, push, pull } = await setUp();
+    s3.intercept = ({ headers }, response) =>
+      headers['if-none-match'] && refuse(response, status, code, said);
+    await push();
+    expect(notices).toEqual([expect.stringMatching(/refuses conditional writes.*replaces the earlier/)]);
+    await pull();
+    expect(there.contents()).toEqual(here.contents());
+
+    await here.run('raced', 1);
+    s3.intercept = ({ headers, key }, response) =>
+      headers['if-none-match'] && s3.put(key, 'the quicker push') && refuse(response, status, code, said);
+    await failure(push(), InputError, /raced\.parquet: its content differs/);
+    expect(String(s3.objects.get('p/runs/raced.parquet')!.body)).toBe('the quicker push');
+  },
+);

@@ -16,7 +16,8 @@ export interface Finished {
 
 /** Starts a process with a bare environment, so that neither CI nor a proxy of the machine leaks in. */
 export function launch(command: string[], cwd: string, env: Record<string, string> = {}) {
-  const child = spawn(command[0], command.slice(1), { cwd, env: { PATH: process.env.PATH, ...env } });
+  const bare = { PATH: process.env.PATH, AWS_EC2_METADATA_DISABLED: 'true' };
+  const child = spawn(command[0], command.slice(1), { cwd, env: { ...bare, ...env } });
   const output = { stdout: '', stderr: '' };
   child.stdout.setEncoding('utf8').on('data', (text) => (output.stdout += text));
   child.stderr.setEncoding('utf8').on('data', (text) => (output.stderr += text));

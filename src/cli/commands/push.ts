@@ -13,7 +13,7 @@ export function bucketFlags(command: Command): Command {
     .option('--dry-run', 'say what would be copied, and copy nothing')
     .addHelpText(
       'after',
-      '\nCredentials come from AWS_ACCESS_KEY_ID, AWS_SECRET_ACCESS_KEY and\nAWS_SESSION_TOKEN, in the environment or in .env.',
+      '\nCredentials come from AWS_ACCESS_KEY_ID, AWS_SECRET_ACCESS_KEY and\nAWS_SESSION_TOKEN, in the environment or in .env. Without them, a profile,\nSSO, web identity or a role is used, as in the AWS CLI.',
     );
 }
 

@@ -20,12 +20,6 @@ export interface Address {
   region: string;
 }
 
-export interface Credentials {
-  accessKeyId: string;
-  secretAccessKey: string;
-  sessionToken?: string;
-}
-
 /** A key has at most 1,024 bytes, and the store's own names need room. */
 const MAX_PREFIX_BYTES = 700;
 
@@ -96,21 +90,4 @@ function parseEndpoint({ place, value }: Setting): string | undefined {
 function amazonUrl(bucket: string, region: string): string {
   const host = `s3.${region}.amazonaws.com${region.startsWith('cn-') ? '.cn' : ''}`;
   return /^[a-z\d-]{3,63}$/.test(bucket) ? `https://${bucket}.${host}` : `https://${host}/${bucket}`;
-}
-
-/** Reads credentials from the environment alone: no profile is read, and no metadata service asked. */
-export function resolveCredentials(env: Environment): Credentials {
-  const read = (variable: string): string => {
-    const value = env[variable]?.trim() ?? '';
-    if (/^[\x20-\x7e]+$/.test(value)) return value;
-    throw new InputError({
-      problem: `the environment variable ${variable} is ${value ? 'not one line of ASCII' : 'not set'}`,
-      remedy: `Set ${variable} in the environment, or in a .env file beside the config.`,
-    });
-  };
-  return {
-    accessKeyId: read('AWS_ACCESS_KEY_ID'),
-    secretAccessKey: read('AWS_SECRET_ACCESS_KEY'),
-    sessionToken: env.AWS_SESSION_TOKEN?.trim() ? read('AWS_SESSION_TOKEN') : undefined,
-  };
 }

@@ -7,9 +7,10 @@ import { type Dispatcher, request } from 'undici';
 import { codeOf, explainFileError, InputError, messageOf, StoppedError } from '../../base/errors.js';
 import { shownPath } from '../../base/files.js';
 import { formatInteger } from '../../base/format.js';
-import type { Address, Credentials } from './address.js';
+import type { Address } from './address.js';
+import type { CredentialSource } from './credentials.js';
 import type { Content, Digest } from './digest.js';
-import { faultOf, TransientFault } from './faults.js';
+import { faultOf, refusesCondition, TransientFault } from './faults.js';
 import { checkSize, MAX_JSON_BYTES, MAX_OBJECTS } from './limits.js';
 import { elements, textOf } from './xml.js';
 
@@ -20,12 +21,13 @@ const EMPTY_SHA256 = createHash('sha256').digest('hex');
 
 interface Connection {
   address: Address;
-  credentials: Credentials;
+  credentials: CredentialSource;
   dispatcher: Dispatcher;
   /** How long the server may stay silent. */
   timeoutMs: number;
   /** Removes secrets from a server's message. */
   redact: (text: string) => string;
+  notice: (message: string) => void;
 }
 
 export interface ListedObject {
@@ -52,6 +54,8 @@ const encode = (text: string): string =>
 export class Bucket {
   readonly #connection: Connection;
   readonly #signingKeys = new Map<string, ArrayBuffer>();
+  /** False once the server has refused `If-None-Match`. */
+  #conditionalWrites = true;
 
   constructor(connection: Connection) {
     this.#connection = connection;
@@ -129,19 +133,48 @@ export class Bucket {
   }
 
   /** Adds an object. False where the key is taken, and nothing was written. */
-  add(key: string, content: Content, { bytes, sha256, md5 }: Digest): Promise<boolean> {
+  async add(key: string, content: Content, { bytes, sha256, md5 }: Digest): Promise<boolean> {
     const headers = {
       'content-length': String(bytes),
       'content-md5': Buffer.from(md5, 'hex').toString('base64'),
       'content-type': key.endsWith('.json') ? 'application/json' : 'application/vnd.apache.parquet',
-      'if-none-match': '*',
       'x-amz-content-sha256': sha256,
       [CHECKSUM]: sha256,
     };
-    return this.#call({ method: 'PUT', key, headers, content }, async (reply) => {
-      if (reply.statusCode !== 412) await this.#expectSuccess(reply, key);
+    const put: Call = { method: 'PUT', key, headers, content };
+    if (this.#conditionalWrites) {
+      const added = await this.#putIfAbsent(put);
+      if (added !== undefined) return added;
+      this.#conditionalWrites = false;
+    }
+    if (await this.#exists(key)) return false;
+    await this.#call(put, async (reply) => {
+      await this.#expectSuccess(reply, key);
       await reply.body.dump();
-      return reply.statusCode !== 412;
+    });
+    this.#connection.notice(
+      `The server of ${this.name()} refuses conditional writes (If-None-Match), so each key is looked up before its upload. ` +
+        'If two machines push different files under one key at the same moment, the later one replaces the earlier unnoticed.',
+    );
+    return true;
+  }
+
+  /** Whether the object was written. Undefined where the server takes no conditional write. */
+  #putIfAbsent(put: Call): Promise<boolean | undefined> {
+    return this.#call({ ...put, headers: { ...put.headers, 'if-none-match': '*' } }, async (reply) => {
+      const text = await this.#text(reply, put.key);
+      if (reply.statusCode < 300) return true;
+      if (reply.statusCode === 412) return false;
+      if (refusesCondition(reply.statusCode, text)) return undefined;
+      throw this.#fault(reply, text, put.key);
+    });
+  }
+
+  #exists(key: string): Promise<boolean> {
+    return this.#call({ method: 'HEAD', key }, async (reply) => {
+      if (reply.statusCode === 404) return false;
+      await this.#expectSuccess(reply, key);
+      return true;
     });
   }
 
@@ -173,7 +206,7 @@ export class Bucket {
     const search = Object.entries(query).map(([name, value]) => `${name}=${encode(value)}`);
     const url = `${address.url}${path}${search.length > 0 ? '?' : ''}${search.join('&')}`;
     const signed = await new AwsV4Signer({
-      ...credentials,
+      ...(await credentials()),
       method,
       url,
       headers: { 'x-amz-content-sha256': EMPTY_SHA256, ...headers },

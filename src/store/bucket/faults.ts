@@ -30,6 +30,13 @@ const TRANSIENT_CODES = [
   'XAmzContentSHA256Mismatch',
 ];
 
+/** Whether an error response to a conditional write refuses the condition. Backblaze B2's 501 does not name the header. */
+export function refusesCondition(status: number, body: string): boolean {
+  return (
+    status === 501 || (status === 400 && /NotImplemented|If-None-Match|conditional (write|put)/i.test(body))
+  );
+}
+
 /** Classifies an error response: worth a retry, for the user to fix (exit 2), or neither (exit 3). */
 export function faultOf(
   { status, code, message, region }: ErrorResponse,
@@ -54,11 +61,11 @@ export function faultOf(
   if (status === 401 || status === 403 || /Token|^Authorization/.test(code))
     return input(
       'the credentials were refused',
-      'Check AWS_ACCESS_KEY_ID, AWS_SECRET_ACCESS_KEY, AWS_SESSION_TOKEN and the region. Pull needs s3:ListBucket and s3:GetObject, and push also s3:PutObject.',
+      'Check AWS_ACCESS_KEY_ID, AWS_SECRET_ACCESS_KEY, AWS_SESSION_TOKEN and the region, or the profile or role in use. Pull needs s3:ListBucket and s3:GetObject, and push also s3:PutObject.',
     );
   if (code === 'NoSuchKey') return new StoppedError(`${file} was removed meanwhile`, 'Repeat the command.');
   return input(
     'the server refused the request',
-    'Check that --endpoint-url leads to an S3-compatible server that takes conditional writes (If-None-Match).',
+    'Check that --endpoint-url leads to an S3-compatible server.',
   );
 }
