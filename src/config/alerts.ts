@@ -23,7 +23,10 @@ const hasOneAddress = z.refine<{ url?: string; url_env?: string }>(
   'expected either "url" or "url_env"',
 );
 
-const slackSchema = z.strictObject({ type: z.literal('slack'), ...common, ...address }).check(hasOneAddress);
+/** Chat services, whose webhooks each take a body of their own. */
+const CHAT_TYPES = ['slack', 'discord', 'teams'] as const;
+
+const chatSchema = z.strictObject({ type: z.enum(CHAT_TYPES), ...common, ...address }).check(hasOneAddress);
 
 const webhookSchema = z
   .strictObject({
@@ -60,10 +63,10 @@ const anyKeys = Object.keys({ ...webhookSchema.shape, ...emailSchema.shape });
 export const alertSchema = z
   .looseObject({
     ...Object.fromEntries(anyKeys.map((key) => [key, z.unknown().optional()])),
-    type: z.enum(['slack', 'webhook', 'email']),
+    type: z.enum([...CHAT_TYPES, 'webhook', 'email']),
   })
   .pipe(z.any())
-  .pipe(z.discriminatedUnion('type', [slackSchema, webhookSchema, emailSchema]));
+  .pipe(z.discriminatedUnion('type', [chatSchema, webhookSchema, emailSchema]));
 
 export type AlertConfig = z.infer<typeof alertSchema>;
 export type EmailConfig = z.infer<typeof emailSchema>;

@@ -1,4 +1,5 @@
 import { InputError, InterruptedError, messageOf, StoppedError } from '../base/errors.js';
+import { type Environment, isCi } from '../config/env.js';
 import type { NoVerdict, Outcome } from '../report/outcome.js';
 import type { Verdict } from '../store/verdict.js';
 import type { SuiteOptions } from '../verdict/prepare.js';
@@ -44,7 +45,8 @@ export async function runAndPublish<T>(
   job: (context: RunContext) => Promise<{ result: T; outcome: Outcome | undefined }>,
 ): Promise<[T, Published]> {
   const warn = settings.warn ?? settings.notice ?? ((): void => {});
-  const onGithub = settings.github && (settings.env ?? process.env).GITHUB_ACTIONS === 'true';
+  const env = settings.env ?? process.env;
+  const onGithub = settings.github && env.GITHUB_ACTIONS === 'true';
   const wanted = onGithub || wantsReport(settings);
   const files = wanted ? await import('./report-files.js') : undefined;
   const targets = (await files?.reserveReports(settings)) ?? [];
@@ -62,15 +64,15 @@ export async function runAndPublish<T>(
   };
 
   const { result, outcome } = await job(context).catch(async (error: unknown) => {
-    const published = await publish(stopOf(error), context.currentRun !== undefined && !isCtrlC(error));
+    const published = await publish(stopOf(error), context.currentRun !== undefined && !isCtrlC(error, env));
     throw error instanceof Error ? Object.assign(error, published) : error;
   });
   return [result, outcome ? await publish(outcome, true) : {}];
 }
 
-/** Whoever pressed Ctrl-C knows that the job stopped, so no alert is sent. */
-function isCtrlC(error: unknown): boolean {
-  return error instanceof InterruptedError && error.signal === 'SIGINT';
+/** Whoever pressed Ctrl-C knows that the job stopped, so no alert is sent. In CI, SIGINT is how a timeout starts. */
+function isCtrlC(error: unknown, env: Environment): boolean {
+  return error instanceof InterruptedError && error.signal === 'SIGINT' && !isCi(env);
 }
 
 function stopOf(error: unknown): NoVerdict {

@@ -162,11 +162,12 @@ test('files and first verdicts alert; second looks, dry runs, bad usage and --no
 });
 
 test.each([
-  ['SIGTERM', ['a stopped']],
-  ['SIGINT', []],
-] as const)('%s sends %j', async (signal, expected) => {
+  ['SIGTERM', {}, ['a stopped']],
+  ['SIGINT', {}, []],
+  ['SIGINT', { CI: 'true' }, ['a stopped']],
+] as const)('%s with %j sends %j', async (signal, env, expected) => {
   const { folder, control, sent } = await alerting((url) => [{ type: 'webhook', url: `${url}/a` }]);
-  const { child, finished } = start(folder, 'run');
+  const { child, finished } = start(folder, 'run', env);
   control.intercept = ({ index }) => {
     if (index === 0) child.kill(signal);
     return new Promise((resolve) => setTimeout(resolve, 100, undefined));

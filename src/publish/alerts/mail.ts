@@ -19,17 +19,23 @@ export function tlsMode({ tls, host, port, password_env }: EmailConfig): NonNull
   return mode;
 }
 
+export function mailLogin(
+  { user, user_env, password_env }: EmailConfig,
+  env: Environment,
+): { user: string; pass: string } | undefined {
+  if (!password_env) return undefined;
+  return { user: user ?? requireEnv(user_env!, env), pass: requireEnv(password_env, env) };
+}
+
 /** One attempt, under one timeout. */
 export async function sendMail(
   config: EmailConfig,
   env: Environment,
   message: { subject: string; text: string },
 ): Promise<void> {
-  const { host, port, from, to, user, user_env, password_env, timeout_seconds: seconds } = config;
+  const { host, port, from, to, timeout_seconds: seconds } = config;
   const mode = tlsMode(config);
-  const auth = password_env
-    ? { user: user ?? requireEnv(user_env!, env), pass: requireEnv(password_env, env) }
-    : undefined;
+  const auth = mailLogin(config, env);
   const { createTransport } = await import('nodemailer');
   // nodemailer's own timeouts measure inactivity, so a server that sends slowly would never trigger them.
   const socket = new net.Socket();

@@ -3,7 +3,7 @@ import { codeOf, messageOf } from '../../base/errors.js';
 import type { AlertConfig } from '../../config/alerts.js';
 import { type Environment, withDotEnv } from '../../config/env.js';
 import { type Alert, composeAlert } from '../../report/alerts/alert.js';
-import { mailMessage, slackMessage } from '../../report/alerts/bodies.js';
+import { mailMessage } from '../../report/alerts/bodies.js';
 import type { Outcome } from '../../report/outcome.js';
 import { timedId, timestamp } from '../../store/store.js';
 import type { Workspace } from '../../workspace/workspace.js';
@@ -69,7 +69,7 @@ export async function sendAlerts(
 }
 
 /** An invalid link gives a warning, and the alert is sent without it. */
-function linkOf(
+export function linkOf(
   { link }: AlertConfig,
   env: Environment,
   warn: (problem: string) => void,
@@ -92,7 +92,7 @@ async function deliver(config: AlertConfig, env: Environment, alert: Alert): Pro
       if (config.type === 'email')
         return await (await import('./mail.js')).sendMail(config, env, mailMessage(alert));
       const { postHook } = await import('./hook.js');
-      return await postHook(config, env, config.type === 'slack' ? slackMessage(alert) : alert);
+      return await postHook(config, env, alert);
     } catch (error) {
       const backoff = BACKOFF_MS[attempt];
       if (!(error instanceof DeliveryError && error.retryable) || backoff === undefined) throw error;
