@@ -5,8 +5,10 @@ import type { AppConfig } from '../apps/chat.js';
 import { InputError } from '../base/errors.js';
 import { shownPath, writeAtomic } from '../base/files.js';
 import { shippedFile } from '../base/package.js';
+import { suggest } from '../base/suggest.js';
 import { endpointSchema } from '../config/endpoint.js';
 import { CONFIG_FILE } from '../config/project.js';
+import { type Provider, PROVIDER_NAMES, PROVIDERS } from '../config/providers.js';
 import { RUN_CONFIG_FILE } from '../config/run-config.js';
 import { SUITE_FILE } from '../config/suite-file.js';
 import { boolean, checkOptions, text } from './options.js';
@@ -14,13 +16,15 @@ import { boolean, checkOptions, text } from './options.js';
 const schema = z.object({
   /** Default: the working folder. */
   folder: text.optional(),
+  /** Fills in the base URL, the key's variable and the judge's format, such as `anthropic` or `ollama`. */
+  provider: text.optional(),
   /** With a model the project calls a real endpoint; without, the builtin one. */
   model: text.optional(),
   /** Default: `model`. */
   judgeModel: text.optional(),
-  /** Default: OpenAI's. */
+  /** Default: the provider's, or OpenAI's. */
   baseUrl: text.optional(),
-  /** Default: OPENAI_API_KEY, but none for a server on this machine. */
+  /** Default: the provider's. Without a provider OPENAI_API_KEY, but none for a server on this machine. */
   apiKeyEnv: text.optional(),
   /** Overwrite files that exist. */
   force: boolean.optional(),
@@ -36,7 +40,6 @@ export interface Initialized {
 }
 
 const DOCUMENTS = 'fixtures/documents.jsonl';
-const OPENAI_URL = 'https://api.openai.com/v1';
 const LOCAL_HOSTS = ['localhost', '127.0.0.1', '[::1]'];
 
 /** Writes a project that runs as it is. */
@@ -51,10 +54,13 @@ export function initProject(options: InitOptions = {}): Initialized {
       remedy: 'Choose another folder, or overwrite it with --force.',
     });
   }
-  const endpoint = endpointOf(options);
+  const provider = providerOf(options);
+  const endpoint = endpointOf(options, provider);
   const shipped = (name: string): string => fs.readFileSync(shippedFile(name), 'utf8');
   const files = {
-    [CONFIG_FILE]: endpoint ? remoteConfig(shipped(CONFIG_FILE), endpoint, options) : shipped(CONFIG_FILE),
+    [CONFIG_FILE]: endpoint
+      ? remoteConfig(shipped(CONFIG_FILE), endpoint, options, provider)
+      : shipped(CONFIG_FILE),
     [RUN_CONFIG_FILE]: shipped(RUN_CONFIG_FILE),
     [SUITE_FILE]: shipped(SUITE_FILE),
     [DOCUMENTS]: shipped(DOCUMENTS),
@@ -73,24 +79,54 @@ export function initProject(options: InitOptions = {}): Initialized {
 interface NewEndpoint {
   base_url: string;
   api_key_env?: string;
-  concurrency: number;
+  concurrency: 'auto';
 }
 
-function endpointOf({ model, judgeModel, baseUrl, apiKeyEnv }: InitOptions): NewEndpoint | undefined {
+function providerOf({ provider }: InitOptions): Provider | undefined {
+  if (provider === undefined) return undefined;
+  const name = PROVIDER_NAMES.find((known) => known === provider.toLowerCase());
+  if (name) return PROVIDERS[name];
+  throw new InputError({
+    place: '--provider',
+    problem: `there is no provider "${provider}"`,
+    remedy: `${suggest(provider, PROVIDER_NAMES, 'providers')} For any other, give --base-url and --api-key-env.`,
+  });
+}
+
+/** Each Azure resource has its own address. Its v1 API needs no API version, and takes a deployment's name as the model. */
+function azureUrl(given: string | undefined): string {
+  if (given === undefined)
+    throw new InputError({
+      place: '--base-url',
+      problem: 'Azure needs the address of your resource',
+      remedy:
+        'Add --base-url https://RESOURCE.openai.azure.com, and give the name of a deployment as --model.',
+    });
+  return given.replace(/^(https?:\/\/[^/?#]+)(\/openai)?\/?$/, '$1/openai/v1');
+}
+
+function endpointOf(
+  { model, judgeModel, baseUrl, apiKeyEnv }: InitOptions,
+  provider: Provider | undefined,
+): NewEndpoint | undefined {
   if (!model) {
-    if ((judgeModel ?? baseUrl ?? apiKeyEnv ?? model) === undefined) return undefined;
+    if ((provider ?? judgeModel ?? baseUrl ?? apiKeyEnv ?? model) === undefined) return undefined;
     throw new InputError({
       place: '--model',
       problem: 'an endpoint needs a model',
       remedy: 'Add --model NAME.',
     });
   }
-  const base_url = baseUrl ?? OPENAI_URL;
+  const base_url =
+    provider === PROVIDERS.azure
+      ? azureUrl(baseUrl)
+      : (baseUrl ?? provider?.base_url ?? PROVIDERS.openai.base_url);
   const local = URL.canParse(base_url) && LOCAL_HOSTS.includes(new URL(base_url).hostname);
-  const endpoint = {
+  const usualKey = provider ? provider.api_key_env : local ? undefined : PROVIDERS.openai.api_key_env;
+  const endpoint: NewEndpoint = {
     base_url,
-    api_key_env: apiKeyEnv ?? (local ? undefined : 'OPENAI_API_KEY'),
-    concurrency: local ? 4 : 16,
+    api_key_env: apiKeyEnv ?? usualKey,
+    concurrency: 'auto',
   };
   const [issue] = endpointSchema.safeParse(endpoint).error?.issues ?? [];
   if (issue)
@@ -106,6 +142,7 @@ function remoteConfig(
   shipped: string,
   endpoint: NewEndpoint,
   { model, judgeModel = model }: InitOptions,
+  provider: Provider | undefined,
 ): string {
   const { documents, apps, ...rest } = JSON.parse(shipped) as {
     documents: string;
@@ -120,7 +157,7 @@ function remoteConfig(
     endpoints: { main: endpoint },
     apps: Object.fromEntries(remoteApps),
     ...rest,
-    judge: { endpoint: 'main', model: judgeModel },
+    judge: { endpoint: 'main', model: judgeModel, format: provider?.format },
   };
   return `${JSON.stringify(config, null, 2)}\n`;
 }
