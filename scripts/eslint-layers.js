@@ -4,6 +4,7 @@ import path from 'node:path';
 const ROWS = [
   ['cli', 'index'],
   ['commands'],
+  ['doctor'],
   ['publish'],
   ['report'],
   ['tournament'],

@@ -11,6 +11,8 @@ export type { ColumnChange, TestResult, TestStatus, Verdict, VerdictStatus } fro
 export { showBaseline } from './commands/baseline.js';
 export { setBaseline, type SetBaselineOptions } from './commands/baseline-set.js';
 export { type DemoOptions, type PlayedDemo, playDemo } from './commands/demo.js';
+export { doctor, type DoctorOptions } from './commands/doctor.js';
+export type { Checkup, DoctorCheck } from './report/terminal/doctor.js';
 export { estimateRun } from './commands/dry-run.js';
 export { type Initialized, type InitOptions, initProject } from './commands/init.js';
 export { run, type RunResult } from './commands/run.js';

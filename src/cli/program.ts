@@ -4,6 +4,7 @@ import { safeLines } from '../report/terminal/style.js';
 import { baselineCommand } from './commands/baseline.js';
 import { compareCommand } from './commands/compare.js';
 import { demoCommand } from './commands/demo.js';
+import { doctorCommand } from './commands/doctor.js';
 import { driftCommand } from './commands/drift.js';
 import { exportCommand } from './commands/export.js';
 import { historyCommand } from './commands/history.js';
@@ -28,7 +29,7 @@ import { workerCommand } from './commands/worker.js';
 
 /** Each function adds one command, and imports that command's code only when it runs, which keeps the start quick. */
 const GROUPS: Record<string, ((program: Command) => void)[]> = {
-  'Start:': [initCommand, demoCommand],
+  'Start:': [initCommand, doctorCommand, demoCommand],
   'Run and test:': [runCommand, testCommand, baselineCommand, tournamentCommand],
   'Explore:': [
     runsCommand,

@@ -85,6 +85,7 @@ const REFUSED: Record<Name, [object, string][]> = {
   pruneStore: [[{ keep: 0 }, '--keep']],
   startWorker: [[{ concurrency: 1025 }, '--concurrency']],
   initProject: [[{ force: 'yes' }, 'force']],
+  doctor: [[{ app: 7 }, 'app']],
   playDemo: [[{ step: 'print' }, 'step']],
 };
 const NAMES = Object.keys(library).filter((name) => !name.endsWith('Error')) as Name[];
