@@ -49,7 +49,7 @@ export class AutoLimit implements Limit {
   private cut: { to: number; cause: 'refusal' | 'queue' } | undefined;
   private readonly refusals = new Refusals();
   /** The state when the server began to refuse, until a request gets through again. */
-  private beforeRefusals: { limit: number; cuts: number } | undefined;
+  private beforeRefusals: { load: number; cuts: number } | undefined;
   private readonly slowdown = new Slowdown();
   /** The state before a cut for latency, until the next batch shows whether the cut helped. */
   private beforeTrial: { limit: number; slowdown: number } | undefined;
@@ -150,13 +150,14 @@ export class AutoLimit implements Limit {
   private refused(request: Request, retryAfterMs: number | null): void {
     const now = this.clock.now();
     if (!this.refusals.refused(request.check, request.sentAt, now)) return;
-    this.beforeRefusals ??= { limit: this.value, cuts: this.cuts };
+    // The limit may have overshot by far, where refusals are slow to come back. The replies show what was accepted.
+    this.beforeRefusals ??= { load: Math.min(this.value, this.recent.repliesMeanwhile), cuts: this.cuts };
     this.lower(Math.min(this.value - 1, Math.max(this.inFlight, this.value / 2)), 'refusal');
-    if (this.inFlight > 0 && this.limit > this.beforeRefusals.limit / 4) return;
+    if (this.inFlight > 0 && this.limit > this.beforeRefusals.load / 4) return;
     // Far fewer requests are refused all the same, so a quota is used up.
     this.pausedUntil = Math.min(now + (retryAfterMs ?? PAUSE_MS), this.repliedAt + PAUSES_END_MS);
-    // Once it is renewed, the search starts anew, unless the quota never allowed more than a few.
-    if (this.beforeRefusals.limit > FIRST_LIMIT) this.cut = undefined;
+    // Once it is renewed, the search starts anew, unless the quota has only ever allowed a few.
+    if (this.beforeRefusals.load > FIRST_LIMIT || this.replies === 0) this.cut = undefined;
   }
 
   private timedOut(request: Request): void {
