@@ -9,7 +9,7 @@ import { estimateTokens, tokenCap } from './request.js';
 export interface JournalEntry {
   /** `summary`, `embed` or `judge/FORM/SAMPLE`. Calls that ask again have the key of the first. */
   key: string;
-  result: ChatResult & { abandoned?: number };
+  result: ChatResult;
   /** The tag of the batch that the call was made in, if it was. */
   batch?: string;
 }

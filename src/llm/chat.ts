@@ -38,6 +38,7 @@ const billed = {
   }),
   /** Requests sent for this call, with those that failed. */
   attempts: z.int(),
+  abandoned: z.int().optional(), // The requests among them that timed out, and so were billed without a usage.
 };
 export type Usage = z.infer<typeof billed.usage>;
 

@@ -98,6 +98,12 @@ describe.each<Engine>(hasRedis ? ['direct', 'batch', 'queue'] : ['direct', 'batc
       },
     );
 
+    test.skipIf(engine === 'batch')('counts a request that a gateway gave up on', async () => {
+      const spend = await metered(engine, { max_tokens: 1000 }, { ...writer, input_per_million: 0 });
+      // Three fit at their cap. A fourth goes alone, as no reply has shown that it will cost as much.
+      expect(await spend(13, () => [failure(504, 'Gateway timeout.'), 4])).toBe(16);
+    });
+
     test('holds for each shape of usage in the recorded replies', async (context) => {
       const lines = fs
         .readFileSync(referenceFile(context, 'recorded-replies.jsonl'), 'utf8')
