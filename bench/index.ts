@@ -7,6 +7,7 @@ import { endToEnd } from './end-to-end.js';
 import { history } from './history.js';
 import { largeGate } from './large-gate.js';
 import { pipeline } from './pipeline.js';
+import { quietSummaries } from './summary-changes.js';
 import { verdicts } from './verdicts.js';
 import { badNights, quietNights } from './whole-verdict.js';
 import { workers } from './workers.js';
@@ -17,6 +18,7 @@ const BENCHMARKS: Record<string, () => Promise<void> | void> = {
   quiet: quietNights,
   bad: badNights,
   'end-to-end': endToEnd,
+  summaries: quietSummaries,
   verdicts,
   history,
   drift,

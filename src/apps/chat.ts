@@ -6,6 +6,7 @@ import { InputError } from '../base/errors.js';
 import { fingerprint } from '../base/fingerprint.js';
 import { withoutUndefined } from '../base/objects.js';
 import { seededRandom } from '../base/random.js';
+import { storableFields } from '../base/secrets.js';
 import { suggest } from '../base/suggest.js';
 import { BUILTIN_MODELS, type BuiltinModel, summarize } from '../builtin/summarize.js';
 import { type Sampling, samplingShape } from '../config/endpoint.js';
@@ -79,11 +80,16 @@ function chatApp(name: string, settings: ChatSettings, project: Project): App {
       name,
       endpoint,
       ...stored,
+<<<<<<< HEAD
       fingerprint: fingerprint({
         ...stored,
         extra_body,
         ...(settings.system_role === false && { system_role: false }),
       }),
+=======
+      extra_body: storableFields(extra_body),
+      fingerprint: fingerprint({ ...stored, extra_body }),
+>>>>>>> bc32def (Say what changed, and what the summaries do differently)
       reported_models: [],
     },
     inputs: placeholdersIn(`${system_prompt ?? ''}\n${prompt}`),

@@ -1,3 +1,4 @@
+import { repeatedShare } from '../text/traits.js';
 import { FUNCTION_WORDS } from './lexicon.js';
 import type { Passage } from './passage.js';
 import { type Penalty, percent, thresholdsReached } from './score.js';
@@ -19,9 +20,6 @@ export function cutOffPenalty(summary: Passage, cost: number): Penalty {
 
 /** By the share of five-word runs that came before. Filings repeat stock phrases, so a little is free. */
 export function repetitionPenalty({ words }: Passage): Penalty {
-  const runs = Math.max(0, words.length - 4);
-  const distinct = new Set<string>();
-  for (let i = 0; i < runs; i++) distinct.add(words.slice(i, i + 5).join(' '));
-  const share = runs && 1 - distinct.size / runs;
+  const share = repeatedShare(words);
   return [thresholdsReached(share, [0.2, 0.35, 0.5, 0.75]), `${percent(share)} of its phrases are repeats.`];
 }

@@ -1,5 +1,6 @@
 import type { App } from '../apps/app.js';
 import { fingerprint } from '../base/fingerprint.js';
+import { storableFields } from '../base/secrets.js';
 import { builtinJudgeVersion } from '../builtin/judge.js';
 import { canScore } from '../builtin/language.js';
 import { BUILTIN, type Embeddings, type ModelChoice, type Project } from '../config/project.js';
@@ -87,6 +88,7 @@ export function describeJudge({ judge, forms, language }: PipelineConfig): Judge
     model,
     temperature,
     max_tokens,
+    extra_body: storableFields(extra_body),
     per_metric,
     samples,
     inputs: [...new Set(forms.flatMap((form) => form.inputs))].filter((name) => name !== BASELINE_SUMMARY),

@@ -74,3 +74,10 @@ export function welchInterval(first: Sample, second: Sample): [number, number] |
   const change = first.mean() - second.mean();
   return [change - margin, change + margin];
 }
+
+/** The two-sided p-value of so many pairs going one way and so many the other. The binomial's tail is an incomplete beta function. */
+export function signTest(one: number, other: number): number {
+  return one === other
+    ? 1
+    : Math.min(1, 2 * jStat.ibeta(0.5, Math.max(one, other), Math.min(one, other) + 1));
+}

@@ -10,6 +10,8 @@ const modelShape = {
   model: z.string(),
   temperature: z.number().optional(),
   max_tokens: z.number().optional(),
+  /** By path, with a hash for what may be a secret. Absent in runs of earlier versions. */
+  extra_body: z.record(z.string(), z.union([z.string(), z.number(), z.boolean()])).optional(),
   /** Of everything that can change its output. */
   fingerprint: z.string(),
   /** The model names that the endpoint gave in its replies. */

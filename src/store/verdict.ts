@@ -90,6 +90,47 @@ const notableRowSchema = z.object({
 });
 export type NotableRow = z.infer<typeof notableRowSchema>;
 
+const settingSchema = z.union([z.string(), z.number()]).nullable();
+
+const differenceSchema = z.object({
+  kind: z.enum(['app', 'judge', 'reported_model', 'documents', 'git_commit', 'meta']),
+  /** A setting or a file; for documents "added", "removed" or "edited". */
+  what: z.string(),
+  /** Null where it was not set; absent where only the fact of the change is known. */
+  before: settingSchema.optional(),
+  after: settingSchema.optional(),
+  /** The changed lines of a prompt, each after "-" or "+". */
+  diff: z.string().optional(),
+  /** How many documents, and the ids of the first. */
+  count: z.int().optional(),
+  ids: z.array(z.string()).optional(),
+});
+export type Difference = z.infer<typeof differenceSchema>;
+
+const summaryChangeSchema = z.object({
+  name: z.enum([
+    'cut_off',
+    'refused',
+    'empty',
+    'preamble',
+    'other_script',
+    'repetition',
+    'markdown',
+    'longer',
+    'shorter',
+    'unsupported_numbers',
+  ]),
+  /** How many of the experiment's and of the baseline's summaries do it, `of` so many pairs. */
+  count: z.int(),
+  baseline_count: z.int(),
+  of: z.int(),
+  adjusted_p: z.number(),
+  /** The words of a preamble. */
+  text: z.string().optional(),
+  example: z.object({ id: z.string(), experiment: z.string().nullable(), baseline: z.string().nullable() }),
+});
+export type SummaryChange = z.infer<typeof summaryChangeSchema>;
+
 const causeSchema = z.enum(['app', 'judge', 'both']);
 export type Cause = z.infer<typeof causeSchema>;
 
@@ -180,6 +221,12 @@ export const verdictSchema = z.object({
   night_noise: z
     .object({ nights: z.int(), ratio: z.number(), min_effect: z.record(z.string(), z.number()) })
     .optional(),
+  /** Absent where there is no baseline, and in verdicts of earlier versions. */
+  differences: z.array(differenceSchema).optional(),
+  /** Both runs are known to have the same app, judge and documents. */
+  same_setup: z.boolean().optional(),
+  /** They explain a verdict, and never decide it. */
+  summary_changes: z.array(summaryChangeSchema).optional(),
   /** The run was added to the automatic baseline. */
   joined_baseline: z.boolean().optional(),
   /** A repeat test with another baseline, suite or tags. It does not replace the run's own verdict. */

@@ -16,37 +16,56 @@ export async function comparabilityNotes(
   const { meta } = experiment.run;
   if (meta?.judge?.endpoint === BUILTIN)
     notes.push('The builtin judge is no LLM: it computes its scores from the text.');
-  for (const { run, frame } of baselines) {
+  for (const baseline of baselines) {
+    const { run, frame } = baseline;
     if (run.file === experiment.run.file || (meta && meta.id === run.meta?.id)) {
       notes.push(`${run.name} is in its own baseline, so it is compared with itself.`);
       continue;
     }
     notes.push(...modelNotes(meta, run.meta, run.name));
-    if (frame.rowId.length === 0 || experiment.frame.rowId.length === 0) continue;
-    const partners = matchRows(experiment.frame, frame);
-    const paired = partners.filter((row) => row >= 0).length;
-    if (paired < Math.max(partners.length, meta?.cut_short ? 0 : frame.length)) {
+    const changes = await documentChanges(experiment, baseline);
+    if (!changes) continue;
+    const { added, removed, edited } = changes;
+    if (added.length + removed.length > 0) {
       notes.push(
-        `Rows left unmatched by id: ${formatInteger(partners.length - paired)} of the experiment's ${formatInteger(partners.length)}, ${formatInteger(frame.length - paired)} of ${run.name}'s ${formatInteger(frame.length)}.`,
+        `Rows left unmatched by id: ${formatInteger(added.length)} of the experiment's ${formatInteger(experiment.frame.length)}, ${formatInteger(removed.length)} of ${run.name}'s ${formatInteger(frame.length)}.`,
       );
     }
-    const same = meta?.documents && meta.documents.fingerprint === run.meta?.documents?.fingerprint;
-    if (same || ![experiment.run, run].every(hasDocuments)) continue;
-    const columns = [
-      DOCUMENT_COLUMN,
-      ...(meta?.judge?.inputs ?? []).filter((input) => run.fields.some(({ name }) => name === input)),
-    ];
-    const [ours, theirs] = [
-      await documentDigests(experiment.run, columns),
-      await documentDigests(run, columns),
-    ];
-    const changed = partners.filter((partner, row) => partner >= 0 && ours[row] !== theirs[partner]).length;
-    if (changed > 0)
+    if (edited.length > 0)
       notes.push(
-        `The ${['text', ...columns.slice(1)].join(' or ')} of ${plural(changed, 'document')} is not the same as in ${run.name}.`,
+        `The ${['text', ...judgeInputs(meta, run)].join(' or ')} of ${plural(edited.length, 'document')} is not the same as in ${run.name}.`,
       );
   }
   return [...new Set(notes)];
+}
+
+/** The ids of the documents in which two runs differ; undefined where their rows cannot be paired. */
+export async function documentChanges(
+  experiment: LoadedRun,
+  { run, frame }: LoadedRun,
+): Promise<Record<'added' | 'removed' | 'edited', string[]> | undefined> {
+  if (frame.rowId.length === 0 || experiment.frame.rowId.length === 0) return undefined;
+  const { meta } = experiment.run;
+  const { ids } = experiment.frame;
+  const partners = matchRows(experiment.frame, frame);
+  const added = ids.filter((_, row) => partners[row]! < 0);
+  const removed = meta?.cut_short ? [] : frame.ids.filter((id) => !experiment.frame.index().has(id));
+  const same = meta?.documents && meta.documents.fingerprint === run.meta?.documents?.fingerprint;
+  if (same || ![experiment.run, run].every(hasDocuments)) return { added, removed, edited: [] };
+  const columns = [DOCUMENT_COLUMN, ...judgeInputs(meta, run)];
+  const [ours, theirs] = [
+    await documentDigests(experiment.run, columns),
+    await documentDigests(run, columns),
+  ];
+  return {
+    added,
+    removed,
+    edited: ids.filter((_, row) => partners[row]! >= 0 && ours[row] !== theirs[partners[row]!]),
+  };
+}
+
+function judgeInputs(meta: RunMeta | undefined, other: OpenRun): string[] {
+  return (meta?.judge?.inputs ?? []).filter((input) => other.fields.some(({ name }) => name === input));
 }
 
 function modelNotes(ours: RunMeta | undefined, theirs: RunMeta | undefined, name: string): string[] {

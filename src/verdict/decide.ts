@@ -1,6 +1,6 @@
 import { plural } from '../base/format.js';
 import { timedId, timestamp } from '../store/store.js';
-import { type Verdict, VERDICT_FORMAT } from '../store/verdict.js';
+import { failedOnAnchorAlone, type Verdict, VERDICT_FORMAT } from '../store/verdict.js';
 import { evaluateCutShort } from '../suite/gate/cut-short.js';
 import { findGate } from '../suite/plan.js';
 import { qualityColumns } from '../suite/quality.js';
@@ -9,6 +9,7 @@ import type { Workspace } from '../workspace/workspace.js';
 import { assess, type Assessment } from './assess.js';
 import { comparabilityNotes } from './comparability.js';
 import { coverageDoubts } from './coverage.js';
+import { explainChange } from './differences.js';
 import { describeCollapsed, explainFailures } from './explain.js';
 import { nightNoise } from './night-noise.js';
 import { comparisonOf, type Prepared, type SuiteOptions } from './prepare.js';
@@ -35,6 +36,7 @@ export async function draftVerdict(
     : assess(prepared.tests, comparison, quality);
   await explainFailures(prepared.tests, tests, experiment, prepared);
   const gate = findGate(prepared.tests)?.gate;
+  const against = failedOnAnchorAlone(tests) ? prepared.anchor : baselines.at(-1);
   const fresh = prepared.recheck?.fresh?.run.stored;
   const unscored = unscoredDoubts(workspace, prepared, experiment, options);
   const errored = tests.filter(({ status }) => status === 'errored').length;
@@ -78,6 +80,7 @@ export async function draftVerdict(
     usage: run.meta?.usage,
     recheck: prepared.recheck && { run: fresh?.id, usage: fresh?.usage },
     ...findings,
+    ...(against && (await explainChange(workspace, experiment, against))),
     collapsed: await describeCollapsed(collapsed, gate?.columns ?? quality, experiment, prepared),
     night_noise:
       gate && run.stored && baselines.length > 0

@@ -1,8 +1,8 @@
 import { isRecord } from '../../base/json.js';
+import { namesSecret } from '../../base/secrets.js';
 import { MASK } from '../../llm/secrets.js';
 import { fill, placeholdersIn } from '../../text/template.js';
 import type { AppInput } from '../app.js';
-import { namesSecret } from './secrets.js';
 
 /** A JSON value with each of its strings replaced. Keys stay. */
 function mapStrings(value: unknown, map: (text: string, key: string) => unknown, key = ''): unknown {

@@ -1,12 +1,6 @@
+import { namesSecret } from '../../base/secrets.js';
 import type { Environment } from '../../config/env.js';
 import { createRedactor, MASK, type Redactor } from '../../llm/secrets.js';
-
-/** Whether a variable, flag or key of this name holds a secret. `max_tokens` and `sort_key` do not. */
-export function namesSecret(name: string): boolean {
-  return /((api|access|secret|private)[-_]?key|^-*key|token|secret|password|authorization|signature|^sig)$/i.test(
-    name,
-  );
-}
 
 /** A crash often prints the key that was refused, and the message would be stored. */
 export function environmentRedactor(env: Environment): Redactor {

@@ -11,6 +11,7 @@ import {
 import { byUrgency, causeSentence, comparisonTitle, needsAttention } from '../phrases.js';
 import { safe } from '../terminal/style.js';
 import { findingsOf, qualifierOf } from '../verdict-findings.js';
+import { whatChangedSentence } from '../what-changed.js';
 
 /** What a webhook receives. Slack messages and mail are made from it, so this file alone decides what is sent. */
 export interface Alert {
@@ -63,6 +64,7 @@ export function composeAlert(outcome: Outcome, context: AlertContext): Alert {
   const columns = topChanges(outcome).map(({ name, change, interval }) => ({ name, change, interval }));
   const more = notPassed.length - LIMITS.testLines;
   const lines = [
+    whatChangedSentence(outcome, { documentText: includeText }) ?? [],
     summaryLine(outcome),
     findingsOf(outcome, { documentText: includeText }),
     causeSentence(outcome) ?? [],

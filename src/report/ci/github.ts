@@ -3,6 +3,7 @@ import { blamedOnJudge, changeLine, type Outcome, type TestPlaces, valueAndThres
 import { byUrgency, causeSentence, needsAttention } from '../phrases.js';
 import { safe } from '../terminal/style.js';
 import { findingsOf } from '../verdict-findings.js';
+import { whatChangedSentence } from '../what-changed.js';
 
 /** GitHub shows ten errors and ten warnings of a step, and adds one error of its own for the exit code. */
 const MAX_ANNOTATIONS = { error: 9, warning: 10 } as const;
@@ -39,7 +40,11 @@ function annotationsOf(outcome: Outcome, places: TestPlaces): Annotation[] {
   });
   if (outcome.status === 'stopped')
     return [whole('sumdrift has no verdict', [outcome.problem, ...outcome.remedy.split('\n')])];
-  const cause = [findingsOf(outcome), causeSentence(outcome) ?? []].flat();
+  const cause = [
+    whatChangedSentence(outcome) ?? [],
+    findingsOf(outcome),
+    causeSentence(outcome) ?? [],
+  ].flat();
   const tests = byUrgency(outcome.tests)
     .filter(needsAttention)
     .map((test): Annotation => ({

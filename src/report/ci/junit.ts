@@ -13,6 +13,7 @@ import {
 import { causeSentence, comparisonTitle, needsAttention } from '../phrases.js';
 import { safe, safeLines } from '../terminal/style.js';
 import { findingsOf } from '../verdict-findings.js';
+import { whatChangedSentence } from '../what-changed.js';
 
 interface Case {
   classname: string;
@@ -81,6 +82,7 @@ function overview(verdict: Verdict): string[] {
   return [
     `${verdict.status}: ${comparisonTitle(verdict)}`,
     summaryLine(verdict),
+    whatChangedSentence(verdict) ?? [],
     findingsOf(verdict),
     causeSentence(verdict) ?? [],
     verdict.doubts,

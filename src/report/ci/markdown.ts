@@ -12,6 +12,7 @@ import {
   valueOf,
 } from '../phrases.js';
 import { findingsOf, qualifierOf } from '../verdict-findings.js';
+import { changeClause, differenceClause, whatChangedSentence } from '../what-changed.js';
 import { cell, code, prose } from './markdown-text.js';
 
 /** Lets a script find the comment that it posted before. */
@@ -19,9 +20,10 @@ const MARKER = '<!-- sumdrift -->';
 const MARKS = { passed: '✅', failed: '❌', inconclusive: '⚠️', stopped: '⚠️' } as const;
 const SHOWN_TESTS = 5;
 
-/** The bytes that each list may take. With the fixed parts they stay under 55,000; GitHub takes 65,536. */
+/** The bytes that each list may take. With the fixed parts they stay under 62,000; GitHub takes 65,536. */
 const MAX_BYTES = {
   findings: 5000,
+  differences: 5000,
   doubts: 3000,
   notPassed: 4000,
   advice: 2000,
@@ -55,6 +57,7 @@ function summarySection(verdict: Verdict): string[] {
   const against = baseline.length > 0 ? ` against ${code(baseline.join(', '), 200)}` : ', with no baseline';
   return [
     `### ${MARKS[status]} sumdrift: ${status}${qualifier ? `, ${qualifier}` : ''}`,
+    whatChangedSentence(verdict, { quote: (text) => code(text, 100) }) ?? '',
     `Run ${code(experiment)}${against}: ${summaryLine(verdict)}.${verdict.became_baseline ? ' It is now the baseline.' : ''}`,
     linesThatFit(
       findingsOf(verdict, { quote: (text) => code(text, 80) }).map((sentence) => `- ${sentence}`),
@@ -83,6 +86,7 @@ function collapsedSections(verdict: Verdict): string[] {
   for (const row of [...tests.flatMap((test) => test.notable_rows ?? []), ...(verdict.collapsed?.rows ?? [])])
     if (!rows.has(row.id)) rows.set(row.id, row);
   return [
+    collapsed('What differs', linesThatFit(differenceItems(verdict), MAX_BYTES.differences)),
     collapsed('Notable rows', linesThatFit([...rows.values()].map(rowItem), MAX_BYTES.rows, 5)),
     collapsed('All tests', testTable(tests, MAX_BYTES.tests)),
     collapsed('All columns of the gate', columnTable(changesOf(verdict))),
@@ -145,6 +149,22 @@ function columnTable(changes: readonly ColumnChange[]): string {
   ]);
   const header = 'column | baseline | experiment | change | 95% | p';
   return table(header, '--- | --: | --: | --: | --: | --:', rows, MAX_BYTES.columns);
+}
+
+function differenceItems({ differences = [], summary_changes: changes = [] }: Verdict): string[] {
+  const quote = (text: string): string => code(text, 100);
+  const item = (clause: string, details: readonly string[]): string =>
+    [`- ${clause}`, ...details.slice(0, 10).map((line) => `  - ${code(line, 300)}`)].join('\n');
+  return [
+    ...differences.map((difference) =>
+      item(differenceClause(difference, quote), difference.diff?.split('\n') ?? []),
+    ),
+    ...changes.map((change) =>
+      item(changeClause(change, { quote }), [
+        `${change.example.id}: ${change.example.experiment ?? '(no summary)'}`,
+      ]),
+    ),
+  ];
 }
 
 function rowItem(row: NotableRow): string {

@@ -30,7 +30,7 @@ export function changesSection(verdict: Verdict): Section | undefined {
   ];
   return {
     id: 'changes',
-    title: 'What changed',
+    title: 'How the scores moved',
     label: 'Changes',
     intro:
       gate && !check && !needsAttention(gate)

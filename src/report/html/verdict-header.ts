@@ -2,6 +2,7 @@ import { formatInteger, formatMinute, plural } from '../../base/format.js';
 import type { Verdict } from '../../store/verdict.js';
 import { causeSentence, gateOf, statusCounts, verdictUsageLine } from '../phrases.js';
 import { findingsOf, qualifierOf } from '../verdict-findings.js';
+import { whatChangedSentence } from '../what-changed.js';
 import { type Html, html } from './markup.js';
 import { lead, name } from './parts.js';
 
@@ -29,7 +30,7 @@ export function verdictHeader(verdict: Verdict): Html {
     subject: html`<b>${name(verdict.experiment)}</b
       >${baseline.length > 0 ? html` against ${name(baseline.join(', '))}` : ', with no baseline'}`,
     headline: headline(verdict),
-    body: html`${findingsOf(verdict).map((sentence) => html`<p class="cause">${sentence}</p>`)}${cause && html`<p class="cause">${cause}</p>`}
+    body: html`${[whatChangedSentence(verdict) ?? [], findingsOf(verdict)].flat().map((sentence) => html`<p class="cause">${sentence}</p>`)}${cause && html`<p class="cause">${cause}</p>`}
       ${
         doubts.length > 0 &&
         html`<ul class="doubts">

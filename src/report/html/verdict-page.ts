@@ -3,6 +3,7 @@ import type { Verdict } from '../../store/verdict.js';
 import type { History } from '../../workspace/history.js';
 import { byUrgency, comparisonTitle } from '../phrases.js';
 import { changesSection, distributionsSection } from './changes.js';
+import { differencesSection } from './differences.js';
 import { historySection } from './history.js';
 import { html } from './markup.js';
 import { name } from './parts.js';
@@ -24,6 +25,7 @@ export interface PageOptions {
 
 export function renderVerdictPage(verdict: Verdict, { history, home, runs }: PageOptions = {}): string {
   const before = [
+    differencesSection(verdict),
     changesSection(verdict),
     worstRowSection(verdict),
     collapsedSection(verdict),

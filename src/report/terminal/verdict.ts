@@ -22,6 +22,7 @@ import {
 } from '../phrases.js';
 import { miniHistograms } from '../sparklines.js';
 import { findingsOf, qualifierOf } from '../verdict-findings.js';
+import { changeClause, differenceClause, whatChangedSentence } from '../what-changed.js';
 import { hanging, paragraphs, table, type TableCell } from './layout.js';
 import { safe, type Style } from './style.js';
 
@@ -48,6 +49,7 @@ export function renderVerdict(verdict: Verdict, style: Style, verbose = false): 
     verdictUsageLine(verdict),
   ];
   const cause = causeSentence(verdict);
+  const changed = whatChangedSentence(verdict);
   const qualifier = qualifierOf(verdict);
   const lead = `${verdict.status.toUpperCase()}  `;
   return paragraphs(
@@ -58,11 +60,13 @@ export function renderVerdict(verdict: Verdict, style: Style, verbose = false): 
         style,
         paint,
       ),
+      ...(changed ? hanging(' '.repeat(lead.length), changed, style) : []),
       ...hanging(' '.repeat(lead.length), facts.filter(Boolean).join('; '), style),
       ...findingsOf(verdict).flatMap((sentence) => hanging('', sentence, style)),
       ...(cause ? hanging('', cause, style) : []),
       ...verdict.doubts.flatMap((doubt) => hanging('? ', doubt, style, colors.yellow)),
     ],
+    verbose ? changeDetails(verdict, style) : [],
     testLines(verdict.tests, style, verbose),
     columnLines(verdict, style, verbose),
     [
@@ -77,6 +81,19 @@ export function closingLines({ notes, advice }: Pick<Verdict, 'notes' | 'advice'
     ...notes.flatMap((note) => hanging('Note: ', note, style, style.colors.dim)),
     // Not wrapped, so that a command can be copied.
     ...advice.map((line, i) => `${i === 0 ? style.colors.bold('Next: ') : '      '}${safe(line)}`),
+  ];
+}
+
+function changeDetails({ differences = [], summary_changes: changes = [] }: Verdict, style: Style): string[] {
+  return [
+    ...differences.flatMap((difference) => [
+      ...hanging('· ', differenceClause(difference), style),
+      ...(difference.diff?.split('\n') ?? []).flatMap((line) => hanging('    ', line, style)),
+    ]),
+    ...changes.flatMap((change) => [
+      ...hanging('· ', changeClause(change), style),
+      ...hanging('    ', `${change.example.id}: ${change.example.experiment ?? '(no summary)'}`, style),
+    ]),
   ];
 }
 
