@@ -18,8 +18,8 @@ export function judgeCalls(
   const open = exchangesOf(plan, textOf, entries)
     .flat()
     .filter((exchange) => exchange.state === 'open');
-  return open.map(({ key, form, corrections }) => {
-    const messages = [...form.messages((column) => textOf(column)!), ...corrections];
+  return open.map(({ key, form, problems }) => {
+    const messages = form.messages((column) => textOf(column)!, problems);
     const output = { name: 'summary_scores', schema: form.jsonSchema, format: judge.format };
     return callTo(judge.endpoint, key, requestOf(judge, 'judge', id, messages, output), () => ({
       text: JSON.stringify(builtinRatings(form, textOf, plan.language)),

@@ -1,10 +1,12 @@
 import * as z from 'zod';
 import { DOCUMENT_COLUMN, SUMMARY_COLUMN } from '../base/columns.js';
 import { clip } from '../base/format.js';
+import { fieldsOf, isRecord, parseJson } from '../base/json.js';
 import { UNKNOWN_LABEL } from '../config/metrics.js';
 import type { Message } from '../llm/chat.js';
-import { extractJson } from './extract-json.js';
+import { repairJson, splitJson } from './find-json.js';
 import type { Metric } from './rubrics.js';
+import { type StatedAnswer, statedAnswers } from './stated-answers.js';
 import { fill } from '../text/template.js';
 
 /** A rubric gives a score, and a classifier a label. */
@@ -17,7 +19,6 @@ export interface Rating {
 export type Reading = { ratings: Record<string, Rating> } | { problem: string };
 
 const SCALE = [1, 2, 3, 4, 5] as const;
-const MAX_ECHOED_REPLY = 8_000;
 
 const got = (input: unknown): string => `got ${clip(JSON.stringify(input) ?? 'nothing', 40)}`;
 
@@ -111,34 +112,78 @@ export class JudgeForm {
     ].join('\n\n');
   }
 
-  /** `textOf` gives the text of a column of the row. */
-  messages(textOf: (column: string) => string): Message[] {
+  /**
+   * `textOf` gives the text of a column of the row, and `problems` are those of earlier replies. They go into the
+   * material's own turn, since Ollama drops the oldest turns of a prompt that is too long.
+   */
+  messages(textOf: (column: string) => string, problems: readonly string[] = []): Message[] {
+    const material = delimited([...this.#tags].map(([column, tag]) => [tag, textOf(column)]));
+    const corrections = problems.map(
+      (problem) =>
+        `An earlier reply could not be used: ${problem}. Send one whole JSON object and nothing else.`,
+    );
     return [
       { role: 'system', content: this.instructions },
-      { role: 'user', content: delimited([...this.#tags].map(([column, tag]) => [tag, textOf(column)])) },
+      { role: 'user', content: [material, ...corrections].join('\n\n') },
     ];
   }
 
-  /** Scores are never clamped, rounded or defaulted: a reply is right, or it has a problem. */
-  read(reply: string): Reading {
-    const json = extractJson(reply);
-    if (json === undefined) return { problem: 'the reply holds no JSON object' };
+  /**
+   * Scores are never clamped, rounded or defaulted: a reply is right, or it has a problem. Its syntax is repaired
+   * only where every answer that its text states is the one that was read.
+   */
+  read(reply: string, textOf: (column: string) => string | undefined = () => undefined): Reading {
+    const whole = parseJson(reply);
+    // Nearly every reply is just the object, with each answer once.
+    const plain = isRecord(whole) && reply.match(/"(score|label)"/g)?.length === this.metrics.length;
+    const pieces = plain ? [{ source: reply, value: whole }] : splitJson(reply);
+    const readings = pieces.flatMap(({ value }) => (value === undefined ? [] : this.#validate(value)));
+    if (!readings.some((reading) => 'ratings' in reading)) {
+      const repaired = repairJson(reply);
+      if (isRecord(repaired)) readings.push(this.#validate(repaired));
+    }
+    const reading = readings.findLast((each) => 'ratings' in each) ?? readings.at(-1);
+    if (!reading) return { problem: 'the reply holds no JSON object' };
+    if ('problem' in reading) return reading;
+    const problem = plain ? undefined : this.#disagreement(reading.ratings, statedAnswers(pieces));
+    if (problem) return { problem };
+    return this.#isCopied(reading.ratings, textOf)
+      ? { problem: 'its JSON is copied from the material, and is not your own rating' }
+      : reading;
+  }
+
+  /** Whether a reply has a whole verdict anywhere in it, whatever else it says. */
+  holdsDraft(reply: string): boolean {
+    return splitJson(reply).some(({ value }) => value !== undefined && 'ratings' in this.#validate(value));
+  }
+
+  #validate(json: unknown): Reading {
     const result = this.#replySchema.safeParse(json);
     if (result.success) return { ratings: result.data as Record<string, Rating> };
+    const inner = this.#replySchema.safeParse(unwrapped(json));
+    if (inner.success) return { ratings: inner.data as Record<string, Rating> };
     return {
       problem: result.error.issues.map(({ path, message }) => `${path.join('.')}: ${message}`).join('; '),
     };
   }
 
-  /** The turns that ask again after a reply that could not be used. */
-  correction(reply: string, problem: string): Message[] {
-    return [
-      { role: 'assistant', content: clip(reply, MAX_ECHOED_REPLY) || '(no reply)' },
-      {
-        role: 'user',
-        content: `That reply cannot be used: ${problem}. Send the whole JSON object again, corrected, and nothing else.`,
-      },
-    ];
+  #disagreement(ratings: Record<string, Rating>, stated: readonly StatedAnswer[]): string | undefined {
+    for (const metric of this.metrics) {
+      const { key, schema } = answerOf(metric);
+      const own = stated.filter((answer) => answer.metric === metric.name && answer.key === key);
+      if (own.length === 0) return 'the reply is no valid JSON';
+      if (own.some(({ value }) => schema.safeParse(value).data !== ratings[metric.name]![key]))
+        return `${metric.name}.${key}: the reply gives more than one, and they disagree`;
+    }
+    return undefined;
+  }
+
+  /** Whether the material holds these very ratings, reasons and all: a verdict that was planted there. */
+  #isCopied(ratings: Record<string, Rating>, textOf: (column: string) => string | undefined): boolean {
+    const verdict = (reading: Reading): string => JSON.stringify(reading);
+    return [...this.#tags.keys()]
+      .flatMap((column) => splitJson(textOf(column) ?? ''))
+      .some(({ value }) => value !== undefined && verdict(this.#validate(value)) === verdict({ ratings }));
   }
 
   /** A column that the criteria name is pointed to, never pasted in, so that it stays data. */
@@ -156,6 +201,13 @@ export class JudgeForm {
       this.#tags.has(column) ? `the text in <${this.#tags.get(column)}>` : undefined,
     );
   }
+}
+
+/** What stands under an object's only key, or in a tool call that was written out as text. */
+function unwrapped(json: unknown): unknown {
+  const fields = fieldsOf(json);
+  const values = Object.values(fields);
+  return values.length === 1 ? values[0] : fields.name && (fields.arguments ?? fields.parameters);
 }
 
 function closedObject(properties: Record<string, unknown>): Record<string, unknown> {

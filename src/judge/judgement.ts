@@ -4,7 +4,7 @@ import type { Judge } from '../config/project.js';
 import type { Summary } from '../documents/document.js';
 import type { RowText } from '../documents/row-text.js';
 import { type JournalEntry, roleOf, sumKnown, tokensOf } from '../llm/calls.js';
-import type { Message } from '../llm/chat.js';
+import type { ChatReply } from '../llm/chat.js';
 import type { JudgeForm, Rating } from './form.js';
 import { BASELINE_SUMMARY } from './metrics.js';
 
@@ -15,7 +15,7 @@ const MAX_ASKS = 3;
 export type Exchange = { key: string; form: JudgeForm } & (
   | { state: 'rated'; ratings: Record<string, Rating>; latencyMs: number | null }
   | { state: 'failed'; status: string; reason: string; rawReply?: string }
-  | { state: 'open'; corrections: Message[]; reason: string }
+  | { state: 'open'; problems: string[]; reason: string }
 );
 
 export interface Judgement extends Pick<
@@ -60,7 +60,7 @@ export function exchangesOf(
       ];
     return [
       Array.from({ length: plan.judge.samples }, (_, sample) =>
-        exchange(plan, `judge/${f}/${sample}`, form, entries),
+        exchange(plan, `judge/${f}/${sample}`, form, textOf, entries),
       ),
     ];
   });
@@ -70,6 +70,7 @@ function exchange(
   { judge }: JudgePlan,
   key: string,
   form: JudgeForm,
+  textOf: RowText,
   entries: readonly JournalEntry[],
 ): Exchange {
   const failed = (status: string, reason: string, rawReply?: string): Exchange => ({
@@ -80,9 +81,9 @@ function exchange(
     reason,
     rawReply,
   });
-  const corrections: Message[] = [];
+  const problems: string[] = [];
+  let first: ChatReply | undefined;
   let reason = 'the judge was not called';
-  let asks = 0;
   const results = entries.filter((entry) => entry.key === key).map(({ result }) => result);
   for (const result of results) {
     if (result.outcome !== 'ok') {
@@ -91,25 +92,40 @@ function exchange(
       reason = result.reason;
       continue;
     }
-    if (result.inputCut)
+    first ??= result;
+    if (result.inputCut || promptShrank(first, result))
       return failed(
         'context_overflow',
         "the server dropped part of the judge's prompt; raise the model's context length",
       );
-    const reading = form.read(result.text);
-    if ('ratings' in reading)
+    if (result.unknownEnding)
+      return failed(
+        'unknown_ending',
+        `the judge's reply has the unknown finish_reason "${result.unknownEnding}"`,
+        result.text,
+      );
+    const reading = form.read(result.text, textOf);
+    if ('ratings' in reading && !result.cutOff)
       return { key, form, state: 'rated', ratings: reading.ratings, latencyMs: result.latencyMs };
-    if (result.cutOff) {
+    const lastAsk = problems.length + 1 === MAX_ASKS;
+    // Where the cap left room for a whole draft, it leaves room for an answer. Otherwise asking again only costs.
+    if (result.cutOff && (lastAsk || !form.holdsDraft(result.text))) {
       const cap = judge.max_tokens
         ? `judge.max_tokens (${judge.max_tokens}); raise it`
         : "the server's token cap; set a higher judge.max_tokens";
       return failed('cut_off', `the judge's reply was cut off at ${cap}`, result.text);
     }
-    if (++asks === MAX_ASKS)
-      return failed('invalid', `no valid reply in ${MAX_ASKS} tries: ${reading.problem}`, result.text);
-    corrections.push(...form.correction(result.text, reading.problem));
+    const problem =
+      'problem' in reading && !result.cutOff ? reading.problem : 'it was too long, and was cut off';
+    if (lastAsk) return failed('invalid', `no valid reply in ${MAX_ASKS} tries: ${problem}`, result.text);
+    problems.push(problem);
   }
-  return { key, form, state: 'open', corrections, reason };
+  return { key, form, state: 'open', problems, reason };
+}
+
+/** A second ask holds all of the first, so it has fewer tokens only if it was cut. Formats differ in their own tokens. */
+function promptShrank({ prompt: first }: ChatReply, { prompt: later }: ChatReply): boolean {
+  return first !== undefined && later?.format === first.format && later.tokens < first.tokens;
 }
 
 /** A metric gets a score when none of its samples is open and most of them are valid. */

@@ -1,10 +1,12 @@
+import { clip } from '../base/format.js';
 import { fieldsOf, parseJson } from '../base/json.js';
 import type { OutputFormat } from '../config/endpoint.js';
-import type { ChatReply, Usage } from './chat.js';
-import { readCompletion } from './completion.js';
-import { readEmbeddings } from './embedding.js';
+import type { ChatReply, ChatRequest, Usage } from './chat.js';
+import { errorOf, readCompletion } from './completion.js';
+import { readEmbeddings, saysTooLong } from './embedding.js';
 import { classifyFault, type FatalCause } from './faults.js';
 import { type Exchange, MAX_RESPONSE_BYTES } from './http.js';
+import { cacheSigns } from './replies/cache-signs.js';
 import type { Redactor } from './secrets.js';
 
 /**
@@ -22,6 +24,8 @@ export type Attempt = { usage: Usage } & (
 
 export interface AttemptContext {
   format: OutputFormat | undefined;
+  /** The request's own, which may force a tool. */
+  extra_body?: ChatRequest['extra_body'];
   /** How many texts were sent to be embedded, if that is what was asked. */
   embedded?: number;
   now: number;
@@ -65,20 +69,27 @@ function readResponse(
 ): Attempt {
   const { redactor } = context;
   const body = parseJson(text.replace(/^\uFEFF/, '')) ?? text;
-  const completion = context.embedded ? readEmbeddings(body, context.embedded) : readCompletion(body);
+  const completion = context.embedded
+    ? readEmbeddings(body, context.embedded)
+    : readCompletion(body, context);
   const { usage } = completion;
-  const { error, choices } = fieldsOf(body);
+  const { choices } = fieldsOf(body);
+  const error = errorOf(body);
 
-  if (status < 300 && (!error || choices)) {
+  if (status < 300 && !error) {
     if (completion.outcome === 'ok') {
-      const model = completion.model && redactor.reply(completion.model);
+      const reply = { ...completion, model: completion.model && redactor.reply(completion.model) };
+      if (context.embedded) return { kind: 'reply', usage, reply };
+      const { format, now } = context;
       return {
         kind: 'reply',
         usage,
         reply: {
-          ...completion,
-          model,
-          text: context.embedded ? completion.text : redactor.reply(completion.text),
+          ...reply,
+          text: redactor.reply(reply.text),
+          ...(reply.unknownEnding && { unknownEnding: clip(redactor.line(reply.unknownEnding), 60) }),
+          ...(format && usage.prompt_tokens ? { prompt: { format, tokens: usage.prompt_tokens } } : {}),
+          ...cacheSigns(headers, fieldsOf(body), reply.text, now),
         },
       };
     }
@@ -90,8 +101,16 @@ function readResponse(
   // A gateway that has already sent its 200 puts the real status in the error's code.
   const { code } = fieldsOf(error);
   const realStatus = status < 300 && typeof code === 'number' && code >= 400 && code < 600 ? code : status;
-  const { detail, ...fault } = classifyFault(realStatus, headers, body, context);
+  const { detail, ...fault } = classifyFault(
+    realStatus,
+    headers,
+    choices && error ? { error } : body,
+    context,
+  );
   const target = status >= 300 && status < 400 && headers.location;
   const message = redactor.line(target ? `to ${String(target).replace(/\?.*/, '')}` : detail);
-  return { ...fault, usage, reason: `HTTP ${status}${message && `: ${message}`}` };
+  const reason = `HTTP ${status}${message && `: ${message}`}`;
+  if (context.embedded && fault.kind === 'row' && saysTooLong(message))
+    return { kind: 'row', outcome: 'context_overflow', reason, usage };
+  return { ...fault, usage, reason };
 }

@@ -44,10 +44,18 @@ export type Usage = z.infer<typeof billed.usage>;
 
 const replySchema = z.object({
   outcome: z.literal('ok'),
-  /** The reply, or a tool call's arguments, without `<think>` blocks. It may be empty. */
+  /** The reply, or the arguments of a tool call that was forced, without reasoning. It may be empty. */
   text: z.string(),
-  /** The token cap or the model's context ended the reply. */
+  /** The reply is not known to be whole: the token cap or the model's context ended it, or its ending is unknown. */
   cutOff: z.boolean(),
+  /** A `finish_reason` that is in no table. */
+  unknownEnding: z.string().optional(),
+  /** The header by which a gateway said that it answered from its cache. */
+  cacheHit: z.string().optional(),
+  /** Hashes of the completion's id, and of that with its text, where the id can tell one call from another. */
+  identity: z.object({ id: z.string(), reply: z.string() }).optional(),
+  /** For a request for JSON: the format and the prompt's size in the attempt that succeeded. */
+  prompt: z.object({ format: z.string(), tokens: z.number() }).optional(),
   /** Present, and true, where the server's token count shows that it dropped part of the prompt. */
   inputCut: z.boolean().optional(),
   /** The model that the server says it used. */

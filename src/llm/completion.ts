@@ -1,41 +1,93 @@
 import { type Fields, fieldsOf, isRecord, listOf, textOf } from '../base/json.js';
-import { spacedWordCount } from '../text/words.js';
-import type { Message, Usage } from './chat.js';
+import type { ChatRequest, Usage } from './chat.js';
+import { endingOf } from './replies/endings.js';
+import { stripThinking } from './replies/thinking.js';
 import { readUsage } from './replies/usage.js';
-import { stripThinking } from './thinking.js';
+
+export { inputWasCut } from './replies/input-cut.js';
 
 /** What a response body says. `error` is a transient fault. A reason may quote the server at any length. */
 export type Completion =
-  | { outcome: 'ok'; text: string; cutOff: boolean; model: string | null; usage: Usage }
+  | {
+      outcome: 'ok';
+      text: string;
+      cutOff: boolean;
+      unknownEnding?: string;
+      model: string | null;
+      usage: Usage;
+    }
   | { outcome: 'refused' | 'content_filter' | 'error'; reason: string; usage: Usage };
 
+/** What the request asked for, as far as that decides where the answer stands. */
+export interface Asked extends Pick<ChatRequest, 'extra_body'> {
+  /** The format of JSON; undefined for plain text. */
+  format?: string;
+}
+
 /** Reads the parsed body of a successful response. Anything that is no completion is an `error`. */
-export function readCompletion(body: unknown): Completion {
+export function readCompletion(body: unknown, asked: Asked = {}): Completion {
   const top = fieldsOf(body);
   const usage = readUsage(top.usage);
   const choice = fieldsOf(listOf(top.choices)[0]);
-  const finish = textOf(choice.finish_reason);
-  if (finish === 'content_filter') {
-    const reason = `the content filter withheld the reply${filteredFor(choice.content_filter_results)}`;
-    return { outcome: 'content_filter', reason, usage };
+  const { ending, stated } = endingOf(choice);
+  if (ending === 'filtered') {
+    const cause =
+      filteredFor(choice.content_filter_results) || (stated === 'content_filter' ? '' : ` (${stated})`);
+    return { outcome: 'content_filter', reason: `the content filter withheld the reply${cause}`, usage };
   }
-  if (finish === 'error') {
-    return { outcome: 'error', reason: 'the model failed while it replied (finish_reason: error)', usage };
+  if (ending === 'aborted') {
+    return {
+      outcome: 'error',
+      reason: `the model failed while it replied (finish_reason: ${stated})`,
+      usage,
+    };
   }
   const { message } = choice;
   if (!isRecord(message)) return { outcome: 'error', reason: 'the response is no chat completion', usage };
 
   const refusal = textOf(message.refusal) || partsOf(message.content, 'refusal');
-  if (refusal || finish === 'refusal') {
+  if (refusal || ending === 'refused') {
     return { outcome: 'refused', reason: `the model refused${refusal && `: ${refusal}`}`, usage };
   }
   return {
     outcome: 'ok',
-    text: stripThinking(toolArguments(message) || contentOf(message.content)),
-    cutOff: finish === 'length' || finish === 'model_length',
+    text: answerOf(message, asked),
+    cutOff: ending !== 'whole',
+    ...(ending === 'unknown' && { unknownEnding: stated }),
     model: textOf(top.model) || null,
     usage,
   };
+}
+
+/** The error that a body reports, at its top or in its choice. Some servers send an empty one with every reply. */
+export function errorOf(body: unknown): unknown {
+  const top = fieldsOf(body);
+  return [top.error, fieldsOf(listOf(top.choices)[0]).error].find((error) =>
+    isRecord(error) ? Object.values(error).some(Boolean) : error,
+  );
+}
+
+function answerOf(message: Fields, { format, extra_body }: Asked): string {
+  const content = stripThinking(contentOf(message.content), format !== undefined);
+  if (format === undefined) {
+    const forced = forcedTool(fieldsOf(extra_body));
+    return (forced && toolArguments(message, forced)[0]) || content;
+  }
+  // Gateways turn a schema into a tool. Every call is kept, so that two that disagree are seen.
+  const called = toolArguments(message).join('\n');
+  if (called && (format === 'tools' || !content.includes('{'))) return called;
+  // LM Studio applies the schema to a thinking model's reasoning. JSON among other reasoning is only a draft.
+  const reasoning = (textOf(message.reasoning_content) || textOf(message.reasoning)).trim();
+  return (
+    content ||
+    (/^(```(json)?\s*)?\{/.test(reasoning) && /\}\s*(```)?$/.test(reasoning.slice(-20)) ? reasoning : '')
+  );
+}
+
+/** The name of the one tool that the request leaves the model no choice but to call. */
+function forcedTool({ tool_choice: choice, tools }: Fields): string {
+  const onlyTool = (choice === 'required' || choice === 'any') && listOf(tools).length === 1;
+  return textOf(fieldsOf(fieldsOf(onlyTool ? listOf(tools)[0] : choice).function).name);
 }
 
 function contentOf(content: unknown): string {
@@ -50,9 +102,12 @@ function partsOf(content: unknown, type: 'text' | 'refusal'): string {
     .join('');
 }
 
-function toolArguments(message: Fields): string {
-  const given = fieldsOf(fieldsOf(listOf(message.tool_calls)[0]).function).arguments;
-  return isRecord(given) ? JSON.stringify(given) : textOf(given);
+function toolArguments(message: Fields, name?: string): string[] {
+  return listOf(message.tool_calls)
+    .map((call) => fieldsOf(fieldsOf(call).function))
+    .filter((called) => name === undefined || called.name === name)
+    .map(({ arguments: given }) => (isRecord(given) ? JSON.stringify(given) : textOf(given).trim()))
+    .filter(Boolean);
 }
 
 function filteredFor(results: unknown): string {
@@ -71,22 +126,4 @@ export function addUsage(a: Usage, b: Usage): Usage {
     ...(cached !== null && { cached_tokens: cached }),
     ...(cost !== null && { cost }),
   };
-}
-
-/** Just under the smallest context in use, 2,048 tokens. A lower count is a placeholder, not a cut. */
-const SMALLEST_CUT = 2000;
-const UNSPACED = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}]/gu;
-
-/**
- * Whether the server read fewer tokens than the prompt can have, as Ollama does when it cuts long input.
- * Tokenizers need a token a word or more, and a token for every three Chinese or Japanese characters.
- */
-export function inputWasCut(messages: readonly Message[], promptTokens: number | null): boolean {
-  if (promptTokens === null || promptTokens < SMALLEST_CUT) return false;
-  let fewest = 0;
-  for (const { content } of messages) {
-    const spaced = content.replace(UNSPACED, '');
-    fewest += spacedWordCount(spaced) + (content.length - spaced.length) / 3;
-  }
-  return promptTokens < 0.9 * fewest;
 }

@@ -18,3 +18,10 @@ export function readEmbeddings(body: unknown, inputs: number): Completion {
     return { outcome: 'error', reason: 'the response has no list of numbers for each input', usage };
   return { outcome: 'ok', text: JSON.stringify(vectors), cutOff: false, model: textOf(model) || null, usage };
 }
+
+/** Whether the reason for rejecting texts to embed is their length. Such a request has little else to get wrong. */
+export function saysTooLong(reason: string): boolean {
+  return /too (long|large)|max(imum)?\b.{0,30}(length|tokens)|(less|fewer|more) than \d+ tokens|token limit|input length/i.test(
+    reason,
+  );
+}

@@ -1,4 +1,4 @@
-import { clip } from '../base/format.js';
+import { clip, plural } from '../base/format.js';
 import type { Document } from '../documents/document.js';
 import { rowText } from '../documents/row-text.js';
 import { judgementOf } from '../judge/judgement.js';
@@ -16,6 +16,7 @@ import type { OpenJournal } from './journal.js';
 import { Ledger } from './ledger.js';
 import { callOf, nextCalls } from './next-calls.js';
 import type { PipelineConfig } from './pipeline.js';
+import { ReplyTally } from './reply-tally.js';
 import { summaryOf } from './summary.js';
 
 const SHOWN_FAILURES = 3;
@@ -58,6 +59,8 @@ export async function closeRun(
   const { pipeline } = withAnswerFields(job, journal, notice);
   const ledger = new Ledger(job.prices, pipeline.app?.meta.code !== undefined);
   const statuses: Record<string, number> = {};
+  const replies = new ReplyTally();
+  let tooLong = 0;
   function* batches(): Iterable<Table> {
     let outcomes: Outcome[] = [];
     let characters = 0;
@@ -65,11 +68,13 @@ export async function closeRun(
       const entries = journal.entries(i);
       const document = journal.document(i);
       for (const entry of entries) ledger.add(entry, () => callOf(pipeline, document, entries, entry.key));
+      replies.add(entries);
       if (cutShort && nextCalls(pipeline, document, entries).length > 0) continue;
       const outcome = outcomeOf(pipeline, document, entries);
       statuses[rowStatus(outcome)] = (statuses[rowStatus(outcome)] ?? 0) + 1;
       if (pipeline.app?.meta.code && outcome.summary.status === 'error' && statuses.error! <= SHOWN_FAILURES)
         notice(`The app failed on document ${clip(document.id, 80)}: ${outcome.summary.reason}`);
+      tooLong += outcome.embedded.tooLong.length;
       outcomes.push(outcome);
       characters += outcome.document.text.length;
       if (outcomes.length < BATCH_ROWS && characters < BATCH_CHARACTERS) continue;
@@ -77,6 +82,8 @@ export async function closeRun(
       [outcomes, characters] = [[], 0];
     }
     if (outcomes.length > 0) yield tableOf(pipeline, outcomes);
+    for (const message of replies.notices) notice(message);
+    if (tooLong > 0) notice(`No vector for ${plural(tooLong, 'text')}: too long for the embedding model.`);
   }
   return saveRun(store, runFields(pipeline), batches(), () => ({
     ...header,
@@ -89,6 +96,7 @@ export async function closeRun(
     judge: { ...header.judge, reported_models: [...ledger.models.judge].sort() },
     statuses,
     usage: ledger.usage,
+    reply_signs: replies.signs,
     cut_short: cutShort,
     answer_columns:
       pipeline.answerFields.length > 0 ? pipeline.answerFields.map(({ name }) => name) : undefined,

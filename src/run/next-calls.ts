@@ -45,9 +45,9 @@ export function laterCalls(
 ): Call[] {
   const textOf = rowText(pipeline, document, summary, fields && byColumn(pipeline, fields));
   const calls = judgeCalls(pipeline, document.id, textOf, entries);
-  const columns = toEmbed(pipeline, textOf);
-  if (columns.length === 0 || embeddedOf(columns, entries).status !== 'embedding_error') return calls;
-  const messages = columns.map((column): Message => ({ role: 'user', content: textOf(column)! }));
+  const { pending } = embeddedOf(toEmbed(pipeline, textOf), entries);
+  if (pending.length === 0) return calls;
+  const messages = pending.map((column): Message => ({ role: 'user', content: textOf(column)! }));
   const request = { ...requestOf(pipeline.embeddings!, 'embeddings', document.id, messages), embed: true };
   return [...calls, { key: EMBED_KEY, endpoint: pipeline.embeddings!.endpoint, request }];
 }

@@ -1,6 +1,7 @@
 import type { Document, Summary } from '../documents/document.js';
 import { type JournalEntry, SUMMARY_KEY, tokensOf } from '../llm/calls.js';
 import type { ChatResult } from '../llm/chat.js';
+import { isRefusal } from '../llm/replies/refusals.js';
 
 /** A document's summary as far as the journal has it. The status `error` means that a call is still worth making. */
 export function summaryOf(document: Document, entries: readonly JournalEntry[]): Summary {
@@ -9,7 +10,7 @@ export function summaryOf(document: Document, entries: readonly JournalEntry[]):
   const result = own.at(-1)?.result;
   const { promptTokens, completionTokens } = tokensOf(own);
   const reply = result?.outcome === 'ok' ? result : undefined;
-  const [status, reason] = statusOf(result);
+  const [status, reason] = statusOf(result, document);
   const text = status === 'ok' ? reply!.text.trim() : null;
   return {
     text,
@@ -23,7 +24,10 @@ export function summaryOf(document: Document, entries: readonly JournalEntry[]):
   };
 }
 
-function statusOf(result: ChatResult | undefined): [status: string, reason: string | null] {
+function statusOf(
+  result: ChatResult | undefined,
+  document: Document,
+): [status: string, reason: string | null] {
   if (!result) return ['error', 'the app was not called'];
   if (result.outcome !== 'ok') return [result.outcome, result.reason];
   if (result.inputCut) {
@@ -32,7 +36,14 @@ function statusOf(result: ChatResult | undefined): [status: string, reason: stri
       "the server dropped part of the document without saying so; raise the model's context length",
     ];
   }
-  if (result.text.trim()) return ['ok', null];
+  if (result.unknownEnding)
+    return [
+      'unknown_ending',
+      `the reply has the unknown finish_reason "${result.unknownEnding}", and may not be whole`,
+    ];
+  const text = result.text.trim();
+  if (isRefusal(text, document.text)) return ['refused', `the model refused: ${text}`];
+  if (text) return ['ok', null];
   return [
     'empty',
     result.cutOff

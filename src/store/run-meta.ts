@@ -71,6 +71,17 @@ export const usageSchema = z.object({
 });
 export type RunUsage = z.infer<typeof usageSchema>;
 
+/** What can show that a gateway answered the calls of the app, or of the judge, from its cache. */
+const replySignsSchema = z.object({
+  replies: z.int(),
+  /** Replies with a header that says so, and one such header. */
+  cache_hits: z.int(),
+  cache_header: z.string().optional(),
+  /** The lowest hashes of a completion's id with its text, among the ids that came once. */
+  sample: z.array(z.string()),
+});
+export type ReplySigns = z.infer<typeof replySignsSchema>;
+
 export const runMetaSchema = z.object({
   format: z.int(),
   id: storeId,
@@ -99,6 +110,7 @@ export const runMetaSchema = z.object({
   /** How many rows have each status. */
   statuses: z.record(z.string(), z.int()).optional(),
   usage: usageSchema.optional(),
+  reply_signs: z.object({ app: replySignsSchema.optional(), judge: replySignsSchema.optional() }).optional(),
   /** Set where `--fail-fast` ended the run: of how many documents, the evidence (1 / p) by then, and the baseline. */
   cut_short: z.object({ documents: z.int(), evidence: z.number(), against: z.array(z.string()) }).optional(),
   /** Set where a judge check scored the summaries of the run `of` again, for the experiment `for`. */

@@ -14,6 +14,7 @@ import { describeCollapsed, explainFailures } from './explain.js';
 import { nightNoise } from './night-noise.js';
 import { comparisonOf, type Prepared, type SuiteOptions } from './prepare.js';
 import { recheckDoubts } from './recheck.js';
+import { replayedDoubts } from './replayed.js';
 import { maxUnscoredShare, unscoredDoubts } from './unscored.js';
 
 /** Evaluates the suite, and settles all of the verdict that needs no write to the store. */
@@ -48,6 +49,7 @@ export async function draftVerdict(
     ...unscored.doubts,
     ...thin,
     ...recheckDoubts(prepared),
+    ...(await replayedDoubts(workspace, [run.meta, fresh], baselines)),
     ...(errored > 0 ? [`${plural(errored, 'test')} could not be evaluated.`] : []),
   ];
   if (tests.length === 0) doubts.push('No test was evaluated: the suite is empty, or the tags select none.');

@@ -2,9 +2,12 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { readCompletion } from '../../src/llm/completion.js';
 import { classifyFault } from '../../src/llm/faults.js';
-import { extractJson } from '../../src/judge/extract-json.js';
+import { splitJson } from '../../src/judge/find-json.js';
+import { stripThinking } from '../../src/llm/replies/thinking.js';
 
-describe('extractJson', () => {
+const objectsIn = (reply: string) => splitJson(stripThinking(reply)).flatMap(({ value }) => value ?? []);
+
+describe('splitJson', () => {
   const answer = { tone: { reason: 'It says "}" and {x} \\', score: 4 } };
   const json = JSON.stringify(answer);
   const pretty = JSON.stringify(answer, null, 2);
@@ -21,7 +24,7 @@ describe('extractJson', () => {
     ['after reasoning', `<think>Perhaps {"tone": 1} or {"</think>${json}`],
     ['before reasoning', `${json}\n<think>Or {"tone": 1}`],
   ])('finds the object %s', (_, text) => {
-    expect(extractJson(text)).toEqual(answer);
+    expect(objectsIn(text).at(-1)).toEqual(answer);
   });
 
   it.each([
@@ -32,10 +35,8 @@ describe('extractJson', () => {
     '<think>{"score": 4}',
     '<think>{"score": 4}</think>Four.',
     '{"a": {"score": 4}, "b": {"sco',
-    'Like {"score": 1}, so: {"reason": "Good.", "score": 4,}',
-    'Like {"score": 1}, so: {"reason": "It is cut o',
   ])('finds none in %j', (text) => {
-    expect(extractJson(text)).toBeUndefined();
+    expect(objectsIn(text)).toEqual([]);
   });
 
   it('finds any object among prose', () => {
@@ -44,13 +45,13 @@ describe('extractJson', () => {
     fc.assert(
       fc.property(prose, object, prose, fc.nat(2), (before, value, after, indent) => {
         const text = JSON.stringify(value, null, indent);
-        expect(extractJson(before + text + after)).toEqual(JSON.parse(text));
+        expect(objectsIn(before + text + after)).toEqual([JSON.parse(text)]);
       }),
     );
   });
 
   it.each(['{', '{"', '{"a":', '{ ', '{"{ "x', '<think>a', '\\"'])('gets through 200,000 of %s', (piece) => {
-    expect(extractJson(`So ${piece.repeat(200_000)}`)).toBeUndefined();
+    expect(objectsIn(`So ${piece.repeat(200_000)}`)).toEqual([]);
   });
 });
 

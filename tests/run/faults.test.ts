@@ -129,7 +129,7 @@ describe('the judge', () => {
     const replies: ((request: Seen) => Answer)[] = [
       (request) => completion(`\`\`\`json\n${all(request, 4)}\n\`\`\``),
       (request) => completion(`<think>maybe {"x": 1}</think>Here it is: ${all(request, '4')}`),
-      (request) => completion(all(request, request.body.messages.length > 2 ? 4 : 6)),
+      (request) => completion(all(request, request.raw.includes('An earlier reply') ? 4 : 6)),
       (request) => completion(all(request, 0)),
       (request) => completion(all(request, 3.5)),
       () => completion('{"text_fluency": {"reason": "Fine.", "score": 4}}'),

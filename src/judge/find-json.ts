@@ -1,33 +1,46 @@
+import { jsonrepair } from 'jsonrepair';
 import { parseJson } from '../base/json.js';
-import { stripThinking } from '../llm/thinking.js';
 
 /** What may stand outside a string in JSON: white space, punctuation, numbers, true, false and null. */
-const BARE = new Set(' \t\r\n[],:0123456789+-.Etruefalsn');
+const BARE = new Set(' \t\r\n,:0123456789+-.Etruefalsn');
 
-/**
- * The JSON object in a reply: bare, in a code fence, or among prose. Of several it is the last, since an
- * echoed example comes before the answer. Undefined if there is none. Takes linear time.
- */
-export function extractJson(reply: string): unknown {
-  const text = stripThinking(reply);
-  const whole = text.startsWith('{') ? parseJson(text) : undefined;
-  if (whole !== undefined) return whole;
+/** Objects and lists nested deeper are not read, and longer text is not repaired. */
+const MAX_DEPTH = 32;
+const MAX_REPAIRED = 20_000;
 
-  const candidates: { source: string; closed: boolean }[] = [];
+/** A stretch of a reply: a valid JSON object with its value, or the text between two such. */
+export interface Piece {
+  source: string;
+  value?: unknown;
+}
+
+/** Cuts a reply into its JSON objects, be they bare, in a code fence or among prose, and the rest. Takes linear time. */
+export function splitJson(text: string): Piece[] {
+  const pieces: Piece[] = [];
+  let from = 0;
   const opening = /\{\s*"/g;
   for (let match = opening.exec(text); match; match = opening.exec(text)) {
     const { end, closed } = scanObject(text, match.index);
-    candidates.push({ source: text.slice(match.index, end), closed });
-    opening.lastIndex = end;
-  }
-  let longestBroken = 0;
-  for (const { source, closed } of candidates.reverse()) {
+    const source = text.slice(match.index, end);
     const value = closed ? parseJson(source) : undefined;
-    // A longer object that is broken is the answer, and the example before it must not pass for it.
-    if (value !== undefined) return source.length >= longestBroken ? value : undefined;
-    longestBroken = Math.max(longestBroken, source.length);
+    opening.lastIndex = end;
+    if (value === undefined) continue;
+    pieces.push({ source: text.slice(from, match.index) }, { source, value });
+    from = end;
   }
-  return undefined;
+  return [...pieces, { source: text.slice(from) }].filter(({ source }) => source);
+}
+
+/** The value of all from a reply's first object to its last brace, with slips of syntax mended; undefined if none. */
+export function repairJson(text: string): unknown {
+  const start = text.search(/\{\s*(["'“]|\w+\s*:|\/[/*])/);
+  const source = text.slice(start, text.lastIndexOf('}') + 1);
+  if (start < 0 || source.length > MAX_REPAIRED) return undefined;
+  try {
+    return parseJson(jsonrepair(source));
+  } catch {
+    return undefined;
+  }
 }
 
 /** Where the object that opens at `start` closes or, if it stops looking like JSON, where to search on. */
@@ -35,8 +48,9 @@ function scanObject(text: string, start: number): { end: number; closed: boolean
   let depth = 0;
   for (let at = start; at < text.length; at++) {
     const character = text.charAt(at);
-    if (character === '{') depth++;
-    else if (character === '}') {
+    if (character === '{' || character === '[') {
+      if (++depth > MAX_DEPTH) return { end: at, closed: false };
+    } else if (character === '}' || character === ']') {
       if (--depth === 0) return { end: at + 1, closed: true };
     } else if (character === '"') {
       at = endOfString(text, at);
