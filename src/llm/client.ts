@@ -14,6 +14,7 @@ import { wasAbandoned } from './faults.js';
 import { MAX_REDIRECTS } from './fetch.js';
 import type { Exchange } from './http.js';
 import { tokenCap } from './request.js';
+import { Readability } from './replies/readability.js';
 import { Retrier, type RetrierOptions } from './retrier.js';
 import { createRedactor, type Redactor } from './secrets.js';
 import { modelCall, Transport } from './transport.js';
@@ -41,6 +42,7 @@ class EndpointClient implements ChatClient {
   private readonly retrier: Retrier;
   /** By model. */
   private readonly fallbacks = new Map<string, Fallbacks>();
+  private readonly readability = new Readability();
   private closed = false;
 
   constructor(
@@ -107,6 +109,7 @@ class EndpointClient implements ChatClient {
   private read(request: ChatRequest, exchange: Exchange): Attempt {
     const attempt = readAttempt(exchange, {
       format: request.output?.format,
+      extra_body: request.extra_body,
       embedded: request.embed ? request.messages.length : undefined,
       now: (this.options.clock ?? systemClock).now(),
       redactor: this.redactor,
@@ -118,6 +121,6 @@ class EndpointClient implements ChatClient {
       inputWasCut(request.messages, attempt.usage.prompt_tokens)
     )
       attempt.reply.inputCut = true;
-    return attempt;
+    return this.readability.check(request, attempt);
   }
 }

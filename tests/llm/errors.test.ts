@@ -73,7 +73,7 @@ describe("the judge's format", () => {
     ['llama.cpp', failure(400, 'Failed to initialize samplers'), 'Failed to initialize samplers'],
   ])('changes once, and shows the cause, for %s', async (_, answer, cause) => {
     const { client, server, notices } = await setUp((seen) =>
-      formatOf(seen) === 'json_schema' ? answer : completion('{}'),
+      formatOf(seen) === 'json_schema' ? answer : completion('{"score":4}'),
     );
     const results = await Promise.all(times(30, (i) => client.complete(askJson({ document: `d${i}` }))));
     expect(results).toMatchObject(times(30, () => ({ outcome: 'ok' })));

@@ -28,7 +28,7 @@ export class Readability {
     const documents = (this.#unread.get(key) ?? new Set()).add(document);
     this.#unread.set(key, documents);
     const last = text ? `the last was ${JSON.stringify(clip(text, 80))}` : 'the last was empty';
-    const reason = `no reply for ${documents.size} documents held the JSON that was asked for; ${last}`;
+    const reason = `no reply for ${documents.size} documents was whole and held the JSON that was asked for; ${last}`;
     if (!cutOff && output.format !== 'text')
       return documents.size < TO_CHANGE_FORMAT ? attempt : { kind: 'format', reason, usage: attempt.usage };
     if (documents.size < TO_STOP) return attempt;

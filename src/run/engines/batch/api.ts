@@ -205,6 +205,7 @@ export class BatchApi {
   #classify(exchange: Exchange, request?: ChatRequest): Attempt {
     return readAttempt(exchange, {
       format: request?.output?.format,
+      extra_body: request?.extra_body,
       embedded: request?.embed ? request.messages.length : undefined,
       now: Date.now(),
       redactor: this.redactor,
