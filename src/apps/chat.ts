@@ -80,16 +80,12 @@ function chatApp(name: string, settings: ChatSettings, project: Project): App {
       name,
       endpoint,
       ...stored,
-<<<<<<< HEAD
+      extra_body: storableFields(extra_body),
       fingerprint: fingerprint({
         ...stored,
         extra_body,
         ...(settings.system_role === false && { system_role: false }),
       }),
-=======
-      extra_body: storableFields(extra_body),
-      fingerprint: fingerprint({ ...stored, extra_body }),
->>>>>>> bc32def (Say what changed, and what the summaries do differently)
       reported_models: [],
     },
     inputs: placeholdersIn(`${system_prompt ?? ''}\n${prompt}`),
