@@ -15,7 +15,7 @@ export function findJournal(
   part: Shard | undefined,
 ): JournalListing {
   const all = listJournals(workspace.store).filter(
-    ({ header }) => !header.rejudged && !header.recheck && !header.tournament,
+    ({ header }) => !header.rejudged && !header.recheck && !header.probe && !header.tournament,
   );
   const fitting = all.filter(({ header }) =>
     reference === undefined

@@ -173,8 +173,6 @@ const REPEAT_COLUMN = 'repeat_number';
 
 /** The same job on a few of its documents, each of them `repeats` times. */
 export function repeatJob(job: Job, chosen: readonly Document[], repeats: number): Job {
-  const extraFields: Field[] = [...job.pipeline.extraFields, { name: REPEAT_COLUMN, type: 'int' }];
-  const pipeline = { ...job.pipeline, extraFields };
   const all = chosen.flatMap((document) =>
     Array.from({ length: repeats }, (_, i) => ({
       ...document,
@@ -182,12 +180,19 @@ export function repeatJob(job: Job, chosen: readonly Document[], repeats: number
       extra: [...document.extra, i + 1],
     })),
   );
+  return jobOnVersions(job, all, { name: REPEAT_COLUMN, type: 'int' });
+}
+
+/** The same job on several versions of its documents. Each has one more cell, of the column `version`, that tells them apart. */
+export function jobOnVersions(job: Job, all: readonly Document[], version: Field): Job {
+  const extraFields = [...job.pipeline.extraFields, version];
+  const pipeline = { ...job.pipeline, extraFields };
   const documents: DocumentSet = { file: job.documents.file, extraFields, read: () => Readable.from(all) };
   return {
     ...job,
     spec: {},
     pipeline,
-    shape: { ...job.shape, fields: runFields(pipeline), rowId: [ID_COLUMN, REPEAT_COLUMN] },
+    shape: { ...job.shape, fields: runFields(pipeline), rowId: [ID_COLUMN, version.name] },
     documents,
     scan: (visit) => scanDocuments(documents, {}, visit),
   };

@@ -30,6 +30,7 @@ export type HeaderExtras = Partial<
     | 'tournament'
     | 'rejudged'
     | 'recheck'
+    | 'probe'
     | 'testing'
     | 'batch'
     | 'queued'

@@ -130,7 +130,7 @@ async function makeRun(
  * kept until the same app's next run.
  */
 function retireJournals(workspace: Workspace, { journal }: OpenJournal, run: RunMeta): void {
-  if (run.rejudged ?? run.recheck) return journal.remove();
+  if (run.rejudged ?? run.recheck ?? run.probe) return journal.remove();
   for (const { closed, running, header, folder } of listJournals(workspace.store)) {
     if (
       (closed || header.recheck) &&

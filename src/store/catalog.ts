@@ -69,7 +69,7 @@ export class Catalog {
     if (relative) {
       const nights =
         relative[1] === 'latest'
-          ? this.runs.filter((run) => !run.rejudged && !run.recheck)
+          ? this.runs.filter((run) => !run.rejudged && !run.recheck && !run.probe)
           : regularRuns(this.runs);
       const run = nights.at(-1 - Number(relative[2] ?? 0) - Number(relative[1] === 'previous'));
       if (run) return this.locate(run);

@@ -38,7 +38,7 @@ export function runsInUse(
         return (moving ? [moving] : setting).flatMap((member) => neededIds(member, snapshot, stored));
       });
     const unfinished = `the unfinished run ${header.name}`;
-    if (!header.no_test && !header.rejudged && !header.recheck && !header.tournament) {
+    if (!header.no_test && !header.rejudged && !header.recheck && !header.probe && !header.tournament) {
       const then = history.findLast(({ set_at }) => set_at <= header.started_at)?.members ?? [];
       need(against(catalog.asOf(header.started_at), then), `${unfinished} was started against it`);
       need(against(catalog, current), `${unfinished} would be resumed against it`);

@@ -25,6 +25,7 @@ const headerSchema = runMetaSchema
     embeddings: true,
     rejudged: true,
     recheck: true,
+    probe: true,
     tournament: true,
     shard: true,
     supersedes: true,

@@ -117,6 +117,8 @@ export const runMetaSchema = z.object({
   rejudged: z.object({ of: z.string(), for: z.string().optional() }).optional(),
   /** Set where some documents of the run `for` were summarized and judged again, several times each. */
   recheck: z.object({ for: z.string() }).optional(),
+  /** Set where a judge probe scored edited summaries of the run `of`. */
+  probe: z.object({ of: z.string() }).optional(),
   /** Stored runs whose journal this one went on with. They share most of its rows, and are no nights of their own. */
   supersedes: z.array(z.string()).optional(),
   /** Set on a part of a run: its number from 1, how many there are, and the fingerprint of all the documents. */
@@ -136,14 +138,15 @@ export function unscoredRows(meta: RunMeta): number | undefined {
 export function regularRuns(runs: readonly RunMeta[]): RunMeta[] {
   const superseded = new Set(runs.flatMap(({ supersedes = [] }) => supersedes));
   return runs.filter(
-    ({ id, rejudged, recheck, tournament, shard }) =>
-      !rejudged && !recheck && !tournament && !shard && !superseded.has(id),
+    ({ id, rejudged, recheck, probe, tournament, shard }) =>
+      !rejudged && !recheck && !probe && !tournament && !shard && !superseded.has(id),
   );
 }
 
 /** Why a run cannot be a baseline, if it cannot. */
 export function unfitAsBaseline(meta: RunMeta | undefined): string | undefined {
   if (meta?.recheck) return 'it is the recheck of a few documents';
+  if (meta?.probe) return 'it holds the damaged summaries of a judge probe';
   if (meta?.shard) return 'it is one shard of a run';
   return meta?.cut_short ? 'it was cut short by --fail-fast' : undefined;
 }
