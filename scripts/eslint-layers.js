@@ -7,7 +7,7 @@ const ROWS = [
   ['doctor'],
   ['publish'],
   ['report'],
-  ['tournament'],
+  ['tournament', 'probe'],
   ['verdict'],
   ['run'],
   ['workspace'],

@@ -25,6 +25,8 @@ export type { WorkspaceOptions } from './workspace/workspace.js';
 export { auditJudge, type AuditOptions } from './commands/judge-audit.js';
 export { type GenerateOptions, generateSuite } from './commands/suite-generate.js';
 export { checkJudge, type JudgeCheckOptions } from './commands/judge-check.js';
+export { estimateProbe, probeJudge, type ProbeOptions } from './commands/judge-probe.js';
+export type { ProbeEstimate, ProbeResult } from './probe/result.js';
 export { estimatePower, type PowerOptions } from './commands/power.js';
 export { addTest, type AddTestOptions } from './commands/suite-add.js';
 export { listSuite } from './commands/suite-list.js';

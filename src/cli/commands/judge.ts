@@ -1,13 +1,16 @@
 import type { Command } from 'commander';
 import type { AuditOptions } from '../../commands/judge-audit.js';
 import type { JudgeCheckOptions } from '../../commands/judge-check.js';
+import type { ProbeOptions } from '../../commands/judge-probe.js';
 import { whileCalling } from '../calling.js';
 import { EXIT } from '../exit.js';
-import { fileFlags, number, pairs } from '../flags.js';
+import { fileFlags, number, pairs, repeated } from '../flags.js';
 import { Output } from '../output.js';
 
 export function judgeCommand(program: Command): void {
-  const judge = program.command('judge').description('check whether the judge has moved, or audit it');
+  const judge = program
+    .command('judge')
+    .description('check whether the judge has moved, probe it, or audit it');
 
   const check = judge
     .command('check')
@@ -23,6 +26,28 @@ export function judgeCommand(program: Command): void {
       checkJudge({ ...flags, ...output.workspace, ...calling, runs }),
     );
     output.result(result, (style) => renderJudgeCheck(result, style), EXIT[result.status]);
+  });
+
+  const probe = judge
+    .command('probe')
+    .description('damage some summaries by rule; exit 1 if the judge does not notice')
+    .argument('[run]', 'whose summaries to damage', 'latest')
+    .option('--limit <count>', 'summaries for each damage (default: 30)', number)
+    .option('--seed <number>', 'chooses the summaries and the edits (default: 0)', number)
+    .option('--skip <damage>', 'leave this damage out; can be repeated', repeated)
+    .option('--max-cost <amount>', 'stop, resumably, before it costs more', number)
+    .option('--dry-run', 'estimate the calls and the cost, and call nothing');
+  fileFlags(probe).action(async (run: string, flags: ProbeOptions & { dryRun?: boolean }) => {
+    const output = new Output(probe);
+    const { estimateProbe, probeJudge } = await import('../../commands/judge-probe.js');
+    const { renderProbe, renderProbeEstimate } = await import('../../report/terminal/probe.js');
+    const options = { ...flags, ...output.workspace, run };
+    if (flags.dryRun) {
+      const estimate = await estimateProbe(options);
+      return output.result(estimate, (style) => renderProbeEstimate(estimate, style));
+    }
+    const result = await whileCalling(output, (calling) => probeJudge({ ...options, ...calling }));
+    output.result(result, (style) => renderProbe(result, style), EXIT[result.status]);
   });
 
   const audit = judge
