@@ -15,6 +15,12 @@ export async function diagnose(server: Server, request: ChatRequest, failure: Fa
   const failed = { status: 'failed', message, remedy } as const;
   switch (symptom) {
     case 'key': {
+      if (config.api_key_command)
+        return {
+          ...failed,
+          check: 'key',
+          fix: fix(at, 'api_key_command', ['<a program that prints a valid key>']),
+        };
       const variable = config.api_key_env ?? providerAt(config.base_url)?.api_key_env ?? '<VARIABLE>';
       return {
         ...failed,

@@ -2,6 +2,7 @@ import type { Fields } from '../base/json.js';
 import { OUTPUT_FORMATS, type OutputFormat } from '../config/endpoint.js';
 import { BUILTIN } from '../config/project.js';
 import type { Document } from '../documents/document.js';
+import { judgementOf } from '../judge/judgement.js';
 import { isLocal, type ModelCall, type Role, roleOf } from '../llm/calls.js';
 import type { ChatReply } from '../llm/chat.js';
 import { laterCalls } from '../run/next-calls.js';
@@ -44,9 +45,12 @@ export async function checkJudge(
     ];
   const { request } = calls.call;
   const form = forms.find(({ jsonSchema }) => jsonSchema === request.output?.schema) ?? forms[0]!;
-  const problemOf = ({ text }: ChatReply): string | undefined => {
-    const reading = form.read(text);
-    return 'ratings' in reading ? undefined : reading.problem;
+  // A reply with sound scores can still be of no use to a run, such as where the server cut its input.
+  const problemOf = (result: ChatReply): string | undefined => {
+    const reading = form.read(result.text);
+    if ('problem' in reading) return reading.problem;
+    const alone = { judge: { ...judge, samples: 1 }, forms: [form] };
+    return judgementOf(alone, (column) => column, [{ key: 'judge/0/0', result }]).reason ?? undefined;
   };
   const failed = (message: string, format: OutputFormat | undefined): Finding => ({
     check: 'format',
@@ -70,7 +74,7 @@ export async function checkJudge(
           ? failed(fallback.notice, fallback.format)
           : ok('format', `the scores came back readable with ${judge.format}`);
       const used = fallback?.format ?? judge.format;
-      const message = `the reply with ${used} holds no readable scores (${problem})`;
+      const message = `the reply with ${used} gives no scores (${problem})`;
       for (const format of OUTPUT_FORMATS.filter((other) => other !== used && other !== judge.format)) {
         const trial = await tryRequest(server, { ...request, output: { ...request.output!, format } });
         if ('reply' in trial && !problemOf(trial.reply))

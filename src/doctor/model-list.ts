@@ -65,14 +65,14 @@ async function get(
   { name, config, env, signal }: Server,
   route: string,
 ): Promise<{ body: unknown; redact: (text: string) => string }> {
-  const { headers, proxy, secrets } = resolveAccess(name, config, env);
+  const { headers, proxy, secrets, keyCommand } = resolveAccess(name, config, env);
   const redact = (text: string): string => createRedactor(secrets).reply(text);
   const chat = completionsUrl({ model: '' }, config);
   const dispatcher = createDispatcher(proxy);
   try {
     const { statusCode, body } = await request(new URL(`../${route}${chat.search}`, chat), {
       dispatcher,
-      headers,
+      headers: keyCommand ? { ...headers, authorization: `Bearer ${await keyCommand.key()}` } : headers,
       signal: AbortSignal.any([AbortSignal.timeout(TIMEOUT_MS), ...(signal ? [signal] : [])]),
     });
     const whole = await readWhole(body, statusCode, {});
@@ -84,6 +84,7 @@ async function get(
     signal?.throwIfAborted();
     return { body: undefined, redact };
   } finally {
+    keyCommand?.close();
     await dispatcher.destroy();
   }
 }

@@ -34,7 +34,7 @@ export type Trial = { reply: ChatReply; fallback?: { format: OutputFormat; notic
 
 /** By the words of a stop, which are the same for an endpoint and an `http` app. Any other stop is shown as it is. */
 const STOPS: [Failure['symptom'], RegExp][] = [
-  ['key', /accept the key|wants a key|denied access/],
+  ['key', /accept the key|wants a key|denied access|api_key_command/],
   ['not_found', /has no (model|such route)/],
   ['unreachable', /cannot be reached/],
   ['redirect', /redirects/],

@@ -96,6 +96,21 @@ test.each([
   expect(JSON.stringify(result)).not.toContain('sk-wrong');
 });
 
+test('a key from a command reaches the list of models too, and is named where it is wrong', async () => {
+  const { server, cwd, check } = await setUp();
+  const using = (code: string) => {
+    const main = { base_url: server.url, api_key_command: [process.execPath, '-e', code] };
+    editConfig(cwd, (config) => (config.endpoints = { main }));
+    return check();
+  };
+  expect(listed(await using('console.log(process.env.KEY)'), 'judge')).toMatch(/^key ok.*context ok$/);
+  for (const code of ['console.log("sk-wrong-0123456789")', 'process.exit(1)'])
+    expect(failures(await using(code))[0]).toMatchObject({
+      check: 'key',
+      fix: { line: expect.stringContaining('"api_key_command"') },
+    });
+});
+
 test('a wrong model gets the nearest one that the server lists', async () => {
   const { check, apply } = await setUp({ apps: { basic: { model: 'smal' } } });
   const found = failures(await check());
@@ -130,6 +145,11 @@ test.each<[string, (request: Seen) => Answer | false, string]>([
         : body.response_format?.type === 'json_schema' &&
           failure(400, 'response_format json_schema is not supported'),
     'json_object',
+  ],
+  [
+    'refuses a schema without naming it',
+    ({ body }) => Boolean(body.response_format) && failure(400, 'Failed to initialize samplers'),
+    'tools',
   ],
   ['ignores a schema', ({ body }) => !body.tools && completion('I like it.'), 'tools'],
 ])('a judge that %s gets the format that works', async (_, intercept, format) => {
