@@ -40,6 +40,8 @@ const REFUSED: Record<Name, [object, string][]> = {
     [{ fresh: true, resume: true }, '--fresh'],
   ],
   checkJudge: [[{ maxCost: Infinity }, '--max-cost']],
+  probeJudge: [[{ limit: 9 }, '--limit']],
+  estimateProbe: [[{ skip: ['typo'] }, '--skip']],
   auditJudge: [
     [{}, 'labels'],
     [{ labels: 'a.csv', limit: 0 }, '--limit'],
