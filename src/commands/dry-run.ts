@@ -1,5 +1,5 @@
 import { BUILTIN } from '../config/project.js';
-import { describeFiles, type FilesRead } from '../documents/files-read.js';
+import { describeFiles } from '../documents/files-read.js';
 import { isLocal, type Role, ROLES } from '../llm/calls.js';
 import { requestBody, requestUrl } from '../llm/request.js';
 import type { RunEstimate } from '../report/views.js';
@@ -12,7 +12,7 @@ import { checkOptions } from './options.js';
 import { planRun, type RunOptions, runOptions } from './run-plan.js';
 
 /** Checks all that `run` would, and estimates its calls, tokens and cost. It needs no key and calls nothing. */
-export async function estimateRun(given: RunOptions = {}): Promise<RunEstimate & { files?: FilesRead }> {
+export async function estimateRun(given: RunOptions = {}): Promise<RunEstimate> {
   checkOptions(runOptions, given);
   const { job, resumed, prepared, options } = await planRun(given);
   const estimate = new Estimate(job.pipeline, job.prices, options.batch);

@@ -1,4 +1,5 @@
 // What the commands return, and `--json` prints. A verdict has its own schema, since it is stored.
+import type { FilesRead } from '../documents/files-read.js';
 import type { RoleEstimate } from '../run/estimate.js';
 import type { Agreement } from '../stats/agreement.js';
 import type { RunMeta } from '../store/run-meta.js';
@@ -26,6 +27,8 @@ export interface RunEstimate {
   embeddings?: RoleEstimate;
   /** What a recheck adds, on a night that has one. It is not in the totals. */
   recheck?: { documents: number; repeats: number; calls: number; cost: number | null };
+  /** What was read, where the documents are a folder. */
+  files?: FilesRead;
   first_request: ShownRequest | null;
   first_judge_request: ShownRequest | null;
 }

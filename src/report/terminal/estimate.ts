@@ -10,7 +10,7 @@ import { safe, type Style } from './style.js';
 const SHOWN_CHARACTERS = 4_000;
 const SHOWN_SHORT_FILES = 10;
 
-export function renderEstimate(estimate: RunEstimate & { files?: FilesRead }, style: Style): string {
+export function renderEstimate(estimate: RunEstimate, style: Style): string {
   const { app, judge, embeddings, recheck, first_request: request } = estimate;
   const columns = [
     { title: '' },

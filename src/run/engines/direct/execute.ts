@@ -1,6 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import type { Document } from '../../../documents/document.js';
 import { type Call, isLocal, type JournalEntry, type Role, roleOf } from '../../../llm/calls.js';
+import { FAILED_BEFORE } from '../../../llm/health.js';
 import type { RunJournal } from '../../journal.js';
 import { nextCalls } from '../../next-calls.js';
 import type { PipelineConfig } from '../../pipeline.js';
@@ -8,12 +9,6 @@ import type { Calling, Watcher } from '../engine.js';
 import { type Caller, type MakeCall, withinBudget } from './caller.js';
 
 const ENOUGH = new Error('the watcher has seen enough');
-
-/**
- * A resume tries the failed calls again in a row, so a few documents that always fail would look like an endpoint
- * that is down, every time. Under this one id they count as one.
- */
-const FAILED_BEFORE = 'failed before';
 
 const GRACE_MS = 4_000;
 const WIDEN_MS = 250;
