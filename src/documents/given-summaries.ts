@@ -38,6 +38,7 @@ const SUMMARY_FAILURES = [
   'refused',
   'content_filter',
   'context_overflow',
+  'unknown_ending',
   'rejected',
   'error',
   NO_SUMMARY.status,
