@@ -64,16 +64,16 @@ export function declaredSource(
   input: Input,
   format: string,
   { stored, metadata }: { stored: readonly StoredColumn[]; metadata: Record<string, string> },
-  batches: (wanted: readonly DeclaredColumn[]) => AsyncIterable<Table>,
+  batches: (wanted: readonly DeclaredColumn[], only?: readonly number[]) => AsyncIterable<Table>,
 ): TableSource {
   const columns = declaredColumns(input, stored, metadata);
   return {
     fields: columns.map(({ name, type }) => ({ name, type })),
     metadata,
     placeOf: (row) => `row ${row + 1}`,
-    async *batches(names) {
+    async *batches(names, only) {
       try {
-        yield* batches(selected(columns, names));
+        yield* batches(selected(columns, names), only);
       } catch (error) {
         damaged(input, format)(error);
       }

@@ -29,8 +29,11 @@ export interface TableSource {
   fields: Field[];
   /** The key-value pairs of a Parquet footer or an Arrow schema; empty for other formats. */
   metadata: Record<string, string>;
-  /** The rows in file order, in batches of bounded size that all have the same fields. Can be called again. */
-  batches(columns?: readonly string[]): AsyncIterable<Table>;
+  /**
+   * The rows in file order, in batches of bounded size that all have the same fields. Can be called again.
+   * With `only`, the caller needs just those rows, and a reader may give null for the cells of the others.
+   */
+  batches(columns?: readonly string[], only?: readonly number[]): AsyncIterable<Table>;
   /** Where a row (from 0) stands in the file, for a message: "line 12", "row 12", "notes/a.txt". */
   placeOf(row: number): string;
   /** Of a folder: the file behind each row. */

@@ -16,8 +16,8 @@ export function withNullColumns(source: TableSource, names: readonly string[]): 
     fields: source.fields,
     metadata: source.metadata,
     placeOf: (row) => source.placeOf(row),
-    async *batches(columns) {
-      for await (const batch of source.batches(columns)) {
+    async *batches(columns, only) {
+      for await (const batch of source.batches(columns, only)) {
         const nulls = fieldsOf(batch)
           .filter(({ name }) => names.includes(name))
           .map((field) => ({ ...field, values: new Array<null>(batch.numRows).fill(null) }));

@@ -164,14 +164,14 @@ export function withDescriptors(
     computed: Object.fromEntries(derived.map((column) => [column.name, column.fingerprint])),
     metadata: source.metadata,
     placeOf: (row) => source.placeOf(row),
-    async *batches(columns) {
+    async *batches(columns, only) {
       const isWanted = ({ name }: Field): boolean => columns?.includes(name) ?? true;
       const wanted = derived.filter(isWanted);
       const read = new Set([
         ...own.filter(isWanted).map(({ name }) => name),
         ...wanted.flatMap((column) => column.inputsIn(source.fields)),
       ]);
-      for await (const batch of source.batches([...read]))
+      for await (const batch of source.batches([...read], only))
         yield withDerived(batch, wanted, source.fields).select(
           fields.filter(isWanted).map(({ name }) => name),
         );

@@ -37,16 +37,22 @@ export async function openParquet(input: Input): Promise<TableSource> {
   );
   const wholeDecimals = keepWholeDecimals(footer);
   const nodes = new Map(parquetSchema(footer).children.map((node) => [node.element.name, node]));
-  return declaredSource(input, 'Parquet', { stored, metadata }, async function* (wanted) {
+  return declaredSource(input, 'Parquet', { stored, metadata }, async function* (wanted, only) {
     const options = { file, compressors: await compressorsFor(input, footer, wanted), parsers: PARSERS };
     let rowEnd = 0;
     for (const group of footer.row_groups) {
       const rows = Number(group.num_rows);
       const range = { rowStart: rowEnd, rowEnd: (rowEnd += rows) };
       const chunks = chunksByColumn(group);
+      const needed = only?.map((row) => row - range.rowStart).filter((row) => row >= 0 && row < rows);
       const decode = async ({ key, type }: DeclaredColumn) => {
-        const part = oneColumn(footer, nodes.get(key)!, { ...group, columns: chunks.get(key) ?? [] });
-        const values = await readColumn({ ...options, metadata: part });
+        if (needed?.length === 0) return new Array<unknown>(rows);
+        const node = nodes.get(key)!;
+        const part = oneColumn(footer, node, { ...group, columns: chunks.get(key) ?? [] });
+        const values =
+          needed && typeOfNode(node) === 'string'
+            ? await readSomeTexts({ ...options, metadata: part }, needed)
+            : await readColumn({ ...options, metadata: part });
         if (type === 'string') checkTextSize(values);
         return wholeDecimals.has(key) ? Array.from(values, unscaled) : values;
       };
@@ -93,6 +99,17 @@ async function readColumn(options: ParquetReadOptions & { metadata: FileMetaData
   if (chunks[0]?.path_in_schema.length === 1 && Array.isArray(values) && values.includes(undefined))
     throw new Error('a value lies outside its page or dictionary');
   return values;
+}
+
+/** As `readColumn` for a column of text, of which only `rows` are decoded. */
+async function readSomeTexts(
+  options: Parameters<typeof readColumn>[0],
+  rows: readonly number[],
+): Promise<DecodedArray> {
+  const stored = await readColumn({ ...options, parsers: { ...PARSERS, stringFromBytes: (bytes) => bytes } });
+  const texts = new Array<string | null>(stored.length);
+  for (const row of rows) texts[row] = toText(stored[row]);
+  return texts;
 }
 
 /** A dictionary lets a few bytes repeat a long text in every row. */
