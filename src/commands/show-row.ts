@@ -4,10 +4,9 @@ import { InputError } from '../base/errors.js';
 import { nearest } from '../base/suggest.js';
 import { requireRowId } from '../query/frame.js';
 import type { RowDetail } from '../report/views.js';
-import { hasNumbers, qualityColumns } from '../suite/quality.js';
 import { openOne } from '../workspace/open-named-runs.js';
 import { type LoadedRun, loadFrame, requireColumns } from '../workspace/open-run.js';
-import { describeRows } from '../workspace/row-details.js';
+import { describeRows, judgedColumns } from '../workspace/row-details.js';
 import { Workspace } from '../workspace/workspace.js';
 import { checkOptions, extend, text } from './options.js';
 import { rowSourceOptions } from './rows.js';
@@ -39,13 +38,9 @@ export async function showRow(options: RowOptions): Promise<RowDetail> {
     if (other.file !== run.file) baselines.push({ run: other, frame: await loadFrame(other, []) });
   }
   const names = run.fields.map(({ name }) => name);
-  const judged = [
-    ...qualityColumns(run, runConfig).columns.map(({ name }) => name),
-    ...names.filter((name) => name.endsWith('_label')),
-  ];
   const columns = options.columns ?? [
     ...names.filter((name) => name === STATUS_COLUMN),
-    ...(judged.length > 0 ? new Set(judged) : names.filter((name) => hasNumbers(run, name))),
+    ...judgedColumns(run, runConfig),
   ];
   const [detail] = await describeRows([{ row, columns: [...columns] }], { run, frame }, baselines, {
     document: Infinity,

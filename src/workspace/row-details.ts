@@ -6,7 +6,9 @@ import {
   SUMMARY_COLUMN,
 } from '../base/columns.js';
 import { clip } from '../base/format.js';
+import type { RunConfig } from '../config/run-config.js';
 import type { NotableRow } from '../store/verdict.js';
+import { hasNumbers, qualityColumns } from '../suite/quality.js';
 import type { WorstRow } from '../suite/worst-rows.js';
 import type { Cell } from '../table/column.js';
 import { cellAt, cellText, fieldsOf } from '../table/table.js';
@@ -24,7 +26,7 @@ export async function readRows(
   const found = new Map<number, RowCells>();
   let start = 0;
   if (wanted.length === 0) return found;
-  for await (const batch of run.source.batches(columns && [...new Set(columns)])) {
+  for await (const batch of run.source.batches(columns && [...new Set(columns)], [...wanted])) {
     const fields = fieldsOf(batch);
     while (wanted.length > 0 && wanted.at(-1)! < start + batch.numRows) {
       const row = wanted.pop()!;
@@ -40,6 +42,16 @@ export async function readRows(
   return found;
 }
 
+/** The judge's scores and labels; in a run that has none, its numbers. */
+export function judgedColumns(run: OpenRun, runConfig: RunConfig | undefined): string[] {
+  const names = run.fields.map(({ name }) => name);
+  const judged = [
+    ...qualityColumns(run, runConfig).columns.map(({ name }) => name),
+    ...names.filter((name) => name.endsWith('_label')),
+  ];
+  return judged.length > 0 ? [...new Set(judged)] : names.filter((name) => hasNumbers(run, name));
+}
+
 interface Clipping {
   document: number;
   summary: number;
@@ -48,7 +60,7 @@ interface Clipping {
 
 const FOR_A_VERDICT: Clipping = { document: 400, summary: 2_000, other: 500 };
 
-const reasonOf = (column: string): string =>
+export const reasonOf = (column: string): string =>
   column === STATUS_COLUMN ? STATUS_REASON_COLUMN : reasonColumn(column);
 
 /** Each row beside the same document in the latest baseline run that has it, with summaries and reasons. */

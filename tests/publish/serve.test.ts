@@ -1,27 +1,11 @@
 import fs from 'node:fs';
-import http from 'node:http';
 import path from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { openTab } from '../support/browser.js';
-import { cli, filesBelow, start } from '../support/cli.js';
+import { cli, filesBelow } from '../support/cli.js';
 import { simulatedProject } from '../support/provider.js';
 import { scratch } from '../support/scratch.js';
-
-async function serve(folder: string, ...flags: string[]) {
-  const server = start(folder, ['serve', '--port', '0', '--json', ...flags]);
-  await expect.poll(() => server.output.stdout, { timeout: 30_000 }).toMatch(/}\n$/);
-  const { url, host, port } = JSON.parse(server.output.stdout);
-  // Not fetch, which tidies the path and will not set Host.
-  const ask = (route: string, options: http.RequestOptions = {}) =>
-    new Promise<{ status?: number; headers: http.IncomingHttpHeaders; body: string }>((resolve, reject) => {
-      const request = http.request({ host, port, path: route, ...options }, async (response) => {
-        const body = (await response.setEncoding('utf8').toArray()).join('');
-        resolve({ status: response.statusCode, headers: response.headers, body });
-      });
-      request.on('error', reject).end();
-    });
-  return { ...server, url, host, port, ask };
-}
+import { serve } from './dashboard.js';
 
 describe('serve', () => {
   test.each(['SIGINT', 'SIGTERM'] as const)(

@@ -28,7 +28,7 @@ export async function startServer(
   // A bad config or store is refused now, not at the first request.
   const { notice } = new Workspace(location);
   const headers = {
-    'Content-Security-Policy': `${contentSecurityPolicy()}; frame-ancestors 'none'`,
+    'Content-Security-Policy': `${contentSecurityPolicy({ served: true })}; frame-ancestors 'none'`,
     'X-Content-Type-Options': 'nosniff',
     'Referrer-Policy': 'no-referrer',
     'Cross-Origin-Resource-Policy': 'same-origin',
@@ -79,7 +79,8 @@ async function answer(
     return problem(403, 'This host name is not allowed. Start the dashboard with --allow-host NAME.');
   if (request.method !== 'GET' && request.method !== 'HEAD')
     return problem(405, 'The dashboard is read-only: it answers GET and HEAD.');
-  return view((request.url ?? '').split('?', 1)[0]!, new Workspace(location));
+  const [route = '', ...query] = (request.url ?? '').split('?');
+  return view(route, new URLSearchParams(query.join('?')), new Workspace(location));
 }
 
 /** The host name in lower case and without the port, which a tunnel or a container may change. */

@@ -1,4 +1,4 @@
-import { formatInteger, formatMinute } from '../../base/format.js';
+import { formatInteger, formatMinute, plural } from '../../base/format.js';
 import type { RunList } from '../../run/list-runs.js';
 import type { History } from '../../workspace/history.js';
 import { historySection } from './history.js';
@@ -7,6 +7,14 @@ import { badge, lead, name, scrolling } from './parts.js';
 import { renderPage, type Section } from './shell.js';
 
 /** `home` is relative, so that the dashboard also works below a path of a proxy. */
+export function runAddress(home: string, id: string): string {
+  return `${home}runs/${encodeURIComponent(id)}`;
+}
+
+export function rowsAddress(home: string, id: string): string {
+  return `${runAddress(home, id)}/rows`;
+}
+
 export function runsSection(
   { runs, total }: RunList,
   home: string,
@@ -17,14 +25,14 @@ export function runsSection(
     (run) =>
       html`<tr>
         <th scope="row">
-          <a href="${home}runs/${encodeURIComponent(run.id)}" aria-current="${String(run.id === current)}"
+          <a href="${runAddress(home, run.id)}" aria-current="${String(run.id === current)}"
             >${name(run.name)}</a
           >
           ${(['baseline', 'rejudged', 'tournament'] as const).map((kind) => (run[kind] ? html`<span class="tag">${kind}</span> ` : undefined))}
         </th>
         <td>${run.verdict ? badge(run.verdict) : badge('skipped', 'not tested')}</td>
         <td>${run.app && name(run.app.name)}</td>
-        <td>${formatInteger(run.rows)}</td>
+        <td><a href="${rowsAddress(home, run.id)}">${plural(run.rows, 'row')}</a></td>
         <td>${formatMinute(run.closed_at)}</td>
       </tr>`,
   );
@@ -56,9 +64,10 @@ export interface UntestedRun {
   home: string;
   history?: History;
   runs?: Section;
+  rowsLink?: string;
 }
 
-export function renderUntestedPage({ run, command, home, history, runs }: UntestedRun): string {
+export function renderUntestedPage({ run, command, home, history, runs, rowsLink }: UntestedRun): string {
   const headline = run === undefined ? 'There is no verdict yet' : 'This run has not been tested';
   return renderPage({
     title: run ?? headline,
@@ -72,5 +81,6 @@ export function renderUntestedPage({ run, command, home, history, runs }: Untest
     }),
     sections: [historySection(history), runs],
     home,
+    rowsLink,
   });
 }

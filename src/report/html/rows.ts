@@ -1,13 +1,22 @@
 import type { NotableRow } from '../../store/verdict.js';
 import { formatNumber } from '../numbers.js';
-import { type Html, html } from './markup.js';
+import { type Content, type Html, html } from './markup.js';
 import { disclosure, name } from './parts.js';
+
+type Role = 'baseline' | 'experiment';
 
 /** One document: the baseline's summary beside the experiment's, and each score with the judge's reason. */
 export function sideBySide(row: NotableRow): Html {
   return html`<div class="pair">
-    <div class="sides">${side(row, 'baseline')}${side(row, 'experiment')}</div>
+    ${sides(row)}
     ${row.document !== null && disclosure('How the document starts', html`<p class="text" dir="auto">${row.document}</p>`)}
+  </div>`;
+}
+
+/** The two runs' summaries and scores. `summaries` replaces the plain summaries, and null leaves one out. */
+export function sides(row: NotableRow, summaries: Partial<Record<Role, Content>> = {}): Html {
+  return html`<div class="sides">
+    ${side(row, 'baseline', summaries.baseline)}${side(row, 'experiment', summaries.experiment)}
   </div>`;
 }
 
@@ -29,7 +38,7 @@ function rowSummary({ values: [first], baseline }: NotableRow): Html | undefined
     >`;
 }
 
-function side(row: NotableRow, role: 'baseline' | 'experiment'): Html | undefined {
+function side(row: NotableRow, role: Role, summary: Content): Html | undefined {
   const run = row[role];
   if (!run) return undefined;
   const values = row.values.map((value) => {
@@ -46,7 +55,7 @@ function side(row: NotableRow, role: 'baseline' | 'experiment'): Html | undefine
     <p class="role">
       <b>${role}</b> ${name(run.run)} ${run.status !== null && run.status !== 'ok' && badgeOf(run.status)}
     </p>
-    ${run.summary ? html`<p class="text" dir="auto">${run.summary}</p>` : html`<p class="quiet">No summary.</p>`}
+    ${summary !== null && (run.summary ? html`<p class="text" dir="auto">${summary ?? run.summary}</p>` : html`<p class="quiet">No summary.</p>`)}
     <dl>${values}</dl>
   </div>`;
 }

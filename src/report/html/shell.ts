@@ -20,6 +20,8 @@ export interface Page {
   footer?: Content;
   /** The address of the dashboard's first page, where there is one. */
   home?: string;
+  /** The address of the dashboard's page of the run's rows. */
+  rowsLink?: string;
 }
 
 interface Assets {
@@ -36,18 +38,22 @@ function assets(): Assets {
   const read = (name: string): string => fs.readFileSync(shippedFile(`dist/page/${name}`), 'utf8');
   const hash = (text: string): string => `'sha256-${createHash('sha256').update(text).digest('base64')}'`;
   const [script, styles] = [read('page.js'), read('page.css')];
-  const policy = `default-src 'none'; script-src ${hash(script)}; style-src ${hash(styles)}; img-src data:; base-uri 'none'; form-action 'none'`;
+  const policy = `default-src 'none'; script-src ${hash(script)}; style-src ${hash(styles)}; img-src data:; base-uri 'none'`;
   return (loaded = { script, styles, policy });
 }
 
-/** Allows the page's own script and styles and nothing else: no request, and no `style` attribute. */
-export function contentSecurityPolicy(): string {
-  return assets().policy;
+/**
+ * Allows the page's own script and styles and nothing else: no request, and no `style` attribute. A page that the
+ * dashboard serves may also send a form back to the dashboard.
+ */
+export function contentSecurityPolicy({ served }: { served: boolean }): string {
+  return `${assets().policy}; form-action '${served ? 'self' : 'none'}'`;
 }
 
 /** A whole document that needs no other file. */
-export function renderPage({ title, lead, sections, footer, home }: Page): string {
-  const { script, styles, policy } = assets();
+export function renderPage({ title, lead, sections, footer, home, rowsLink }: Page): string {
+  const { script, styles } = assets();
+  const policy = contentSecurityPolicy({ served: home !== undefined });
   const shown = sections.filter((section) => !!section);
   return html`<!doctype html>
     <html lang="en">
@@ -65,6 +71,7 @@ export function renderPage({ title, lead, sections, footer, home }: Page): strin
           ${home ? html`<a class="brand" href="${home}">sumdrift</a>` : html`<span class="brand">sumdrift</span>`}
           <nav aria-label="Sections">
             ${shown.map(({ id, title, label }) => html`<a href="#${id}">${label ?? title}</a>`)}
+            ${rowsLink && html`<a class="elsewhere" href="${rowsLink}">All rows</a>`}
           </nav>
         </header>
         <main>${lead}${shown.map(section)}</main>

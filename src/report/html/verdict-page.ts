@@ -21,9 +21,13 @@ export interface PageOptions {
   /** On the dashboard: its first page, and the list of runs. */
   home?: string;
   runs?: Section;
+  rowsLink?: string;
 }
 
-export function renderVerdictPage(verdict: Verdict, { history, home, runs }: PageOptions = {}): string {
+export function renderVerdictPage(
+  verdict: Verdict,
+  { history, home, runs, rowsLink }: PageOptions = {},
+): string {
   const before = [
     differencesSection(verdict),
     changesSection(verdict),
@@ -40,6 +44,7 @@ export function renderVerdictPage(verdict: Verdict, { history, home, runs }: Pag
       sections: [...before, testsSection(verdict.tests, maxRows), ...after],
       footer: `Verdict ${verdict.id}.`,
       home,
+      rowsLink,
     });
     if (Buffer.byteLength(page) < MAX_BYTES) break;
   }
