@@ -4,7 +4,7 @@ import { InputError } from '../base/errors.js';
 import { clip } from '../base/format.js';
 import { suggest } from '../base/suggest.js';
 import type { AuditResult, MetricAudit } from '../report/views.js';
-import { agreement } from '../stats/agreement.js';
+import { agreement, yesNoAgreement } from '../stats/agreement.js';
 import { type OpenRun, openRun } from '../workspace/open-run.js';
 import { metricName, type Rated, type Ratings, readRatings } from '../workspace/ratings.js';
 import { readRows } from '../workspace/row-details.js';
@@ -72,6 +72,7 @@ export async function auditJudge(options: AuditOptions): Promise<AuditResult> {
       pairs: ids.length,
       unmatched_labels: people.size - ids.length,
       ...agreement(ours!, theirs!, ids.map(groupOf)),
+      ...yesNoAgreement(ours!, theirs!),
       self: selfAgreement(items, repeated?.get(metric), groupOf),
     };
   });

@@ -45,6 +45,7 @@ export async function showRow(options: RowOptions): Promise<RowDetail> {
   const [detail] = await describeRows([{ row, columns: [...columns] }], { run, frame }, baselines, {
     document: Infinity,
     summary: Infinity,
+    reason: Infinity,
     other: Infinity,
   });
   return detail!;

@@ -38,8 +38,11 @@ export const customMetricSchema = z.discriminatedUnion(
         { error: 'expected one of the two labels', path: ['good'] },
       ),
     z.strictObject({ type: z.enum(['correctness', 'style_match']), reference: text.default('reference') }),
+    z.strictObject({ type: z.literal('faithfulness') }),
+    /** `facts` is a column. Without it the judge extracts them. */
+    z.strictObject({ type: z.literal('coverage'), facts: text.optional() }),
   ],
-  { error: 'expected a "type" of rubric, classifier, correctness or style_match' },
+  { error: 'expected a "type" of faithfulness, coverage, rubric, classifier, correctness or style_match' },
 );
 export type CustomMetric = z.infer<typeof customMetricSchema>;
 

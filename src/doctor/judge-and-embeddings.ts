@@ -2,6 +2,7 @@ import type { Fields } from '../base/json.js';
 import { OUTPUT_FORMATS, type OutputFormat } from '../config/endpoint.js';
 import { BUILTIN } from '../config/project.js';
 import type { Document } from '../documents/document.js';
+import { rowText } from '../documents/row-text.js';
 import { judgementOf } from '../judge/judgement.js';
 import { isLocal, type ModelCall, type Role, roleOf } from '../llm/calls.js';
 import type { ChatReply } from '../llm/chat.js';
@@ -44,13 +45,16 @@ export async function checkJudge(
       skipped('reply', 'no metric has its inputs in the shortest document, so the judge was not called'),
     ];
   const { request } = calls.call;
-  const form = forms.find(({ jsonSchema }) => jsonSchema === request.output?.schema) ?? forms[0]!;
+  const asked = forms.flatMap((each) => [each, ...(each.prerequisite ? [each.prerequisite] : [])]);
+  const row = rowText(pipeline, samples.tiny, startOf(samples.tiny.text, SUMMARY_LENGTH), fields);
+  const textOf = (column: string): string => row(column) || column;
+  const form = asked.find(({ jsonSchema }) => jsonSchema === request.output?.schema) ?? forms[0]!;
   // A reply with sound scores can still be of no use to a run, such as where the server cut its input.
   const problemOf = (result: ChatReply): string | undefined => {
-    const reading = form.read(result.text);
+    const reading = form.read(result.text, textOf);
     if ('problem' in reading) return reading.problem;
     const alone = { judge: { ...judge, samples: 1 }, forms: [form] };
-    return judgementOf(alone, (column) => column, [{ key: 'judge/0/0', result }]).reason ?? undefined;
+    return judgementOf(alone, textOf, [{ key: 'judge/0/0', result }]).reason ?? undefined;
   };
   const failed = (message: string, format: OutputFormat | undefined): Finding => ({
     check: 'format',

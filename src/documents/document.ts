@@ -25,6 +25,8 @@ export interface Document {
   extra: PlainCell[];
   /** From 1, where a run has the same document several times. */
   repeat?: number;
+  /** Its key facts, where an earlier run has extracted them. */
+  facts?: string[];
   /** Where the summary was made elsewhere. */
   summary?: Summary;
 }

@@ -75,7 +75,7 @@ export async function openSummaries(path: string, options: SummariesOptions): Pr
   const isRun = names.includes('judge_raw_reply');
   // What an earlier judge said is left behind: the new run is today's judgement alone.
   const judged = (name: string): boolean => {
-    const metric = /^(.+)_(?:score|label|reason|samples)$/.exec(name)?.[1];
+    const metric = /^(.+)_(?:score|label|reason|samples|checked)$/.exec(name)?.[1];
     const has = (part: string): boolean => names.includes(`${metric}_${part}`);
     return isRun && (name === TOTAL_COLUMN || (has('reason') && (has('score') || has('label'))));
   };

@@ -1,4 +1,4 @@
-import { DOCUMENT_COLUMN, ID_COLUMN, SUMMARY_COLUMN } from '../base/columns.js';
+import { DOCUMENT_COLUMN, FACTS_COLUMN, ID_COLUMN, SUMMARY_COLUMN } from '../base/columns.js';
 import type { Fields } from '../base/json.js';
 import type { Field } from '../table/column.js';
 import { cellText } from '../table/table.js';
@@ -17,6 +17,7 @@ export function rowText(
     if (name === DOCUMENT_COLUMN) return document.text;
     if (name === SUMMARY_COLUMN) return summary;
     if (name === ID_COLUMN) return document.id;
+    if (name === FACTS_COLUMN && document.facts) return JSON.stringify(document.facts);
     const i = extraFields.findIndex((field) => field.name === name);
     if (i >= 0) return cellText(document.extra[i]!, extraFields[i]!.type) ?? '';
     return Object.hasOwn(answer, name) ? (fieldText(answer[name]) ?? '') : undefined;

@@ -4,7 +4,7 @@ import { sameFacts, sameStyle } from '../builtin/reference.js';
 import { UNKNOWN_LABEL } from '../config/metrics.js';
 import type { RowText } from '../documents/row-text.js';
 import { type Call, callTo, type JournalEntry, requestOf } from '../llm/calls.js';
-import type { JudgeForm, Rating } from './form.js';
+import type { Form, Rating } from './form.js';
 import { exchangesOf, type JudgePlan } from './judgement.js';
 
 /** The questions to the judge that are still open for one summary. */
@@ -18,18 +18,21 @@ export function judgeCalls(
   const open = exchangesOf(plan, textOf, entries)
     .flat()
     .filter((exchange) => exchange.state === 'open');
-  return open.map(({ key, form, problems }) => {
-    const messages = form.messages((column) => textOf(column)!, problems);
-    const output = { name: 'summary_scores', schema: form.jsonSchema, format: judge.format };
-    return callTo(judge.endpoint, key, requestOf(judge, 'judge', id, messages, output), () => ({
-      text: JSON.stringify(builtinRatings(form, textOf, plan.language)),
+  return open.map(({ key, form, problems, textOf: shown }) => {
+    const messages = form.messages(shown, problems);
+    const output = { name: form.name, schema: form.jsonSchema, format: judge.format };
+    const call = callTo(judge.endpoint, key, requestOf(judge, 'judge', id, messages, output), () => ({
+      text: JSON.stringify(
+        form.builtinReply?.(shown, plan.language) ?? builtinRatings(form, shown, plan.language),
+      ),
       cutOff: false,
     }));
+    return form.replyTokens ? { ...call, replyTokens: form.replyTokens } : call;
   });
 }
 
 function builtinRatings(
-  { metrics: [metric], inputs }: JudgeForm,
+  { metrics: [metric], inputs }: Form,
   textOf: RowText,
   language: string | undefined,
 ): Record<string, Rating> {

@@ -3,6 +3,7 @@ import { DOCUMENT_COLUMN, SUMMARY_COLUMN } from '../base/columns.js';
 import { clip } from '../base/format.js';
 import { fieldsOf, isRecord, parseJson } from '../base/json.js';
 import { UNKNOWN_LABEL } from '../config/metrics.js';
+import type { RowText } from '../documents/row-text.js';
 import type { Message } from '../llm/chat.js';
 import { repairJson, splitJson } from './find-json.js';
 import type { Metric } from './rubrics.js';
@@ -13,6 +14,10 @@ import { fill } from '../text/template.js';
 export interface Rating {
   score?: number;
   label?: string;
+  /** How many claims or facts a share was taken of. */
+  checked?: number;
+  /** The answer to the form that extracts key facts. */
+  facts?: string[];
   reason: string;
 }
 
@@ -61,10 +66,31 @@ function answerOf({ labels }: Metric): Answer {
 }
 
 /** What one call asks of the judge, and how its reply is read. */
-export class JudgeForm {
+export interface Form {
+  /** The name of its JSON schema. */
+  readonly name: string;
+  readonly metrics: readonly Metric[];
   readonly instructions: string;
   readonly jsonSchema: Record<string, unknown>;
   /** The further columns that the judge is shown. */
+  readonly inputs: readonly string[];
+  /** The assumed length of a reply that is no set of ratings. */
+  readonly replyTokens?: number;
+  /** The form that extracts the key facts, where this one needs them. */
+  readonly prerequisite?: Form;
+  /** `problems` are those of earlier replies. */
+  messages(textOf: RowText, problems?: readonly string[]): Message[];
+  read(reply: string, textOf: RowText): Reading;
+  holdsDraft(reply: string): boolean;
+  /** The builtin judge's reply, where that is no set of ratings. */
+  builtinReply?(textOf: RowText, language: string | undefined): object;
+}
+
+/** The form for rubrics and classifiers. */
+export class JudgeForm implements Form {
+  readonly name = 'summary_scores';
+  readonly instructions: string;
+  readonly jsonSchema: Record<string, unknown>;
   readonly inputs: string[];
   /** The tag around each column that it is shown. */
   readonly #tags: Map<string, string>;
@@ -112,20 +138,9 @@ export class JudgeForm {
     ].join('\n\n');
   }
 
-  /**
-   * `textOf` gives the text of a column of the row, and `problems` are those of earlier replies. They go into the
-   * material's own turn, since Ollama drops the oldest turns of a prompt that is too long.
-   */
-  messages(textOf: (column: string) => string, problems: readonly string[] = []): Message[] {
-    const material = delimited([...this.#tags].map(([column, tag]) => [tag, textOf(column)]));
-    const corrections = problems.map(
-      (problem) =>
-        `An earlier reply could not be used: ${problem}. Send one whole JSON object and nothing else.`,
-    );
-    return [
-      { role: 'system', content: this.instructions },
-      { role: 'user', content: [material, ...corrections].join('\n\n') },
-    ];
+  messages(textOf: RowText, problems: readonly string[] = []): Message[] {
+    const material = [...this.#tags].map(([column, tag]): [string, string] => [tag, textOf(column)!]);
+    return messagesOf(this.instructions, material, problems);
   }
 
   /**
@@ -210,7 +225,23 @@ function unwrapped(json: unknown): unknown {
   return values.length === 1 ? values[0] : fields.name && (fields.arguments ?? fields.parameters);
 }
 
-function closedObject(properties: Record<string, unknown>): Record<string, unknown> {
+/** The problems go into the material's own turn, since Ollama drops the oldest turns of a prompt that is too long. */
+export function messagesOf(
+  instructions: string,
+  material: readonly [tag: string, text: string][],
+  problems: readonly string[],
+): Message[] {
+  const corrections = problems.map(
+    (problem) =>
+      `An earlier reply could not be used: ${problem}. Send one whole JSON object and nothing else.`,
+  );
+  return [
+    { role: 'system', content: instructions },
+    { role: 'user', content: [delimited(material), ...corrections].join('\n\n') },
+  ];
+}
+
+export function closedObject(properties: Record<string, unknown>): Record<string, unknown> {
   return { type: 'object', properties, required: Object.keys(properties), additionalProperties: false };
 }
 

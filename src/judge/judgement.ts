@@ -1,21 +1,22 @@
-import { SUMMARY_COLUMN } from '../base/columns.js';
+import { FACTS_COLUMN, SUMMARY_COLUMN } from '../base/columns.js';
 import { UNKNOWN_LABEL } from '../config/metrics.js';
 import type { Judge } from '../config/project.js';
 import type { Summary } from '../documents/document.js';
 import type { RowText } from '../documents/row-text.js';
-import { type JournalEntry, roleOf, sumKnown, tokensOf } from '../llm/calls.js';
+import { FACTS_KEY, type JournalEntry, roleOf, sumKnown, tokensOf } from '../llm/calls.js';
 import type { ChatReply } from '../llm/chat.js';
-import type { JudgeForm, Rating } from './form.js';
+import { factsIn } from './claims/key-facts.js';
+import type { Form, Rating } from './form.js';
 import { BASELINE_SUMMARY } from './metrics.js';
 
 /** The first question, and two more with the validation error. */
 const MAX_ASKS = 3;
 
 /** Where one sample of one form stands. */
-export type Exchange = { key: string; form: JudgeForm } & (
+export type Exchange = { key: string; form: Form } & (
   | { state: 'rated'; ratings: Record<string, Rating>; latencyMs: number | null }
   | { state: 'failed'; status: string; reason: string; rawReply?: string }
-  | { state: 'open'; problems: string[]; reason: string }
+  | { state: 'open'; problems: string[]; reason: string; textOf: RowText }
 );
 
 export interface Judgement extends Pick<
@@ -25,6 +26,8 @@ export interface Judgement extends Pick<
   ratings: Map<string, Rating & { samples?: number[] }>;
   /** The last reply that could not be read, where that left a metric unscored. */
   rawReply: string | null;
+  /** The document's key facts, kept from an earlier run or extracted in this one. */
+  facts: string[] | null;
 }
 
 /** All that decides what the judge is asked. */
@@ -33,7 +36,7 @@ export interface JudgePlan {
   /** The project's. Only the builtin judge uses it. */
   language?: string;
   /** One for each call of a sample. The default metrics may share one; any other has its own. */
-  forms: readonly JudgeForm[];
+  forms: readonly Form[];
 }
 
 /** For each form, its samples. */
@@ -43,7 +46,9 @@ export function exchangesOf(
   entries: readonly JournalEntry[],
 ): Exchange[][] {
   return plan.forms.flatMap((form, f): Exchange[][] => {
-    const missing = form.inputs.find((column) => !textOf(column)?.trim());
+    const isEmpty = (text = ''): boolean =>
+      form.metrics[0]!.share === 'coverage' ? factsIn(text).length === 0 : !text.trim();
+    const missing = form.inputs.find((column) => isEmpty(textOf(column)));
     // On the first night there is no baseline, and that is no fault of the row.
     if (missing === BASELINE_SUMMARY) return [];
     if (missing !== undefined)
@@ -58,18 +63,36 @@ export function exchangesOf(
           },
         ],
       ];
+    const facts = form.prerequisite && keyFactsOf(plan, textOf, entries);
+    if (facts && !Array.isArray(facts)) return [[facts]];
+    const shown: RowText = (column) =>
+      facts && column === FACTS_COLUMN ? JSON.stringify(facts) : textOf(column);
     return [
       Array.from({ length: plan.judge.samples }, (_, sample) =>
-        exchange(plan, `judge/${f}/${sample}`, form, textOf, entries),
+        exchange(plan, `judge/${f}/${sample}`, form, shown, entries),
       ),
     ];
   });
 }
 
+/** The row's key facts, or else their extraction, which is open or has failed. Undefined where no form needs any. */
+function keyFactsOf(
+  plan: JudgePlan,
+  textOf: RowText,
+  entries: readonly JournalEntry[],
+): string[] | Exchange | undefined {
+  const form = plan.forms.find(({ prerequisite }) => prerequisite)?.prerequisite;
+  if (!form) return undefined;
+  const kept = factsIn(textOf(FACTS_COLUMN) ?? '');
+  if (kept.length > 0) return kept;
+  const extraction = exchange(plan, FACTS_KEY, form, textOf, entries);
+  return extraction.state === 'rated' ? extraction.ratings[form.metrics[0]!.name]!.facts : extraction;
+}
+
 function exchange(
   { judge }: JudgePlan,
   key: string,
-  form: JudgeForm,
+  form: Form,
   textOf: RowText,
   entries: readonly JournalEntry[],
 ): Exchange {
@@ -120,7 +143,7 @@ function exchange(
     if (lastAsk) return failed('invalid', `no valid reply in ${MAX_ASKS} tries: ${problem}`, result.text);
     problems.push(problem);
   }
-  return { key, form, state: 'open', problems, reason };
+  return { key, form, state: 'open', problems, reason, textOf };
 }
 
 /** A second ask holds all of the first, so it has fewer tokens only if it was cut. Formats differ in their own tokens. */
@@ -130,7 +153,9 @@ function promptShrank({ prompt: first }: ChatReply, { prompt: later }: ChatReply
 
 /** A metric gets a score when none of its samples is open and most of them are valid. */
 export function judgementOf(plan: JudgePlan, textOf: RowText, entries: readonly JournalEntry[]): Judgement {
+  const facts = keyFactsOf(plan, textOf, entries);
   const judgement: Judgement = {
+    facts: Array.isArray(facts) ? facts : null,
     status: 'ok',
     reason: null,
     rawReply: null,
@@ -173,8 +198,11 @@ function combine(ratings: Rating[], aggregate: 'median' | 'mean'): Rating & { sa
     );
     return majority ?? { label: UNKNOWN_LABEL, reason: "The judge's samples disagree." };
   }
-  const samples = ratings.map(({ score }) => score!);
-  const middle = ratings.toSorted((a, b) => a.score! - b.score!)[(ratings.length - 1) >> 1]!;
+  // A share has no score where the judge found no claim. That stands unless most samples found one.
+  const scored = ratings.filter(({ score }) => score !== undefined);
+  if (2 * scored.length <= ratings.length) return ratings.find(({ score }) => score === undefined)!;
+  const samples = scored.map(({ score }) => score!);
+  const middle = scored.toSorted((a, b) => a.score! - b.score!)[(scored.length - 1) >> 1]!;
   const score = aggregate === 'median' ? middle.score : sumKnown(samples)! / samples.length;
-  return { score, reason: middle.reason, samples };
+  return { ...middle, score, samples };
 }

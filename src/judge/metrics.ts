@@ -22,6 +22,11 @@ const TEMPLATES = {
   }),
 };
 
+const SHARES = {
+  faithfulness: "What share of the summary's claims does the document support?",
+  coverage: "What share of the document's key facts does the summary have?",
+};
+
 /** The default metrics that the config keeps, then its own. */
 export function metricsOf({ judge, file }: Project): Metric[] {
   const { default_metrics: kept, metrics } = judge;
@@ -44,10 +49,26 @@ export function metricsOf({ judge, file }: Project): Metric[] {
       );
     return customMetric(name, config);
   });
+  const [first, second] = custom.filter(extractsFacts);
+  if (second)
+    throw file.error(
+      ['judge', 'metrics', second.name],
+      `it would be the same as "${first!.name}"`,
+      'Remove it, or name a column in its "facts".',
+    );
   return [...standard, ...custom];
 }
 
+/** Whether the judge has to find the key facts that this metric needs. */
+export function extractsFacts({ share, inputs }: Metric): boolean {
+  return share === 'coverage' && inputs?.length === 0;
+}
+
 function customMetric(name: string, config: CustomMetric): Metric {
+  if (config.type === 'faithfulness' || config.type === 'coverage') {
+    const inputs = config.type === 'coverage' && config.facts !== undefined ? [config.facts] : [];
+    return { name, question: SHARES[config.type], share: config.type, needsDocument: true, inputs };
+  }
   if (!('criteria' in config)) {
     return {
       name,

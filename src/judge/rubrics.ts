@@ -11,6 +11,8 @@ export interface Metric {
   /** Set on a metric from the config: the columns that its criteria name. */
   inputs?: readonly string[];
   template?: 'correctness' | 'style_match';
+  /** Set where the score is a share, from 0 to 1, of statements that the judge checks one by one. */
+  share?: 'faithfulness' | 'coverage';
   /** False where the summary alone is rated. */
   needsDocument: boolean;
 }

@@ -7,7 +7,7 @@ import { estimateTokens, tokenCap } from './request.js';
 
 /** The result of one call, as the journal keeps it. */
 export interface JournalEntry {
-  /** `summary`, `embed` or `judge/FORM/SAMPLE`. Calls that ask again have the key of the first. */
+  /** `summary`, `embed`, `judge/facts` or `judge/FORM/SAMPLE`. Calls that ask again have the key of the first. */
   key: string;
   result: ChatResult;
   /** The tag of the batch that the call was made in, if it was. */
@@ -17,6 +17,8 @@ export interface JournalEntry {
 export const SUMMARY_KEY = 'summary';
 
 export const EMBED_KEY = 'embed';
+
+export const FACTS_KEY = 'judge/facts';
 
 export const ROLES = ['app', 'judge', 'embeddings'] as const;
 
@@ -85,7 +87,10 @@ export interface LocalCall {
   preview?(): { endpoint: string; url: string | null; body: Record<string, unknown> };
 }
 
-export type Call = ModelCall | LocalCall;
+export type Call = (ModelCall | LocalCall) & {
+  /** The assumed length of the reply, where it is neither a summary nor a set of ratings. */
+  replyTokens?: number;
+};
 
 export function isLocal(call: Call): call is LocalCall {
   return 'perform' in call;
@@ -117,11 +122,11 @@ export const SUMMARY_TOKENS = 150;
 
 export const TOKENS_PER_RATING = 45;
 
-export function completionTokens({ key, request }: Call): number {
+export function completionTokens({ key, request, replyTokens }: Call): number {
   const ratings = (request?.output?.schema.required as unknown[] | undefined)?.length ?? 0;
   return Math.min(
     (request && tokenCap(request)) ?? Infinity,
-    key === SUMMARY_KEY ? SUMMARY_TOKENS : ratings * TOKENS_PER_RATING,
+    key === SUMMARY_KEY ? SUMMARY_TOKENS : (replyTokens ?? ratings * TOKENS_PER_RATING),
   );
 }
 

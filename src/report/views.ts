@@ -1,7 +1,7 @@
 // What the commands return, and `--json` prints. A verdict has its own schema, since it is stored.
 import type { FilesRead } from '../documents/files-read.js';
 import type { RoleEstimate } from '../run/estimate.js';
-import type { Agreement } from '../stats/agreement.js';
+import type { Agreement, YesNoAgreement } from '../stats/agreement.js';
 import type { RunMeta } from '../store/run-meta.js';
 import type { Distribution, JudgeCheck, NotableRow, Verdict } from '../store/verdict.js';
 import type { Cell, ColumnType } from '../table/column.js';
@@ -96,7 +96,7 @@ export interface PowerResult {
   notes: string[];
 }
 
-export interface MetricAudit extends Agreement {
+export interface MetricAudit extends Agreement, Partial<YesNoAgreement> {
   name: string;
   pairs: number;
   unmatched_labels: number;

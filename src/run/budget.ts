@@ -116,7 +116,9 @@ export class Budget {
     const worst = Math.max(seen?.dearest ?? 0, costOf(price, prompt, cap ?? UNCAPPED_TOKENS));
     const trusted = this.#underWay[role] < TRUSTED_PER_REPLY * (seen?.replies ?? 0);
     if (!inBatch) {
-      const likely = seen?.dearest ?? guessCost(price, call);
+      // A list of claims is longer than the ratings that may be all that was seen so far.
+      const likely =
+        seen && !call.replyTokens ? seen.dearest : Math.max(seen?.dearest ?? 0, guessCost(price, call));
       return { likely, share: trusted ? likely : worst };
     }
     // A batch cannot be stopped at a price, so wherever a cap bounds its replies, each is taken to reach it.

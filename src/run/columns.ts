@@ -1,5 +1,7 @@
 import {
+  checkedColumn,
   DOCUMENT_COLUMN,
+  FACTS_COLUMN,
   ID_COLUMN,
   STATUS_COLUMN,
   STATUS_REASON_COLUMN,
@@ -11,6 +13,7 @@ import { SUMMARY_METRICS } from '../base/metrics.js';
 import { UNKNOWN_LABEL } from '../config/metrics.js';
 import { type Document, fromPlain, type Summary } from '../documents/document.js';
 import type { Judgement } from '../judge/judgement.js';
+import { extractsFacts } from '../judge/metrics.js';
 import type { Metric } from '../judge/rubrics.js';
 import { embeddingColumn } from '../query/descriptors/derive.js';
 import type { Cell, ColumnType, Field } from '../table/column.js';
@@ -55,8 +58,10 @@ export function runColumns(pipeline: PipelineConfig): RunColumn[] {
       'string',
       ({ summary, judgement, embedded }) => summary.reason ?? judgement.reason ?? embedded.reason,
     ),
-    ...metrics.flatMap(({ name, labels }) =>
-      labels ? labelColumns(name, labels) : [column(`${name}_score`, scoreType, score(name))],
+    ...metrics.flatMap(({ name, labels, share }) =>
+      labels
+        ? labelColumns(name, labels)
+        : [column(`${name}_score`, share ? 'float' : scoreType, score(name))],
     ),
     ...(hasTotal
       ? [
@@ -71,7 +76,19 @@ export function runColumns(pipeline: PipelineConfig): RunColumn[] {
     ...metrics.map(({ name }) =>
       column(`${name}_reason`, 'string', ({ judgement }) => judgement.ratings.get(name)?.reason ?? null),
     ),
-    ...(judge.samples > 1 ? metrics.filter(({ levels }) => levels) : []).map(({ name }) =>
+    ...metrics
+      .filter(({ share }) => share)
+      .map(({ name }) =>
+        column(
+          checkedColumn(`${name}_score`),
+          'int',
+          ({ judgement }) => judgement.ratings.get(name)?.checked ?? null,
+        ),
+      ),
+    ...(metrics.some(extractsFacts)
+      ? [column(FACTS_COLUMN, 'string_list', ({ judgement }) => judgement.facts)]
+      : []),
+    ...(judge.samples > 1 ? metrics.filter(({ labels }) => !labels) : []).map(({ name }) =>
       column(
         `${name}_samples`,
         'number_list',

@@ -1,8 +1,10 @@
 import type { Document } from '../documents/document.js';
+import { ASSUMED_FACTS } from '../judge/claims/key-facts.js';
 import {
   type Call,
   completionTokens,
   costOf,
+  FACTS_KEY,
   type JournalEntry,
   promptTokens,
   type Role,
@@ -37,15 +39,24 @@ export class Estimate {
   ) {}
 
   add(document: Document, entries: readonly JournalEntry[] = []): void {
-    for (const call of nextCalls(this.pipeline, document, entries)) {
-      this.#count(call, 0);
-      if (call.key !== SUMMARY_KEY) continue;
+    const calls = this.#callsOf(document, entries);
+    const extraction = calls.find(([{ key }]) => key === FACTS_KEY)?.[0];
+    // The call that checks key facts comes only once they are extracted.
+    const all = extraction ? this.#callsOf({ ...document, facts: ASSUMED_FACTS }, entries) : calls;
+    for (const [call, summaryTokens] of all) this.#count(call, summaryTokens);
+    if (extraction) this.#count(extraction, 0);
+  }
+
+  /** Each with the tokens of a summary that is not written yet. */
+  #callsOf(document: Document, entries: readonly JournalEntry[]): [Call, number][] {
+    return nextCalls(this.pipeline, document, entries).flatMap((call): [Call, number][] => {
+      if (call.key !== SUMMARY_KEY) return [[call, 0]];
       const fields = Object.fromEntries(
         this.pipeline.answerFields.map(({ name }) => [name, `(the ${name})`]),
       );
-      for (const later of laterCalls(this.pipeline, document, '(the summary)', [], fields))
-        this.#count(later, completionTokens(call));
-    }
+      const later = laterCalls(this.pipeline, document, '(the summary)', [], fields);
+      return [[call, 0], ...later.map((next): [Call, number] => [next, completionTokens(call)])];
+    });
   }
 
   of(role: Role): RoleEstimate {

@@ -19,10 +19,11 @@ import {
   scanDocuments,
 } from '../documents/read.js';
 import { inShard, type Shard } from '../documents/shard.js';
-import { BASELINE_SUMMARY } from '../judge/metrics.js';
+import { BASELINE_SUMMARY, extractsFacts } from '../judge/metrics.js';
 import type { Shape } from '../query/frame.js';
 import type { Field } from '../table/column.js';
 import { cellFits, checkColumns, defaultRunConfig, wrongType } from '../workspace/check-columns.js';
+import { withKeptFacts } from '../workspace/kept-facts.js';
 import type { FileOptions } from '../workspace/open-run.js';
 import type { Workspace } from '../workspace/workspace.js';
 import { namedAnswerFields } from './answer-fields.js';
@@ -106,7 +107,8 @@ export async function planJob(workspace: Workspace, spec: JobSpec): Promise<Job>
   spec.app?.checkColumns?.([ID_COLUMN, DOCUMENT_COLUMN, ...opened.extraFields.map(({ name }) => name)]);
   const lacksBaseline =
     inputs.includes(BASELINE_SUMMARY) && !opened.extraFields.some(({ name }) => name === BASELINE_SUMMARY);
-  const documents = lacksBaseline ? await withBaselineSummaries(workspace, opened, spec) : opened;
+  const joined = lacksBaseline ? await withBaselineSummaries(workspace, opened, spec) : opened;
+  const documents = bare.metrics.some(extractsFacts) ? withKeptFacts(workspace, joined, spec) : joined;
   const pipeline = { ...bare, extraFields: documents.extraFields };
   if (spec.rejudging) dropUnratable(pipeline);
   pipeline.answerFields = namedAnswerFields(pipeline, found);

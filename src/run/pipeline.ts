@@ -4,7 +4,9 @@ import { storableFields } from '../base/secrets.js';
 import { builtinJudgeVersion } from '../builtin/judge.js';
 import { canScore } from '../builtin/language.js';
 import { BUILTIN, type Embeddings, type ModelChoice, type Project } from '../config/project.js';
-import { JudgeForm } from '../judge/form.js';
+import { coverageForm } from '../judge/claims/coverage.js';
+import { faithfulnessForm } from '../judge/claims/faithfulness.js';
+import { type Form, JudgeForm } from '../judge/form.js';
 import type { JudgePlan } from '../judge/judgement.js';
 import { BASELINE_SUMMARY, metricsOf } from '../judge/metrics.js';
 import type { Metric } from '../judge/rubrics.js';
@@ -52,13 +54,19 @@ export function makePipeline(
     judge,
     language,
     metrics,
-    forms: groups.map((group) => new JudgeForm(group)),
+    forms: groups.map((group) => formOf(group, judge.endpoint === BUILTIN)),
     extraFields,
     answerFields: [],
     seed,
     embeddings: project.embeddings,
     derived: [],
   };
+}
+
+function formOf(group: readonly Metric[], builtin: boolean): Form {
+  const metric = group[0]!;
+  if (!metric.share) return new JudgeForm(group);
+  return (metric.share === 'faithfulness' ? faithfulnessForm : coverageForm)(metric, builtin);
 }
 
 /** The model that a role's calls go to; undefined where they are local calls, or there are none. */
@@ -75,13 +83,18 @@ export function remoteEndpoints(pipeline: PipelineConfig): string[] {
 export function describeJudge({ judge, forms, language }: PipelineConfig): JudgeMeta {
   const { endpoint, model, temperature, max_tokens, extra_body, per_metric, samples, aggregate } = judge;
   const builtin = endpoint === BUILTIN;
+  // The instructions of these name neither the metric nor the column of its facts.
+  const shares = forms.flatMap(({ metrics }) =>
+    metrics.flatMap(({ name, share, inputs }) => (share ? [[name, share, inputs]] : [])),
+  );
   const rubric = fingerprint(
     builtin
       ? [
           builtinJudgeVersion(language),
           forms.flatMap(({ metrics, inputs }) => [...metrics.map(({ name }) => name), ...inputs]),
+          ...shares,
         ]
-      : forms.map((form) => form.instructions),
+      : [...forms.map((form) => form.instructions), ...shares],
   );
   return {
     endpoint,

@@ -141,3 +141,25 @@ export function agreement(first: Float64Array, second: Float64Array, groups: rea
   });
   return Object.fromEntries(entries) as Agreement;
 }
+
+export interface YesNoAgreement {
+  /** The mean of the two shares below. Chance is 0.5. */
+  balanced_accuracy: number;
+  /** Of the items labelled 0, the share that the judge scored below 1. */
+  caught: number;
+  /** Of the items labelled 1, the share that the judge scored 1. */
+  cleared: number;
+}
+
+/** Where scores run from 0 to 1, and the labels are 0 and 1 and both occur. */
+export function yesNoAgreement(scores: Float64Array, labels: Float64Array): YesNoAgreement | undefined {
+  const [bad, good] = [0, 1].map((label) => scores.filter((_, i) => labels[i] === label)) as [
+    Float64Array,
+    Float64Array,
+  ];
+  if (bad.length === 0 || good.length === 0 || bad.length + good.length < labels.length) return undefined;
+  if (scores.some((score) => score < 0 || score > 1)) return undefined;
+  const caught = bad.filter((score) => score < 1).length / bad.length;
+  const cleared = good.filter((score) => score === 1).length / good.length;
+  return { balanced_accuracy: (caught + cleared) / 2, caught, cleared };
+}

@@ -1,4 +1,5 @@
 import {
+  checkedColumn,
   DECLINED_COLUMN,
   DECLINED_STATUSES,
   reasonColumn,
@@ -13,6 +14,22 @@ import { pick, valueType } from '../query/values.js';
 export interface QualityColumn {
   name: string;
   greaterIsBetter: boolean;
+  /** Set on a share of claims or facts, which runs from 0 to 1. */
+  isShare?: boolean;
+}
+
+/** How many points of a score one unit of the column is worth: a share's 0 to 1 stands for a score's 1 to 5. */
+export function pointsPerUnit({ isShare }: QualityColumn): number {
+  return isShare ? 4 : 1;
+}
+
+/** Marks the column where one of the runs shows that it is the judge's share of claims or facts. */
+export function withScale(column: QualityColumn, runs: readonly Shape[]): QualityColumn {
+  const companions = [checkedColumn(column.name), reasonColumn(column.name)];
+  const isShare = runs.some(
+    (run) => hasRowStatus(run) && companions.every((name) => run.fields.some((field) => field.name === name)),
+  );
+  return isShare ? { ...column, isShare } : column;
 }
 
 /** Not stored, but derived from `status`: 1 where the summary was refused, filtered or empty. */
@@ -51,7 +68,9 @@ export function qualityColumns(
     !runConfig!.columns.some((column) => column.name === name);
   const names = assumed ? scores : [...declared.map(({ name }) => name), ...scores.filter(added)];
   return {
-    columns: names.filter((name) => hasNumbers(shape, name)).map((name) => directionOf(name, runConfig)),
+    columns: names
+      .filter((name) => hasNumbers(shape, name))
+      .map((name) => withScale(directionOf(name, runConfig), [shape])),
     assumed,
   };
 }

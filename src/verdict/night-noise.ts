@@ -6,7 +6,7 @@ import { isRepeatOf, regularRuns, type RunMeta, unfitAsBaseline } from '../store
 import type { Verdict } from '../store/verdict.js';
 import { alignColumns } from '../suite/gate/changes.js';
 import { dropsOf, totalColumns } from '../suite/gate/totals.js';
-import type { QualityColumn } from '../suite/quality.js';
+import { pointsPerUnit, type QualityColumn } from '../suite/quality.js';
 import type { Gate } from '../suite/statistics/statistic.js';
 
 const NIGHTS = { least: 8, most: 30 };
@@ -42,12 +42,17 @@ export function nightNoise(
   if (scores.length === 0) return undefined;
 
   const widening = Math.sqrt(1 + 1 / comparison.baselines.length);
+  // All spreads are in points of a score.
   const spreads = (columns: readonly QualityColumn[]): { found: number; expected: number } => {
-    const drops = alignColumns(comparison, columns).map(({ runs: values }) => dropsOf(values));
+    const drops = alignColumns(comparison, columns).map(({ column, runs: values }) =>
+      dropsOf(values).map((drop) => drop * pointsPerUnit(column)),
+    );
     const total = new Sample(drops.reduce((sum, column) => sum.map((drop, d) => drop + column[d]!)));
     return {
       found: trimmedSpread(
-        nights.map(({ means }) => columns.reduce((sum, { name }) => sum + means[name]!, 0)),
+        nights.map(({ means }) =>
+          columns.reduce((sum, column) => sum + means[column.name]! * pointsPerUnit(column), 0),
+        ),
       ),
       expected: total.size > 1 ? total.std() / widening / Math.sqrt(total.size) : NaN,
     };
@@ -64,9 +69,14 @@ export function nightNoise(
     const parts = scores.includes(column) ? 1 : SUMMARY_METRICS.length;
     const effect =
       DEVIATIONS * widening * Math.max(found / typical, Math.hypot(expected || 0, parts * shift));
-    return { name: column.name, parts, effect: Math.ceil(effect * 100) / 100 };
+    const points = pointsPerUnit(column);
+    return {
+      name: column.name,
+      most: (parts * MAX_EFFECT) / points,
+      effect: Math.ceil((effect / points) * 100) / 100,
+    };
   });
-  if (effects.some(({ effect, parts }) => effect > parts * MAX_EFFECT)) return undefined;
+  if (effects.some(({ effect, most }) => effect > most)) return undefined;
   // An estimate moves from night to night, and a min_effect that is near it needs no change.
   if (effects.every(({ name, effect }) => gate.minEffect(name) >= effect / 2)) return undefined;
   return {

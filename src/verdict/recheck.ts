@@ -2,6 +2,7 @@ import { DECLINED_STATUSES } from '../base/columns.js';
 import { InputError } from '../base/errors.js';
 import { plural } from '../base/format.js';
 import type { Document } from '../documents/document.js';
+import { outcomeOf } from '../run/assemble.js';
 import type { Calling } from '../run/engines/engine.js';
 import { type Job, repeatJob } from '../run/job.js';
 import type { RunJournal } from '../run/journal.js';
@@ -38,7 +39,10 @@ export async function recheck(
   const documents: Document[] = [];
   for (let i = 0; i < journal.documentCount; i++) {
     const document = journal.document(i);
-    if (ids.has(document.id)) documents.push(document);
+    if (!ids.has(document.id)) continue;
+    // Key facts that were extracted tonight hold for the recheck too.
+    const { facts } = outcomeOf(job.pipeline, document, journal.entries(i)).judgement;
+    documents.push({ ...document, facts: facts ?? undefined });
   }
   const again = repeatJob(job, documents, REPEATS);
   const { fingerprint } = await again.scan();

@@ -55,10 +55,11 @@ export function judgedColumns(run: OpenRun, runConfig: RunConfig | undefined): s
 interface Clipping {
   document: number;
   summary: number;
+  reason: number;
   other: number;
 }
 
-const FOR_A_VERDICT: Clipping = { document: 400, summary: 2_000, other: 500 };
+const FOR_A_VERDICT: Clipping = { document: 400, summary: 2_000, reason: 2_000, other: 500 };
 
 export const reasonOf = (column: string): string =>
   column === STATUS_COLUMN ? STATUS_REASON_COLUMN : reasonColumn(column);
@@ -124,8 +125,8 @@ export async function describeRows(
         column,
         experiment: value(now, column),
         baseline: value(then, column),
-        experiment_reason: text(now, reasonOf(column)),
-        baseline_reason: text(then, reasonOf(column)),
+        experiment_reason: text(now, reasonOf(column), clipping.reason),
+        baseline_reason: text(then, reasonOf(column), clipping.reason),
       })),
     };
   });

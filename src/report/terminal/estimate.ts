@@ -30,7 +30,7 @@ export function renderEstimate(estimate: RunEstimate, style: Style): string {
       formatCost(part.cost),
     ],
   );
-  const method = `Estimated at four bytes a token, ${SUMMARY_TOKENS} tokens a summary and ${TOKENS_PER_RATING} a rating, with no retries.`;
+  const method = `Estimated at four bytes a token, ${SUMMARY_TOKENS} tokens a summary and ${TOKENS_PER_RATING} a rating (200 to 500 a list of claims or facts), with no retries.`;
   return paragraphs(
     ...(estimate.files ? filesParagraphs(estimate.files, style) : []),
     request ? requestLines(request, style) : [],

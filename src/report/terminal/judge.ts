@@ -66,6 +66,15 @@ export function renderAudit(
         ]
       : [],
   );
+  const accuracies = metrics.flatMap(({ name, balanced_accuracy: accuracy, caught, cleared }) =>
+    accuracy === undefined
+      ? []
+      : hanging(
+          '',
+          `${name} has a balanced accuracy of ${percent(accuracy)}: it is below 1 for ${percent(caught!)} of the summaries labelled 0, and 1 for ${percent(cleared!)} of those labelled 1.`,
+          style,
+        ),
+  );
   const worst = disagreements.flatMap(({ id, metric, judge, people, summary, reason }) => [
     ...hanging('- ', `${id}, ${metric}: judge ${formatNumber(judge)}, people ${formatNumber(people)}`, style),
     ...(summary ? hanging('  summary: ', clip(summary, 200), style, style.colors.dim) : []),
@@ -78,6 +87,7 @@ export function renderAudit(
       rows,
       style,
     ),
+    accuracies,
     selves.length > 0
       ? table(
           [

@@ -11,9 +11,11 @@ import {
   directionOf,
   hasNumbers,
   hasRowStatus,
+  pointsPerUnit,
   type QualityColumn,
   qualityColumns,
   sourceColumn,
+  withScale,
 } from '../quality.js';
 import {
   type Gate,
@@ -39,7 +41,7 @@ const effect = z.number().nonnegative();
 
 const gateParamsSchema = z.strictObject({
   columns: z.array(z.string()).min(1).optional(),
-  /** A drop smaller than this, in the column's own units, does not count. One for all scores, or by column. */
+  /** A drop smaller than this does not count. One for all scores, in points, or one for each column, in its own units. */
   min_effect: z.union([effect, z.record(z.string(), effect)]).default(0),
   permutations: z.int().min(19).max(1_000_000).default(1999),
   seed: z.int().default(0),
@@ -61,7 +63,7 @@ export const regressionGate = runStatistic({
       throw context.fault(['permutations'], problem, 'Raise "permutations".');
     }
     const alpha = check.bounds[0] > 0 && check.bounds[0] < 1 ? check.bounds[0] : DEFAULT_ALPHA;
-    const gate: Gate = { ...params, columns, alpha, minEffect: (name) => minEffect(params, name) };
+    const gate: Gate = { ...params, columns, alpha, minEffect: (name) => minEffect(params, columns, name) };
     return {
       gate,
       columns: columns.map(sourceColumn),
@@ -94,7 +96,9 @@ function chooseColumns(
         suggest(name, known, 'numeric columns'),
       );
     });
-    columns = [...new Set(params.columns)].map((name) => directionOf(name, runConfig));
+    columns = [...new Set(params.columns)].map((name) =>
+      withScale(directionOf(name, runConfig), [experiment]),
+    );
   } else {
     // A score that only the baseline has is kept, so that losing it is an error and not a pass.
     const found = [experiment, ...baselines].map((run) => qualityColumns(run, runConfig));
@@ -127,10 +131,12 @@ function chooseColumns(
   return { columns, notes };
 }
 
-function minEffect({ min_effect }: GateParams, name: string): number {
+function minEffect({ min_effect }: GateParams, columns: readonly QualityColumn[], name: string): number {
   if (typeof min_effect === 'object') return Object.hasOwn(min_effect, name) ? min_effect[name]! : 0;
   // The declined column is a share of rows, so a minimum in score points does not apply to it.
-  return name === DECLINED.name ? 0 : min_effect;
+  if (name === DECLINED.name) return 0;
+  const column = columns.find((candidate) => candidate.name === name);
+  return min_effect / (column ? pointsPerUnit(column) : 1);
 }
 
 function measureGate(

@@ -7,7 +7,7 @@ import { detectableDrop, stepOf } from '../../stats/power.js';
 import type { Panel } from '../../stats/residuals.js';
 import { CannotTell } from '../../stats/sample.js';
 import { type Damage, type Design, smallestWithTargetPower, GateSimulator } from '../../stats/simulate.js';
-import { DECLINED, higherIsBetter, type QualityColumn } from '../quality.js';
+import { DECLINED, higherIsBetter, pointsPerUnit, type QualityColumn } from '../quality.js';
 import { sharedDocuments } from '../resample.js';
 import type { Gate } from '../statistics/statistic.js';
 
@@ -72,9 +72,9 @@ export class PowerStudy {
         ? 0
         : ofTotal
           ? Number(TOTAL_PARTS.includes(name)) * (size / TOTAL_PARTS.length)
-          : column === undefined || name === column
-            ? size
-            : 0,
+          : column === undefined
+            ? size / pointsPerUnit(this.columns[c]!)
+            : Number(name === column) * size,
     );
     return (experiment, rows, random) => {
       const offset = random.uniform();
