@@ -92,8 +92,9 @@ async function runPage(id: string, workspace: Workspace): Promise<Reply> {
 
 async function rowsPage(id: string, query: URLSearchParams, workspace: Workspace): Promise<Reply> {
   const home = '../../';
-  const source = await openRowSource(workspace, id);
-  if (!source) return problem(404, NO_SUCH_RUN);
+  const run = (await runListOf(workspace)).runs.find((stored) => stored.id === id);
+  if (!run) return problem(404, NO_SUCH_RUN);
+  const source = await openRowSource(workspace, run);
   try {
     return page(renderRowsPage(source, await findRows(source, query), home));
   } catch (error) {

@@ -12,7 +12,7 @@ import type { RowSource } from './source.js';
 const ROWS_PER_PAGE = 20;
 
 /** In characters. A longer text is cut, so that a page stays small whatever the documents are. */
-export const CLIPPING = { document: 20_000, summary: 10_000, other: 2_000 };
+export const CLIPPING = { document: 20_000, summary: 10_000, reason: 2_000, other: 2_000 };
 
 export interface FoundRow {
   detail: NotableRow;

@@ -43,11 +43,10 @@ export interface RowSource {
   commandFor(row: string): string | undefined;
 }
 
-/** Undefined where the store has no run with this id. Of the rows, only ids, statuses and segments are read. */
-export async function openRowSource(workspace: Workspace, id: string): Promise<RowSource | undefined> {
+/** Of the rows, only ids, statuses and segments are read. */
+export async function openRowSource(workspace: Workspace, stored: RunMeta): Promise<RowSource> {
   const catalog = await workspace.catalog();
-  const stored = catalog.runs.find((candidate) => candidate.id === id);
-  if (!stored) return undefined;
+  const { id } = stored;
   const outline = (await verdictsByRun(workspace.store)).get(id);
   const verdict = outline && readVerdict(workspace.store, outline.id);
   const notes: string[] = [];
