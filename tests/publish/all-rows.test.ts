@@ -13,8 +13,7 @@ import { openTable } from '../../src/table/read.js';
 import { buildTable, cellsOf } from '../../src/table/table.js';
 import { writeTable } from '../../src/table/write.js';
 import { openTab } from '../support/browser.js';
-import { cli, editConfig, jsonLines, readLines } from '../support/cli.js';
-import { simulatedProject } from '../support/provider.js';
+import { editConfig, jsonLines, start } from '../support/cli.js';
 import { scratch } from '../support/scratch.js';
 import { serve } from './dashboard.js';
 import { HOSTILE } from './support.js';
@@ -138,25 +137,17 @@ describe('the page of all rows', () => {
   });
 
   test("keeps to the verdict's baseline and segments, and the run's page links to it", async () => {
-    const { folder, mood } = await simulatedProject({ count: 30 });
-    editConfig(folder, (config) => (config.segments = ['desk']));
-    const file = path.join(folder, 'documents.jsonl');
-    fs.writeFileSync(
-      file,
-      jsonLines(readLines(file).map((row, i) => ({ ...row, desk: i < 10 ? 'north' : 'south' }))),
-    );
-    await cli(folder, 'run --name first');
-    mood.damage = 1;
-    const id = (await cli(folder, 'run --name second --json', 1)).json.experiment_id;
-    await setBaseline({ cwd: folder, runs: ['second'] });
-    editConfig(folder, (config) => delete config.segments);
-    const { ask } = await serve(folder);
+    const { ask, cwd, runs } = await twoRuns();
+    const id = runs.new;
+    await start(cwd, 'test new').finished;
+    await setBaseline({ cwd, runs: ['new'] });
+    editConfig(cwd, (config) => delete config.segments);
     expect((await ask(`/runs/${id}`)).body).toContain(`href="../runs/${id}/rows">All rows`);
     expect((await ask('/')).body).toContain(`href="./runs/${id}/rows">All rows`);
     const { body } = await ask(`/runs/${id}/rows?segment.desk=north`);
-    expect(textsOf(body, 'main')[0]).toContain('second against first');
-    expect(textsOf(body, 'h2')).toEqual(['10 of 30 rows']);
-    expect(textsOf(body, 'ins').join(' ')).toContain('botched');
+    expect(textsOf(body, 'main')[0]).toContain('new against old');
+    expect(textsOf(body, 'h2')).toEqual(['15 of 45 rows']);
+    expect(textsOf(body, 'h3')[0]).toBe('d30');
   });
 
   test('works by keyboard at phone width with no script, and hostile text stays text', async (context) => {
