@@ -9,15 +9,16 @@ const FALSE_CLAIMS: readonly DamageName[] = ['changed_number', 'negated', 'inven
 /** What to do about each thing that the probe found, one short line each. */
 export function probeAdvice(
   { damages, controls }: Pick<ProbeResult, 'damages' | 'controls'>,
-  { judge }: PipelineConfig,
+  { judge, metrics }: PipelineConfig,
 ): string[] {
   const missed = damages.filter(({ noticed }) => noticed === false).map(({ name }) => name);
   const failed = controls.filter(({ passed }) => passed === false).map(({ name }) => name);
   const rare = damages.filter(({ summaries }) => summaries < MIN_PAIRS).map(({ name }) => `--skip ${name}`);
+  const checksClaims = metrics.some(({ share }) => share === 'faithfulness');
   const lines: [applies: boolean, line: string][] = [
     [
-      missed.some((name) => FALSE_CLAIMS.includes(name)),
-      'Add a judge metric that asks whether the document supports each claim.',
+      !checksClaims && missed.some((name) => FALSE_CLAIMS.includes(name)),
+      'Add to judge.metrics: "faithfulness": { "type": "faithfulness" }',
     ],
     [
       missed.length > 0 && judge.endpoint === BUILTIN,

@@ -7,7 +7,7 @@ import { initProject } from '../../src/commands/init.js';
 import { run } from '../../src/commands/run.js';
 import { listStoredRuns } from '../../src/commands/runs.js';
 import { completion, type Seen } from '../support/chat-server.js';
-import { cli, jsonLines, start } from '../support/cli.js';
+import { cli, editConfig, jsonLines, start } from '../support/cli.js';
 import { plantOf, ratings, simulatedProject, userText } from '../support/provider.js';
 import { scratch } from '../support/scratch.js';
 
@@ -50,7 +50,7 @@ test('a judge that gives 4 to everything fails on every damage', async () => {
   const { json } = await cli(folder, `${PROBE} --json`, 1);
   expect(noticed(json)).toEqual(all(false));
   expect(json.controls.map(({ passed }: { passed: boolean }) => passed)).toEqual([true, true]);
-  expect(json.advice[0]).toMatch(/claim/);
+  expect(json.advice[0]).toContain('"faithfulness": { "type": "faithfulness" }');
 });
 
 test('a sound judge passes, and a probe that is stopped and killed pays for no reply twice', async () => {
@@ -131,4 +131,12 @@ test('the builtin judge notices damage to structure, and the probe is no night',
   expect(JSON.stringify(await readHistory({ cwd }))).not.toContain('night-probe');
   await expect(setBaseline({ cwd, runs: ['night-probe'] })).rejects.toThrow('judge probe');
   await expect(probeJudge({ cwd, run: 'night-probe' })).rejects.toThrow('it is a probe');
+
+  editConfig(
+    cwd,
+    ({ judge }) => (judge.metrics = { facts: { type: 'faithfulness' }, gist: { type: 'coverage' } }),
+  );
+  const { damages, advice } = await probeJudge({ cwd, env: {}, limit: 12 });
+  expect(damages.at(-1)!.moved).toEqual(expect.arrayContaining(['facts_score', 'gist_score']));
+  expect(advice.join()).not.toContain('faithfulness');
 });
