@@ -25,7 +25,9 @@ const keyOf = (text: string): string => digest(text.replace(/\s+/g, ' ').trim())
 async function sourcesOf(workspace: Workspace, options: Options): Promise<RunLocation[]> {
   const catalog = await workspace.catalog(options.baselines);
   const given = options.summariesFile === undefined ? [] : [catalog.find(options.summariesFile)];
-  const recent = catalog.runs.filter((run) => !run.recheck && !run.rejudged).slice(-RECENT_RUNS);
+  const recent = catalog.runs
+    .filter((run) => !run.recheck && !run.rejudged && !run.probe)
+    .slice(-RECENT_RUNS);
   const sources = [
     // A judge check must ask what was asked when the run was first scored.
     ...(options.rejudging ? given : []),
