@@ -3,6 +3,7 @@ import { InputError } from '../base/errors.js';
 import { plural } from '../base/format.js';
 import { hashText, seededRandom } from '../base/random.js';
 import { type Document, freeName } from '../documents/document.js';
+import { extractsFacts } from '../judge/metrics.js';
 import { type Job, jobOnVersions, planJob } from '../run/job.js';
 import type { RunLocation } from '../store/catalog.js';
 import { directionOf, type QualityColumn, qualityColumns } from '../suite/quality.js';
@@ -58,13 +59,21 @@ export async function planProbe(
   });
   const runConfig = workspace.runConfig(settings.runConfig);
   const columns = scoreColumns(whole).map((name) => directionOf(name, runConfig));
-  const pool = await sampleOf(whole, POOL_FACTOR * limit, seed);
-  if (pool.length < MIN_PAIRS)
+  const sample = await sampleOf(whole, POOL_FACTOR * limit, seed);
+  if (sample.length < MIN_PAIRS)
     throw new InputError({
       file: run.name,
       place: SUMMARY_COLUMN,
-      problem: `it has ${plural(pool.length, 'summary', 'summaries')}, and a probe needs ${MIN_PAIRS}`,
+      problem: `it has ${plural(sample.length, 'summary', 'summaries')}, and a probe needs ${MIN_PAIRS}`,
       remedy: 'Name a run with more.',
+    });
+  // Without kept facts, each version of a summary would be held to a list of its own.
+  const pool = whole.pipeline.metrics.some(extractsFacts) ? sample.filter(({ facts }) => facts) : sample;
+  if (pool.length < MIN_PAIRS)
+    throw new InputError({
+      file: run.name,
+      problem: 'the key facts of its documents, which coverage needs, are not extracted yet',
+      remedy: 'Make a run with "sumdrift run", and probe that.',
     });
 
   const texts = pool.map(({ text, summary }) => ({ document: text, summary: summary!.text! }));

@@ -62,7 +62,11 @@ export function worstQualityRows(
     const runs = higherIsBetter(alignedValues(alignment, column), column);
     const drop = meanAcross(runs.slice(1)).map((mean, d) => mean - runs[0]![d]! || 0);
     const spread = Math.sqrt(drop.reduce((sum, value) => sum + value ** 2, 0)) || 1;
-    return { name: sourceColumn(column), scaled: drop.map((value) => value / spread) };
+    return {
+      name: sourceColumn(column),
+      isShare: column.isShare === true,
+      scaled: drop.map((value) => value / spread),
+    };
   });
   const weights = new Float64Array(rows.length);
   rows.forEach((row, d) => {
@@ -71,7 +75,10 @@ export function worstQualityRows(
   });
   return topRows(weights, comparison.experiment).map((row) => {
     const d = rows.indexOf(row);
-    const dropped = drops.filter(({ scaled }) => scaled[d]! > 0).sort((a, b) => b.scaled[d]! - a.scaled[d]!);
+    // A share comes first, since its reason names the very claims or facts.
+    const dropped = drops
+      .filter(({ scaled }) => scaled[d]! > 0)
+      .sort((a, b) => Number(b.isShare) - Number(a.isShare) || b.scaled[d]! - a.scaled[d]!);
     return { row, columns: dropped.slice(0, MAX_COLUMNS).map(({ name }) => name) };
   });
 }

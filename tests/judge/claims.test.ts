@@ -10,6 +10,7 @@ import { factsIn } from '../../src/judge/claims/key-facts.js';
 import { quotationChecker } from '../../src/judge/claims/quotation.js';
 import { totalsFor } from '../../src/suite/gate/totals.js';
 import { qualityColumns } from '../../src/suite/quality.js';
+import { worstQualityRows } from '../../src/suite/worst-rows.js';
 import { completion, type Seen } from '../support/chat-server.js';
 import { cli, editConfig, jsonLines, readLines, rowsOf } from '../support/cli.js';
 import { documents, plantOf, simulatedProject, userText } from '../support/provider.js';
@@ -121,6 +122,18 @@ test('in totals a share weighs as much as a score, and a summary with no claim h
   const { totals, span } = totalsFor(qualityColumns(frame, undefined).columns, [frame]);
   expect([...totals(frame)]).toEqual([9, 8, 5, NaN]);
   expect(span).toBe(8);
+});
+
+test('a worst row shows a share that fell, though other scores fell further', () => {
+  const scores = (rating: number[], share: number[]) =>
+    frameOf({ a: rating, b: rating, c: rating, f: share });
+  const columns = ['a', 'b', 'c', 'f'].map((name) => ({
+    name,
+    greaterIsBetter: true,
+    isShare: name === 'f',
+  }));
+  const comparison = { experiment: scores([1, 5], [0.9, 0]), baselines: [scores([5, 5], [1, 1])] };
+  expect(worstQualityRows(columns, comparison, () => true)[0]).toEqual({ row: 0, columns: ['f', 'a', 'b'] });
 });
 
 const askedFor = ({ body }: Seen): string | undefined => body.response_format?.json_schema.name;
