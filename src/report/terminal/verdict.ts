@@ -26,8 +26,8 @@ import { changeClause, differenceClause, whatChangedSentence } from '../what-cha
 import { hanging, paragraphs, table, type TableCell } from './layout.js';
 import { safe, type Style } from './style.js';
 
-/** This many tests and columns keep a verdict on a screen of 24 lines. */
-const SHOWN_TESTS = 5;
+/** This many tests and columns keep a verdict on a screen of 24 lines. Tests give way to the lines on what changed. */
+const SHOWN_TESTS = { most: 5, least: 2 };
 const SHOWN_COLUMNS = 3;
 
 export function paintStatus(status: TestStatus | VerdictStatus, { colors }: Style): (text: string) => string {
@@ -49,9 +49,11 @@ export function renderVerdict(verdict: Verdict, style: Style, verbose = false): 
     verdictUsageLine(verdict),
   ];
   const cause = causeSentence(verdict);
-  const changed = whatChangedSentence(verdict);
   const qualifier = qualifierOf(verdict);
   const lead = `${verdict.status.toUpperCase()}  `;
+  const changed = whatChangedSentence(verdict);
+  const changedLines = changed ? hanging(' '.repeat(lead.length), changed, style) : [];
+  const room = Math.max(SHOWN_TESTS.least, SHOWN_TESTS.most - changedLines.length);
   return paragraphs(
     [
       ...hanging(
@@ -60,14 +62,14 @@ export function renderVerdict(verdict: Verdict, style: Style, verbose = false): 
         style,
         paint,
       ),
-      ...(changed ? hanging(' '.repeat(lead.length), changed, style) : []),
+      ...changedLines,
       ...hanging(' '.repeat(lead.length), facts.filter(Boolean).join('; '), style),
       ...findingsOf(verdict).flatMap((sentence) => hanging('', sentence, style)),
       ...(cause ? hanging('', cause, style) : []),
       ...verdict.doubts.flatMap((doubt) => hanging('? ', doubt, style, colors.yellow)),
     ],
     verbose ? changeDetails(verdict, style) : [],
-    testLines(verdict.tests, style, verbose),
+    testLines(verdict.tests, style, verbose, room),
     columnLines(verdict, style, verbose),
     [
       ...(verdict.became_baseline ? hanging('', `${verdict.experiment} is now the baseline.`, style) : []),
@@ -97,9 +99,9 @@ function changeDetails({ differences = [], summary_changes: changes = [] }: Verd
   ];
 }
 
-function testLines(tests: readonly TestResult[], style: Style, verbose: boolean): string[] {
+function testLines(tests: readonly TestResult[], style: Style, verbose: boolean, room: number): string[] {
   const wanted = byUrgency(tests).filter((test) => verbose || needsAttention(test));
-  const shown = verbose || wanted.length <= SHOWN_TESTS + 1 ? wanted : wanted.slice(0, SHOWN_TESTS);
+  const shown = verbose || wanted.length <= room + 1 ? wanted : wanted.slice(0, room);
   if (shown.length === 0) return [];
   const measured = shown.filter((test) => test.value !== null);
   const hasBaseline = measured.some((test) => test.distribution?.series.length === 2);
