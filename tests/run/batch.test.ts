@@ -74,7 +74,9 @@ test('failed, expired and missing lines are tried again, and row faults are not'
   hooks.line = (line, { id }) => {
     if (isJudging(line)) {
       if (line.body.response_format) return failure(400, 'response_format is not supported');
-      return plantOf(line) === 5 && line.body.messages.length === 2 ? completion('No JSON.') : undefined;
+      return plantOf(line) === 5 && !JSON.stringify(line.body).includes('An earlier reply')
+        ? completion('No JSON.')
+        : undefined;
     }
     if (plantOf(line) === 3) return failure(400, 'Too long.', 'context_length_exceeded');
     if (plantOf(line) === 4) return 'expired';

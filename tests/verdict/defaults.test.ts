@@ -31,7 +31,7 @@ async function project(count: number, config: object = {}, files: Record<string,
     config: { recheck, baseline_runs, anchor, ...config },
     files,
     intercept(request) {
-      if (!isJudging(request)) return completion(`Night ${scores.length - 1}.`);
+      if (!isJudging(request)) return completion(`Kiln${plantOf(request)}: Night ${scores.length - 1}.`);
       const night = Number(/Night (\d+)/.exec(request.raw)![1]);
       return completion(
         JSON.stringify(ratings(request, (metric) => scores[night](plantOf(request), metric, night))),
