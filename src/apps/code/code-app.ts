@@ -32,7 +32,7 @@ export const codeSchema = z.strictObject({
   requests_per_minute: limits.requests_per_minute,
 });
 /** Only an app behind a route can have its concurrency found: the others share this machine's processors. */
-export type CodeSettings<Concurrency = number> = Omit<z.infer<typeof codeSchema>, 'concurrency'> & {
+type CodeSettings<Concurrency = number> = Omit<z.infer<typeof codeSchema>, 'concurrency'> & {
   concurrency: Concurrency;
 };
 export type AnyCodeSettings = CodeSettings<number | 'auto'>;
