@@ -136,6 +136,8 @@ test('the builtin judge notices damage to structure, and the probe is no night',
     cwd,
     ({ judge }) => (judge.metrics = { facts: { type: 'faithfulness' }, gist: { type: 'coverage' } }),
   );
+  await expect(probeJudge({ cwd, env: {} })).rejects.toThrow('are not extracted yet');
+  await run({ cwd, env: {}, limit: 20 });
   const { damages, advice } = await probeJudge({ cwd, env: {}, limit: 12 });
   expect(damages.at(-1)!.moved).toEqual(expect.arrayContaining(['facts_score', 'gist_score']));
   expect(advice.join()).not.toContain('faithfulness');
