@@ -38,7 +38,12 @@ export function launch(command: string[], cwd: string, env: Record<string, strin
 
 /** `args` is split at spaces, unless it is a list. */
 export function start(cwd: string, args: string | string[], env?: Record<string, string>) {
-  return launch([process.execPath, BIN, ...(typeof args === 'string' ? args.split(' ') : args)], cwd, env);
+  // A test's process is too short-lived for V8's optimizer to repay the CPU time that it takes.
+  return launch(
+    [process.execPath, '--no-opt', BIN, ...(typeof args === 'string' ? args.split(' ') : args)],
+    cwd,
+    env,
+  );
 }
 
 /** Runs the built CLI, and fails the test unless it exits with `code`. */
