@@ -4,7 +4,7 @@ import path from 'node:path';
 const ROWS = [
   ['cli', 'index'],
   ['commands'],
-  ['doctor'],
+  ['doctor', 'init'],
   ['publish'],
   ['report'],
   ['tournament', 'probe'],

@@ -14,7 +14,8 @@ export { type DemoOptions, type PlayedDemo, playDemo } from './commands/demo.js'
 export { doctor, type DoctorOptions } from './commands/doctor.js';
 export type { Checkup, DoctorCheck } from './report/terminal/doctor.js';
 export { estimateRun } from './commands/dry-run.js';
-export { type Initialized, type InitOptions, initProject } from './commands/init.js';
+export { createProject, type CreateProjectOptions, type InitOptions, initProject } from './commands/init.js';
+export type { Initialized } from './init/project-files.js';
 export { run, type RunResult } from './commands/run.js';
 export type { RunOptions } from './commands/run-plan.js';
 export { listStoredRuns } from './commands/runs.js';

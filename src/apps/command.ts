@@ -11,6 +11,13 @@ const schema = codeSchema.extend({
   command: z.array(z.string().regex(/^[^\0]*$/, 'expected no NUL character')).min(1),
   /** The whole row goes to stdin as JSON, and stdout is JSON. */
   json: z.boolean().default(false),
+  cwd: z
+    .string()
+    .min(1)
+    .optional()
+    .describe(
+      "The folder in which the command starts, from the config's folder. Default: the config's folder.",
+    ),
 });
 export type CommandSettings = z.infer<typeof schema>;
 
@@ -24,25 +31,28 @@ export const commandKind: AppKind = {
       throw file.error([...at, 'command'], 'the command is one string, and no shell splits it', remedy);
     }
     const settings = file.parse(schema, given, at);
-    const { command, json } = settings;
+    const { command, json, cwd } = settings;
+    const folder = path.resolve(root, cwd ?? '.');
     const shown = maskArguments(command);
     return codeApp(name, settings, at, project, {
       kind: 'command',
-      identity: { command: shown, json },
-      files: () => filesAmong(command, root),
+      identity: { command: shown, json, cwd },
+      files: () => filesAmong(command, folder),
       givesFields: json,
       preview: (input) => ({ body: { command: shown, stdin: json ? input.row() : input.text } }),
       async start(env) {
-        const fault = whyNotStart(command[0]!, root, env);
+        if (!fs.existsSync(folder) || isFile(folder))
+          throw file.error([...at, 'cwd'], `there is no folder "${cwd}"`, 'Check the path.');
+        const fault = whyNotStart(command[0]!, folder, env);
         if (fault) throw file.error([...at, 'command', 0], ...fault);
         const { CommandRunner } = await import('./code/run-command.js');
-        return new CommandRunner(settings, root, env);
+        return new CommandRunner(settings, folder, env);
       },
     });
   },
 };
 
-function whyNotStart(
+export function whyNotStart(
   program: string,
   root: string,
   env: Environment,

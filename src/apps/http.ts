@@ -10,18 +10,20 @@ import { fillBody, fillUrl, maskBody, maskUrl, stringsIn, wholePlaceholder } fro
 
 const { concurrency, max_concurrency, max_attempts, headers } = endpointSchema.shape;
 
+export const routeUrl = z
+  .string()
+  .regex(
+    /^https?:\/\/[^/?#{}@]+([/?]|$)/i,
+    'expected an http:// or https:// address, with no password or placeholder in its host',
+  )
+  .refine((url) => URL.canParse(url), 'expected a valid address');
+
 const schema = codeSchema.extend({
   concurrency,
   max_concurrency,
   max_attempts,
   http: z.strictObject({
-    url: z
-      .string()
-      .regex(
-        /^https?:\/\/[^/?#{}@]+([/?]|$)/i,
-        'expected an http:// or https:// address, with no password or placeholder in its host',
-      )
-      .refine((url) => URL.canParse(url), 'expected a valid address'),
+    url: routeUrl,
     method: z.enum(['POST', 'PUT', 'GET']).default('POST'),
     headers,
     /** Absent: the whole row. */

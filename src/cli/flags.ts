@@ -31,10 +31,16 @@ export function pairs(value: string, earlier: Record<string, string> = {}): Reco
 
 /** For commands that can be given a file as a run. */
 export function fileFlags(command: Command): Command {
-  return command
+  command
     .optionsGroup('Reading files:')
     .option('--row-id <column>', 'the columns that identify a row (default: raw_document_id)', list)
-    .option('--run-config <file>', "the declared columns (default: the project's run_config.json)")
+    .option('--run-config <file>', "the declared columns (default: the project's run_config.json)");
+  return formatFlags(command);
+}
+
+/** For what a file does not say about itself. */
+export function formatFlags(command: Command): Command {
+  return command
     .option('--encoding <name>', 'of a text file with no byte-order mark')
     .addOption(new Option('--decimal <mark>', 'the decimal mark of a CSV file').choices(['.', ',']))
     .option('--sheet <name>', 'the worksheet of an xlsx file');

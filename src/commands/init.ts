@@ -1,163 +1,175 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import * as z from 'zod';
-import type { AppConfig } from '../apps/chat.js';
+import type * as z from 'zod';
+import { commandLine, flagWords } from '../base/command-line.js';
 import { InputError } from '../base/errors.js';
-import { shownPath, writeAtomic } from '../base/files.js';
-import { shippedFile } from '../base/package.js';
-import { suggest } from '../base/suggest.js';
-import { endpointSchema } from '../config/endpoint.js';
-import { CONFIG_FILE } from '../config/project.js';
-import { type Provider, PROVIDER_NAMES, PROVIDERS } from '../config/providers.js';
+import { shownPath } from '../base/files.js';
+import { clip, plural } from '../base/format.js';
+import type { Fields } from '../base/json.js';
 import { RUN_CONFIG_FILE } from '../config/run-config.js';
 import { SUITE_FILE } from '../config/suite-file.js';
-import { boolean, checkOptions, text } from './options.js';
+import type { AppOptions } from '../init/app.js';
+import type { DocumentOptions } from '../init/documents.js';
+import { type ModelOptions, modelsOf } from '../init/models.js';
+import {
+  configWith,
+  type Destination,
+  fileToBe,
+  type Initialized,
+  requireNoProject,
+  writeProject,
+} from '../init/project-files.js';
+import { realFolder } from '../init/paths.js';
+import { STORE_FOLDER } from '../store/store.js';
+import { boolean, checkOptions, choice, conflict, needs, schemaOf, text } from './options.js';
 
-const schema = z.object({
+export interface InitOptions extends ModelOptions {
   /** Default: the working folder. */
-  folder: text.optional(),
-  /** Fills in the base URL, the key's variable and the judge's format, such as `anthropic` or `ollama`. */
-  provider: text.optional(),
-  /** With a model the project calls a real endpoint; without, the builtin one. */
-  model: text.optional(),
-  /** Default: `model`. */
-  judgeModel: text.optional(),
-  /** Default: the provider's, or OpenAI's. */
-  baseUrl: text.optional(),
-  /** Default: the provider's. Without a provider OPENAI_API_KEY, but none for a server on this machine. */
-  apiKeyEnv: text.optional(),
+  folder?: string;
   /** Overwrite files that exist. */
-  force: boolean.optional(),
-});
-export type InitOptions = z.infer<typeof schema>;
-
-export interface Initialized {
-  folder: string;
-  written: string[];
-  /** Files that were there already, and are used as they are. */
-  kept: string[];
-  api_key_env: string | null;
+  force?: boolean;
 }
 
-const DOCUMENTS = 'fixtures/documents.jsonl';
-const LOCAL_HOSTS = ['localhost', '127.0.0.1', '[::1]'];
+export interface CreateProjectOptions extends InitOptions, DocumentOptions, AppOptions {
+  /** The folder that paths are relative to, and in which `command` works. Default: the working folder. */
+  cwd?: string;
+}
 
-/** Writes a project that runs as it is. */
+const modelShape = { provider: text, model: text, judgeModel: text, baseUrl: text, apiKeyEnv: text };
+const ownShape = {
+  documents: text,
+  textColumn: text,
+  idColumn: text,
+  encoding: text,
+  decimal: choice(['.', ',']),
+  sheet: text,
+  command: text,
+  url: text,
+  requestField: text,
+  replyField: text,
+};
+const flagShape = { ...ownShape, ...modelShape, force: boolean };
+const FLAGS = Object.keys(flagShape) as (keyof typeof flagShape)[];
+
+const initSchema = schemaOf<InitOptions>({ ...modelShape, folder: text, force: boolean });
+const createSchema: z.ZodType<CreateProjectOptions> = schemaOf<CreateProjectOptions>({
+  ...flagShape,
+  folder: text,
+  cwd: text,
+}).check(
+  conflict('command', 'url'),
+  ...(['textColumn', 'idColumn', 'encoding', 'decimal', 'sheet'] as const).map((name) =>
+    needs(name, 'documents'),
+  ),
+  ...(['requestField', 'replyField'] as const).map((name) => needs(name, 'url')),
+);
+
+const APP_NAME = 'summarizer';
+
+/** Writes the sample project, which runs as it is. For the user's own documents or code there is `createProject`. */
 export function initProject(options: InitOptions = {}): Initialized {
-  checkOptions(schema, options);
-  const folder = path.resolve(options.folder ?? '.');
-  const exists = (name: string): boolean => fs.existsSync(path.join(folder, name));
-  if (exists(CONFIG_FILE) && !options.force) {
-    throw new InputError({
-      file: shownPath(path.join(folder, CONFIG_FILE)),
-      problem: 'there is a project here already',
-      remedy: 'Choose another folder, or overwrite it with --force.',
-    });
-  }
-  const provider = providerOf(options);
-  const endpoint = endpointOf(options, provider);
-  const shipped = (name: string): string => fs.readFileSync(shippedFile(name), 'utf8');
-  const files = {
-    [CONFIG_FILE]: endpoint
-      ? remoteConfig(shipped(CONFIG_FILE), endpoint, options, provider)
-      : shipped(CONFIG_FILE),
-    [RUN_CONFIG_FILE]: shipped(RUN_CONFIG_FILE),
-    [SUITE_FILE]: shipped(SUITE_FILE),
-    [DOCUMENTS]: shipped(DOCUMENTS),
-    '.gitignore': '.sumdrift/\n.env\n',
-  };
-  const result: Initialized = { folder, written: [], kept: [], api_key_env: endpoint?.api_key_env ?? null };
-  for (const [name, content] of Object.entries(files)) {
-    // Even --force spares the user's documents and ignore rules.
-    const keep = exists(name) && (!options.force || name === DOCUMENTS || name === '.gitignore');
-    if (!keep) writeAtomic(path.join(folder, name), content);
-    (keep ? result.kept : result.written).push(name);
-  }
-  return result;
-}
-
-interface NewEndpoint {
-  base_url: string;
-  api_key_env?: string;
-  concurrency: 'auto';
-}
-
-function providerOf({ provider }: InitOptions): Provider | undefined {
-  if (provider === undefined) return undefined;
-  const name = PROVIDER_NAMES.find((known) => known === provider.toLowerCase());
-  if (name) return PROVIDERS[name];
-  throw new InputError({
-    place: '--provider',
-    problem: `there is no provider "${provider}"`,
-    remedy: `${suggest(provider, PROVIDER_NAMES, 'providers')} For any other, give --base-url and --api-key-env.`,
-  });
-}
-
-/** Each Azure resource has its own address. Its v1 API needs no API version, and takes a deployment's name as the model. */
-function azureUrl(given: string | undefined): string {
-  if (given === undefined)
-    throw new InputError({
-      place: '--base-url',
-      problem: 'Azure needs the address of your resource',
-      remedy:
-        'Add --base-url https://RESOURCE.openai.azure.com, and give the name of a deployment as --model.',
-    });
-  return given.replace(/^(https?:\/\/[^/?#]+)(\/openai)?\/?$/, '$1/openai/v1');
-}
-
-function endpointOf(
-  { model, judgeModel, baseUrl, apiKeyEnv }: InitOptions,
-  provider: Provider | undefined,
-): NewEndpoint | undefined {
-  if (!model) {
-    if ((provider ?? judgeModel ?? baseUrl ?? apiKeyEnv ?? model) === undefined) return undefined;
-    throw new InputError({
-      place: '--model',
-      problem: 'an endpoint needs a model',
-      remedy: 'Add --model NAME.',
-    });
-  }
-  const base_url =
-    provider === PROVIDERS.azure
-      ? azureUrl(baseUrl)
-      : (baseUrl ?? provider?.base_url ?? PROVIDERS.openai.base_url);
-  const local = URL.canParse(base_url) && LOCAL_HOSTS.includes(new URL(base_url).hostname);
-  const usualKey = provider ? provider.api_key_env : local ? undefined : PROVIDERS.openai.api_key_env;
-  const endpoint: NewEndpoint = {
-    base_url,
-    api_key_env: apiKeyEnv ?? usualKey,
-    concurrency: 'auto',
-  };
-  const [issue] = endpointSchema.safeParse(endpoint).error?.issues ?? [];
-  if (issue)
-    throw new InputError({
-      place: `--${String(issue.path[0]).replaceAll('_', '-')}`,
-      problem: issue.message,
-      remedy: 'Correct the value.',
-    });
-  return endpoint;
-}
-
-function remoteConfig(
-  shipped: string,
-  endpoint: NewEndpoint,
-  { model, judgeModel = model }: InitOptions,
-  provider: Provider | undefined,
-): string {
-  const { documents, apps, ...rest } = JSON.parse(shipped) as {
-    documents: string;
-    apps: Record<string, AppConfig>;
-  };
-  // Some models accept only their default temperature, so none is set.
-  const remoteApps = Object.entries(apps).map(
-    ([name, app]) => [name, { ...app, endpoint: 'main', model, temperature: undefined }] as const,
+  checkOptions(initSchema, options);
+  const own = Object.entries(options).find(
+    ([name, value]) => Object.hasOwn(ownShape, name) && value !== undefined,
   );
-  const config = {
-    documents,
-    endpoints: { main: endpoint },
-    apps: Object.fromEntries(remoteApps),
-    ...rest,
-    judge: { endpoint: 'main', model: judgeModel, format: provider?.format },
+  if (own)
+    throw new InputError({
+      place: own[0],
+      problem: 'initProject writes only the sample project',
+      remedy: 'Call "await createProject(options)", which takes the same options and this one.',
+    });
+  return writeSamples({ folder: path.resolve(options.folder ?? '.'), force: options.force }, options);
+}
+
+function writeSamples(destination: Destination, options: ModelOptions): Initialized {
+  requireNoProject(destination);
+  const models = modelsOf(options);
+  return writeProject(destination, models && configWith(models), models);
+}
+
+/** Writes a project that runs as it is. Nothing is written until the documents are known to be fit for a run. */
+export async function createProject(options: CreateProjectOptions = {}): Promise<Initialized> {
+  checkOptions(createSchema, options);
+  const { documents: given, command, url } = options;
+  const cwd = path.resolve(options.cwd ?? '.');
+  const folder = path.resolve(cwd, options.folder ?? '.');
+  const destination = { folder, force: options.force };
+  if ((given ?? command ?? url) === undefined) return writeSamples(destination, options);
+
+  requireNoProject(destination);
+  const isCode = (command ?? url) !== undefined;
+  const models = modelsOf(isCode ? { ...options, model: options.model ?? options.judgeModel } : options);
+  const { commandApp, promptApp, routeApp } = await import('../init/app.js');
+  const app =
+    command !== undefined
+      ? commandApp(command, folder, cwd)
+      : url !== undefined
+        ? routeApp(url, options)
+        : promptApp(models);
+  const location = given === undefined ? undefined : locate(given, cwd, folder);
+  const retry = (textColumn: string): string =>
+    commandLine(
+      'init',
+      ...(folder === cwd ? [] : [options.folder!]),
+      ...flagWords({ ...options, textColumn }, FLAGS),
+    );
+  const documents =
+    location === undefined
+      ? undefined
+      : await (await import('../init/documents.js')).chooseDocuments(location, folder, options, retry);
+  const config = configWith(models, { documents: documents?.config, apps: { [APP_NAME]: app.settings } });
+  const checked = await checkAsRun(destination, config, location);
+
+  const result = writeProject(destination, config, models);
+  return {
+    ...result,
+    documents: documents && { path: location!, count: checked.count, ...documents.columns },
+    app: { name: APP_NAME, kind: app.kind, description: app.description },
+    notes: [...checked.notes, ...(documents?.notes ?? []), ...app.notes, ...result.notes],
   };
-  return `${JSON.stringify(config, null, 2)}\n`;
+}
+
+/** From the working folder, as any path that is typed; failing that, from the project's. */
+function locate(given: string, cwd: string, folder: string): string {
+  if (!given)
+    throw new InputError({
+      place: '--documents',
+      problem: 'the path is empty',
+      remedy: 'Name a file or a folder.',
+    });
+  const places = [cwd, folder].map((start) => path.resolve(start, given));
+  return places.find((place) => fs.existsSync(place)) ?? places[0]!;
+}
+
+/** A dry run of the project that is about to be written, so that init refuses all that the first run would. */
+async function checkAsRun(
+  destination: Destination,
+  config: Fields,
+  location: string | undefined,
+): Promise<{ count: number; notes: string[] }> {
+  const { estimateRun } = await import('./dry-run.js');
+  const { hashedIdsNotice } = await import('../documents/read.js');
+  const notices: string[] = [];
+  const { documents, files } = await estimateRun({
+    cwd: realFolder(destination.folder),
+    config: {
+      ...config,
+      ...(location === undefined && { documents: fileToBe(destination, String(config.documents)) }),
+      run_config: fileToBe(destination, RUN_CONFIG_FILE),
+      tests: fileToBe(destination, SUITE_FILE),
+    },
+    notice: (message) => notices.push(message),
+  });
+  // The choice of the id is explained on its own.
+  const notes = notices.filter((message) => message !== hashedIdsNotice(shownPath(location ?? '')));
+  const short = files?.short.map(({ file }) => file) ?? [];
+  if (short.length > 0)
+    notes.push(
+      `${plural(short.length, 'file has', 'files have')} very few words: ${clip(short.join(', '), 200)}`,
+    );
+  if (fs.existsSync(path.join(destination.folder, STORE_FOLDER)))
+    notes.push(
+      `The runs in ${STORE_FOLDER} are kept, and so is their baseline. If they are of other documents or another app, delete that folder.`,
+    );
+  return { count: documents, notes };
 }

@@ -1,5 +1,6 @@
 // The parts of the commands' option schemas. The CLI and the library are both checked by these, and by nothing else.
 import * as z from 'zod';
+import { flagOf } from '../base/command-line.js';
 import { InputError } from '../base/errors.js';
 import { isRecord } from '../base/json.js';
 import type { InlineConfig } from '../config/project.js';
@@ -23,10 +24,10 @@ export function checkOptions<T>(schema: z.ZodType<T>, options: T): void {
     schema.safeParse(options, { reportInput: true, error: () => 'an object' }).error?.issues ?? [];
   if (!issue) return;
   const name = String(issue.path[0] ?? 'options');
-  const { flag, conflict } = (issue.code === 'custom' && issue.params) || {};
+  const { flag, remedy } = (issue.code === 'custom' && issue.params) || {};
   // A wrong type can only come from the library, so that error names the option and not a flag.
   const place = flag ? flagOf(name) : name;
-  if (conflict) throw new InputError({ place, problem: issue.message, remedy: 'Leave one of them out.' });
+  if (typeof remedy === 'string') throw new InputError({ place, problem: issue.message, remedy });
   if (issue.input === undefined && issue.path.length === 1)
     throw new InputError({ place, problem: 'the option is missing', remedy: 'Add it.' });
   // Only numbers are echoed: text could be a URL with a password.
@@ -38,20 +39,34 @@ export function checkOptions<T>(schema: z.ZodType<T>, options: T): void {
   });
 }
 
-const flagOf = (name: string): string => `--${name.replace(/[A-Z]/g, '-$&').toLowerCase()}`;
+const isGiven = (value: unknown): boolean => value !== undefined && value !== false;
 
 /** A check that the option `name` is not given together with `other`. */
 export function conflict<Key extends string>(
   name: Key,
   other: Key,
 ): z.core.$ZodCheck<Partial<Record<Key, unknown>>> {
-  const isGiven = (value: unknown): boolean => value !== undefined && value !== false;
   return z.refine<Partial<Record<Key, unknown>>>(
     (options) => !isGiven(options[name]) || !isGiven(options[other]),
     {
       path: [name],
       error: `it cannot be used with ${flagOf(other)}`,
-      params: { flag: true, conflict: true },
+      params: { flag: true, remedy: 'Leave one of them out.' },
+    },
+  );
+}
+
+/** A check that the option `name` is given only together with `other`. */
+export function needs<Key extends string>(
+  name: Key,
+  other: Key,
+): z.core.$ZodCheck<Partial<Record<Key, unknown>>> {
+  return z.refine<Partial<Record<Key, unknown>>>(
+    (options) => !isGiven(options[name]) || isGiven(options[other]),
+    {
+      path: [name],
+      error: `it has no effect without ${flagOf(other)}`,
+      params: { flag: true, remedy: `Add ${flagOf(other)}, or leave it out.` },
     },
   );
 }

@@ -65,9 +65,7 @@ export async function openDocuments(config: DocumentsConfig, options: DocumentOp
   if (!names.includes(textColumn)) throw lacking(textColumn, 'text_column');
   if (!names.includes(idColumn)) {
     if (config.id_column) throw lacking(idColumn, 'id_column');
-    options.notice(
-      `${file} has no ${ID_COLUMN} column, so each id is a hash of the text. To use a column, set documents.id_column.`,
-    );
+    options.notice(hashedIdsNotice(file));
   }
   const extras = source.fields.filter(({ name }) => name !== idColumn && name !== textColumn);
   const extraFields = extras.map(({ name, type }) => {
@@ -88,6 +86,10 @@ export async function openDocuments(config: DocumentsConfig, options: DocumentOp
         extra: extras.map(({ name }) => toPlain(row(name))),
       })),
   };
+}
+
+export function hashedIdsNotice(file: string): string {
+  return `${file} has no ${ID_COLUMN} column, so each id is a hash of the text. To use a column, set documents.id_column.`;
 }
 
 /** Every row must have a text and an id of its own. With no id column, the id comes from the text. */
@@ -145,11 +147,11 @@ export class IdCheck {
   }
 }
 
-function noDocuments(file: string): InputError {
+export function noDocuments(file: string): InputError {
   return new InputError({
     file,
     problem: 'there are no documents in it',
-    remedy: `Add rows with ${ID_COLUMN} and ${DOCUMENT_COLUMN}.`,
+    remedy: 'Add a row for each document, below a header that names the columns.',
   });
 }
 

@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import type { App } from '../apps/app.js';
 import { loadApps, noApp } from '../apps/kinds.js';
+import { commandLine } from '../base/command-line.js';
 import { onceEach } from '../base/objects.js';
 import { suggest } from '../base/suggest.js';
 import type { Environment } from '../config/env.js';
@@ -116,15 +117,11 @@ export class Workspace {
   /** A command line for a user to type, which leads to this same project and store. */
   command(...words: string[]): string {
     const { config, store } = this.options;
-    const all = [
+    return commandLine(
       ...words,
       ...(config && typeof config === 'string' ? ['--config', config] : []),
       ...(store ? ['--store', store] : []),
-    ];
-    return [
-      'sumdrift',
-      ...all.map((word) => (/^[\w@%+=:,./~-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`)),
-    ].join(' ');
+    );
   }
 
   #projectFile(named: string | undefined, configured: string | undefined, usual: string): string | undefined {

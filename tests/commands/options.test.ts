@@ -86,7 +86,15 @@ const REFUSED: Record<Name, [object, string][]> = {
   pullStore: [[{ baseline: 'yes' }, 'baseline']],
   pruneStore: [[{ keep: 0 }, '--keep']],
   startWorker: [[{ concurrency: 1025 }, '--concurrency']],
-  initProject: [[{ force: 'yes' }, 'force']],
+  initProject: [
+    [{ force: 'yes' }, 'force'],
+    [{ documents: 'a.csv' }, 'documents'],
+  ],
+  createProject: [
+    [{ documents: 7 }, 'documents'],
+    [{ command: 'cat', url: 'http://localhost' }, '--command'],
+    [{ textColumn: 'Body' }, '--text-column'],
+  ],
   doctor: [[{ app: 7 }, 'app']],
   playDemo: [[{ step: 'print' }, 'step']],
 };

@@ -1,6 +1,6 @@
 import type { Dispatcher } from 'undici';
 import { SUMMARY_COLUMN } from '../../base/columns.js';
-import { type Fields, isRecord, parseJson } from '../../base/json.js';
+import { type Fields, fieldsOf, isRecord, parseJson } from '../../base/json.js';
 import type { Environment } from '../../config/env.js';
 import { accessAt } from '../../llm/access.js';
 import { type Attempt, NO_USAGE, withoutResponse } from '../../llm/attempt.js';
@@ -16,6 +16,7 @@ import type { HttpSettings } from '../http.js';
 import { keysOf, readAnswer, unusable } from './answer.js';
 import type { Runner } from './code-app.js';
 import { fillBody, fillUrl, secretsIn } from './http-template.js';
+import { usualSummaryPath } from './summary-path.js';
 
 type Response = Exchange & { kind: 'response' };
 
@@ -88,15 +89,25 @@ export class HttpRunner implements Runner {
   }
 
   #readReply({ text, headers }: Response, input: AppInput): Attempt {
-    const { summary: path } = this.settings.http;
+    const { summary } = this.settings.http;
     const type = String(headers['content-type'] ?? 'text/plain');
     const trimmed = text.trim();
     const read = (answer: unknown): Attempt => readAnswer(answer, input.row(), this.#redactor);
     const json = parseJson(trimmed);
-    if (!trimmed || (path === undefined && !isRecord(json) && /^text\/(plain|markdown)/i.test(type)))
-      return read(trimmed);
+    // Flask and Express label any string that a route returns as HTML. An error page has tags.
+    const isText =
+      /^text\/(plain|markdown)/i.test(type) || (/^text\/html/i.test(type) && !/<[a-z!/]/i.test(trimmed));
+    if (!trimmed || (summary === undefined && !isRecord(json) && isText)) return read(trimmed);
     if (json === undefined) return unusable(`the reply is not JSON: ${this.#redactor.line(trimmed)}`);
-    if (path === undefined) return read(json);
+    if (summary === undefined && (typeof json === 'string' || SUMMARY_COLUMN in fieldsOf(json)))
+      return read(json);
+    const path = summary ?? usualSummaryPath(json, input.text);
+    if (path === undefined) {
+      const found = this.#redactor.line(isRecord(json) ? keysOf(json) : trimmed);
+      return unusable(
+        `the reply has no evident summary, so name its field in http.summary; it has: ${found}`,
+      );
+    }
 
     // The further fields are those of every object on the way to the summary. Inner ones win.
     let fields: Fields = {};
