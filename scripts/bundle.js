@@ -14,6 +14,7 @@ const manifest = JSON.parse(fs.readFileSync(path.join(root, 'package.json'), 'ut
 
 const entryPoints = {
   sumdrift: 'src/cli/main.ts',
+  action: 'src/cli/action/main.ts',
   'read-worker': 'src/table/read-worker.ts',
   'extract-worker': 'src/table/extract/worker.ts',
 };

@@ -19,13 +19,19 @@ export function renderAnnotations(outcome: Outcome, places: TestPlaces): string 
   const shown = { error: 0, warning: 0 };
   return annotationsOf(outcome, places)
     .filter(({ level }) => ++shown[level] <= MAX_ANNOTATIONS[level])
-    .map(({ level, properties, lines }) => {
-      const pairs = Object.entries(properties).map(
-        ([key, value]) => `${key}=${escape(String(value)).replace(/[:,]/g, encodeURIComponent)}`,
-      );
-      return `::${level} ${pairs.join(',')}::${lines.map(escape).join('%0A')}\n`;
-    })
+    .map(({ level, properties, lines }) => renderWorkflowCommand(level, properties, lines))
     .join('');
+}
+
+export function renderWorkflowCommand(
+  level: Annotation['level'],
+  properties: Annotation['properties'],
+  lines: string[],
+): string {
+  const pairs = Object.entries(properties).map(
+    ([key, value]) => `${key}=${escape(String(value)).replace(/[:,]/g, encodeURIComponent)}`,
+  );
+  return `::${level} ${pairs.join(',')}::${lines.map(escape).join('%0A')}\n`;
 }
 
 function escape(text: string): string {
