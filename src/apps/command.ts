@@ -1,11 +1,11 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import * as z from 'zod';
+import { maskArguments } from '../base/secrets.js';
 import type { Environment } from '../config/env.js';
 import type { AppKind } from './app.js';
 import { codeApp, codeSchema } from './code/code-app.js';
 import { filesAmong, isFile } from './code/files.js';
-import { maskArguments } from './code/secrets.js';
 
 const schema = codeSchema.extend({
   command: z.array(z.string().regex(/^[^\0]*$/, 'expected no NUL character')).min(1),

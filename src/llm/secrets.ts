@@ -1,6 +1,6 @@
 import { clip } from '../base/format.js';
+import { MASK } from '../base/secrets.js';
 
-export const MASK = '[redacted]';
 const LINE_LENGTH = 300;
 
 /** Keeps keys out of whatever a server sends back. */

@@ -1,9 +1,8 @@
 import { environmentRedactor } from '../apps/code/secrets.js';
 import { appChanges, modelChanges, recordChanges, valueChange } from '../apps/differences.js';
 import { clip } from '../base/format.js';
-import { maskLikelySecrets, namesSecret } from '../base/secrets.js';
+import { MASK, maskLikelySecrets, mayNameSecret } from '../base/secrets.js';
 import { withDotEnv } from '../config/env.js';
-import { MASK } from '../llm/secrets.js';
 import { isRepeatOf, type JudgeMeta, type RunMeta } from '../store/run-meta.js';
 import type { Difference, Verdict } from '../store/verdict.js';
 import type { LoadedRun } from '../workspace/open-run.js';
@@ -85,10 +84,10 @@ async function withoutSecrets(
   if (differences.length === 0) return [];
   // A .env that cannot be read has stopped any run that needs it, and must not stop a `test`.
   const redactor = environmentRedactor(await withDotEnv(env, root).catch(() => env));
-  const masked = (text: string): string => maskLikelySecrets(redactor.reply(text), MASK);
+  const masked = (text: string): string => maskLikelySecrets(redactor.reply(text));
   return differences.map(({ before, after, diff, ...rest }) => {
     const shown = (value: Difference['before']): Difference['before'] =>
-      typeof value !== 'string' ? value : namesSecret(rest.what) ? MASK : clip(masked(value), VALUE_LENGTH);
+      typeof value !== 'string' ? value : mayNameSecret(rest.what) ? MASK : clip(masked(value), VALUE_LENGTH);
     return { ...rest, before: shown(before), after: shown(after), diff: diff && masked(diff) };
   });
 }

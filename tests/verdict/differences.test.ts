@@ -75,12 +75,14 @@ test('documents, labels and the diff of a prompt are listed, with no secret', as
     basic.extra_body.vendor.api_key = 'second-hidden';
   });
   const env = { SEARCH_TOKEN: 'from-the-environment' };
-  const { json } = await cli(folder, 'run --json --meta build=7 --meta deploy_token=third-hidden', 1, env);
+  const secrets = ['deploy_token', 'deploy_key', 'key'];
+  const labels = secrets.map((name) => `--meta ${name}=third-hidden`);
+  const { json } = await cli(folder, `run --json --meta build=7 ${labels.join(' ')}`, 1, env);
   expect(json.differences).toMatchObject([
     { kind: 'app', what: 'prompt', diff: expect.stringMatching(/^-Summarize:\n\+Use .* and .*:$/) },
     { kind: 'app', what: 'extra_body.vendor.api_key' },
     { kind: 'meta', what: '--meta build', before: null, after: '7' },
-    { kind: 'meta', what: '--meta deploy_token' },
+    ...secrets.map((name) => ({ kind: 'meta', what: `--meta ${name}`, after: '[redacted]' })),
     { kind: 'documents', what: 'added', ids: ['doc-20'] },
     { kind: 'documents', what: 'removed', ids: ['doc-0'] },
     { kind: 'documents', what: 'edited', ids: ['doc-1'] },

@@ -1,6 +1,5 @@
 import { isRecord } from '../../base/json.js';
-import { namesSecret } from '../../base/secrets.js';
-import { MASK } from '../../llm/secrets.js';
+import { MASK, namesSecret } from '../../base/secrets.js';
 import { fill, placeholdersIn } from '../../text/template.js';
 import type { AppInput } from '../app.js';
 
