@@ -9,6 +9,7 @@ export type * from './report/views.js';
 export type { RunMeta, RunUsage } from './store/run-meta.js';
 export type { ColumnChange, TestResult, TestStatus, Verdict, VerdictStatus } from './store/verdict.js';
 export { showBaseline } from './commands/baseline.js';
+export { extendBaseline, type ExtendBaselineOptions } from './commands/baseline-extend.js';
 export { setBaseline, type SetBaselineOptions } from './commands/baseline-set.js';
 export { type DemoOptions, type PlayedDemo, playDemo } from './commands/demo.js';
 export { doctor, type DoctorOptions } from './commands/doctor.js';

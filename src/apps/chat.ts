@@ -14,6 +14,7 @@ import { BUILTIN, type ModelChoice, type Project, resolveModel } from '../config
 import { type Call, callTo, requestOf, SUMMARY_KEY } from '../llm/calls.js';
 import type { Message } from '../llm/chat.js';
 import { withoutSystemRole } from '../llm/request.js';
+import type { AppMeta } from '../store/run-meta.js';
 import { fill, placeholdersIn } from '../text/template.js';
 import type { App, AppInput, AppKind } from './app.js';
 
@@ -68,6 +69,32 @@ export const chatKind: AppKind = {
     return chatApp(name, { ...settings, ...model, prompt, system_prompt: read('system_prompt') }, project);
   },
 };
+
+/** The app that a run's metadata describes, or why it cannot be made again. */
+export function restoreChatApp(meta: AppMeta, project: Project): App | string {
+  const { name, endpoint, model, system_prompt, prompt, temperature, max_tokens } = meta;
+  const { apps, endpoints } = project.config;
+  const configured = Object.hasOwn(apps, name) ? chatSchema.safeParse(apps[name]).data : undefined;
+  // An endpoint may have been renamed.
+  const reached =
+    endpoint === BUILTIN || Object.hasOwn(endpoints, endpoint)
+      ? endpoint
+      : configured && resolveModel(configured, model, ['apps', name], project.config, project.file).endpoint;
+  if (reached === undefined) return `the config no longer has the endpoint "${endpoint}"`;
+  // A run holds only hashes of an extra_body's texts, and `system_role` only in its fingerprint, which tells the right one.
+  const bodies = Object.values(apps).map((app) => chatSchema.safeParse(app).data?.extra_body);
+  const stored = { endpoint: reached, model, system_prompt, prompt, temperature, max_tokens };
+  return (
+    [undefined, ...bodies]
+      .flatMap((extra_body) =>
+        [true, false].map((system_role) =>
+          chatApp(name, { ...configured, ...stored, extra_body, system_role }, project),
+        ),
+      )
+      .find((app) => app.meta.fingerprint === meta.fingerprint) ??
+    'no app of the config has its extra_body any more'
+  );
+}
 
 function chatApp(name: string, settings: ChatSettings, project: Project): App {
   const { endpoint, model, system_prompt, prompt, temperature, max_tokens, extra_body } = settings;

@@ -9,11 +9,12 @@ import { ORIGINAL, planProbe, type ProbePlan } from '../probe/plan.js';
 import type { ProbeEstimate, ProbeResult } from '../probe/result.js';
 import { callingOf } from '../run/engines/engine.js';
 import { Estimate } from '../run/estimate.js';
+import { idleJournals } from '../run/find-journal.js';
 import { reopenJournal } from '../run/journal.js';
 import { runJob } from '../run/life-cycle.js';
 import { describeJudge } from '../run/pipeline.js';
 import type { RunLocation } from '../store/catalog.js';
-import { type JournalListing, listJournals } from '../store/journal.js';
+import type { JournalListing } from '../store/journal.js';
 import { unscoredRows } from '../store/run-meta.js';
 import { openRun } from '../workspace/open-run.js';
 import { Workspace } from '../workspace/workspace.js';
@@ -71,10 +72,11 @@ async function prepare(options: ProbeOptions): Promise<PreparedProbe> {
     });
   const plan = await planProbe(workspace, run, { ...options, limit, seed, skip });
   const { fingerprint } = await plan.job.scan();
-  const unfinished = listJournals(workspace.store).filter(
-    ({ header, running }) => header.probe && !running && header.documents.fingerprint === fingerprint,
+  const unfinished = idleJournals(
+    workspace,
+    (made) => !!made.probe && made.documents.fingerprint === fingerprint,
   );
-  return { workspace, run, seed, plan, unfinished: unfinished.reverse() };
+  return { workspace, run, seed, plan, unfinished };
 }
 
 /** Can the judge see damage at all? It scores summaries as they are and damaged by rule, and the pairs are tested. */

@@ -1,13 +1,12 @@
 import type * as z from 'zod';
 import { InputError } from '../base/errors.js';
 import { SetFingerprint } from '../base/fingerprint.js';
-import { sumKnown } from '../llm/calls.js';
-import { totalCost } from '../run/ledger.js';
-import type { RunMeta, Spend } from '../store/run-meta.js';
+import { totalUsage } from '../run/ledger.js';
+import type { RunMeta } from '../store/run-meta.js';
 import { checkRunName, defaultRunName, saveRun } from '../store/runs.js';
 import { newId } from '../store/store.js';
-import type { Cell, Field } from '../table/column.js';
-import { buildTable, cellsOf, type Table, textsOf, typeOf } from '../table/table.js';
+import type { Field } from '../table/column.js';
+import { commonType, withFields } from '../table/reshape.js';
 import { type OpenRun, openRuns } from '../workspace/open-run.js';
 import { Workspace } from '../workspace/workspace.js';
 import { checkOptions, extend, text, textByName, texts, workspaceOptions } from './options.js';
@@ -65,12 +64,7 @@ export async function mergeShards(options: MergeOptions): Promise<RunMeta> {
       ...options.meta,
     },
     statuses,
-    usage: {
-      app: totalSpend(metas.map(({ usage }) => usage.app)),
-      judge: totalSpend(metas.map(({ usage }) => usage.judge)),
-      embeddings: first.embeddings && totalSpend(metas.flatMap(({ usage }) => usage.embeddings ?? [])),
-      cost: totalCost(metas.map(({ usage }) => usage)),
-    },
+    usage: totalUsage(metas.map(({ usage }) => usage)),
   };
   async function* batches(): ReturnType<OpenRun['source']['batches']> {
     for (const { source } of shards)
@@ -83,23 +77,14 @@ export async function mergeShards(options: MergeOptions): Promise<RunMeta> {
 const isAnswer = ({ meta }: ShardRun, { name }: Field): boolean =>
   meta.answer_columns?.includes(name) ?? false;
 
-/** A further field of the app's answers may have come in some shards only. With two types it is text. */
+/** A further field of the app's answers may have come in some shards only. */
 function answerFields(shards: readonly ShardRun[]): Field[] {
   const types = new Map<string, Field['type']>();
   for (const { name, type } of shards.flatMap((shard) =>
     shard.fields.filter((field) => isAnswer(shard, field)),
   ))
-    types.set(name, (types.get(name) ?? type) === type ? type : 'string');
+    types.set(name, commonType(types.get(name) ?? type, type));
   return [...types.keys()].sort().map((name) => ({ name, type: types.get(name)! }));
-}
-
-function withFields(batch: Table, fields: readonly Field[]): Table {
-  const valuesOf = ({ name, type }: Field): Cell[] => {
-    const own = typeOf(batch, name);
-    if (own === undefined) return new Array<Cell>(batch.numRows).fill(null);
-    return own === type ? cellsOf(batch, name) : textsOf(batch, name);
-  };
-  return buildTable(fields.map((field) => ({ ...field, values: valuesOf(field) })));
 }
 
 /** The shards in order, if they are all of one run and none is missing or repeated. */
@@ -163,16 +148,4 @@ function checkedShards(runs: readonly OpenRun[]): ShardRun[] {
       'Make them again.',
     );
   return indexes.map((index) => byIndex.get(index)!);
-}
-
-function totalSpend(parts: readonly Spend[]): Spend {
-  const sum = (key: keyof Spend): number | null => sumKnown(parts.map((part) => part[key] ?? null));
-  return {
-    calls: sum('calls') ?? 0,
-    unmetered_calls: sum('unmetered_calls') ?? 0,
-    prompt_tokens: sum('prompt_tokens'),
-    completion_tokens: sum('completion_tokens'),
-    cached_tokens: sum('cached_tokens') ?? undefined,
-    cost: totalCost(parts),
-  };
 }

@@ -1,10 +1,12 @@
 // The parts of the commands' option schemas. The CLI and the library are both checked by these, and by nothing else.
 import * as z from 'zod';
 import { flagOf } from '../base/command-line.js';
+import type { AppFunction } from '../apps/function.js';
 import { InputError } from '../base/errors.js';
 import { isRecord } from '../base/json.js';
 import type { InlineConfig } from '../config/project.js';
 import type { TestSpec } from '../config/suite-file.js';
+import type { GivenDocument } from '../documents/in-memory.js';
 import type { PublishOptions } from '../publish/publish.js';
 import { REPORT_KINDS, type ReportKind } from '../publish/report-formats.js';
 import type { CallingOptions } from '../run/engines/engine.js';
@@ -100,6 +102,10 @@ export const callback = <T>(): z.ZodType<T> =>
   z.custom<T>((value) => typeof value === 'function', 'a function');
 /** For an object whose content is checked where it is used. */
 export const object = <T>(): z.ZodType<T> => z.custom<T>(isRecord, 'an object');
+export const appFunction = callback<AppFunction>();
+/** The name of an app of the config, or a function. */
+export const appChoice = z.union([text, appFunction], 'the name of an app, or a function');
+export const givenDocuments = z.custom<readonly GivenDocument[]>(Array.isArray, 'an array of texts or rows');
 /** Not `z.record`, which refuses `process.env`. */
 export const textByName = object<Record<string, string>>().refine(
   (record) => Object.values(record).every((value) => value === undefined || typeof value === 'string'),

@@ -1,10 +1,9 @@
 import * as z from 'zod';
-import { type AppFunction, functionApp } from '../apps/function.js';
+import { functionApp } from '../apps/function.js';
 import { InputError } from '../base/errors.js';
 import { withoutUndefined } from '../base/objects.js';
 import { suggest } from '../base/suggest.js';
 import type { TestSpec } from '../config/suite-file.js';
-import type { GivenDocument } from '../documents/in-memory.js';
 import { parseShard } from '../documents/shard.js';
 import { wantsReport } from '../publish/report-formats.js';
 import { awaitsAnswers } from '../run/answer-fields.js';
@@ -21,11 +20,12 @@ import { resumedOptions } from '../verdict/resumed-options.js';
 import { columnsOfTest } from '../workspace/choose-suite.js';
 import { Workspace } from '../workspace/workspace.js';
 import {
+  appChoice,
   boolean,
-  callback,
   conflict,
   count,
   extend,
+  givenDocuments,
   integer,
   text,
   textByName,
@@ -34,9 +34,9 @@ import {
 
 export const runOptions = extend(verdictOptions, {
   /** The name of an app of the config, or a function. Default: the first app of the config. */
-  app: z.union([text, callback<AppFunction>()], 'the name of an app, or a function').optional(),
+  app: appChoice.optional(),
   /** In place of the config's documents: texts, or rows with a `raw_document`. */
-  documents: z.custom<readonly GivenDocument[]>(Array.isArray, 'an array of texts or rows').optional(),
+  documents: givenDocuments.optional(),
   /** Default: the app's name and the time. */
   name: text.optional(),
   /** Use only the first so many documents. */
@@ -119,7 +119,7 @@ export async function planRun(given: RunOptions): Promise<PlannedRun> {
     });
   }
   const stored = catalog.runs.find(({ id }) => id === resumed?.header.id);
-  const prepare: PlannedRun['prepare'] = ({ shape, runConfig, pipeline }, deferred) =>
+  const prepare: PlannedRun['prepare'] = ({ shape, runConfig, pipeline, spec }, deferred) =>
     prepareSuite(
       workspace,
       {
@@ -129,6 +129,7 @@ export async function planRun(given: RunOptions): Promise<PlannedRun> {
         catalog,
         stored,
         judge: describeJudge(pipeline).fingerprint,
+        limit: spec.limit ?? Infinity,
         deferred,
       },
       options,

@@ -116,6 +116,6 @@ async function testStored(
   prepared.recheck = await recheck(workspace, prepared, experiment, { job, journal, calling });
   const verdict = await draftVerdict(workspace, prepared, experiment, options);
   await findCause(workspace, verdict, prepared, experiment, { ...options, calling });
-  await settleVerdict(workspace, verdict, experiment, options);
+  await settleVerdict(workspace, verdict, prepared, experiment, options);
   return { run, verdict, status: verdict.status, became_baseline: verdict.became_baseline };
 }

@@ -2,6 +2,8 @@ import type * as z from 'zod';
 import { InputError } from '../base/errors.js';
 import { type PublishedVerdict, runAndPublish } from '../publish/publish.js';
 import { callingOf } from '../run/engines/engine.js';
+import type { Catalog } from '../store/catalog.js';
+import { regularRuns, type RunMeta, unfitAsBaseline } from '../store/run-meta.js';
 import type { Verdict } from '../store/verdict.js';
 import { verdictOn } from '../store/verdicts.js';
 import { draftVerdict } from '../verdict/decide.js';
@@ -67,6 +69,7 @@ async function evaluate(workspace: Workspace, options: TestOptions): Promise<Ver
       catalog,
       stored: run.stored,
       judge: run.meta?.judge?.fingerprint,
+      limit: limitOf(run.stored, catalog),
     },
     options,
   );
@@ -85,7 +88,14 @@ async function evaluate(workspace: Workspace, options: TestOptions): Promise<Ver
       storedOnly: !options.judgeCheck,
     });
   }
-  return settleVerdict(workspace, verdict, experiment, options);
+  return settleVerdict(workspace, verdict, prepared, experiment, options);
+}
+
+/** Undefined for what is no night of the project, and so never takes a baseline's place. */
+function limitOf(run: RunMeta | undefined, { runs }: Catalog): number | undefined {
+  if (run?.origin !== 'pipeline' || unfitAsBaseline(run) || !regularRuns(runs).includes(run))
+    return undefined;
+  return run.limited_from === undefined ? Infinity : run.rows;
 }
 
 /** A verdict is ad hoc if flags chose its tests or baseline, or the baseline has changed since the run's own verdict. */

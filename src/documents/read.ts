@@ -157,6 +157,8 @@ export function noDocuments(file: string): InputError {
 
 export interface Scan {
   count: number;
+  /** With those that were not chosen. */
+  total: number;
   /** Of ids, texts, further columns and given summaries, in any order. */
   fingerprint: string;
   /** The same, with those that `accepts` turned down. */
@@ -188,5 +190,5 @@ export async function scanDocuments(
     fingerprint.add(own);
     visit(document);
   }
-  return { count, fingerprint: String(fingerprint), whole: String(whole) };
+  return { count, total: seen, fingerprint: String(fingerprint), whole: String(whole) };
 }

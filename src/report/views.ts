@@ -1,8 +1,9 @@
 // What the commands return, and `--json` prints. A verdict has its own schema, since it is stored.
+import type { DocumentCounts } from '../baseline/covered-documents.js';
 import type { FilesRead } from '../documents/files-read.js';
 import type { RoleEstimate } from '../run/estimate.js';
 import type { Agreement, YesNoAgreement } from '../stats/agreement.js';
-import type { RunMeta } from '../store/run-meta.js';
+import type { RunMeta, RunUsage } from '../store/run-meta.js';
 import type { Distribution, JudgeCheck, NotableRow, Verdict } from '../store/verdict.js';
 import type { Cell, ColumnType } from '../table/column.js';
 import type { TournamentResult } from '../tournament/result.js';
@@ -38,8 +39,22 @@ export interface BaselineView {
   baseline: string[];
   /** As it was set: names of runs, or words such as `previous`. */
   rule: string[];
+  /** When its oldest run was made, and how many whole days ago. Null where it has no run. */
+  made_at: string | null;
+  age_days: number | null;
+  /** How many of today's documents it has. Null where it has no run, or the documents cannot be read. */
+  documents: DocumentCounts | null;
+  documents_reason?: string;
   /** Newest first. */
   history: { set_at: string; reason: string; rule: string[] }[];
+}
+
+export interface ExtendedBaseline extends BaselineView {
+  /** How many documents were summarized and judged, over all runs. With `--dry-run`, how many would be. */
+  extended: number;
+  dry_run: boolean;
+  /** Of the calls that were made. */
+  usage?: RunUsage;
 }
 
 export interface DemoStep {

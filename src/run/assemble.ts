@@ -104,12 +104,13 @@ export async function closeRun(
   }));
 }
 
+/** Of rows whose call failed for a passing reason. */
+export const RETRYABLE_STATUSES = ['error', 'judge_error', 'embedding_error'];
+
 /** How many rows failed for a passing reason or were never reached, so that `--resume` may yet score them. */
 export function retryableRows({ statuses, app, cut_short, rows }: RunMeta): number {
-  return (
-    (app ? (statuses?.error ?? 0) : 0) +
-    (statuses?.judge_error ?? 0) +
-    (statuses?.embedding_error ?? 0) +
-    ((cut_short?.documents ?? rows) - rows)
-  );
+  // A summary that failed elsewhere cannot be asked for again.
+  const retryable = RETRYABLE_STATUSES.filter((status) => app || status !== 'error');
+  const unreached = (cut_short?.documents ?? rows) - rows;
+  return retryable.reduce((sum, status) => sum + (statuses?.[status] ?? 0), unreached);
 }

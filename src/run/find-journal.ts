@@ -4,6 +4,7 @@ import { InputError } from '../base/errors.js';
 import { shownPath } from '../base/files.js';
 import type { Shard } from '../documents/shard.js';
 import { type JournalHeader, type JournalListing, listJournals } from '../store/journal.js';
+import { isSideJob } from '../store/run-meta.js';
 import type { Workspace } from '../workspace/workspace.js';
 import type { JobSpec } from './job.js';
 
@@ -14,9 +15,7 @@ export function findJournal(
   app: string | undefined,
   part: Shard | undefined,
 ): JournalListing {
-  const all = listJournals(workspace.store).filter(
-    ({ header }) => !header.rejudged && !header.recheck && !header.probe && !header.tournament,
-  );
+  const all = listJournals(workspace.store).filter(({ header }) => !isSideJob(header) && !header.tournament);
   const fitting = all.filter(({ header }) =>
     reference === undefined
       ? (app === undefined || header.app?.name === app) &&
@@ -45,4 +44,14 @@ export function specOf(workspace: Workspace, header: JournalHeader, given?: App)
       remedy: 'Resume it there, with the same function and the option "resume".',
     });
   return { limit, seed, part, app: given ?? workspace.app(header.app?.name) };
+}
+
+/** The journals that no live process has and that `fits` accepts, the latest first. */
+export function idleJournals(
+  { store }: Workspace,
+  fits: (header: JournalHeader) => boolean,
+): JournalListing[] {
+  return listJournals(store)
+    .filter(({ header, running }) => !running && fits(header))
+    .reverse();
 }

@@ -31,6 +31,8 @@ export type HeaderExtras = Partial<
     | 'rejudged'
     | 'recheck'
     | 'probe'
+    | 'tried'
+    | 'addition'
     | 'testing'
     | 'batch'
     | 'queued'
@@ -49,7 +51,7 @@ export async function startJournal(
   workspace.store.create();
   const journal: RunJournal = new Journal(workspace.store.path('journals', id));
   try {
-    const { fingerprint, whole } = await job.scan((document) => journal.addDocument(document));
+    const { fingerprint, whole, total } = await job.scan((document) => journal.addDocument(document));
     const header: JournalHeader = {
       ...extras,
       format: STORE_FORMAT,
@@ -69,6 +71,7 @@ export async function startJournal(
       meta: extras.meta ?? {},
       extra_fields: [...pipeline.extraFields],
       limit: spec.limit,
+      limited_from: total > (spec.limit ?? Infinity) ? total : undefined,
       summaries_file: spec.summariesFile && path.relative(workspace.root, spec.summariesFile),
     };
     journal.writeHeader(header);

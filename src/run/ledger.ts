@@ -81,6 +81,29 @@ export function totalCost(parts: readonly { cost: number | null }[]): number | n
   );
 }
 
+/** The usage of a run that is made of several. */
+export function totalUsage(parts: readonly RunUsage[]): RunUsage {
+  const embeddings = parts.flatMap((usage) => usage.embeddings ?? []);
+  return {
+    app: totalSpend(parts.map(({ app }) => app)),
+    judge: totalSpend(parts.map(({ judge }) => judge)),
+    embeddings: embeddings.length > 0 ? totalSpend(embeddings) : undefined,
+    cost: totalCost(parts),
+  };
+}
+
+function totalSpend(parts: readonly Spend[]): Spend {
+  const sum = (key: keyof Spend): number | null => sumKnown(parts.map((part) => part[key] ?? null));
+  return {
+    calls: sum('calls') ?? 0,
+    unmetered_calls: sum('unmetered_calls') ?? 0,
+    prompt_tokens: sum('prompt_tokens'),
+    completion_tokens: sum('completion_tokens'),
+    cached_tokens: sum('cached_tokens') ?? undefined,
+    cost: totalCost(parts),
+  };
+}
+
 /** Adds up what a run's calls used. */
 export class Ledger {
   readonly models: Record<Role, Set<string>> = { app: new Set(), judge: new Set(), embeddings: new Set() };

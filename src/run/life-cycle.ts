@@ -2,7 +2,7 @@ import { InputError, InterruptedError, StoppedError } from '../base/errors.js';
 import { plural } from '../base/format.js';
 import { withoutUndefined } from '../base/objects.js';
 import { type JournalHeader, type JournalListing, listJournals, removeJournal } from '../store/journal.js';
-import type { RunMeta } from '../store/run-meta.js';
+import { isSideJob, type RunMeta } from '../store/run-meta.js';
 import { newId } from '../store/store.js';
 import type { Workspace } from '../workspace/workspace.js';
 import { closeRun, retryableRows } from './assemble.js';
@@ -31,6 +31,8 @@ export interface JobSteps {
   opened?(open: OpenJournal): Watcher | void;
   /** Called once the run is stored. The journal is still kept, so that a crash here can be resumed. */
   stored?(run: RunMeta, journal: RunJournal): Promise<void>;
+  /** Whether a side job keeps its journal once its run is stored, so that the failed rows can be tried again. */
+  keepsJournal?(run: RunMeta): boolean;
 }
 
 /**
@@ -61,7 +63,8 @@ export async function runJob(
     const watcher = steps.opened?.(open) ?? undefined;
     const run = finished ?? (await makeRun(workspace, job, open, engine, watcher));
     await steps.stored?.(run, open.journal);
-    retireJournals(workspace, open, run);
+    if (!isSideJob(run)) retireJournals(workspace, open, run);
+    else if (!steps.keepsJournal?.(run)) open.journal.remove();
     return run;
   } finally {
     await engine?.close();
@@ -130,7 +133,6 @@ async function makeRun(
  * kept until the same app's next run.
  */
 function retireJournals(workspace: Workspace, { journal }: OpenJournal, run: RunMeta): void {
-  if (run.rejudged ?? run.recheck ?? run.probe) return journal.remove();
   for (const { closed, running, header, folder } of listJournals(workspace.store)) {
     if (
       (closed || header.recheck) &&

@@ -18,7 +18,7 @@ export async function runListOf(workspace: Workspace, options: ListOptions = {})
   const verdicts = await verdictsByRun(workspace.store);
   const baseline = catalog.baselineIds();
   const runs = catalog.runs
-    .filter((run) => !run.recheck && !run.probe && hasMeta(run, options.meta))
+    .filter((run) => !run.recheck && !run.probe && !run.addition && hasMeta(run, options.meta))
     .reverse();
   return {
     total: runs.length,
@@ -42,10 +42,12 @@ export async function runListOf(workspace: Workspace, options: ListOptions = {})
 
 export function howToResume(
   workspace: Workspace,
-  { rejudged, recheck, probe, tournament, queued, name, app }: JournalHeader,
+  { rejudged, recheck, probe, tried, addition, tournament, queued, name, app }: JournalHeader,
 ): string {
   if (rejudged) return 'The same judge check, made again within 12 hours, goes on from there.';
   if (probe) return `The same judge probe of ${probe.of} goes on from there.`;
+  if (tried) return 'The same try, made again, goes on from there.';
+  if (addition) return `Go on with: ${workspace.command('baseline', 'extend')}`;
   if (workspace.project?.inline || app?.code?.kind === 'function')
     return `Go on with the same call, and the option resume: ${tournament ? 'true' : JSON.stringify(recheck?.for ?? name)}.`;
   return `Go on with: ${workspace.command(...(tournament ? ['tournament', '--resume'] : ['run', '--resume', recheck?.for ?? name, ...(queued ? ['--queue', 'URL'] : [])]))}`;

@@ -38,7 +38,7 @@ export function readSetting(store: Store, id: string): BaselineSetting {
   return readJson(store.path('baselines', `${id}.json`), settingSchema);
 }
 
-const FIRST_RUN = 'the first run that passed';
+export const FIRST_RUN = 'the first run that passed';
 
 /** Settings from before `automatic` was stored are known by their reason. */
 export function isAutomatic(setting: BaselineSetting | undefined): boolean {
@@ -49,22 +49,26 @@ export function recordBaseline(store: Store, members: BaselineMember[], reason: 
   return withBaselineLock(store, () => writeSetting(store, { members, reason, automatic: false }));
 }
 
+/** Changes the baseline from the runs with the ids `from` to the runs `to`. */
+interface Revision {
+  from: readonly (string | null)[];
+  to: readonly RunMeta[];
+  reason: string;
+  /** It also applies to a baseline that somebody chose. */
+  asked?: boolean;
+}
+
 /**
- * Adds a run to the automatic baseline, or starts that. False, with nothing written, unless the baseline is still the
- * runs that this one was `testedAgainst`.
+ * Starts the automatic baseline, or changes the runs of the present one. False, with nothing written, where another
+ * process has changed the baseline meanwhile.
  */
-export function addToAutomaticBaseline(
-  store: Store,
-  run: RunMeta,
-  testedAgainst: readonly (string | null)[],
-): Promise<boolean> {
+export function reviseBaseline(store: Store, { from, to, reason, asked }: Revision): Promise<boolean> {
   return withBaselineLock(store, () => {
     const current = currentBaseline(store);
-    const members = current?.members ?? [];
-    if ((current && !isAutomatic(current)) || members.flatMap(namedIds).join() !== testedAgainst.join())
+    const automatic = !current || isAutomatic(current);
+    if (!(automatic || asked) || (current?.members ?? []).flatMap(namedIds).join() !== from.join())
       return false;
-    const reason = current ? 'a further run that passed' : FIRST_RUN;
-    writeSetting(store, { members: [...members, fixedMember(run)], reason, automatic: true });
+    writeSetting(store, { members: to.map(fixedMember), reason, automatic });
     return true;
   });
 }

@@ -12,7 +12,7 @@ import {
   resolveMoving,
   startOf,
 } from './baseline.js';
-import { regularRuns, type RunMeta } from './run-meta.js';
+import { isSideJob, madeAt, regularRuns, type RunMeta } from './run-meta.js';
 import { listRuns, runFile, withDistinctNames } from './runs.js';
 import type { Store } from './store.js';
 import { listVerdicts, passedRuns } from './verdicts.js';
@@ -57,7 +57,7 @@ export class Catalog {
     return { name: stored.name, file: runFile(this.store, stored.id), stored };
   }
 
-  /** A name, an id prefix, `latest`, `latest~N`, `baseline`, or a path. */
+  /** A name, an id prefix, `latest`, `latest~N`, `baseline`, a path, or `try` for the latest try. */
   find(reference: string): RunLocation {
     if (reference === 'baseline') {
       // An automatic baseline is known by its first run, so that the name does not move as it grows.
@@ -69,7 +69,7 @@ export class Catalog {
     if (relative) {
       const nights =
         relative[1] === 'latest'
-          ? this.runs.filter((run) => !run.rejudged && !run.recheck && !run.probe)
+          ? this.runs.filter((run) => !isSideJob(run) && !run.extended)
           : regularRuns(this.runs);
       const run = nights.at(-1 - Number(relative[2] ?? 0) - Number(relative[1] === 'previous'));
       if (run) return this.locate(run);
@@ -80,6 +80,8 @@ export class Catalog {
     }
     const named = this.runs.findLast((run) => run.name === reference);
     if (named) return this.locate(named);
+    const tried = reference === 'try' && this.runs.findLast((run) => run.tried);
+    if (tried) return this.locate(tried);
     const file = path.resolve(this.cwd, reference);
     if (reference && fs.existsSync(file)) return { name: reference, file };
     const matches =
@@ -143,6 +145,19 @@ export class Catalog {
     );
   }
 
+  /**
+   * The automatic baseline's runs, where `--limit` cut them short and they give way to a run with this limit: one that
+   * has all of the documents, or so many that they could pair less than half.
+   */
+  outgrownBy(limit = Infinity): RunMeta[] | undefined {
+    const setting = currentBaseline(this.store);
+    if (!isAutomatic(setting)) return undefined;
+    const runs = this.#current(undefined).map(({ stored }) => stored!);
+    const givesWay = ({ limited_from: all, rows }: RunMeta): boolean =>
+      all !== undefined && (limit >= all || limit > 2 * rows);
+    return runs.every(givesWay) ? runs : undefined;
+  }
+
   /** Whether the baseline that `references` name, or else the store's, moves with each new run. */
   baselineMoves(references: readonly string[] = []): boolean {
     const stored = currentBaseline(this.store)?.members.some(({ kind }) => kind !== 'run') ?? false;
@@ -163,7 +178,7 @@ export class Catalog {
     const setting = currentBaseline(this.store);
     const runs = (setting?.members ?? []).flatMap((member) => this.#resolve(member, experiment));
     if (!experiment || !isAutomatic(setting)) return runs;
-    return runs.filter(({ stored }, i) => i === 0 || stored!.closed_at < experiment.closed_at);
+    return runs.filter(({ stored }, i) => i === 0 || madeAt(stored!) < experiment.closed_at);
   }
 
   #resolve(member: BaselineMember, experiment: RunMeta | undefined): RunLocation[] {

@@ -4,6 +4,7 @@ import type { Config } from '../config/schema.js';
 import { baselineHistory, type BaselineMember, memberName, movingMember, neededIds } from './baseline.js';
 import type { Catalog } from './catalog.js';
 import type { JournalHeader } from './journal.js';
+import { isSideJob } from './run-meta.js';
 
 /** The ids of the runs that the baseline and these journals need, each with the reason. */
 export function runsInUse(
@@ -38,7 +39,7 @@ export function runsInUse(
         return (moving ? [moving] : setting).flatMap((member) => neededIds(member, snapshot, stored));
       });
     const unfinished = `the unfinished run ${header.name}`;
-    if (!header.no_test && !header.rejudged && !header.recheck && !header.probe && !header.tournament) {
+    if (!header.no_test && !isSideJob(header) && !header.tournament) {
       const then = history.findLast(({ set_at }) => set_at <= header.started_at)?.members ?? [];
       need(against(catalog.asOf(header.started_at), then), `${unfinished} was started against it`);
       need(against(catalog, current), `${unfinished} would be resumed against it`);

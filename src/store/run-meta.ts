@@ -119,6 +119,14 @@ export const runMetaSchema = z.object({
   recheck: z.object({ for: z.string() }).optional(),
   /** Set where a judge probe scored edited summaries of the run `of`. */
   probe: z.object({ of: z.string() }).optional(),
+  /** Set where `--limit` left documents out: how many there were in all. */
+  limited_from: z.int().optional(),
+  /** Set on a try: the ids of the baseline's runs, and how many of the project's documents these had. */
+  tried: z.object({ against: z.array(z.string()), documents: z.int() }).optional(),
+  /** Set on the rows that `baseline extend` made for the run `to`. */
+  addition: z.object({ to: z.string() }).optional(),
+  /** Set on the copy of the run `of` that `baseline extend` put in its place. `made_at` is when the original closed. */
+  extended: z.object({ of: z.string(), made_at: z.string() }).optional(),
   /** Stored runs whose journal this one went on with. They share most of its rows, and are no nights of their own. */
   supersedes: z.array(z.string()).optional(),
   /** Set on a part of a run: its number from 1, how many there are, and the fingerprint of all the documents. */
@@ -134,19 +142,31 @@ export function unscoredRows(meta: RunMeta): number | undefined {
   return meta.statuses && meta.rows - (meta.statuses.ok ?? 0);
 }
 
+const SIDE_JOBS = ['rejudged', 'recheck', 'probe', 'tried', 'addition'] as const;
+
+/** Whether a run or journal serves another command's question. It is never `latest`, and `run --resume` skips it. */
+export function isSideJob(made: Pick<RunMeta, (typeof SIDE_JOBS)[number]>): boolean {
+  return SIDE_JOBS.some((key) => made[key]);
+}
+
 /** The runs that are nights of their own, as `previous` and the history count them, and no by-products. */
 export function regularRuns(runs: readonly RunMeta[]): RunMeta[] {
   const superseded = new Set(runs.flatMap(({ supersedes = [] }) => supersedes));
   return runs.filter(
-    ({ id, rejudged, recheck, probe, tournament, shard }) =>
-      !rejudged && !recheck && !probe && !tournament && !shard && !superseded.has(id),
+    (run) => !isSideJob(run) && !run.tournament && !run.shard && !run.extended && !superseded.has(run.id),
   );
+}
+
+/** When a run's summaries were made, but for those that `baseline extend` added later. */
+export function madeAt({ extended, closed_at }: RunMeta): string {
+  return extended?.made_at ?? closed_at;
 }
 
 /** Why a run cannot be a baseline, if it cannot. */
 export function unfitAsBaseline(meta: RunMeta | undefined): string | undefined {
   if (meta?.recheck) return 'it is the recheck of a few documents';
   if (meta?.probe) return 'it holds the damaged summaries of a judge probe';
+  if (meta?.addition) return 'it holds only the documents that were added to a baseline';
   if (meta?.shard) return 'it is one shard of a run';
   return meta?.cut_short ? 'it was cut short by --fail-fast' : undefined;
 }

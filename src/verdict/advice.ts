@@ -1,4 +1,4 @@
-import { currentBaseline, memberName } from '../store/baseline.js';
+import { currentBaseline, memberName, namedIds } from '../store/baseline.js';
 import { failedOnAnchorAlone, type NotableRow, type Verdict } from '../store/verdict.js';
 import { NOISY_RATE } from '../suite/noise.js';
 import type { SuiteChoice } from '../workspace/choose-suite.js';
@@ -67,7 +67,11 @@ export function advise(
 
       ...(typeof tests === 'string' ? ['--tests', tests] : []),
     );
-  if (
+  const uncovered = verdict.differences?.some(({ kind, what }) => kind === 'documents' && what !== 'removed');
+  const againstOwn = verdict.baseline_ids.join() === members.flatMap(namedIds).join();
+  const extendable = run.stored?.usage?.app.calls && uncovered && againstOwn && moving.length === 0;
+  if (extendable) add('Add the new or edited documents to the baseline', 'baseline', 'extend');
+  else if (
     run.stored &&
     verdict.status === 'inconclusive' &&
     verdict.doubts.some((doubt) => doubt.startsWith(FEW_PAIRS))

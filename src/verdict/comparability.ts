@@ -1,11 +1,8 @@
-import { DOCUMENT_COLUMN } from '../base/columns.js';
-import { digest } from '../base/fingerprint.js';
 import { formatInteger, plural } from '../base/format.js';
 import { BUILTIN } from '../config/project.js';
-import { matchRows } from '../query/frame.js';
 import type { RunMeta } from '../store/run-meta.js';
-import { textsOf } from '../table/table.js';
-import type { LoadedRun, OpenRun } from '../workspace/open-run.js';
+import type { LoadedRun } from '../workspace/open-run.js';
+import { documentChanges, judgeInputs } from './document-changes.js';
 
 /** Every way in which the two sides differ besides the app. No such comparison goes unremarked. */
 export async function comparabilityNotes(
@@ -25,7 +22,11 @@ export async function comparabilityNotes(
     notes.push(...modelNotes(meta, run.meta, run.name));
     const changes = await documentChanges(experiment, baseline);
     if (!changes) continue;
-    const { added, removed, edited } = changes;
+    const { removed, edited } = changes;
+    // One baseline run is enough to pair a document.
+    const added = changes.added.filter(
+      (id) => !baselines.some((other) => other.frame.rowId.length > 0 && other.frame.index().has(id)),
+    );
     if (added.length + removed.length > 0) {
       notes.push(
         `Rows left unmatched by id: ${formatInteger(added.length)} of the experiment's ${formatInteger(experiment.frame.length)}, ${formatInteger(removed.length)} of ${run.name}'s ${formatInteger(frame.length)}.`,
@@ -37,35 +38,6 @@ export async function comparabilityNotes(
       );
   }
   return [...new Set(notes)];
-}
-
-/** The ids of the documents in which two runs differ; undefined where their rows cannot be paired. */
-export async function documentChanges(
-  experiment: LoadedRun,
-  { run, frame }: LoadedRun,
-): Promise<Record<'added' | 'removed' | 'edited', string[]> | undefined> {
-  if (frame.rowId.length === 0 || experiment.frame.rowId.length === 0) return undefined;
-  const { meta } = experiment.run;
-  const { ids } = experiment.frame;
-  const partners = matchRows(experiment.frame, frame);
-  const added = ids.filter((_, row) => partners[row]! < 0);
-  const removed = meta?.cut_short ? [] : frame.ids.filter((id) => !experiment.frame.index().has(id));
-  const same = meta?.documents && meta.documents.fingerprint === run.meta?.documents?.fingerprint;
-  if (same || ![experiment.run, run].every(hasDocuments)) return { added, removed, edited: [] };
-  const columns = [DOCUMENT_COLUMN, ...judgeInputs(meta, run)];
-  const [ours, theirs] = [
-    await documentDigests(experiment.run, columns),
-    await documentDigests(run, columns),
-  ];
-  return {
-    added,
-    removed,
-    edited: ids.filter((_, row) => partners[row]! >= 0 && ours[row] !== theirs[partners[row]!]),
-  };
-}
-
-function judgeInputs(meta: RunMeta | undefined, other: OpenRun): string[] {
-  return (meta?.judge?.inputs ?? []).filter((input) => other.fields.some(({ name }) => name === input));
 }
 
 function modelNotes(ours: RunMeta | undefined, theirs: RunMeta | undefined, name: string): string[] {
@@ -94,20 +66,4 @@ function modelNotes(ours: RunMeta | undefined, theirs: RunMeta | undefined, name
       notes.push(`The ${role}'s endpoint reports the model ${reported}; for ${name} it was ${earlier}.`);
   }
   return notes;
-}
-
-function hasDocuments(run: OpenRun): boolean {
-  return run.fields.some(({ name }) => name === DOCUMENT_COLUMN);
-}
-
-async function documentDigests(run: OpenRun, columns: readonly string[]): Promise<string[]> {
-  const digests: string[] = [];
-  for await (const batch of run.source.batches(columns)) {
-    const texts = columns.map((name) => textsOf(batch, name));
-    for (let row = 0; row < batch.numRows; row++)
-      digests.push(
-        digest(texts.map((column) => (column[row] ?? '').replaceAll('\r\n', '\n').trim()).join('\0')),
-      );
-  }
-  return digests;
 }

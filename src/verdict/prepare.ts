@@ -1,5 +1,7 @@
 import { STATUS_COLUMN } from '../base/columns.js';
 import { InputError } from '../base/errors.js';
+import { formatInteger, plural } from '../base/format.js';
+import { isCi } from '../config/env.js';
 import type { RunConfig } from '../config/run-config.js';
 import type { Config } from '../config/schema.js';
 import { GATE_STATISTIC } from '../config/suite-file.js';
@@ -41,6 +43,8 @@ export interface Prepared {
   gateLeftOut: boolean;
   runConfig: RunConfig | undefined;
   baselines: LoadedRun[];
+  /** The runs of a baseline from `--limit`, whose place this run takes if it passes. It is not tested against them. */
+  outgrown: RunMeta[] | undefined;
   /** What to read of the experiment. */
   columns: Set<string>;
   /** The config's segment columns that the run has. */
@@ -71,6 +75,8 @@ interface RunToTest extends SuiteTarget, Pick<SuiteContext, 'deferred'> {
   stored: RunMeta | undefined;
   /** The fingerprint of its judge, where that is known. */
   judge: string | undefined;
+  /** Set on a night of the project: its `--limit`, or Infinity. */
+  limit?: number;
 }
 
 export async function prepareSuite(
@@ -80,7 +86,10 @@ export async function prepareSuite(
 ): Promise<Prepared> {
   const { shape, runConfig, catalog } = subject;
   const opening = { options, runConfig, like: shape, workspace };
-  const runs = await openRuns(catalog.baselines(subject.stored, options.baselines), opening);
+  // CI never makes a baseline by itself.
+  const mayReplace = subject.limit !== undefined && !options.baselines?.length && !isCi(workspace.env);
+  const outgrown = mayReplace ? catalog.outgrownBy(subject.limit) : undefined;
+  const runs = await openRuns(outgrown ? [] : catalog.baselines(subject.stored, options.baselines), opening);
   runs.forEach(requireFitBaseline);
   const context = {
     experiment: withScalars(shape, runConfig),
@@ -102,7 +111,12 @@ export async function prepareSuite(
   const baselines: LoadedRun[] = [];
   for (const run of runs) baselines.push(await loadRun(run, columns, runConfig));
 
-  const notes: string[] = [];
+  const notes = (outgrown ?? [])
+    .slice(0, 1)
+    .map(
+      ({ name, rows, limited_from: all }) =>
+        `The baseline ${name} had only ${formatInteger(rows)} of ${plural(all!, 'document')} (--limit), so this run was not tested against it.`,
+    );
   const config = findGate(tests) && !subject.foreign ? workspace.project?.config : undefined;
   const start = catalog.baselineMoves(options.baselines)
     ? usableAnchor(catalog.anchor(config?.anchor), subject, runs, notes)
@@ -115,7 +129,7 @@ export async function prepareSuite(
     return present;
   });
   for (const name of segments) columns.add(name);
-  return { tests, gateLeftOut, runConfig, baselines, columns, segments, anchor, notes };
+  return { tests, gateLeftOut, runConfig, baselines, outgrown, columns, segments, anchor, notes };
 }
 
 /** An anchor adds nothing where it is the whole baseline, and proves nothing where another judge scored it. */

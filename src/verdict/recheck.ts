@@ -4,10 +4,11 @@ import { plural } from '../base/format.js';
 import type { Document } from '../documents/document.js';
 import { outcomeOf } from '../run/assemble.js';
 import type { Calling } from '../run/engines/engine.js';
+import { idleJournals } from '../run/find-journal.js';
 import { type Job, repeatJob } from '../run/job.js';
 import type { RunJournal } from '../run/journal.js';
 import { runJob } from '../run/life-cycle.js';
-import { type JournalHeader, listJournals } from '../store/journal.js';
+import type { JournalHeader } from '../store/journal.js';
 import type { RunMeta } from '../store/run-meta.js';
 import { readVerdict, verdictOn } from '../store/verdicts.js';
 import { type RecheckDesign, REPEATS } from '../suite/gate/recheck.js';
@@ -60,7 +61,7 @@ export async function recheck(
       again,
       { ...calling, batch: false },
       {
-        reusable: listJournals(workspace.store).filter(({ header, running }) => fits(header) && !running),
+        reusable: idleJournals(workspace, fits),
         header: () => ({ name: `${name}-recheck`, recheck: { for: id } }),
         opened: () =>
           workspace.notice(

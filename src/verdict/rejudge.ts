@@ -2,10 +2,11 @@ import { SUMMARY_COLUMN } from '../base/columns.js';
 import { InputError } from '../base/errors.js';
 import { plural } from '../base/format.js';
 import type { Calling } from '../run/engines/engine.js';
+import { idleJournals } from '../run/find-journal.js';
 import { planJob } from '../run/job.js';
 import { runJob } from '../run/life-cycle.js';
 import { describeJudge, makePipeline } from '../run/pipeline.js';
-import { type JournalListing, listJournals, removeJournal } from '../store/journal.js';
+import { type JournalListing, removeJournal } from '../store/journal.js';
 import type { RunMeta } from '../store/run-meta.js';
 import type { JudgeCheck } from '../store/verdict.js';
 import { twoSidedChanges } from '../suite/gate/changes.js';
@@ -102,12 +103,12 @@ async function rejudgeOne(workspace: Workspace, run: OpenRun, options: RejudgeOp
 
 /** The recent checks that can be taken up, the latest first. Those that are of no more use are cleared away. */
 function unfinishedChecks(workspace: Workspace): JournalListing[] {
-  const idle = listJournals(workspace.store).filter(({ header, running }) => header.rejudged && !running);
+  const idle = idleJournals(workspace, ({ rejudged }) => rejudged !== undefined);
   const stale = idle.filter(
     ({ closed, header }) => closed || Date.now() - Date.parse(header.started_at) > FRESH_MS,
   );
   for (const { folder } of stale) removeJournal(folder);
-  return idle.filter((listing) => !stale.includes(listing)).reverse();
+  return idle.filter((listing) => !stale.includes(listing));
 }
 
 /** Old against new scores of the same summaries. Throws CannotTell where no summary has both. */

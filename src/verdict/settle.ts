@@ -1,11 +1,12 @@
 import { plural } from '../base/format.js';
 import { isCi } from '../config/env.js';
 import {
-  addToAutomaticBaseline,
   currentBaseline,
+  FIRST_RUN,
   fixedMember,
   memberName,
   recordBaseline,
+  reviseBaseline,
 } from '../store/baseline.js';
 import { isRepeatOf, regularRuns, type RunMeta, unfitAsBaseline } from '../store/run-meta.js';
 import type { Verdict } from '../store/verdict.js';
@@ -13,12 +14,13 @@ import { saveVerdict } from '../store/verdicts.js';
 import type { LoadedRun } from '../workspace/open-run.js';
 import type { Workspace } from '../workspace/workspace.js';
 import { advise, refreshNotes } from './advice.js';
-import type { SuiteOptions } from './prepare.js';
+import type { Prepared, SuiteOptions } from './prepare.js';
 
 /** Applies the rules on making a baseline, adds what to do next, and stores the verdict. */
 export async function settleVerdict(
   workspace: Workspace,
   verdict: Verdict,
+  { outgrown }: Prepared,
   { run }: LoadedRun,
   options: SuiteOptions,
 ): Promise<Verdict> {
@@ -45,7 +47,7 @@ export async function settleVerdict(
   if (
     run.stored &&
     !unfitAsBaseline(run.stored) &&
-    (options.setBaseline || (alone && !ci && members.length === 0))
+    (options.setBaseline || (alone && !ci && (members.length === 0 || outgrown)))
   ) {
     if (verdict.status === 'passed' && alone && rule) {
       verdict.notes.push(`The baseline stays "${rule}", and this run is its first.`);
@@ -53,7 +55,12 @@ export async function settleVerdict(
       if (options.setBaseline)
         await recordBaseline(store, [fixedMember(run.stored)], 'passed with --set-baseline');
       verdict.became_baseline =
-        options.setBaseline === true || (await addToAutomaticBaseline(store, run.stored, []));
+        options.setBaseline === true ||
+        (await reviseBaseline(store, {
+          from: (outgrown ?? []).map(({ id }) => id),
+          to: [run.stored],
+          reason: outgrown ? 'it has more documents than the --limit run before it' : FIRST_RUN,
+        }));
     } else {
       verdict.notes.push(`${run.name} did not pass, so it has not become the baseline.`);
     }
@@ -84,15 +91,17 @@ async function growBaseline(workspace: Workspace, verdict: Verdict, run: RunMeta
   const ids = verdict.baseline_ids;
   if (ids.length === 0 || ids.length >= wanted || !isQuietNight(verdict) || verdict.ad_hoc) return;
   const { runs } = await workspace.catalog();
-  const members = runs.filter(({ id }) => ids.includes(id));
+  const members = ids.flatMap((id) => runs.filter((member) => member.id === id));
   const models = ({ app, judge }: RunMeta): string => [app?.reported_models, judge?.reported_models].join();
   const fits = (member: RunMeta): boolean =>
     member.closed_at < run.closed_at &&
-    !run.supersedes?.includes(member.id) &&
-    isRepeatOf(run, member) &&
+    ![member.id, member.extended?.of].some((id) => run.supersedes?.includes(id!)) &&
     models(run) === models(member);
-  if (!regularRuns(runs).some(({ id }) => id === run.id) || !members.every(fits)) return;
-  if (!(await addToAutomaticBaseline(workspace.store, run, ids))) return;
+  // All members have the same app and judge, and `baseline extend` gives the new documents to the last.
+  if (!members.every(fits) || !members.slice(-1).some((last) => isRepeatOf(run, last))) return;
+  if (!regularRuns(runs).some(({ id }) => id === run.id)) return;
+  const grown = { from: ids, to: [...members, run], reason: 'a further run that passed' };
+  if (!(await reviseBaseline(workspace.store, grown))) return;
   verdict.joined_baseline = true;
   verdict.notes.push(
     `${run.name} has joined the baseline, which now has ${ids.length + 1} of ${plural(wanted, 'run')}.`,

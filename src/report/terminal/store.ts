@@ -4,7 +4,6 @@ import type { RunList } from '../../run/list-runs.js';
 import { type RunMeta, unscoredRows } from '../../store/run-meta.js';
 import { formatFixed } from '../numbers.js';
 import { usageLine } from '../phrases.js';
-import type { BaselineView } from '../views.js';
 import { hanging, paragraphs, table } from './layout.js';
 import { safe, type Style } from './style.js';
 import { paintStatus } from './verdict.js';
@@ -35,21 +34,6 @@ export function renderRuns({ runs, total, unfinished }: RunList, style: Style): 
     legend.length > 0 ? [style.colors.dim(legend.join('; '))] : [],
     unfinished.map(({ name, running, advice }) =>
       safe(running ? `${name} is running.` : `${name} is unfinished. ${advice}`),
-    ),
-  );
-}
-
-export function renderBaseline({ baseline, rule, history }: BaselineView, style: Style): string {
-  if (history.length === 0) return 'There is no baseline yet. Set one with "sumdrift baseline set RUN".\n';
-  const now =
-    rule.join() === baseline.join() ? '' : ` (for the next run: ${baseline.join(', ') || 'none yet'})`;
-  const columns = [{ title: 'set (UTC)' }, { title: 'to', shrinksTo: 20 }, { title: 'why', shrinksTo: 20 }];
-  return paragraphs(
-    hanging('Baseline: ', `${rule.join(', ')}${now}`, style, style.colors.bold),
-    table(
-      columns,
-      history.map((setting) => [formatMinute(setting.set_at), setting.rule.join(', '), setting.reason]),
-      style,
     ),
   );
 }
