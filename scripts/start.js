@@ -1,4 +1,5 @@
 // `npm start`: the main job on the shipped project. The first time, a run is made for the baseline.
+// The seeds are fixed, so that the gate's one false alarm in a hundred never greets a newcomer.
 // `npm start -- ARGS` is `sumdrift ARGS`.
 import { spawnSync } from 'node:child_process';
 import path from 'node:path';
@@ -16,7 +17,7 @@ function sumdrift(args, stdout = 'inherit') {
 
 const args = process.argv.slice(2);
 if (args.length === 0 && JSON.parse(sumdrift(['baseline', '--json'], 'pipe')).baseline.length === 0) {
-  sumdrift(['run', '--no-test', '--set-baseline']);
+  sumdrift(['run', '--no-test', '--set-baseline', '--seed', '1']);
   console.log();
 }
-sumdrift(args.length > 0 ? args : ['run']);
+sumdrift(args.length > 0 ? args : ['run', '--seed', '2']);

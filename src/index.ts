@@ -19,6 +19,8 @@ export { createProject, type CreateProjectOptions, type InitOptions, initProject
 export type { Initialized } from './init/project-files.js';
 export { run, type RunResult } from './commands/run.js';
 export type { RunOptions } from './commands/run-plan.js';
+export { type TryOptions, tryVariant } from './commands/try.js';
+export type { Expense, TryResult } from './try/result.js';
 export { listStoredRuns } from './commands/runs.js';
 export { type TestOptions, testRun } from './commands/test.js';
 export { type Exported, type ExportOptions, exportRun } from './commands/export.js';

@@ -18,11 +18,13 @@ export interface AppInput {
   seed: string;
 }
 
-/** What a tournament tries in place of an app's own settings. */
+/** What a try or a tournament puts in place of an app's own settings. */
 export interface Variation extends Partial<ModelChoice> {
   name: string;
   /** A template that the user gave: its file's name, for messages, and its text. */
   template?: { file: string; text: string };
+  /** An empty one takes the app's system prompt away. */
+  systemPrompt?: string;
 }
 
 /** The thing under test: it takes a document, and gives a summary. */

@@ -128,7 +128,7 @@ function chatApp(name: string, settings: ChatSettings, project: Project): App {
     },
     changedTask: (earlier) =>
       earlier.prompt === prompt && earlier.system_prompt === system_prompt ? undefined : 'the prompts have',
-    vary({ name: variant, template, ...choice }) {
+    vary({ name: variant, template, systemPrompt, ...choice }) {
       if (template && !template.text.includes(PLACEHOLDER))
         throw new InputError({
           file: template.file,
@@ -136,7 +136,10 @@ function chatApp(name: string, settings: ChatSettings, project: Project): App {
           remedy: ADD_PLACEHOLDER,
         });
       const changes = withoutUndefined({ ...choice, prompt: template && withUnixLines(template.text) });
-      return chatApp(variant, { ...settings, ...changes }, project);
+      const system = systemPrompt !== undefined && {
+        system_prompt: withUnixLines(systemPrompt) || undefined,
+      };
+      return chatApp(variant, { ...settings, ...changes, ...system }, project);
     },
   };
 }

@@ -17,3 +17,8 @@ export function formatInteger(count: number): string {
 export function formatMinute(time: string): string {
   return time.slice(0, 16).replace('T', ' ');
 }
+
+/** Whole days from one ISO time to a later one. */
+export function daysBetween(from: string, to: string): number {
+  return Math.max(0, Math.floor((Date.parse(to) - Date.parse(from)) / 86_400_000));
+}

@@ -25,12 +25,13 @@ import { showCommand } from './commands/show.js';
 import { suiteCommand } from './commands/suite.js';
 import { testCommand } from './commands/test.js';
 import { tournamentCommand } from './commands/tournament.js';
+import { tryCommand } from './commands/try.js';
 import { workerCommand } from './commands/worker.js';
 
 /** Each function adds one command, and imports that command's code only when it runs, which keeps the start quick. */
 const GROUPS: Record<string, ((program: Command) => void)[]> = {
   'Start:': [initCommand, doctorCommand, demoCommand],
-  'Run and test:': [runCommand, testCommand, baselineCommand, tournamentCommand],
+  'Run and test:': [runCommand, tryCommand, testCommand, baselineCommand, tournamentCommand],
   'Explore:': [
     runsCommand,
     historyCommand,

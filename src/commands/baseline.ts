@@ -1,12 +1,11 @@
 import { InputError } from '../base/errors.js';
+import { daysBetween } from '../base/format.js';
 import type { BaselineView } from '../report/views.js';
 import { baselineHistory, memberName } from '../store/baseline.js';
 import type { RunLocation } from '../store/catalog.js';
 import { madeAt } from '../store/run-meta.js';
 import { Workspace, type WorkspaceOptions } from '../workspace/workspace.js';
 import { checkOptions, workspaceOptions } from './options.js';
-
-const DAY_MS = 86_400_000;
 
 export async function showBaseline(options: WorkspaceOptions = {}): Promise<BaselineView> {
   checkOptions(workspaceOptions, options);
@@ -23,7 +22,7 @@ export async function showBaseline(options: WorkspaceOptions = {}): Promise<Base
     baseline: runs.map(({ name }) => name),
     rule: history.at(-1)?.rule ?? [],
     made_at,
-    age_days: made_at === null ? null : Math.max(0, Math.floor((Date.now() - Date.parse(made_at)) / DAY_MS)),
+    age_days: made_at === null ? null : daysBetween(made_at, new Date().toISOString()),
     ...(await coverageOf(workspace, runs)),
     history: history.reverse(),
   };

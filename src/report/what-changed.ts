@@ -62,7 +62,10 @@ export function changeClause(
 }
 
 /** What changed and what the summaries do differently, in one sentence; undefined where there is nothing to say. */
-export function whatChangedSentence(verdict: Verdict, wording: Wording = {}): string | undefined {
+export function whatChangedSentence(
+  verdict: Pick<Verdict, 'differences' | 'summary_changes' | 'same_setup' | 'status' | 'cause' | 'tests'>,
+  wording: Wording = {},
+): string | undefined {
   const { differences = [], summary_changes: all = [], same_setup: same, status, cause } = verdict;
   const explained = all.flatMap(({ name }) => LENGTH_FOLLOWS[name] ?? []);
   const changes = all.filter(({ name }) => !explained.includes(name));

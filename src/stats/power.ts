@@ -54,3 +54,13 @@ export function detectableDrop({
     loss = (threshold * Math.sqrt(variance + (loss * step * share) / (baselines + 1)) + margin) / share;
   return Math.max(loss, fewest * step) / documents;
 }
+
+/**
+ * The documents with which a change that stands `z` standard deviations out among `documents` would be found 80% of the
+ * time, by the normal approximation: z grows with the root of their number. `alpha` is one-sided, and is shared among
+ * `tests` statistics (Bonferroni).
+ */
+export function documentsToDetect(z: number, documents: number, alpha: number, tests: number): number {
+  const wanted = jStat.normal.inv(1 - alpha / tests, 0, 1) + jStat.normal.inv(TARGET_POWER, 0, 1);
+  return Math.max(documents + 1, Math.ceil(documents * (wanted / z) ** 2));
+}

@@ -1,8 +1,8 @@
 import path from 'node:path';
-import type { App, Variation } from '../apps/app.js';
+import type { App } from '../apps/app.js';
+import { modelNamed, vary } from '../apps/vary.js';
 import { readText } from '../base/decode.js';
 import { InputError } from '../base/errors.js';
-import { BUILTIN } from '../config/project.js';
 import { retryableRows } from '../run/assemble.js';
 import type { Calling } from '../run/engines/engine.js';
 import { connectEngine } from '../run/engines/table.js';
@@ -16,7 +16,7 @@ import type { Workspace } from '../workspace/workspace.js';
 
 /** The chosen apps, or each prompt file in the first app's settings; each of them with every model, if any is named. */
 export function lineUp(workspace: Workspace, settings: TournamentRecord['settings']): App[] {
-  const { endpoints } = workspace.requireProject().config;
+  const project = workspace.requireProject();
   const { apps = [], prompts = [], models = [] } = settings;
   const fromFiles = prompts.map((file) =>
     vary(workspace.app(), '--prompt', {
@@ -28,11 +28,8 @@ export function lineUp(workspace: Workspace, settings: TournamentRecord['setting
     apps.length + prompts.length > 0
       ? [...apps.map((name) => workspace.app(name)), ...fromFiles]
       : [...workspace.apps];
-  const withModel = (app: App, given: string): App => {
-    const endpoint = [BUILTIN, ...Object.keys(endpoints)].find((name) => given.endsWith(`@${name}`));
-    const model = endpoint ? given.slice(0, -endpoint.length - 1) : given;
-    return vary(app, '--model', { name: `${app.name}/${given}`, model, endpoint });
-  };
+  const withModel = (app: App, given: string): App =>
+    vary(app, '--model', { name: `${app.name}/${given}`, ...modelNamed(given, project) });
   const all =
     models.length > 0 ? chosen.flatMap((app) => models.map((model) => withModel(app, model))) : chosen;
   const twice = all.find(({ name }, i) => all.findIndex((app) => app.name === name) < i);
@@ -42,15 +39,6 @@ export function lineUp(workspace: Workspace, settings: TournamentRecord['setting
       remedy: 'Name each app, prompt and model once.',
     });
   return all;
-}
-
-function vary(app: App, flag: string, variation: Variation): App {
-  if (app.vary) return app.vary(variation);
-  throw new InputError({
-    place: flag,
-    problem: `it does not apply to the app "${app.name}"`,
-    remedy: 'Add each variant to the config as an app of its own.',
-  });
 }
 
 /** A run for each job. What the tournament has paid for already, with the same app, judge and documents, is used. */

@@ -1,4 +1,4 @@
-import { currentBaseline, memberName, namedIds } from '../store/baseline.js';
+import { currentBaseline, isAutomatic, memberName, namedIds } from '../store/baseline.js';
 import { failedOnAnchorAlone, type NotableRow, type Verdict } from '../store/verdict.js';
 import { NOISY_RATE } from '../suite/noise.js';
 import type { SuiteChoice } from '../workspace/choose-suite.js';
@@ -19,7 +19,8 @@ export function advise(
   const statuses = run.stored?.statuses ?? {};
   const failed = verdict.tests.filter(({ status }) => status === 'failed');
   const check = verdict.judge_check;
-  const members = currentBaseline(workspace.store)?.members ?? [];
+  const setting = currentBaseline(workspace.store);
+  const members = setting?.members ?? [];
   const moving = members.some(({ kind }) => kind !== 'run') ? members.map(memberName) : [];
   if (statuses.error || statuses.judge_error || statuses.embedding_error)
     add('Retry the rows that failed', 'run', '--resume');
@@ -36,7 +37,9 @@ export function advise(
     else if (run.stored && verdict.baseline.length > 0 && !check?.judge_moved)
       add('If the change is wanted', 'baseline', 'set', run.name);
   } else if (verdict.baseline.length === 0 && verdict.tests.some(({ status }) => status === 'skipped')) {
-    if (verdict.became_baseline) add('Test a new run against it', 'run');
+    if (verdict.became_baseline && run.stored?.limited_from && isAutomatic(setting))
+      add('The first run of all documents takes its place', 'run');
+    else if (verdict.became_baseline) add('Test a new run against it', 'run');
     else if (!run.stored) add('Name a baseline', 'test', run.name, '--baseline', 'FILE');
     else if (verdict.status !== 'passed')
       add('Restore the store, or start from this run', 'test', run.name, '--set-baseline');
@@ -87,7 +90,7 @@ export function advise(
 }
 
 /** Names the run that a row was shown beside, unless `rows` would take that one anyway. */
-function baselineFlag({ store }: Workspace, row: NotableRow | undefined): string[] {
+export function baselineFlag({ store }: Workspace, row: NotableRow | undefined): string[] {
   const last = currentBaseline(store)?.members.at(-1);
   const usual = last?.kind === 'run' ? last.name : undefined;
   return row?.baseline && row.baseline.run !== usual ? ['--baseline', row.baseline.run] : [];

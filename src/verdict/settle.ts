@@ -59,7 +59,7 @@ export async function settleVerdict(
         (await reviseBaseline(store, {
           from: (outgrown ?? []).map(({ id }) => id),
           to: [run.stored],
-          reason: outgrown ? 'it has more documents than the --limit run before it' : FIRST_RUN,
+          reason: outgrown ? 'it replaces a --limit run' : FIRST_RUN,
         }));
     } else {
       verdict.notes.push(`${run.name} did not pass, so it has not become the baseline.`);

@@ -20,7 +20,7 @@ interface Unscored {
 
 export function unscoredDoubts(
   workspace: Workspace,
-  prepared: Prepared,
+  prepared: Pick<Prepared, 'baselines' | 'runConfig'>,
   experiment: LoadedRun,
   options: SuiteOptions,
 ): Unscored {
@@ -49,7 +49,10 @@ export function unscoredDoubts(
 }
 
 /** By row status; in a table that has none, the rows that lack every score that was read. */
-function unscoredCauses({ run, frame }: LoadedRun, { runConfig }: Prepared): Map<string, number> {
+function unscoredCauses(
+  { run, frame }: LoadedRun,
+  { runConfig }: Pick<Prepared, 'runConfig'>,
+): Map<string, number> {
   const causes = new Map<string, number>();
   const count = (cause: string): void => void causes.set(cause, (causes.get(cause) ?? 0) + 1);
   if (hasRowStatus(run)) {

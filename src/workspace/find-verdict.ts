@@ -1,5 +1,6 @@
 import { InputError } from '../base/errors.js';
 import { shownPath } from '../base/files.js';
+import type { RunMeta } from '../store/run-meta.js';
 import type { Verdict } from '../store/verdict.js';
 import { readVerdict, verdictsByRun } from '../store/verdicts.js';
 import type { Workspace } from './workspace.js';
@@ -17,4 +18,12 @@ export async function findVerdict(workspace: Workspace, reference?: string): Pro
     problem: reference === undefined ? 'there is no verdict yet' : `${reference} has not been tested`,
     remedy: `Get one with: ${workspace.command(...(reference === undefined ? ['run'] : ['test', reference]))}`,
   });
+}
+
+/** The try that `reference` names, if it names one. A try has a result in place of a verdict. */
+export async function findTry(workspace: Workspace, reference?: string): Promise<RunMeta | undefined> {
+  if (reference === undefined || workspace.store.list('verdicts', '.json').includes(reference))
+    return undefined;
+  const run = (await workspace.catalog()).findStored(reference);
+  return run.tried && run;
 }

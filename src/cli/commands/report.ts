@@ -7,7 +7,10 @@ export function reportCommand(program: Command): void {
   const command = program
     .command('report')
     .description('write a verdict as one HTML page')
-    .argument('[run]', 'a stored run, or the id of a verdict (default: the latest verdict)')
+    .argument(
+      '[run]',
+      'a stored run, try for the latest try, or the id of a verdict (default: the latest verdict)',
+    )
     .option('-o, --output <file>', 'where to write it', 'report.html')
     .addOption(new Option('--html <file>', 'the same as --output').conflicts('output'));
   command.action(async (verdict: string | undefined, flags: { output: string; html?: string }) => {

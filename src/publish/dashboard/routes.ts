@@ -1,9 +1,11 @@
 import { renderBadQueryPage, renderRowsPage } from '../../report/html/all-rows/page.js';
 import { renderUntestedPage, rowsAddress, runsSection } from '../../report/html/dashboard.js';
+import { renderTryPage } from '../../report/html/try-page.js';
 import { renderVerdictPage } from '../../report/html/verdict-page.js';
 import { runListOf } from '../../run/list-runs.js';
 import type { Verdict } from '../../store/verdict.js';
 import { readVerdict, verdictsByRun } from '../../store/verdicts.js';
+import { concludeTry } from '../../try/conclude.js';
 import { historyOf } from '../../workspace/history.js';
 import { findRows } from '../../workspace/row-browser/find.js';
 import { BadQuery } from '../../workspace/row-browser/query.js';
@@ -82,6 +84,7 @@ async function runPage(id: string, workspace: Workspace): Promise<Reply> {
     history: await historyUpTo(workspace, run.id),
     runs: runsSection({ ...list, runs: list.runs.slice(0, RUNS_PER_PAGE) }, home, run.id),
   };
+  if (run.tried) return page(renderTryPage(await concludeTry(workspace, run), setting));
   const outline = (await verdictsByRun(workspace.store)).get(run.id);
   return page(
     outline

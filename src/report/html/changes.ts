@@ -36,12 +36,21 @@ export function changesSection(verdict: Verdict): Section | undefined {
       gate && !check && !needsAttention(gate)
         ? `No column got worse beyond noise (p = ${valueOf(gate)}, must be ${gate.expected}). ${detectionLimit(gate) ?? ''}`
         : undefined,
-    body: html`${shares ?? changeTable(columns, scale)}
-      <p class="caption">
-        Bars are 95% intervals, drawn as a share of the baseline's mean. A filled mark is beyond noise: its p,
-        adjusted for the number of columns, is at most ${formatNumber(scale.alpha)}.
-      </p>`,
+    body: html`${shares ?? changeTable(columns, scale)}${caption(scale)}`,
   };
+}
+
+/** One table of changes, with its caption. */
+export function changesFigure(columns: readonly ColumnChange[], alpha: number): Html {
+  const scale = { reach: axisLimitOf(columns), alpha };
+  return html`${changeTable(columns, scale)}${caption(scale)}`;
+}
+
+function caption({ alpha }: Scale): Html {
+  return html`<p class="caption">
+    Bars are 95% intervals, drawn as a share of the baseline's mean. A filled mark is beyond noise: its p,
+    adjusted for the number of columns, is at most ${formatNumber(alpha)}.
+  </p>`;
 }
 
 /** The app's changes come first if the app moved. */

@@ -30,7 +30,7 @@ export function runsSection(
           >
           ${(['baseline', 'rejudged', 'tournament'] as const).map((kind) => (run[kind] ? html`<span class="tag">${kind}</span> ` : undefined))}
         </th>
-        <td>${run.verdict ? badge(run.verdict) : badge('skipped', 'not tested')}</td>
+        <td>${run.verdict ? badge(run.verdict) : badge('skipped', run.tried ? 'a try' : 'not tested')}</td>
         <td>${run.app && name(run.app.name)}</td>
         <td><a href="${rowsAddress(home, run.id)}">${plural(run.rows, 'row')}</a></td>
         <td>${formatMinute(run.closed_at)}</td>

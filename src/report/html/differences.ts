@@ -8,7 +8,7 @@ import type { Section } from './shell.js';
 export function differencesSection({
   differences = [],
   summary_changes: changes = [],
-}: Verdict): Section | undefined {
+}: Pick<Verdict, 'differences' | 'summary_changes'>): Section | undefined {
   if (differences.length + changes.length === 0) return undefined;
   const side = (role: string, text: string | null): Html =>
     html`<div class="side ${role}">

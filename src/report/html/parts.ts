@@ -53,3 +53,50 @@ export function lead({ status, word, subject, headline, body, aside }: Lead): Ht
     ${aside}
   </div>`;
 }
+
+interface Details {
+  sentences: readonly string[];
+  doubts: readonly string[];
+  facts: readonly (string | undefined)[];
+  notes: readonly string[];
+  advice: readonly string[];
+}
+
+/** What stands below a headline, and what to do beside it. */
+export function leadDetails({
+  sentences,
+  doubts,
+  facts,
+  notes,
+  advice,
+}: Details): Pick<Lead, 'body' | 'aside'> {
+  return {
+    body: html`${sentences.map((sentence) => html`<p class="cause">${sentence}</p>`)}
+      ${
+        doubts.length > 0 &&
+        html`<ul class="doubts">
+          ${doubts.map((doubt) => html`<li>${doubt}</li>`)}
+        </ul>`
+      }
+      <p class="tally">${facts.map((fact) => fact && html`<span>${fact}</span> `)}</p>
+      ${notes.map((note) => html`<p class="note">${note}</p>`)}`,
+    aside:
+      advice.length > 0 &&
+      html`<div class="next">
+        <h2>What to do</h2>
+        <ul>
+          ${advice.map(adviceItem)}
+        </ul>
+      </div>`,
+  };
+}
+
+/** Advice reads "why: command". */
+function adviceItem(advice: string): Html {
+  const at = advice.indexOf(': sumdrift ');
+  if (at < 0) return html`<li>${advice}</li>`;
+  return html`<li>
+    ${advice.slice(0, at)}
+    <div class="command"><code>${advice.slice(at + 2)}</code></div>
+  </li>`;
+}

@@ -4,7 +4,7 @@ import { causeSentence, gateOf, statusCounts, verdictUsageLine } from '../phrase
 import { findingsOf, qualifierOf } from '../verdict-findings.js';
 import { whatChangedSentence } from '../what-changed.js';
 import { type Html, html } from './markup.js';
-import { lead, name } from './parts.js';
+import { lead, leadDetails, name } from './parts.js';
 
 /** The verdict, its cause and what to do. */
 export function verdictHeader(verdict: Verdict): Html {
@@ -30,23 +30,13 @@ export function verdictHeader(verdict: Verdict): Html {
     subject: html`<b>${name(verdict.experiment)}</b
       >${baseline.length > 0 ? html` against ${name(baseline.join(', '))}` : ', with no baseline'}`,
     headline: headline(verdict),
-    body: html`${[whatChangedSentence(verdict) ?? [], findingsOf(verdict)].flat().map((sentence) => html`<p class="cause">${sentence}</p>`)}${cause && html`<p class="cause">${cause}</p>`}
-      ${
-        doubts.length > 0 &&
-        html`<ul class="doubts">
-          ${doubts.map((doubt) => html`<li>${doubt}</li>`)}
-        </ul>`
-      }
-      <p class="tally">${facts.map((fact) => fact && html`<span>${fact}</span> `)}</p>
-      ${notes.map((note) => html`<p class="note">${note}</p>`)}`,
-    aside:
-      advice.length > 0 &&
-      html`<div class="next">
-        <h2>What to do</h2>
-        <ul>
-          ${advice.map(adviceItem)}
-        </ul>
-      </div>`,
+    ...leadDetails({
+      sentences: [whatChangedSentence(verdict) ?? [], findingsOf(verdict), cause ?? []].flat(),
+      doubts,
+      facts,
+      notes,
+      advice,
+    }),
   });
 }
 
@@ -69,14 +59,4 @@ function headline(verdict: Verdict): string {
   if (gate !== 'failed') return `${plural(count('failed'), 'test')} failed`;
   if (cause === 'both') return 'The app got worse, and the judge moved';
   return cause === 'app' && verdict.judge_check?.app_moved ? 'The app got worse' : 'The scores got worse';
-}
-
-/** Advice reads "why: command". */
-function adviceItem(advice: string): Html {
-  const at = advice.indexOf(': sumdrift ');
-  if (at < 0) return html`<li>${advice}</li>`;
-  return html`<li>
-    ${advice.slice(0, at)}
-    <div class="command"><code>${advice.slice(at + 2)}</code></div>
-  </li>`;
 }

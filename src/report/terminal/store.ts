@@ -23,7 +23,7 @@ export function renderRuns({ runs, total, unfinished }: RunList, style: Style): 
     formatMinute(run.closed_at),
     formatInteger(run.rows),
     formatFixed(run.means[TOTAL_COLUMN]),
-    run.verdict ? { text: run.verdict, paint: paintStatus(run.verdict, style) } : '-',
+    run.verdict ? { text: run.verdict, paint: paintStatus(run.verdict, style) } : run.tried ? 'a try' : '-',
   ]);
   const legend = [
     ...(runs.some((run) => run.baseline) ? ['* baseline'] : []),

@@ -1,7 +1,7 @@
 import { RELATIVE_ERROR } from '../../base/rounding.js';
 import type { Comparison } from '../../query/frame.js';
 import { distributionOf } from '../../stats/distribution.js';
-import { criticalValue, regressionTest, smallestP } from '../../stats/gate.js';
+import { criticalValue, type GateResult, regressionTest, smallestP } from '../../stats/gate.js';
 import { meanAcross, pairedChange } from '../../stats/paired.js';
 import { detectableDrop, stepOf } from '../../stats/power.js';
 import type { Panel } from '../../stats/residuals.js';
@@ -17,6 +17,8 @@ export interface Changes {
   changes: ColumnChange[];
   /** The smallest adjusted p, of a column or of all together. */
   p: number;
+  /** The same for a drop alone, and for a gain alone, which is 1 unless gains are tested too. */
+  oneSided: { worse: number; better: number };
   /** Columns in which no document has a value on both sides. */
   untested: { name: string; inBaseline: boolean }[];
 }
@@ -32,9 +34,12 @@ export function alignColumns(comparison: Comparison, columns: readonly QualityCo
   return columns.map((column) => ({ column, runs: alignedValues(alignment, column) }));
 }
 
-/** How each column moved, with its one-sided p. */
-export function columnChanges(aligned: readonly Aligned[], gate: Gate): Changes {
-  return changesOf(aligned, gate, false);
+/** The same values with every direction turned round, so that a test for a drop finds a gain. */
+export function turnedRound(aligned: readonly Aligned[]): Aligned[] {
+  return aligned.map(({ column, runs }) => ({
+    column: { ...column, greaterIsBetter: !column.greaterIsBetter },
+    runs,
+  }));
 }
 
 /** The gate's p alone. */
@@ -86,6 +91,21 @@ export function pAboveMinEffect(
       );
 }
 
+/** `pAboveMinEffect` for the test of all documents. */
+export function pOfColumns(
+  p: number,
+  aligned: readonly Aligned[],
+  changes: readonly MeanChange[],
+  gate: Gate,
+): number {
+  return pAboveMinEffect(p, changes, gate, (counts) =>
+    pValueOf(
+      aligned.filter(({ column }) => counts(column)),
+      gate,
+    ),
+  );
+}
+
 /**
  * How each column moved, with two-sided p-values, for pairs of runs that should differ by noise alone. The pairs are stacked, so
  * each document counts once in each pair.
@@ -96,25 +116,21 @@ export function twoSidedChanges(pairs: readonly Comparison[], gate: Gate): Chang
     const parts = alignments.map((alignment) => alignedValues(alignment, column));
     return { column, runs: [0, 1].map((run) => Float64Array.from(parts.flatMap((runs) => [...runs[run]!]))) };
   });
-  return changesOf(aligned, gate, true);
+  return columnChanges(aligned, gate, true);
 }
 
-function changesOf(aligned: readonly Aligned[], gate: Gate, twoSided: boolean): Changes {
+/** How each column moved, with the p of a drop, or with a two-sided p. */
+export function columnChanges(aligned: readonly Aligned[], gate: Gate, twoSided = false): Changes {
   const all = aligned.map((part) => ({
     ...part,
     paired: pairedChange(part.runs[0]!, meanAcross(part.runs.slice(1))),
   }));
   const tested = all.filter(({ paired }) => paired);
   if (tested.length === 0) throw new CannotTell(NO_PAIRS);
-  const test = (flip: boolean): ReturnType<typeof regressionTest> =>
-    regressionTest(
-      tested.map(({ runs, column }) =>
-        higherIsBetter(runs, { ...column, greaterIsBetter: column.greaterIsBetter !== flip }),
-      ),
-      { draws: gate.permutations, seed: gate.seed },
-    );
-  const worse = test(false);
-  const better = twoSided ? test(true) : undefined;
+  const test = (parts: readonly Aligned[]): GateResult =>
+    regressionTest(panelOf(parts), { draws: gate.permutations, seed: gate.seed });
+  const worse = test(tested);
+  const better = twoSided ? test(turnedRound(tested)) : undefined;
   const combined = (p: (result: typeof worse) => number): number =>
     better ? Math.min(1, 2 * Math.min(p(worse), p(better))) : p(worse);
   // A regression would inflate the noise estimate, so the detectable drop is given only when the gate passes.
@@ -149,6 +165,7 @@ function changesOf(aligned: readonly Aligned[], gate: Gate, twoSided: boolean): 
   return {
     changes: changes.sort((a, b) => a.adjusted_p - b.adjusted_p || net(b) - net(a)),
     p: combined(smallestP),
+    oneSided: { worse: smallestP(worse), better: better ? smallestP(better) : 1 },
     untested: all
       .filter(({ paired }) => !paired)
       .map(({ column, runs }) => ({

@@ -4,7 +4,7 @@ import { suggest } from '../../base/suggest.js';
 import { DEFAULT_ALPHA, GATE_STATISTIC } from '../../config/suite-file.js';
 import { requireRowId } from '../../query/frame.js';
 import { CannotTell } from '../../stats/sample.js';
-import type { ColumnChange, GatePart, MeanChange } from '../../store/verdict.js';
+import type { ColumnChange, GatePart } from '../../store/verdict.js';
 import type { Check } from '../assertions.js';
 import {
   DECLINED,
@@ -30,7 +30,7 @@ import {
   columnChanges,
   meanChanges,
   NO_PAIRS,
-  pAboveMinEffect,
+  pOfColumns,
   pValueOf,
 } from './changes.js';
 import { testRecheck } from './recheck.js';
@@ -194,20 +194,6 @@ function measureGate(
     distribution: changes[0]!.distribution,
     notes,
   };
-}
-
-function pOfColumns(
-  p: number,
-  aligned: readonly Aligned[],
-  changes: readonly MeanChange[],
-  gate: Gate,
-): number {
-  return pAboveMinEffect(p, changes, gate, (counts) =>
-    pValueOf(
-      aligned.filter(({ column }) => counts(column)),
-      gate,
-    ),
-  );
 }
 
 /** The recheck, the segments and the anchor, where the night has them. */

@@ -1,17 +1,14 @@
 import type { Comparison } from '../../query/frame.js';
 import { gateStatistic, regressionTest } from '../../stats/gate.js';
 import type { Gate } from '../statistics/statistic.js';
-import { alignColumns, dropOf, meanChanges, panelOf, reachesMinEffect } from './changes.js';
+import { alignColumns, dropOf, meanChanges, panelOf, reachesMinEffect, turnedRound } from './changes.js';
 
 /** No column of a quiet night needs to be tested where none is this many standard deviations up. */
 const WORTH_TESTING = 1.5;
 
 /** The columns that got better beyond noise, the clearest first: the gate with every direction turned round. */
 export function improvedColumns(comparison: Comparison, gate: Gate): string[] {
-  const turned = alignColumns(comparison, gate.columns).map(({ column, runs }) => ({
-    column: { ...column, greaterIsBetter: !column.greaterIsBetter },
-    runs,
-  }));
+  const turned = turnedRound(alignColumns(comparison, gate.columns));
   const panel = panelOf(turned);
   if (gateStatistic(panel) < WORTH_TESTING) return [];
   const { adjusted, composite } = regressionTest(panel, { draws: gate.permutations, seed: gate.seed });

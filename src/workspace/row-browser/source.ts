@@ -99,10 +99,11 @@ function baselinesOf(
   catalog: Catalog,
   note: (text: string) => void,
 ): RunLocation[] {
-  if (verdict)
-    return verdict.baseline_ids.flatMap((id, at) => {
+  const ids = verdict?.baseline_ids ?? run.tried?.against;
+  if (ids)
+    return ids.flatMap((id, at) => {
       const stored = catalog.runs.find((candidate) => candidate.id === id);
-      if (!stored) note(`The verdict's baseline ${verdict.baseline[at]} is not in the store.`);
+      if (!stored) note(`The verdict's baseline ${verdict?.baseline[at] ?? id} is not in the store.`);
       return stored ? [catalog.locate(stored)] : [];
     });
   try {
