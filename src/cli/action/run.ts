@@ -8,7 +8,7 @@ import { renderAnnotations } from '../../report/ci/github.js';
 import { code } from '../../report/ci/markdown-text.js';
 import { renderMarkdown } from '../../report/ci/markdown.js';
 import type { NoVerdict, Outcome } from '../../report/outcome.js';
-import { renderBaseline } from '../../report/terminal/store.js';
+import { renderBaseline } from '../../report/terminal/baseline.js';
 import { makeStyle } from '../../report/terminal/style.js';
 import { renderVerdict } from '../../report/terminal/verdict.js';
 import { listJournals } from '../../store/journal.js';
