@@ -8,7 +8,7 @@ import { REPEATS } from '../../src/suite/gate/recheck.js';
 import { type PlannedTest, planSuite } from '../../src/suite/plan.js';
 import type { Field } from '../../src/table/column.js';
 import { assess, type Assessment, documentsToRecheck, plannedRecheck } from '../../src/verdict/assess.js';
-import { isQuietNight } from '../../src/verdict/settle.js';
+import { isQuietNight } from '../../src/verdict/grow-baseline.js';
 import { Workspace } from '../../src/workspace/workspace.js';
 import { scratch } from './measure.js';
 

@@ -77,7 +77,7 @@ export function extend(
         from: today.runs.map(({ run }) => run.stored!.id),
         to: runs,
         reason: `extended by ${plural(added.ids.size, 'document')}`,
-        asked: true,
+        alsoChosen: true,
       };
       if (!(await reviseBaseline(workspace.store, revision)))
         throw new StoppedError('another process changed the baseline meanwhile', `Go on with: ${again}`);

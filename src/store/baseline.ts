@@ -55,19 +55,19 @@ interface Revision {
   to: readonly RunMeta[];
   reason: string;
   /** It also applies to a baseline that somebody chose. */
-  asked?: boolean;
+  alsoChosen?: boolean;
 }
 
 /**
  * Starts the automatic baseline, or changes the runs of the present one. False, with nothing written, where another
  * process has changed the baseline meanwhile.
  */
-export function reviseBaseline(store: Store, { from, to, reason, asked }: Revision): Promise<boolean> {
+export function reviseBaseline(store: Store, { from, to, reason, alsoChosen }: Revision): Promise<boolean> {
   return withBaselineLock(store, () => {
     const current = currentBaseline(store);
     const automatic = !current || isAutomatic(current);
-    if (!(automatic || asked) || (current?.members ?? []).flatMap(namedIds).join() !== from.join())
-      return false;
+    const ids = current?.members.map((member) => (member.kind === 'run' ? member.id : member.kind)) ?? [];
+    if (!(automatic || alsoChosen) || ids.join() !== from.join()) return false;
     writeSetting(store, { members: to.map(fixedMember), reason, automatic });
     return true;
   });

@@ -23,18 +23,19 @@ export async function comparabilityNotes(
     const changes = await documentChanges(experiment, baseline);
     if (!changes) continue;
     const { removed, edited } = changes;
+    const name = baselines.length > 1 ? 'the baseline' : run.name;
     // One baseline run is enough to pair a document.
     const added = changes.added.filter(
       (id) => !baselines.some((other) => other.frame.rowId.length > 0 && other.frame.index().has(id)),
     );
     if (added.length + removed.length > 0) {
       notes.push(
-        `Rows left unmatched by id: ${formatInteger(added.length)} of the experiment's ${formatInteger(experiment.frame.length)}, ${formatInteger(removed.length)} of ${run.name}'s ${formatInteger(frame.length)}.`,
+        `Rows left unmatched by id: ${formatInteger(added.length)} of the experiment's ${formatInteger(experiment.frame.length)}, ${formatInteger(removed.length)} of ${name}'s ${formatInteger(frame.length)}.`,
       );
     }
     if (edited.length > 0)
       notes.push(
-        `The ${['text', ...judgeInputs(meta, run)].join(' or ')} of ${plural(edited.length, 'document')} is not the same as in ${run.name}.`,
+        `The ${['text', ...judgeInputs(meta, run)].join(' or ')} of ${plural(edited.length, 'document')} is not the same as in ${name}.`,
       );
   }
   return [...new Set(notes)];

@@ -1,4 +1,3 @@
-import { plural } from '../base/format.js';
 import { isCi } from '../config/env.js';
 import {
   currentBaseline,
@@ -8,12 +7,13 @@ import {
   recordBaseline,
   reviseBaseline,
 } from '../store/baseline.js';
-import { isRepeatOf, regularRuns, type RunMeta, unfitAsBaseline } from '../store/run-meta.js';
+import { unfitAsBaseline } from '../store/run-meta.js';
 import type { Verdict } from '../store/verdict.js';
 import { saveVerdict } from '../store/verdicts.js';
 import type { LoadedRun } from '../workspace/open-run.js';
 import type { Workspace } from '../workspace/workspace.js';
 import { advise, refreshNotes } from './advice.js';
+import { growBaseline } from './grow-baseline.js';
 import type { Prepared, SuiteOptions } from './prepare.js';
 
 /** Applies the rules on making a baseline, adds what to do next, and stores the verdict. */
@@ -65,7 +65,7 @@ export async function settleVerdict(
       verdict.notes.push(`${run.name} did not pass, so it has not become the baseline.`);
     }
   }
-  if (run.stored && !ci && !options.setBaseline) await growBaseline(workspace, verdict, run.stored);
+  if (run.stored && !ci && !options.setBaseline) await growBaseline(workspace, verdict);
   if (
     verdict.tests.length > 0 &&
     verdict.tests.every(({ status }) => status === 'skipped') &&
@@ -83,42 +83,4 @@ export async function settleVerdict(
   // Two files in an empty folder leave nothing behind.
   if (store.exists || workspace.project) saveVerdict(store, verdict);
   return verdict;
-}
-
-/** Adds a quiet night to the automatic baseline, until that has as many runs as `baseline_runs` asks for. */
-async function growBaseline(workspace: Workspace, verdict: Verdict, run: RunMeta): Promise<void> {
-  const wanted = workspace.project?.config.baseline_runs ?? 1;
-  const ids = verdict.baseline_ids;
-  if (ids.length === 0 || ids.length >= wanted || !isQuietNight(verdict) || verdict.ad_hoc) return;
-  const { runs } = await workspace.catalog();
-  const members = ids.flatMap((id) => runs.filter((member) => member.id === id));
-  const models = ({ app, judge }: RunMeta): string => [app?.reported_models, judge?.reported_models].join();
-  const fits = (member: RunMeta): boolean =>
-    member.closed_at < run.closed_at &&
-    ![member.id, member.extended?.of].some((id) => run.supersedes?.includes(id!)) &&
-    models(run) === models(member);
-  // All members have the same app and judge, and `baseline extend` gives the new documents to the last.
-  if (!members.every(fits) || !members.slice(-1).some((last) => isRepeatOf(run, last))) return;
-  if (!regularRuns(runs).some(({ id }) => id === run.id)) return;
-  const grown = { from: ids, to: [...members, run], reason: 'a further run that passed' };
-  if (!(await reviseBaseline(workspace.store, grown))) return;
-  verdict.joined_baseline = true;
-  verdict.notes.push(
-    `${run.name} has joined the baseline, which now has ${ids.length + 1} of ${plural(wanted, 'run')}.`,
-  );
-}
-
-/** Whether the gate passed and nothing stood out, so that the run shows the same quality as its baseline. */
-export function isQuietNight({
-  status,
-  tests,
-  better,
-  collapsed,
-}: Pick<Verdict, 'status' | 'tests' | 'better'> & { collapsed?: unknown }): boolean {
-  return (
-    status === 'passed' &&
-    tests.some((test) => test.columns && test.status === 'passed') &&
-    !better &&
-    !collapsed
-  );
 }

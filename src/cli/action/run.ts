@@ -12,12 +12,13 @@ import { renderBaseline } from '../../report/terminal/baseline.js';
 import { makeStyle } from '../../report/terminal/style.js';
 import { renderVerdict } from '../../report/terminal/verdict.js';
 import { listJournals } from '../../store/journal.js';
-import { regularRuns } from '../../store/run-meta.js';
+import { isSideJob, regularRuns } from '../../store/run-meta.js';
 import type { Verdict } from '../../store/verdict.js';
+import { growBaseline } from '../../verdict/grow-baseline.js';
 import type { Workspace } from '../../workspace/workspace.js';
 import { EXIT } from '../exit.js';
 import { withWorkflowAdvice } from './advice.js';
-import { acceptRuns, growBaseline } from './baseline.js';
+import { acceptRuns } from './baseline.js';
 import { openWorkspace, saveKey } from './cache.js';
 import { readRequest, type Request } from './inputs.js';
 import type { GithubJob } from './job.js';
@@ -96,7 +97,8 @@ async function run(job: GithubJob, workspace: Workspace, { args, timeoutMs }: Re
     // An exit code of 0 or 1 would read as a verdict.
     return recordOutcome(job, outcome, exitCode && exitCode !== EXIT.failed ? exitCode : EXIT.inconclusive);
   }
-  if (!job.pullRequest) await growBaseline(workspace, outcome);
+  // The CLI never does this under CI, where it cannot tell a night from a pull request.
+  if (!job.pullRequest) await growBaseline(workspace, outcome, true);
   recordOutcome(job, outcome, exitCode ?? EXIT.inconclusive);
 }
 
@@ -119,7 +121,7 @@ async function runToResume(
     return undefined;
   const header = listJournals(workspace.store)
     .map((journal) => journal.header)
-    .findLast(({ rejudged, recheck, probe, tournament }) => !(rejudged ?? recheck ?? probe ?? tournament));
+    .findLast((made) => !isSideJob(made) && !made.tournament);
   const runs = regularRuns((await workspace.catalog()).runs);
   return header && runs.every(({ started_at }) => started_at <= header.started_at) ? header.name : undefined;
 }
