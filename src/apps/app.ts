@@ -1,3 +1,4 @@
+import type * as z from 'zod';
 import type { Fields } from '../base/json.js';
 import type { Environment } from '../config/env.js';
 import type { KeyPath } from '../config/json-file.js';
@@ -57,6 +58,8 @@ export interface App {
 export interface AppKind {
   /** An app whose settings have this key is of this kind. The kind without one takes all other apps. */
   key?: string;
+  /** Its settings, with the title and descriptions that the JSON Schema and the reference show. */
+  schema: z.ZodType;
   /** `at` is the place of `settings` in the config. */
   load(name: string, settings: unknown, at: KeyPath, project: Project): App;
 }

@@ -9,7 +9,7 @@ import { seededRandom } from '../base/random.js';
 import { storableFields } from '../base/secrets.js';
 import { suggest } from '../base/suggest.js';
 import { BUILTIN_MODELS, type BuiltinModel, summarize } from '../builtin/summarize.js';
-import { type Sampling, samplingShape } from '../config/endpoint.js';
+import { endpointName, type Sampling, samplingShape } from '../config/endpoint.js';
 import { BUILTIN, type ModelChoice, type Project, resolveModel } from '../config/project.js';
 import { type Call, callTo, requestOf, SUMMARY_KEY } from '../llm/calls.js';
 import type { Message } from '../llm/chat.js';
@@ -24,18 +24,37 @@ const ADD_PLACEHOLDER = `Put ${PLACEHOLDER} where the document's text belongs.`;
 
 const text = z.string().min(1);
 
-const chatSchema = z.strictObject({
-  description: z.string().optional(),
-  endpoint: text.optional(),
-  model: text.optional(),
-  system_prompt: z.string().optional(),
-  system_prompt_file: text.optional(),
-  /** False for a model that takes none: the system prompt becomes the start of the user's turn. */
-  system_role: z.boolean().optional(),
-  prompt: z.string().optional(),
-  prompt_file: text.optional(),
-  ...samplingShape,
-});
+const chatSchema = z
+  .strictObject({
+    description: z.string().optional().describe('A note for people.'),
+    endpoint: endpointName,
+    model: text
+      .optional()
+      .describe(
+        'The model that summarizes. It is needed unless the endpoint is `builtin`, which has `ranked` (its default), `lead` and `shuffled`.',
+      ),
+    system_prompt: z
+      .string()
+      .optional()
+      .describe('The system prompt. It may name columns in braces, as `prompt` does.'),
+    system_prompt_file: text
+      .optional()
+      .describe('The path of a file that holds the system prompt, in place of `system_prompt`.'),
+    system_role: z.boolean().optional().meta({
+      description:
+        "Set it to false for a model that takes no system role. The system prompt then starts the user's turn.",
+      default: true,
+    }),
+    prompt: z
+      .string()
+      .optional()
+      .describe(
+        'The prompt, which must hold `{raw_document}`. Any `{column}` is replaced by that column of the document, once and literally, and other braces stay. Default: a request for three sentences.',
+      ),
+    prompt_file: text.optional().describe('The path of a file that holds the prompt, in place of `prompt`.'),
+    ...samplingShape,
+  })
+  .meta({ title: 'Chat app' });
 export type AppConfig = z.infer<typeof chatSchema>;
 
 /** With every default filled in and every prompt file read. */
@@ -47,6 +66,7 @@ interface ChatSettings extends Sampling, ModelChoice {
 
 /** An app that is one prompt, sent to a chat endpoint. */
 export const chatKind: AppKind = {
+  schema: chatSchema,
   load(name, given, at, project) {
     const { file, root, config } = project;
     const settings = file.parse(chatSchema, given, at);

@@ -7,23 +7,35 @@ import type { AppKind } from './app.js';
 import { codeApp, codeSchema } from './code/code-app.js';
 import { filesAmong, isFile } from './code/files.js';
 
-const schema = codeSchema.extend({
-  command: z.array(z.string().regex(/^[^\0]*$/, 'expected no NUL character')).min(1),
-  /** The whole row goes to stdin as JSON, and stdout is JSON. */
-  json: z.boolean().default(false),
-  cwd: z
-    .string()
-    .min(1)
-    .optional()
-    .describe(
-      "The folder in which the command starts, from the config's folder. Default: the config's folder.",
-    ),
-});
+const schema = codeSchema
+  .extend({
+    command: z
+      .array(z.string().regex(/^[^\0]*$/, 'expected no NUL character'))
+      .min(1)
+      .describe(
+        'The program and its arguments, such as `["python3", "app.py"]`. It starts once for each document, with no shell. The text goes to stdin as UTF-8, and stdout, trimmed, is the summary.',
+      ),
+    json: z
+      .boolean()
+      .default(false)
+      .describe(
+        'Send the whole row to stdin as one line of JSON, and read stdout as JSON: a string, or an object with `summary_text` whose other fields become columns.',
+      ),
+    cwd: z
+      .string()
+      .min(1)
+      .optional()
+      .describe(
+        "The folder in which the command starts, from the config's folder. Default: the config's folder.",
+      ),
+  })
+  .meta({ title: 'Command app' });
 export type CommandSettings = z.infer<typeof schema>;
 
 /** An app that is a program: the document goes to its stdin, and its stdout is the summary. */
 export const commandKind: AppKind = {
   key: 'command',
+  schema,
   load(name, given, at, project) {
     const { file, root } = project;
     if (typeof (given as { command: unknown }).command === 'string') {

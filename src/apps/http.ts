@@ -18,25 +18,48 @@ export const routeUrl = z
   )
   .refine((url) => URL.canParse(url), 'expected a valid address');
 
-const schema = codeSchema.extend({
-  concurrency,
-  max_concurrency,
-  max_attempts,
-  http: z.strictObject({
-    url: routeUrl,
-    method: z.enum(['POST', 'PUT', 'GET']).default('POST'),
-    headers,
-    /** Absent: the whole row. */
-    body: z.json().optional(),
-    /** Where the summary is in the reply, as in `choices[0].text`. Absent: the reply is the answer. */
-    summary: z.string().min(1).optional(),
-  }),
-});
+const schema = codeSchema
+  .extend({
+    concurrency: concurrency.describe(
+      'How many documents are summarized at once. `"auto"` finds the route\'s limit during the run.',
+    ),
+    max_concurrency,
+    max_attempts: max_attempts.describe(
+      'The most attempts for one document, after a timeout, a broken connection or a 5xx. An answer that cannot be read is not asked for again.',
+    ),
+    http: z
+      .strictObject({
+        url: routeUrl.describe(
+          'The address. A `{column}` in its path or query is filled in and percent-encoded. The host takes no placeholder and no password.',
+        ),
+        method: z
+          .enum(['POST', 'PUT', 'GET'])
+          .default('POST')
+          .describe('The HTTP method. A GET request has no body.'),
+        headers,
+        body: z
+          .json()
+          .optional()
+          .describe(
+            "Any JSON. A string that is one `{column}` becomes that column's value, so a number stays a number; within a longer string it is text. Default: the whole row.",
+          ),
+        summary: z
+          .string()
+          .min(1)
+          .optional()
+          .describe(
+            'Where the summary is in a JSON reply, such as `result.summary` or `choices[0].text`. The other fields of each object on that path become columns. Default: a plain-text reply itself, or a usual field such as `summary_text`, `summary` or `output`.',
+          ),
+      })
+      .describe('The request that is sent for each document.'),
+  })
+  .meta({ title: 'HTTP app' });
 export type HttpSettings = z.infer<typeof schema>;
 
 /** An app behind a route. */
 export const httpKind: AppKind = {
   key: 'http',
+  schema,
   load(name, given, at, project) {
     const { file } = project;
     const settings = file.parse(schema, given, at);

@@ -7,7 +7,7 @@ import { httpKind } from './http.js';
 import { moduleKind } from './module.js';
 
 /** Every kind of app. The first that fits is taken. */
-const APP_KINDS: readonly AppKind[] = [commandKind, httpKind, moduleKind, chatKind];
+export const APP_KINDS: readonly AppKind[] = [commandKind, httpKind, moduleKind, chatKind];
 
 /** In the config's order; the first is the default. */
 export function loadApps(project: Project): App[] {

@@ -4,11 +4,21 @@ import type { AppKind } from './app.js';
 import { codeApp, codeSchema } from './code/code-app.js';
 import { isFile } from './code/files.js';
 
-const schema = codeSchema.extend({ module: z.string().min(1) });
+const schema = codeSchema
+  .extend({
+    module: z
+      .string()
+      .min(1)
+      .describe(
+        'The path of a JavaScript module whose default export takes the row, and returns a summary or an object with `summary_text`. It runs in up to `concurrency` Node processes, and must load within 60 seconds or a longer `timeout_seconds`.',
+      ),
+  })
+  .meta({ title: 'Module app' });
 
 /** An app that is a JavaScript module, whose default export takes the row. */
 export const moduleKind: AppKind = {
   key: 'module',
+  schema,
   load(name, given, at, project) {
     const { file, root } = project;
     const settings = file.parse(schema, given, at);

@@ -7,15 +7,33 @@ const variableName = z
     'expected the name of an environment variable, such as OPENAI_API_KEY, not a key',
   );
 
+export const httpUrl = z
+  .url({ protocol: /^https?$/, error: 'expected an http:// or https:// address' })
+  .meta({ pattern: '^https?://' });
+
 /** The most requests that OpenAI takes in one batch. It also bounds the texts of a batch of embeddings. */
 const MAX_BATCH_REQUESTS = 50_000;
 
 const batchSchema = z.strictObject({
-  max_requests: z.int().min(1).max(MAX_BATCH_REQUESTS).default(MAX_BATCH_REQUESTS),
-  /** The most prompt tokens that a run has waiting for one model. Absent: learned from the endpoint's refusals. */
-  max_enqueued_tokens: z.int().positive().optional(),
-  /** The longest pause between two looks at a batch. */
-  poll_seconds: z.number().positive().max(3_600).default(60),
+  max_requests: z
+    .int()
+    .min(1)
+    .max(MAX_BATCH_REQUESTS)
+    .default(MAX_BATCH_REQUESTS)
+    .describe('The most requests in one batch; for embeddings, the most texts. A batch also ends at 200 MB.'),
+  max_enqueued_tokens: z
+    .int()
+    .positive()
+    .optional()
+    .describe(
+      "The most prompt tokens, at four bytes each, that a run has waiting for one model. Set it below your account's limit. Without it, the limit is learned from the endpoint's refusals.",
+    ),
+  poll_seconds: z
+    .number()
+    .positive()
+    .max(3_600)
+    .default(60)
+    .describe("The longest pause between two checks of a batch's status. The first pause is 0.2 seconds."),
 });
 export type BatchConfig = z.infer<typeof batchSchema>;
 
@@ -35,51 +53,139 @@ export function mostAtOnce(limits: Pick<EndpointConfig, 'concurrency' | 'max_con
 }
 
 export const endpointSchema = z.strictObject({
-  base_url: z.url({ protocol: /^https?$/, error: 'expected an http:// or https:// address' }),
-  /** Absent: the server needs no key. */
-  api_key_env: variableName.optional(),
-  /** A program and its arguments, run with no shell. It prints a key, and is run again when that is refused. */
+  base_url: httpUrl.describe(
+    'The address before `/chat/completions`, such as `https://api.openai.com/v1`. A query string is kept.',
+  ),
+  api_key_env: variableName
+    .optional()
+    .describe(
+      'The name of the variable that holds the key, in the environment or in a `.env` file beside the config. Without this or `api_key_command`, no key is sent.',
+    ),
   api_key_command: z
     .array(z.string().regex(/^[^\0]+$/, 'expected a word that is not empty'), {
       error: 'expected a list of a program and its arguments, as no shell is used',
     })
     .min(1)
-    .optional(),
+    .optional()
+    .describe(
+      'A program and its arguments, for a key that expires, in place of `api_key_env`. It runs with no shell, and has 60 seconds to print the key and nothing else. It runs before the first request, and again on a 401.',
+    ),
   concurrency: z
     .union([callsAtOnce, z.literal('auto')], { error: 'expected a whole number from 1 to 1024, or "auto"' })
-    .default(8),
-  /** The ceiling of `"concurrency": "auto"`. It has no effect on a number. */
-  max_concurrency: callsAtOnce.optional(),
-  /** A value may hold `${VARIABLE}`, which keeps a secret out of the file. */
-  headers: z.record(z.string(), z.string()).optional(),
-  timeout_seconds: z.number().positive().max(86_400).default(120),
-  requests_per_minute: z.number().positive().optional(),
-  tokens_per_minute: z.number().positive().optional(),
-  max_attempts: z.int().min(1).max(50).default(5),
-  /** The longest that one call waits out rate limits, in all. */
-  max_wait_seconds: z.number().nonnegative().max(86_400).default(900),
-  /** The first backoff; it doubles with each attempt. */
-  backoff_ms: z.number().nonnegative().max(60_000).default(500),
-  /** For `run --batch`. */
-  batch: batchSchema.optional(),
-  /** Azure OpenAI. The deployment defaults to the model's name. */
+    .default(8)
+    .describe(
+      'The most requests in flight, summaries and judging together. `"auto"` finds the server\'s limit during the run. A call that waits to be retried does not count.',
+    ),
+  max_concurrency: callsAtOnce.optional().meta({
+    description: 'The ceiling of `"concurrency": "auto"`. It has no effect on a number.',
+    default: DEFAULT_MAX_CONCURRENCY,
+  }),
+  headers: z
+    .record(z.string(), z.string())
+    .optional()
+    .describe(
+      'Further HTTP headers. A value may hold `${VARIABLE}`, which is read from the environment or `.env`. Headers are never stored.',
+    ),
+  timeout_seconds: z
+    .number()
+    .positive()
+    .max(86_400)
+    .default(120)
+    .describe(
+      'The time allowed for one request, up to the last byte of its response. With `--batch` it bounds a silence, not a whole upload.',
+    ),
+  requests_per_minute: z
+    .number()
+    .positive()
+    .optional()
+    .describe('The most requests a minute, spread evenly over the minute. Retries count. Default: no limit.'),
+  tokens_per_minute: z
+    .number()
+    .positive()
+    .optional()
+    .describe(
+      'The most tokens a minute. A request is booked as one token for four bytes of prompt plus `max_tokens`, then corrected by the reported usage. Default: no limit.',
+    ),
+  max_attempts: z
+    .int()
+    .min(1)
+    .max(50)
+    .default(5)
+    .describe('The most attempts for one call. Rate limits and changes of JSON format do not count.'),
+  max_wait_seconds: z
+    .number()
+    .nonnegative()
+    .max(86_400)
+    .default(900)
+    .describe('The longest that one call waits out rate limits, in all.'),
+  backoff_ms: z
+    .number()
+    .nonnegative()
+    .max(60_000)
+    .default(500)
+    .describe(
+      'The pause before the first retry. It doubles with each attempt, up to 60 seconds, and jitter takes up to half off.',
+    ),
+  batch: batchSchema
+    .optional()
+    .describe('Limits for `run --batch`, which ignores `concurrency` and the limits a minute.'),
   azure: z
-    .strictObject({ api_version: z.string().min(1), deployment: z.string().min(1).optional() })
-    .optional(),
+    .strictObject({
+      api_version: z
+        .string()
+        .min(1)
+        .describe(
+          'The dated API version, such as `2024-10-21`. It is not sent to a `base_url` that ends in `/openai/v1`.',
+        ),
+      deployment: z
+        .string()
+        .min(1)
+        .optional()
+        .describe(
+          "Sends every chat request of the endpoint to this deployment, whatever its `model` says. Default: the model's name.",
+        ),
+    })
+    .optional()
+    .describe("For Azure OpenAI's dated API versions. Make `base_url` the resource's address."),
 });
 export type EndpointConfig = z.infer<typeof endpointSchema>;
 
+export const endpointName = z
+  .string()
+  .min(1)
+  .optional()
+  .describe(
+    'A name under `endpoints`, or `builtin`. It is needed only where the config has several endpoints. Default: the only one, or `builtin` where there is none.',
+  );
+
 /** What an app and the judge can both set on their requests. Only what is set is sent. */
 export const samplingShape = {
-  temperature: z.number().min(0).max(2).optional(),
-  max_tokens: z.int().positive().optional(),
-  max_tokens_field: z.enum(['max_tokens', 'max_completion_tokens']).optional(),
+  temperature: z
+    .number()
+    .min(0)
+    .max(2)
+    .optional()
+    .describe('The sampling temperature, sent only if set. Some models accept only their default.'),
+  max_tokens: z
+    .int()
+    .positive()
+    .optional()
+    .describe('The cap on the tokens of a reply, reasoning included. It is sent only if set.'),
+  max_tokens_field: z
+    .enum(['max_tokens', 'max_completion_tokens'])
+    .optional()
+    .describe(
+      'The name under which `max_tokens` is sent. Default: `max_completion_tokens` for OpenAI and Azure, and `max_tokens` elsewhere.',
+    ),
   extra_body: z
     .record(z.string(), z.json())
     .refine((body) => !('model' in body || 'messages' in body || body.stream), {
       error: 'expected further fields only: model, messages and stream cannot be set here',
     })
-    .optional(),
+    .optional()
+    .describe(
+      'Further fields of the request, such as `{ "seed": 7 }`. They override the others, and a token cap here replaces `max_tokens`. They cannot set `model`, `messages` or `stream`.',
+    ),
 };
 export type Sampling = z.infer<z.ZodObject<typeof samplingShape>>;
 

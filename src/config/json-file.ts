@@ -6,13 +6,19 @@ import {
   printParseErrorCode,
 } from 'jsonc-parser';
 import type { Node, ParseError } from 'jsonc-parser';
-import type * as z from 'zod';
+import * as z from 'zod';
 import { readText } from '../base/decode.js';
 import { InputError } from '../base/errors.js';
 import { shownPath } from '../base/files.js';
 import { describeIssue } from './issues.js';
 
 export type KeyPath = readonly (string | number)[];
+
+/** The value of `$schema`, which any project file may have. */
+export const schemaKey = z
+  .string()
+  .optional()
+  .describe('The JSON Schema with which an editor completes and checks this file. sumdrift ignores it.');
 
 const MAX_BYTES = 16 * 2 ** 20;
 const MAX_DEPTH = 64;

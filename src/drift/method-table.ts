@@ -22,32 +22,108 @@ type Shared = Omit<DriftMethod, 'name'>;
 
 /** Every built-in drift method. Each is a statistic too. */
 export const DRIFT_METHODS: readonly DriftMethod[] = [
-  { name: 'ks', ...numericTest('Kolmogorov-Smirnov', ksTest) },
-  { name: 'anderson', ...numericTest('Anderson-Darling', andersonTest), floor: 0.001 },
-  { name: 'cramer_von_mises', ...numericTest('Cramér-von Mises', cramerVonMisesTest, 2) },
-  { name: 'mannw', ...numericTest('Mann-Whitney', mannWhitneyTest) },
-  { name: 't_test', ...numericTest('t-test', tTest) },
-  { name: 'es', ...numericTest('Epps-Singleton', eppsSingletonTest, 5) },
+  {
+    name: 'ks',
+    help: 'The p-value of the Kolmogorov-Smirnov test. It is exact up to 10,000 values a side, or where one side has at most 50.',
+    ...numericTest('Kolmogorov-Smirnov', ksTest),
+  },
+  {
+    name: 'anderson',
+    help: 'The p-value of the Anderson-Darling test with midranks, held between 0.001 and 0.25. It needs 4 values in all.',
+    ...numericTest('Anderson-Darling', andersonTest),
+    floor: 0.001,
+  },
+  {
+    name: 'cramer_von_mises',
+    help: 'The p-value of the Cramér-von Mises test, exact up to 20 values a side. It needs 2 values a side.',
+    ...numericTest('Cramér-von Mises', cramerVonMisesTest, 2),
+  },
+  {
+    name: 'mannw',
+    help: 'The two-sided p-value of the Mann-Whitney test. It is exact where a side has at most 8 values and none are tied.',
+    ...numericTest('Mann-Whitney', mannWhitneyTest),
+  },
+  {
+    name: 't_test',
+    help: "The p-value of Student's t-test with pooled variance. It needs 3 values in all, and no infinite one.",
+    ...numericTest('t-test', tTest),
+  },
+  {
+    name: 'es',
+    help: 'The p-value of the Epps-Singleton test. It needs 5 values a side, none infinite, an interquartile range above 0, and enough distinct values.',
+    ...numericTest('Epps-Singleton', eppsSingletonTest, 5),
+  },
   {
     name: 'empirical_mmd',
+    help: 'The p-value of the maximum mean discrepancy, by 499 permutations, so never below 0.002. It needs 2 values a side, none infinite, and uses at most 500.',
     ...numericTest('maximum mean discrepancy', univariateMmdTest, 2),
     slow: true,
     floor: 0.002,
   },
-  { name: 'chisquare', ...categoricalTest('chi-squared', chiSquaredTest) },
-  { name: 'z', ...categoricalTest('z-test', zTest) },
-  { name: 'fisher_exact', ...categoricalTest('Fisher exact', fisherExactTest) },
-  { name: 'g_test', aliases: ['g-test'], ...categoricalTest('G-test', gTest), slow: true, floor: 0.001 },
+  {
+    name: 'chisquare',
+    help: "The p-value of Pearson's χ² test on the 2 × k table, uncorrected.",
+    ...categoricalTest('chi-squared', chiSquaredTest),
+  },
+  {
+    name: 'z',
+    help: 'The p-value of the pooled z-test, for a column of at most two distinct values.',
+    ...categoricalTest('z-test', zTest),
+  },
+  {
+    name: 'fisher_exact',
+    help: "The p-value of Fisher's exact test, for a column of at most two distinct values.",
+    ...categoricalTest('Fisher exact', fisherExactTest),
+  },
+  {
+    name: 'g_test',
+    help: 'The p-value of the likelihood ratio on the 2 × k table. With many thin levels it uses 999 permutations, so p is at least 0.001, and above 200 levels at most 5,000 rows a side.',
+    aliases: ['g-test'],
+    ...categoricalTest('G-test', gTest),
+    slow: true,
+    floor: 0.001,
+  },
   totalVariation(),
-  { name: 'wasserstein', ...numericDistance('the scaled Wasserstein distance', scaledWasserstein) },
-  { name: 'ed', ...numericDistance('the energy distance', energyDistance) },
-  { name: 'psi', ...distance('the population stability index', populationStabilityIndex) },
-  { name: 'kl_div', ...distance('the Kullback-Leibler divergence', klDivergence) },
-  { name: 'jensenshannon', ...distance('the Jensen-Shannon distance', jensenShannonDistance) },
-  { name: 'hellinger', ...distance('the Hellinger distance', hellingerDistance) },
-  // This threshold is no AUC, but the percentile of chance that the AUC must exceed.
-  { name: 'perc_text_content_drift', ...textClassifier(0.95, textAucAboveChance) },
-  { name: 'abs_text_content_drift', ...textClassifier(0.55, textAuc) },
+  {
+    name: 'wasserstein',
+    help: "The Wasserstein distance over the baseline's population standard deviation, which counts as at least 0.001. It takes no infinite value.",
+    ...numericDistance('the scaled Wasserstein distance', scaledWasserstein),
+  },
+  {
+    name: 'ed',
+    help: "The energy distance, which grows with the root of the column's unit. It takes no infinite value.",
+    ...numericDistance('the energy distance', energyDistance),
+  },
+  {
+    name: 'psi',
+    help: 'The population stability index, over bins.',
+    ...distance('the population stability index', populationStabilityIndex),
+  },
+  {
+    name: 'kl_div',
+    help: 'The Kullback-Leibler divergence KL(baseline ‖ experiment), over bins.',
+    ...distance('the Kullback-Leibler divergence', klDivergence),
+  },
+  {
+    name: 'jensenshannon',
+    help: 'The Jensen-Shannon distance over bins, with the natural logarithm.',
+    ...distance('the Jensen-Shannon distance', jensenShannonDistance),
+  },
+  {
+    name: 'hellinger',
+    help: 'The Hellinger distance over bins.',
+    ...distance('the Hellinger distance', hellingerDistance),
+  },
+  {
+    name: 'perc_text_content_drift',
+    help: 'The held-out ROC AUC of a text classifier. Its threshold is no AUC, but the percentile of chance that the AUC must exceed. It needs 10 texts a side, and uses at most 2,500, and 20,000 characters of each.',
+    ...textClassifier(0.95, textAucAboveChance),
+  },
+  {
+    name: 'abs_text_content_drift',
+    help: 'The held-out ROC AUC of a text classifier, held against a fixed threshold. It needs 10 texts a side, and uses at most 2,500, and 20,000 characters of each.',
+    ...textClassifier(0.55, textAuc),
+  },
 ];
 
 export function findDriftMethod(name: string, methods: readonly DriftMethod[]): DriftMethod | undefined {
@@ -137,6 +213,7 @@ function totalVariation(permutations = 999): DriftMethod {
   const test: Score<Sample> = (a, b, seed) => totalVariationTest(a, b, seed, permutations);
   return {
     name: 'TVD',
+    help: 'The p-value of the total variation distance, by 999 permutations, so never below 0.001. Above 200 levels it uses at most 5,000 rows a side.',
     ...categoricalTest('total variation', test),
     slow: true,
     floor: 1 / (1 + permutations),

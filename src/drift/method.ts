@@ -25,6 +25,8 @@ export interface DriftMethod {
   aliases?: readonly string[];
   /** In plain words, to be followed by "of X": "the Wasserstein distance". Default: the name. */
   description?: string;
+  /** For the reference and for editors: what it computes, and its limits. */
+  help?: string;
   kinds: readonly ColumnKind[];
   /** A p-value drifts below its threshold, a distance at or above it, and a ROC AUC above it. */
   gives: 'p_value' | 'distance' | 'roc_auc';

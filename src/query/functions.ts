@@ -96,18 +96,23 @@ function comparison(holds: (order: number) => boolean): QueryFunction {
   });
 }
 
-const lt = comparison((order) => order < 0);
-const lte = comparison((order) => order <= 0);
-const gt = comparison((order) => order > 0);
-const gte = comparison((order) => order >= 0);
-const eq = comparison((order) => order === 0);
-const neq = comparison((order) => order !== 0);
+interface NamedFunction extends QueryFunction {
+  /** What it gives for the arguments `a` and `b`, for the reference. */
+  help: string;
+}
+
+const lt = { ...comparison((order) => order < 0), help: '`a < b`' };
+const lte = { ...comparison((order) => order <= 0), help: '`a <= b`' };
+const gt = { ...comparison((order) => order > 0), help: '`a > b`' };
+const gte = { ...comparison((order) => order >= 0), help: '`a >= b`' };
+const eq = { ...comparison((order) => order === 0), help: '`a = b`' };
+const neq = { ...comparison((order) => order !== 0), help: '`a != b`' };
 
 export const FUNCTIONS = new Map(
-  Object.entries<QueryFunction>({
-    and: connective(0),
-    or: connective(1),
-    not: strict(['boolean'], 'boolean', (a) => !a),
+  Object.entries<NamedFunction>({
+    and: { ...connective(0), help: 'Whether all are true. One false gives false, even beside a null.' },
+    or: { ...connective(1), help: 'Whether any is true. One true gives true, even beside a null.' },
+    not: { ...strict(['boolean'], 'boolean', (a) => !a), help: '`not a`' },
     less_than: lt,
     lt,
     less_than_or_equal_to: lte,
@@ -120,14 +125,18 @@ export const FUNCTIONS = new Map(
     eq,
     not_equal_to: neq,
     neq,
-    add: arithmetic((a, b) => a + b, sumError),
-    subtract: arithmetic((a, b) => a - b, sumError),
-    multiply: arithmetic((a, b) => a * b, productError),
-    divide: arithmetic((a, b) => (b === 0 ? NaN : a / b), quotientError),
-    matched_abs_diff: arithmetic((a, b) => Math.abs(a - b), sumError),
-    negate: signChange((a) => 0 - a),
-    abs: signChange(Math.abs),
+    add: { ...arithmetic((a, b) => a + b, sumError), help: '`a + b`' },
+    subtract: { ...arithmetic((a, b) => a - b, sumError), help: '`a - b`' },
+    multiply: { ...arithmetic((a, b) => a * b, productError), help: '`a * b`' },
+    divide: {
+      ...arithmetic((a, b) => (b === 0 ? NaN : a / b), quotientError),
+      help: '`a / b`, or null where `b` is 0.',
+    },
+    matched_abs_diff: { ...arithmetic((a, b) => Math.abs(a - b), sumError), help: '`abs(a - b)`' },
+    negate: { ...signChange((a) => 0 - a), help: '`-a`' },
+    abs: { ...signChange(Math.abs), help: 'The absolute value.' },
     is_null: {
+      help: 'Whether the value is null.',
       takes: ['same'],
       gives: 'boolean',
       apply: ([arg]) => ({
@@ -135,6 +144,7 @@ export const FUNCTIONS = new Map(
       }),
     },
     coalesce: {
+      help: 'The first argument that is not null.',
       takes: ['same', 'same'],
       variadic: true,
       gives: 'same',
@@ -147,16 +157,23 @@ export const FUNCTIONS = new Map(
         return { values, errors: (values as Float64Array).map((_, row) => errorAt(source(row), row)) };
       },
     },
-    contains: strict<string>(['string', 'string'], 'boolean', (text, part) => text.includes(part)),
+    contains: {
+      ...strict<string>(['string', 'string'], 'boolean', (text, part) => text.includes(part)),
+      help: 'Whether the text `a` holds `b`, in the same case.',
+    },
     lower: {
+      help: 'The text in lower case.',
       takes: ['string'],
       gives: 'string',
       apply: ([texts]) => ({
         values: (texts!.values as (string | null)[]).map((text) => text?.toLowerCase() ?? null),
       }),
     },
-    length: strict(['string'], 'number', characterCount),
-    word_count: strict(['string'], 'number', wordCount),
-    sentence_count: strict<string>(['string'], 'number', (text) => splitSentences(text).length),
+    length: { ...strict(['string'], 'number', characterCount), help: 'The number of characters.' },
+    word_count: { ...strict(['string'], 'number', wordCount), help: 'The number of words, in any script.' },
+    sentence_count: {
+      ...strict<string>(['string'], 'number', (text) => splitSentences(text).length),
+      help: 'The number of sentences, in any script.',
+    },
   }),
 );

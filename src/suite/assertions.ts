@@ -25,24 +25,32 @@ function compare(value: Value, threshold: number): number {
 }
 
 function ordering(symbol: string, words: string, holds: (gap: number) => boolean): z.ZodType<Check> {
-  return z.strictObject({ other: z.number() }).transform(({ other }) => ({
-    holds: (value: Value) => holds(compare(value, other)),
-    symbols: `${symbol} ${other}`,
-    words: `is ${words} ${other}`,
-    bounds: holds(1) ? [other, Infinity] : [-Infinity, other],
-    takes: 'number' as const,
-  }));
+  return z
+    .strictObject({ other: z.number().describe('The threshold.') })
+    .transform(({ other }) => ({
+      holds: (value: Value) => holds(compare(value, other)),
+      symbols: `${symbol} ${other}`,
+      words: `is ${words} ${other}`,
+      bounds: holds(1) ? [other, Infinity] : [-Infinity, other],
+      takes: 'number' as const,
+    }))
+    .describe(`The value is ${words} \`other\`.`);
 }
 
 function equality(symbol: string, words: string, wanted: boolean): z.ZodType<Check> {
-  return z.strictObject({ other: z.union([z.number(), z.string(), z.boolean()]) }).transform(({ other }) => ({
-    holds: (value: Value) =>
-      (typeof other === 'string' ? value === other : compare(value, Number(other)) === 0) === wanted,
-    symbols: `${symbol} ${JSON.stringify(other)}`,
-    words: `${words} ${JSON.stringify(other)}`,
-    bounds: [Number(other), Number(other)] as Check['bounds'],
-    takes: typeof other === 'string' ? ('string' as const) : ('number' as const),
-  }));
+  return z
+    .strictObject({
+      other: z.union([z.number(), z.string(), z.boolean()]).describe('The value to compare with.'),
+    })
+    .transform(({ other }) => ({
+      holds: (value: Value) =>
+        (typeof other === 'string' ? value === other : compare(value, Number(other)) === 0) === wanted,
+      symbols: `${symbol} ${JSON.stringify(other)}`,
+      words: `${words} ${JSON.stringify(other)}`,
+      bounds: [Number(other), Number(other)] as Check['bounds'],
+      takes: typeof other === 'string' ? ('string' as const) : ('number' as const),
+    }))
+    .describe(`The value ${words} \`other\`.`);
 }
 
 function within(value: Value, lower: number, upper: number): boolean {
@@ -51,7 +59,10 @@ function within(value: Value, lower: number, upper: number): boolean {
 
 function range(word: string, wanted: boolean): z.ZodType<Check> {
   return z
-    .strictObject({ lower: z.number(), upper: z.number() })
+    .strictObject({
+      lower: z.number().describe('The lower end.'),
+      upper: z.number().describe('The upper end.'),
+    })
     .refine(({ lower, upper }) => lower <= upper, '"lower" is above "upper"')
     .transform(({ lower, upper }) => ({
       holds: (value: Value) => within(value, lower, upper) === wanted,
@@ -59,7 +70,8 @@ function range(word: string, wanted: boolean): z.ZodType<Check> {
       words: `is ${word} ${lower} and ${upper}`,
       bounds: [lower, upper] as Check['bounds'],
       takes: 'number' as const,
-    }));
+    }))
+    .describe(`The value is ${word} \`lower\` and \`upper\`. The ends count as between.`);
 }
 
 function closeTo({ other, tolerance }: { other: number; tolerance: number }): Check {
@@ -97,7 +109,13 @@ export const ASSERTIONS = new Map(
     less_than_or_equal_to: ordering('<=', 'at most', (gap) => gap <= 0),
     greater_than: ordering('>', 'above', (gap) => gap > 0),
     greater_than_or_equal_to: ordering('>=', 'at least', (gap) => gap >= 0),
-    close_to: z.strictObject({ other: z.number(), tolerance: z.number().nonnegative() }).transform(closeTo),
+    close_to: z
+      .strictObject({
+        other: z.number().describe('The value to compare with.'),
+        tolerance: z.number().nonnegative().describe('The largest distance that passes.'),
+      })
+      .transform(closeTo)
+      .describe('The value is within `tolerance` of `other`, the ends included.'),
     between: range('between', true),
     outside: range('outside', false),
   }),

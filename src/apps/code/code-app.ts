@@ -18,15 +18,28 @@ const limits = endpointSchema.shape;
 
 /** The settings of any app that is code. The limits mean what they do for an endpoint. */
 export const codeSchema = z.strictObject({
-  description: z.string().optional(),
-  /** Part of the fingerprint, for a change that no file shows. */
-  version: z.string().optional(),
-  /** Further files and folders whose content is part of the fingerprint. */
-  files: z.array(z.string().min(1)).optional(),
-  concurrency: callsAtOnce.default(4),
-  timeout_seconds: limits.timeout_seconds,
+  description: z.string().optional().describe('A note for people.'),
+  version: z
+    .string()
+    .optional()
+    .describe(
+      "Any text, which becomes part of the app's fingerprint. Change it for a change that no file shows, such as one behind a route.",
+    ),
+  files: z
+    .array(z.string().min(1))
+    .optional()
+    .describe(
+      "Further files and folders whose content is part of the app's fingerprint, up to 1,000 files. Imports are not followed, so list your other code and prompt files here.",
+    ),
+  concurrency: callsAtOnce.default(4).describe('How many documents are summarized at once.'),
+  timeout_seconds: limits.timeout_seconds.describe('The time allowed for one attempt.'),
   // Code that crashes on a document mostly does so again, and may pay for a model each time.
-  max_attempts: limits.max_attempts.unwrap().default(2),
+  max_attempts: limits.max_attempts
+    .unwrap()
+    .default(2)
+    .describe(
+      'The most attempts for one document, after a crash or a timeout. An answer that cannot be read is not asked for again.',
+    ),
   backoff_ms: limits.backoff_ms,
   max_wait_seconds: limits.max_wait_seconds,
   requests_per_minute: limits.requests_per_minute,

@@ -9,6 +9,8 @@ import { rouge, type RougeOptions } from './rouge.js';
 /** A column that is computed from others of the same row, at no cost. */
 export interface Descriptor<Params = unknown, Input = never> {
   name: string;
+  /** What it gives, for the reference and for editors. */
+  help?: string;
   gives: 'int' | 'float' | 'boolean' | 'string';
   /** 2 where it compares a column with another, by default the document. */
   inputs: 1 | 2;
@@ -45,12 +47,23 @@ function ofText(
 }
 
 const rougeParams = z.strictObject({
-  variant: z.preprocess((value) => String(value).toLowerCase(), z.enum(['1', '2', 'l'])).default('l'),
-  measure: z.enum(['f1', 'precision', 'recall']).default('f1'),
+  variant: z
+    .preprocess((value) => String(value).toLowerCase(), z.enum(['1', '2', 'l']))
+    .default('l')
+    .meta({
+      description:
+        'Single words (1), pairs of words (2) or the longest common subsequence (`l`, the default).',
+      type: ['string', 'integer'],
+      enum: [1, 2, '1', '2', 'l', 'L'],
+    }),
+  measure: z.enum(['f1', 'precision', 'recall']).default('f1').describe('Which figure to give.'),
 });
 
 const regexParams = z
-  .strictObject({ pattern: z.string(), ignore_case: z.boolean().default(false) })
+  .strictObject({
+    pattern: z.string().describe('A JavaScript regular expression.'),
+    ignore_case: z.boolean().default(false).describe('Whether upper and lower case match each other.'),
+  })
   .transform(({ pattern, ignore_case }, context) => {
     try {
       return new RegExp(pattern, ignore_case ? 'i' : '');
@@ -68,26 +81,53 @@ function cosine([a, b]: [number[], number[]]): number | null {
 }
 
 export const DESCRIPTORS: readonly Descriptor[] = [
-  ofText('length', 'int', 1, characterCount),
-  { ...ofText('words', 'int', 1, wordCount), version: 2 },
-  { ...ofText('sentences', 'int', 1, (text) => splitSentences(text).length), version: 2 },
-  { ...ofText('readability', 'float', 1, (text) => readingEase(text)), version: 2, englishOnly: true },
+  { ...ofText('length', 'int', 1, characterCount), help: 'The number of characters.' },
+  { ...ofText('words', 'int', 1, wordCount), help: 'The number of words, in any script.', version: 2 },
+  {
+    ...ofText('sentences', 'int', 1, (text) => splitSentences(text).length),
+    help: 'The number of sentences, in any script.',
+    version: 2,
+  },
+  {
+    ...ofText('readability', 'float', 1, (text) => readingEase(text)),
+    help: 'Flesch reading ease: higher is easier. It is null outside English.',
+    version: 2,
+    englishOnly: true,
+  },
   {
     name: 'regex',
+    help: 'Whether `pattern` matches anywhere in the text.',
     gives: 'boolean',
     inputs: 1,
     params: regexParams,
     compute: ([text], pattern: RegExp) => pattern.test(text),
   },
-  ofText('compression', 'float', 2, (text, source) => characterCount(text) / characterCount(source)),
+  {
+    ...ofText('compression', 'float', 2, (text, source) => characterCount(text) / characterCount(source)),
+    help: 'The length of the text over that of `against`, in characters.',
+  },
   {
     name: 'rouge',
+    help: 'The ROUGE overlap with `against`, on lower-cased words, with no stemming.',
     gives: 'float',
     inputs: 2,
     params: rougeParams,
     version: 2,
     compute: ([text, reference], options: RougeOptions) => rouge(text, reference, options),
   },
-  { ...ofText('unsupported_numbers', 'float', 2, unsupportedShare), version: 2, usesLanguage: true },
-  { name: 'similarity', gives: 'float', inputs: 2, takes: 'embedding', params: none, compute: cosine },
+  {
+    ...ofText('unsupported_numbers', 'float', 2, unsupportedShare),
+    help: "The share of the text's figures that `against` does not support, or 0 where it has none.",
+    version: 2,
+    usesLanguage: true,
+  },
+  {
+    name: 'similarity',
+    help: 'The cosine of the embeddings of the two columns. Name text columns that `embeddings` covers, or columns that are lists of numbers.',
+    gives: 'float',
+    inputs: 2,
+    takes: 'embedding',
+    params: none,
+    compute: cosine,
+  },
 ];

@@ -40,17 +40,33 @@ import { type Finding, shareOf, type Shares, sharesOf } from './shares.js';
 const effect = z.number().nonnegative();
 
 const gateParamsSchema = z.strictObject({
-  columns: z.array(z.string()).min(1).optional(),
-  /** A drop smaller than this does not count. One for all scores, in points, or one for each column, in its own units. */
-  min_effect: z.union([effect, z.record(z.string(), effect)]).default(0),
-  permutations: z.int().min(19).max(1_000_000).default(1999),
-  seed: z.int().default(0),
+  columns: z
+    .array(z.string())
+    .min(1)
+    .optional()
+    .describe(
+      'The columns to test. Default: those with `greater_is_better` in the run config, or else those named `*_score`.',
+    ),
+  min_effect: z
+    .union([effect, z.record(z.string(), effect)])
+    .default(0)
+    .describe(
+      'A smaller drop in a column\'s mean does not count, however certain. Give one number for all scores, in points, or one for each column: `{ "summary_total_score": 0.5 }`. One number counts a quarter for faithfulness and coverage, and does not apply to refusals.',
+    ),
+  permutations: z
+    .int()
+    .min(19)
+    .max(1_000_000)
+    .default(1999)
+    .describe('The number of permutations. p is never below 1 / (permutations + 1).'),
+  seed: z.int().default(0).describe('The seed of the permutations.'),
 });
 type GateParams = z.infer<typeof gateParamsSchema>;
 
 export const regressionGate = runStatistic({
   name: GATE_STATISTIC,
   describe: ({ columns }) => `the p-value of a drop in ${columns?.join(', ') ?? 'any quality column'}`,
+  help: 'The regression gate: the p-value of "no quality column got worse", with one false-alarm rate for all columns together. It also tests the share of documents for which the app gave no summary.',
   inputs: 0,
   params: gateParamsSchema,
   plan(params, context) {

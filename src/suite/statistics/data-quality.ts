@@ -35,12 +35,14 @@ interface CountDefinition<Params> extends Pick<
 > {
   /** To follow "the number of". */
   what: string;
+  /** The same, exactly enough for the reference. */
+  definition: string;
   count(sample: Sample, baseline: Sample, params: Params): number;
 }
 
 /** NAME_count and NAME_share of the first input's values. Several runs are counted one by one and averaged. */
 function countAndShare<Params>(counted: CountDefinition<Params>): Statistic[] {
-  const { name, what, inputs, takes, params } = counted;
+  const { name, what, definition, inputs, takes, params } = counted;
   const total = ([first, second]: readonly Sample[], given: Params): number =>
     runsOf(first!).reduce((sum, run) => sum + counted.count(run, second!, given), 0);
   return [
@@ -50,6 +52,7 @@ function countAndShare<Params>(counted: CountDefinition<Params>): Statistic[] {
       takes,
       params,
       describe: () => `the number of ${what}`,
+      help: `The number of ${definition}.`,
       compute: (samples, given) => total(samples, given) / runsOf(samples[0]!).length,
     }),
     sampleStatistic({
@@ -59,22 +62,29 @@ function countAndShare<Params>(counted: CountDefinition<Params>): Statistic[] {
       params,
       most: 1,
       describe: () => `the share of ${what}`,
+      help: `The share of ${definition}.`,
       compute: (samples, given) => total(samples, given) / samples[0]!.size,
     }),
   ];
 }
 
 const boundsSchema = z
-  .strictObject({ lower: z.number().optional(), upper: z.number().optional() })
+  .strictObject({
+    lower: z.number().optional().describe('The least value that is in bounds. Give this, `upper` or both.'),
+    upper: z.number().optional().describe('The greatest value that is in bounds.'),
+  })
   .refine(({ lower, upper }) => (lower ?? upper) !== undefined, 'give "lower", "upper" or both')
   .refine(({ lower = -Infinity, upper = Infinity }) => lower <= upper, '"lower" is above "upper"');
 
 const choiceSchema = z.strictObject({
-  columns: z.array(z.string()).min(1).optional(),
-  exclude: z.array(z.string()).default([]),
+  columns: z
+    .array(z.string())
+    .min(1)
+    .optional()
+    .describe("The experiment's columns to look at. Default: all but ids, timestamps and lists."),
+  exclude: z.array(z.string()).default([]).describe('Columns to leave out.'),
 });
 
-/** Default: the experiment's columns, but for its id, timestamps and lists. */
 function chosenColumns(
   { columns, exclude }: z.infer<typeof choiceSchema>,
   { experiment, baselines, fault }: PlanContext,
@@ -137,6 +147,7 @@ export const QUALITY_STATISTICS: readonly Statistic[] = [
   ...countAndShare({
     name: 'duplicate',
     what: 'repeated values',
+    definition: 'values that repeat an earlier one',
     inputs: 1,
     takes: 'any',
     params: NO_PARAMS,
@@ -145,6 +156,7 @@ export const QUALITY_STATISTICS: readonly Statistic[] = [
   ...countAndShare({
     name: 'new_category',
     what: 'values in a new category',
+    definition: "the first input's values that the second input lacks",
     inputs: 2,
     takes: 'any',
     params: NO_PARAMS,
@@ -153,6 +165,7 @@ export const QUALITY_STATISTICS: readonly Statistic[] = [
   ...countAndShare({
     name: 'out_of_range',
     what: "values outside the second input's range",
+    definition: "the first input's values that lie outside the second input's range",
     inputs: 2,
     takes: 'number',
     params: NO_PARAMS,
@@ -161,6 +174,7 @@ export const QUALITY_STATISTICS: readonly Statistic[] = [
   ...countAndShare({
     name: 'out_of_bounds',
     what: 'values out of bounds',
+    definition: 'values below `lower` or above `upper`',
     inputs: 1,
     takes: 'number',
     params: boundsSchema,

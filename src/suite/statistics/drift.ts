@@ -20,6 +20,7 @@ function driftedColumns(
   return runStatistic({
     name,
     describe: () => `the ${words} of drifted columns`,
+    help: `The ${words} of columns that drifted, each by its own method. A column whose share of missing values changed counts as drifted. It does not read \`drift\` in the config.`,
     inputs: 0,
     params: columnDriftSchema,
     plan(settings, context) {
@@ -66,11 +67,17 @@ export const DATASET_STATISTICS: readonly Statistic[] = [
   runStatistic({
     name: 'mmd_p_value',
     describe: ({ columns }) => `the p-value of the MMD over ${columns.join(', ')}`,
+    help: 'The p-value of the maximum mean discrepancy over several columns together, or over an embedding. It needs 2 complete rows a side, and uses at most 500.',
     inputs: 0,
     params: z.strictObject({
-      columns: z.array(z.string()).min(1),
-      permutations: z.int().min(19).max(100_000).default(999),
-      seed: z.int().default(0),
+      columns: z.array(z.string()).min(1).describe('Numeric columns, or one column of embeddings.'),
+      permutations: z
+        .int()
+        .min(19)
+        .max(100_000)
+        .default(999)
+        .describe('The number of permutations. p is never below 1 / (permutations + 1).'),
+      seed: z.int().default(0).describe('The seed of the permutations and of the draw of rows.'),
     }),
     plan({ columns, permutations, seed }, context) {
       const { check, fault } = context;
@@ -89,16 +96,21 @@ export const DATASET_STATISTICS: readonly Statistic[] = [
   }),
 ];
 
+const methodParams = z.strictObject({
+  seed: z.int().default(0).describe('The seed, for a method that draws at random.'),
+});
+
 /** A drift method as a statistic of two inputs, the experiment first. Its value is the score. */
 export function driftStatistic(method: DriftMethod): SampleStatistic {
   const { name, kinds, slow, floor, threshold } = method;
   return sampleStatistic({
     name,
     describe: () => method.description ?? name,
+    help: method.help,
     inputs: 2,
     takes:
       kinds.includes('categorical') || kinds.length > 1 ? 'any' : kinds[0] === 'text' ? 'string' : 'number',
-    params: z.strictObject({ seed: z.int().default(0) }),
+    params: methodParams,
     slow,
     floor,
     most: method.gives === 'distance' ? undefined : 1,

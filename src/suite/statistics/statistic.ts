@@ -14,6 +14,8 @@ export interface SampleStatistic<Params = unknown> {
   name: string;
   /** In plain words, to be followed by "of X": "the mean". */
   describe(params: Params): string;
+  /** For the reference and for editors, where `describe` needs params or says too little. */
+  help?: string;
   inputs: 1 | 2;
   /** Booleans count as numbers. */
   takes: 'number' | 'string' | 'any';
@@ -82,6 +84,7 @@ export interface RunPlan {
 export interface RunStatistic<Params = unknown> {
   name: string;
   describe(params: Params): string;
+  help?: string;
   inputs: 0;
   params: z.ZodType<Params>;
   plan(params: Params, context: PlanContext): RunPlan;

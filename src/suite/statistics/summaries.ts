@@ -33,6 +33,7 @@ function withDifferences<Params>(summary: Summary<Params>): SampleStatistic[] {
       ...summary,
       name: `${prefix}_${summary.name}`,
       describe: (params) => `${words} in ${summary.describe(params)}`,
+      help: `Gives ${words} in \`${summary.name}\`: the first input's minus the second's.`,
       inputs: 2,
       takes: summary.givesInputType ? 'number' : summary.takes,
       roundingError,
@@ -83,7 +84,9 @@ function modeError(sample: Sample): number {
   return sample.largestError(mode, mode);
 }
 
-const categoryParams = z.strictObject({ category: z.union([z.string(), z.number(), z.boolean()]) });
+const categoryParams = z.strictObject({
+  category: z.union([z.string(), z.number(), z.boolean()]).describe('The value to count.'),
+});
 type CategoryParams = z.infer<typeof categoryParams>;
 
 /** "5" and "true" name the same levels as 5 and true. */
@@ -123,8 +126,11 @@ export const SUMMARIES: SampleStatistic[] = [
   withDifferences({
     name: 'percentile',
     describe: ({ percentage }) => `percentile ${Number((percentage * 100).toPrecision(10))}`,
+    help: 'A percentile, by linear interpolation.',
     takes: 'number',
-    params: z.strictObject({ percentage: z.number().min(0).max(1) }),
+    params: z.strictObject({
+      percentage: z.number().min(0).max(1).describe('Which percentile, as a share: 0.95 is the 95th.'),
+    }),
     of: (sample, { percentage }) => sample.quantile(percentage),
     inheritedError: (sample, { percentage }) => sample.quantileError(percentage),
   }),
@@ -135,19 +141,23 @@ export const SUMMARIES: SampleStatistic[] = [
     inheritedError: (sample) => sample.sumError(),
   }),
   withoutParams('std', 'the standard deviation', (sample) => sample.std(), {
+    help: 'The sample standard deviation, with n − 1.',
     inheritedError: (sample) => sample.stdError(),
   }),
   withoutParams('mode', 'the most frequent value', (sample) => sample.mode(), {
+    help: 'The most frequent value; on a tie, the smallest.',
     takes: 'any',
     givesInputType: true,
     inheritedError: modeError,
   }),
   withoutParams('count', 'the number of values', (sample) => sample.size, {
+    help: 'The number of values that are not null. It is 0 where a filter is false for every row.',
     takes: 'any',
     perRun: true,
     answersWithout: 'rows',
   }),
   withoutParams('null_count', 'the number of nulls', (sample) => sample.nulls, {
+    help: 'The number of nulls. It is 0 where a filter is false for every row.',
     takes: 'any',
     perRun: true,
     answersWithout: 'both',
@@ -164,6 +174,7 @@ export const SUMMARIES: SampleStatistic[] = [
   withDifferences({
     ...category,
     name: 'category_count',
+    help: 'The number of values that equal `category`.',
     describe: (params) => `the count of ${JSON.stringify(params.category)}`,
     perRun: true,
     of: categoryCount,
@@ -171,11 +182,13 @@ export const SUMMARIES: SampleStatistic[] = [
   withDifferences({
     ...category,
     name: 'category_share',
+    help: 'The share of values that equal `category`.',
     most: 1,
     describe: (params) => `the share of ${JSON.stringify(params.category)}`,
     of: (sample, params) => categoryCount(sample, params) / sample.size,
   }),
   withoutParams('scalar', 'the value', scalar, {
+    help: 'The one value that the input has for the whole run.',
     takes: 'any',
     givesInputType: true,
     inheritedError: modeError,

@@ -14,6 +14,7 @@ export const STATISTICS: readonly Statistic[] = [
   sampleStatistic({
     name: 'scaled_ks_stat',
     describe: () => 'the Kolmogorov-Smirnov distance',
+    help: 'The Kolmogorov-Smirnov distance D: an effect size from 0 to 1, not a p-value.',
     inputs: 2,
     takes: 'number',
     most: 1,
@@ -23,6 +24,7 @@ export const STATISTICS: readonly Statistic[] = [
   sampleStatistic({
     name: 'scaled_chi2_stat',
     describe: () => "Cramér's V",
+    help: "Cramér's V of the 2 × k table, √(χ² / N), uncorrected: an effect size from 0 to 1, not a p-value.",
     inputs: 2,
     takes: 'any',
     most: 1,
