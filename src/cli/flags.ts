@@ -41,7 +41,15 @@ export function fileFlags(command: Command): Command {
 /** For what a file does not say about itself. */
 export function formatFlags(command: Command): Command {
   return command
-    .option('--encoding <name>', 'of a text file with no byte-order mark')
-    .addOption(new Option('--decimal <mark>', 'the decimal mark of a CSV file').choices(['.', ',']))
-    .option('--sheet <name>', 'the worksheet of an xlsx file');
+    .option(
+      '--encoding <name>',
+      'the encoding of a text file that is not UTF-8, UTF-16 or Windows-1252, such as shift_jis',
+    )
+    .addOption(
+      new Option(
+        '--decimal <mark>',
+        'the decimal mark of a CSV file, where 1,234 could be read two ways',
+      ).choices(['.', ',']),
+    )
+    .option('--sheet <name>', 'the worksheet of an xlsx file that has several');
 }

@@ -27,28 +27,24 @@ import { testCommand } from './commands/test.js';
 import { tournamentCommand } from './commands/tournament.js';
 import { tryCommand } from './commands/try.js';
 import { workerCommand } from './commands/worker.js';
+import { addExamples } from './examples.js';
 
 /** Each function adds one command, and imports that command's code only when it runs, which keeps the start quick. */
 const GROUPS: Record<string, ((program: Command) => void)[]> = {
-  'Start:': [initCommand, doctorCommand, demoCommand],
-  'Run and test:': [runCommand, tryCommand, testCommand, baselineCommand, tournamentCommand],
-  'Explore:': [
-    runsCommand,
-    historyCommand,
-    showCommand,
-    compareCommand,
-    driftCommand,
-    rowsCommand,
-    reportCommand,
-    serveCommand,
-  ],
-  'Design tests:': [suiteCommand, powerCommand, judgeCommand],
-  'Move runs:': [importCommand, exportCommand, pushCommand, pullCommand, pruneCommand],
-  'Spread a run:': [mergeCommand, workerCommand],
+  'Every day:': [initCommand, runCommand, tryCommand, rowsCommand, reportCommand],
+  'Check the setup:': [doctorCommand, judgeCommand, demoCommand],
+  'Test and compare:': [baselineCommand, testCommand, compareCommand, driftCommand, tournamentCommand],
+  'Look at past runs:': [runsCommand, historyCommand, showCommand, serveCommand],
+  'Design tests:': [suiteCommand, powerCommand],
+  'Move and remove runs:': [importCommand, exportCommand, pushCommand, pullCommand, pruneCommand],
+  'Run on several machines:': [mergeCommand, workerCommand],
 };
 
 const EPILOGUE = `
-A RUN is a name, an id prefix, latest, latest~N, baseline, or the path of a file.
+"sumdrift COMMAND --help" shows a command's flags, with examples.
+
+A run is given by its name, the start of its id, latest, latest~N, baseline,
+try (the latest try), or the path of a file.
 
 Exit codes: 0 passed, 1 failed, 2 bad usage or input, 3 inconclusive,
 130 or 143 interrupted.`;
@@ -59,11 +55,19 @@ export function createProgram(): Command {
       'Regression tests for LLM summarization: summarize, judge, store, and test against a baseline.',
     )
     .version(packageVersion())
-    .option('--config <file>', 'the project (default: the nearest sumdrift.json)')
-    .option('--store <dir>', 'the store (default: .sumdrift beside the config)')
+    .option(
+      '--config <file>',
+      'the config (default: the nearest sumdrift.json, from the working folder upward)',
+    )
+    .option('--store <dir>', 'where runs are kept (default: .sumdrift beside the config)')
     .option('--json', 'print one JSON document on stdout')
-    .option('-q, --quiet', 'print nothing unless there is trouble')
-    .configureHelp({ showGlobalOptions: true })
+    .option('-q, --quiet', 'print nothing unless the exit code is not 0')
+    .configureHelp({
+      showGlobalOptions: true,
+      subcommandTerm: (command) => command.name(),
+      // Commander's own `help` command would be a group by itself.
+      visibleCommands: ({ commands }) => [...commands],
+    })
     .configureOutput({ outputError: (text, write) => write(safeLines(text.replace(/^error:/, 'sumdrift:'))) })
     .showHelpAfterError('Add --help to see the usage.')
     .addHelpText('after', EPILOGUE)
@@ -72,5 +76,6 @@ export function createProgram(): Command {
     program.commandsGroup(heading);
     for (const add of commands) add(program);
   }
+  addExamples(program);
   return program;
 }

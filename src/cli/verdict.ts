@@ -16,9 +16,9 @@ export interface TagFlags {
 
 export function tagFlags(command: Command): Command {
   return command
-    .option('--include-tag <tag>', 'only tests with any of these tags', repeated)
-    .option('--exclude-tag <tag>', 'no test with one of these tags', repeated)
-    .option('--require-tag <tag>', 'only tests with all of these tags', repeated);
+    .option('--include-tag <tag>', 'only tests with any of these tags; can be repeated', repeated)
+    .option('--exclude-tag <tag>', 'leave out tests with any of these tags; can be repeated', repeated)
+    .option('--require-tag <tag>', 'only tests with all of these tags; can be repeated', repeated);
 }
 
 export function tagOptions(flags: TagFlags): TagFilter {
@@ -43,11 +43,15 @@ export function verdictFlags(command: Command): Command {
     .option('--tests <file>', "the suite (default: the project's test_payloads.json)");
   tagFlags(command)
     .option('--set-baseline', 'make the run the baseline if it passes')
-    .option('--max-unscored-share <share>', 'above this a pass is inconclusive (default: 0.05)', number)
+    .option(
+      '--max-unscored-share <share>',
+      "with a larger share of the rows unscored, a pass is inconclusive (default: the config's, or 0.05)",
+      number,
+    )
     .addOption(
       new Option(
         '--judge-check <when>',
-        "score the baseline's summaries again, to name the cause (default for run: on_failure)",
+        "when to score the baseline's summaries again, to tell whether the app or the judge moved (default: for run, the config's or on_failure; test calls no model unless given this flag)",
       ).choices(['on_failure', 'always', 'never']),
     )
     .option('-v, --verbose', 'show every test and column')

@@ -11,16 +11,16 @@ interface ReportFormat {
 /** Every report file. Its key is the flag and the library's option. Its code is loaded only when it is asked for. */
 export const REPORT_FORMATS = {
   junit: {
-    help: 'write the verdict as JUnit XML',
+    help: 'write the verdict as JUnit XML, one case a test',
     render: async (outcome, context) =>
       (await import('../report/ci/junit.js')).renderJunit(outcome, context.places()),
   },
   markdown: {
-    help: 'write it as Markdown, sized for a pull-request comment',
+    help: 'write the verdict as Markdown of under 50,000 bytes, for a pull-request comment',
     render: async (outcome) => (await import('../report/ci/markdown.js')).renderMarkdown(outcome),
   },
   html: {
-    help: 'write it as one page that works offline',
+    help: 'write the verdict as one page that works offline',
     render: async (outcome, { workspace }) =>
       outcome.status === 'stopped'
         ? (await import('../report/ci/stop-page.js')).renderStopPage(outcome)

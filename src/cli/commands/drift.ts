@@ -13,9 +13,9 @@ type Kind = (typeof KINDS)[number];
 const BY_COLUMN = {
   method: ['name', 'the method for one column'],
   threshold: ['x', 'the threshold for one column'],
-  kind: ['kind', 'numerical, categorical or text (default: inferred)'],
+  kind: ['kind', 'the kind of one column: numerical, categorical or text (default: inferred)'],
   lower: ['x', "the least value that is in range (default: the baseline's)"],
-  upper: ['x', 'the greatest'],
+  upper: ['x', "the greatest value that is in range (default: the baseline's)"],
 } as const;
 type ColumnKey = keyof typeof BY_COLUMN;
 
@@ -30,42 +30,62 @@ type Flags = DriftOptions & { alpha?: number | false } & Pick<
 export function driftCommand(program: Command): void {
   const command = program
     .command('drift')
-    .description('which columns are distributed differently, and data quality')
-    .argument('[run]', 'the experiment', 'latest')
-    .option('--baseline <run>', "may be repeated, to pool (default: the store's baseline)", repeated)
+    .description('find columns whose distribution changed, and check data quality')
+    .argument('[run]', 'the run or file to examine', 'latest')
+    .option(
+      '--baseline <run>',
+      "the run to compare with; several are pooled (default: the store's baseline)",
+      repeated,
+    )
     .option(
       '--drift-share <share>',
-      'exit 1 from this share of drifted columns (default: 0.5; 0 is any)',
+      "exit 1 from this share of drifted columns; 0 means any one (default: the config's, or 0.5)",
       number,
     )
     .option('--html <file>', 'write the report as a page')
     .optionsGroup('Columns:')
-    .option('--columns <names>', 'separated by commas (default: all but ids and timestamps)', list)
-    .option('--exclude <names>', 'columns to leave out; * stands for any characters', list)
-    .option('--target <column>', 'shown first')
-    .option('--prediction <column>', 'shown next')
+    .option(
+      '--columns <names>',
+      'only these columns, separated by commas (default: all but ids, timestamps and lists)',
+      list,
+    )
+    .option(
+      '--exclude <names>',
+      "columns to leave out, in place of the config's list; * stands for any characters",
+      list,
+    )
+    .option('--target <column>', 'a column to show first')
+    .option('--prediction <column>', 'a column to show after the target')
     .option('--mmd <names>', 'also test these numeric columns together, or one column of embeddings', list)
-    .option('--mmd-threshold <p>', 'drift below this p-value (default: 0.05)', number)
+    .option('--mmd-threshold <p>', 'an MMD p-value below this is drift (default: 0.05)', number)
     .optionsGroup('Methods:')
-    .option('--method <name>', 'for all columns that it fits (default: by kind and size)')
-    .option('--threshold <x>', "for all columns but text (default: the method's)", number);
+    .option('--method <name>', 'the method for all columns that it fits (default: by kind and size)')
+    .option('--threshold <x>', "the threshold for all columns but text (default: the method's)", number);
   for (const kind of KINDS) {
     command
       .option(`--${kind}-method <name>`, `the method for ${kind} columns`)
-      .option(`--${kind}-threshold <x>`, 'and their threshold', number);
+      .option(`--${kind}-threshold <x>`, `the threshold for ${kind} columns`, number);
   }
   for (const [key, [value, help]] of Object.entries(BY_COLUMN))
     command.option(`--column-${key} <column=${value}>`, help, pairs);
   command
-    .addOption(new Option('--correction <name>', 'of the p-values, for their number').choices(CORRECTIONS))
+    .addOption(
+      new Option(
+        '--correction <name>',
+        "adjust the p-values for the number of columns (default: the config's, or none)",
+      ).choices(CORRECTIONS),
+    )
     .option('--alpha <p>', 'the significance level for every column, distances and text too', number)
     .option('--no-alpha', "ignore the config's alpha")
-    .option('--seed <n>', 'for the methods that draw at random (default: 0)', number)
+    .option('--seed <n>', 'the seed of methods that draw at random (default: 0)', number)
     .optionsGroup('A window of a log:')
-    .option('--last <n>', 'the newest rows', number)
-    .option('--since <span>', 'such as 24h or 7d, back from the newest row; or a date')
-    .option('--until <time>', 'end the window at a date, or "now"')
-    .option('--time-column <column>', 'default: the only column of timestamps');
+    .option('--last <n>', 'only the newest n rows; with no timestamps, the last n of the file', number)
+    .option(
+      '--since <span>',
+      'only rows of this span (s, m, h, d or w, as in 24h), back from the newest row; or from this date on, in UTC unless it has an offset',
+    )
+    .option('--until <time>', 'only rows before this date, or before "now"; a span counts back from it')
+    .option('--time-column <column>', "the column with each row's time (default: the only column of times)");
   fileFlags(command).action(async (run: string, flags: Flags) => {
     const output = new Output(command);
     const { detectDrift } = await import('../../commands/drift.js');

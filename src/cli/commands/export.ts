@@ -9,8 +9,11 @@ export function exportCommand(program: Command): void {
   const command = program
     .command('export')
     .description('write a run to a file')
-    .argument('<run>')
-    .requiredOption('-o, --output <file>', 'ending in .parquet, .csv, .tsv, .json, .jsonl or .arrow');
+    .argument('<run>', 'the run to write')
+    .requiredOption(
+      '-o, --output <file>',
+      'the file to write, ending in .parquet, .csv, .tsv, .json, .jsonl or .arrow',
+    );
   fileFlags(command).action(async (run: string, flags: ExportOptions) => {
     const output = new Output(command);
     const { exportRun } = await import('../../commands/export.js');

@@ -6,11 +6,11 @@ import { Output } from '../output.js';
 export function historyCommand(program: Command): void {
   const command = program
     .command('history')
-    .description('tests and metrics, night by night')
-    .option('--limit <count>', 'only the latest so many runs', number)
-    .option('--meta <key=value>', 'only runs stored with this; can be repeated', pairs)
+    .description('show tests and metrics, run by run')
+    .option('--limit <count>', 'only this many of the latest runs (default: all)', number)
+    .option('--meta <key=value>', 'only runs stored with this label; can be repeated', pairs)
     .option('--app <name>', "only this app's runs")
-    .option('--columns <names>', 'the columns to follow (default: the scores)', list)
+    .option('--columns <names>', 'the columns to follow, separated by commas (default: the scores)', list)
     .option('-v, --verbose', 'show tests that always passed too');
   command.action(async (flags: HistoryOptions & { verbose?: boolean }) => {
     const output = new Output(command);

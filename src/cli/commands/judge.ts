@@ -15,9 +15,13 @@ export function judgeCommand(program: Command): void {
   const check = judge
     .command('check')
     .description("score the baseline's summaries again; exit 3 if the judge has moved")
-    .argument('[run...]', 'default: the baseline')
+    .argument('[run...]', 'the runs to score again (default: the baseline)')
     .option('--refresh', 'make the new scores the baseline')
-    .option('--max-cost <amount>', 'stop, resumably, before it costs more', number);
+    .option(
+      '--max-cost <amount>',
+      'stop before the cost passes this amount; the check can be continued',
+      number,
+    );
   fileFlags(check).action(async (runs: string[], flags: JudgeCheckOptions) => {
     const output = new Output(check);
     const { checkJudge } = await import('../../commands/judge-check.js');
@@ -32,10 +36,18 @@ export function judgeCommand(program: Command): void {
     .command('probe')
     .description('damage some summaries by rule; exit 1 if the judge does not notice')
     .argument('[run]', 'whose summaries to damage', 'latest')
-    .option('--limit <count>', 'summaries for each damage (default: 30)', number)
+    .option('--limit <count>', 'how many summaries get each damage (default: 30)', number)
     .option('--seed <number>', 'chooses the summaries and the edits (default: 0)', number)
-    .option('--skip <damage>', 'leave this damage out; can be repeated', repeated)
-    .option('--max-cost <amount>', 'stop, resumably, before it costs more', number)
+    .option(
+      '--skip <damage>',
+      'leave out truncated, shuffled, changed_number, negated, invented_sentence or wrong_document; can be repeated',
+      repeated,
+    )
+    .option(
+      '--max-cost <amount>',
+      'stop before the cost passes this amount; the probe can be continued',
+      number,
+    )
     .option('--dry-run', 'estimate the calls and the cost, and call nothing');
   fileFlags(probe).action(async (run: string, flags: ProbeOptions & { dryRun?: boolean }) => {
     const output = new Output(probe);
@@ -52,13 +64,23 @@ export function judgeCommand(program: Command): void {
 
   const audit = judge
     .command('audit')
-    .description("the judge's agreement with people's ratings, and with itself")
-    .argument('[run]', "the judge's scores", 'latest')
-    .requiredOption('--labels <file>', "people's ratings of the same summaries")
+    .description("measure the judge's agreement with people's ratings, and with itself")
+    .argument('[run]', "the run or file with the judge's scores", 'latest')
+    .requiredOption(
+      '--labels <file>',
+      "people's ratings of the same summaries: the run's id, and either a column for each metric, or a metric (or dimension) column beside a score",
+    )
     .option('--where <expression>', 'only these rows of the run')
     .option('--labels-where <expression>', 'only these rows of the labels')
-    .option('--map <label=metric>', 'where the labels name a metric otherwise; can be repeated', pairs)
-    .option('--repeat <run>', 'a second scoring of the same summaries')
+    .option(
+      '--map <label=metric>',
+      "a metric's name in the labels and in the run, where they differ; can be repeated",
+      pairs,
+    )
+    .option(
+      '--repeat <run>',
+      "a second scoring of the same summaries, to measure the judge's agreement with itself",
+    )
     .option('--limit <count>', 'how many disagreements to list (default: 5)', number);
   fileFlags(audit).action(async (run: string, flags: AuditOptions) => {
     const output = new Output(audit);

@@ -7,8 +7,8 @@ export function pruneCommand(program: Command): void {
   const command = program
     .command('prune')
     .description('remove old runs from the store, but never a baseline')
-    .option('--older-than <span>', 'remove runs older than this, such as 30d or 8w')
-    .option('--keep <n>', 'keep the latest so many runs, however old', number)
+    .option('--older-than <span>', 'remove runs older than this, such as 30d; the units are s, h, d and w')
+    .option('--keep <n>', 'keep this many of the latest runs, however old', number)
     .option('--dry-run', 'say what would be removed, and remove nothing');
   command.action(async (flags: PruneOptions) => {
     const output = new Output(command);

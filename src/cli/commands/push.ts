@@ -7,14 +7,13 @@ import { Output } from '../output.js';
 export function bucketFlags(command: Command): Command {
   return command
     .argument('[remote]', 's3://bucket/prefix (default: SUMDRIFT_REMOTE)')
-    .option('--endpoint-url <url>', "a server other than Amazon's (default: AWS_ENDPOINT_URL)")
-    .option('--region <name>', 'of the bucket (default: AWS_REGION, or us-east-1)')
+    .option(
+      '--endpoint-url <url>',
+      "a server other than Amazon's (default: AWS_ENDPOINT_URL_S3 or AWS_ENDPOINT_URL)",
+    )
+    .option('--region <name>', "the bucket's region (default: AWS_REGION, AWS_DEFAULT_REGION or us-east-1)")
     .option('--timeout <seconds>', 'how long the server may stay silent (default: 60)', number)
-    .option('--dry-run', 'say what would be copied, and copy nothing')
-    .addHelpText(
-      'after',
-      '\nCredentials come from AWS_ACCESS_KEY_ID, AWS_SECRET_ACCESS_KEY and\nAWS_SESSION_TOKEN, in the environment or in .env. Without them, a profile,\nSSO, web identity or a role is used, as in the AWS CLI.',
-    );
+    .option('--dry-run', 'say what would be copied, and copy nothing');
 }
 
 export function pushCommand(program: Command): void {

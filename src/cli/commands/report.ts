@@ -11,7 +11,7 @@ export function reportCommand(program: Command): void {
       '[run]',
       'a stored run, try for the latest try, or the id of a verdict (default: the latest verdict)',
     )
-    .option('-o, --output <file>', 'where to write it', 'report.html')
+    .option('-o, --output <file>', 'the file to write', 'report.html')
     .addOption(new Option('--html <file>', 'the same as --output').conflicts('output'));
   command.action(async (verdict: string | undefined, flags: { output: string; html?: string }) => {
     const output = new Output(command);

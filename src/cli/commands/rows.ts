@@ -6,20 +6,24 @@ import { Output } from '../output.js';
 export function rowsCommand(program: Command): void {
   const command = program
     .command('rows')
-    .description("filter and sort a run's rows, or show one beside the baseline's")
-    .argument('[run]', '', 'latest')
-    .option('--where <expression>', 'only rows for which this is true')
-    .option('--sort <expression>', 'ascending, with nulls last')
+    .description("list a run's rows, or show one beside the baseline's")
+    .argument('[run]', 'the run or file to show', 'latest')
+    .option('--where <expression>', 'only rows for which this is true; a bare name is a column of the run')
+    .option('--sort <expression>', 'sort by this, ascending, with nulls last')
     .option('--desc', 'sort descending')
-    .option('--limit <count>', 'default: 20', number)
-    .option('--columns <names>', 'separated by commas', list)
-    .addOption(
-      new Option('--id <id>', "one document: both summaries, with the judge's reasons").conflicts([
-        'where',
-        'sort',
-      ]),
+    .option('--limit <count>', 'how many rows to show (default: 20)', number)
+    .option(
+      '--columns <names>',
+      'the columns to show, separated by commas (default: the summary, with the columns of --where and --sort, or else the status and total score)',
+      list,
     )
-    .option('--baseline <run>', "for --id and {BASELINE} (default: the store's baseline)");
+    .addOption(
+      new Option(
+        '--id <id>',
+        "show one document: its summary beside the baseline's, with the judge's reasons",
+      ).conflicts(['where', 'sort']),
+    )
+    .option('--baseline <run>', "the run that --id and {BASELINE} read (default: the store's baseline)");
   fileFlags(command).action(async (run: string, flags: RowsOptions & { id?: string }) => {
     const output = new Output(command);
     const { renderRow, renderRows } = await import('../../report/terminal/explore.js');

@@ -7,8 +7,8 @@ export function runsCommand(program: Command): void {
   const command = program
     .command('runs')
     .description('list the stored runs, newest first')
-    .option('--limit <count>', 'only the latest so many', number)
-    .option('--meta <key=value>', 'only runs stored with this; can be repeated', pairs);
+    .option('--limit <count>', 'only this many of the latest runs (default: all)', number)
+    .option('--meta <key=value>', 'only runs stored with this label; can be repeated', pairs);
   command.action(async (flags: ListOptions) => {
     const output = new Output(command);
     const { listStoredRuns } = await import('../../commands/runs.js');

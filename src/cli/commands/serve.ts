@@ -5,10 +5,14 @@ import { Output } from '../output.js';
 export function serveCommand(program: Command): void {
   const command = program
     .command('serve')
-    .description('a read-only dashboard of the store')
-    .option('--port <number>', '0 takes any free one (default: 7466)', number)
+    .description('serve a read-only dashboard of the stored runs')
+    .option('--port <number>', 'the port to listen on; 0 takes any free one (default: 7466)', number)
     .option('--host <address>', 'the address to listen on (default: 127.0.0.1)')
-    .option('--allow-host <name>', 'another name by which it is reached; can be repeated', list);
+    .option(
+      '--allow-host <name>',
+      "another host name by which the dashboard is reached, such as a proxy's; can be repeated",
+      list,
+    );
   command.action(async ({ allowHost, ...flags }: { port?: number; host?: string; allowHost?: string[] }) => {
     const output = new Output(command);
     const { serveDashboard } = await import('../../commands/serve.js');

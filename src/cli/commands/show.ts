@@ -6,9 +6,9 @@ import { Output } from '../output.js';
 export function showCommand(program: Command): void {
   const command = program
     .command('show')
-    .description("a run's metadata, and each column's statistics and histogram")
-    .argument('[run]', '', 'latest')
-    .option('--columns <names>', 'separated by commas (default: all)', list);
+    .description("show a run's metadata, and each column's statistics")
+    .argument('[run]', 'the run or file to show', 'latest')
+    .option('--columns <names>', 'only these columns, separated by commas (default: all)', list);
   fileFlags(command).action(async (run: string, flags: ShowOptions) => {
     const output = new Output(command);
     const { showRun } = await import('../../commands/show.js');

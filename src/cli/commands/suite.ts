@@ -40,18 +40,6 @@ function listCommand(suite: Command): void {
   });
 }
 
-const TEMPLATE_HELP = `
-Templates:
-  statistic              a statistic of one run
-  similar-statistics     the absolute difference of a statistic between the runs
-  similar-distributions  the distance between the two distributions
-  similar-rows           the mean absolute change of each document
-  signed-difference      the experiment's statistic minus the baseline's
-
-Example:
-  sumdrift suite add statistic --column summary_latency_ms \\
-    --statistic percentile --percentage 0.95 --below 4000`;
-
 const THRESHOLDS = {
   above: 'greater_than',
   atLeast: 'greater_than_or_equal_to',
@@ -78,23 +66,29 @@ function addCommand(suite: Command): void {
   ];
   const command = editCommand(suite, 'add')
     .description('add a test from a template')
-    .addArgument(new Argument('<template>').choices(templates))
+    .addArgument(new Argument('<template>', 'the kind of test').choices(templates))
     .requiredOption('--column <name>', 'the column to test')
-    .option('--statistic <name>', 'such as median or percentile (default: mean)')
-    .option('--percentage <share>', 'for percentile', number)
-    .option('--category <value>', 'for category_count and category_share')
+    .option('--statistic <name>', 'a statistic of one input, such as median or percentile (default: mean)')
+    .option('--percentage <share>', 'which percentile, from 0 to 1', number)
+    .option('--category <value>', 'the value that category_count and category_share count')
     .option('--filter <expression>', 'only rows for which this is true')
-    .option('--name <name>', 'default: the column and the statistic')
-    .option('--tag <tag>', 'can be repeated', repeated)
-    .option('--warn', 'only warn when it does not hold')
-    .option('--run <run>', 'check the column against this run')
-    .optionsGroup('The threshold, one of:')
-    .addHelpText('after', TEMPLATE_HELP);
+    .option('--name <name>', "the test's name (default: the column and the statistic)")
+    .option('--tag <tag>', 'a tag for the test; can be repeated', repeated)
+    .option('--warn', 'only warn, and do not fail, when the test does not hold')
+    .option(
+      '--run <run>',
+      "check the column against this run (default: the project's next run, or the latest)",
+    )
+    .optionsGroup('The threshold, one of:');
   for (const flag of ['above', 'at-least', 'below', 'at-most', 'equals'])
-    command.option(`--${flag} <number>`, '', number);
+    command.option(
+      `--${flag} <number>`,
+      `the value must be ${flag === 'equals' ? 'equal to' : flag.replace('-', ' ')} this`,
+      number,
+    );
   command
-    .option('--tolerance <number>', 'around --equals (default: around 0)', number)
-    .option('--between <low,high>', '', bounds);
+    .option('--tolerance <number>', 'the value must be within this distance of --equals, or of 0', number)
+    .option('--between <low,high>', 'the value must be between these, the ends included', bounds);
   fileFlags(command).action(async (template: AddTestOptions['template'], flags: AddFlags) => {
     const output = new Output(command);
     const { addTest } = await import('../../commands/suite-add.js');
@@ -140,11 +134,22 @@ function assertionOf(flags: AddFlags): AddTestOptions['assertion'] {
 function generateCommand(suite: Command): void {
   const command = editCommand(suite, 'generate')
     .description('write tests with thresholds for a stated false-alarm rate')
-    .argument('[run...]', 'runs between which nothing changed (default: the latest such)')
-    .option('--columns <names>', 'separated by commas (default: the quality columns)', list)
-    .option('--false-alarm-rate <share>', 'of all generated tests together (default: 0.01)', number)
+    .argument(
+      '[run...]',
+      'runs between which nothing changed (default: the latest eight that passed with the same app and judge)',
+    )
+    .option(
+      '--columns <names>',
+      'the columns to test, separated by commas (default: the quality columns)',
+      list,
+    )
+    .option(
+      '--false-alarm-rate <share>',
+      'the share of unchanged runs that all generated tests together may fail (default: 0.01)',
+      number,
+    )
     .option('-o, --output <file>', 'the same as --tests')
-    .option('--seed <number>', 'of the resampling', number);
+    .option('--seed <number>', 'the seed of the resampling (default: 0)', number);
   fileFlags(command).action(async (runs: string[], flags: GenerateOptions & { output?: string }) => {
     const output = new Output(command);
     const { generateSuite } = await import('../../commands/suite-generate.js');
@@ -158,14 +163,18 @@ function generateCommand(suite: Command): void {
 function recalibrateCommand(suite: Command): void {
   const command = editCommand(suite, 'recalibrate')
     .description('move thresholds so that a verdict would have passed or failed, or allow for noise')
-    .argument('[test...]', 'default: all tests of the verdict')
-    .addOption(new Option('--should <outcome>').choices(['pass', 'fail']))
+    .argument('[test...]', 'the tests to change (default: all tests of the verdict)')
+    .addOption(new Option('--should <outcome>', 'what the tests should have done').choices(['pass', 'fail']))
     .option(
       '--beyond-noise',
       'in place of --should: have the tests allow for the noise that the verdict found',
     )
     .option('--verdict <run>', "a run, or a verdict's id (default: the latest verdict)")
-    .option('--margin <share>', 'how far past the value (default: 0.05 of it)', number);
+    .option(
+      '--margin <share>',
+      "how far past the verdict's value a threshold moves, as a share of that value (default: 0.05)",
+      number,
+    );
   command.action(async (names: string[], flags: RecalibrateOptions) => {
     const output = new Output(command);
     const { recalibrateSuite } = await import('../../commands/suite-recalibrate.js');

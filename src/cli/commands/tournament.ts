@@ -11,7 +11,7 @@ type TournamentFlags = TournamentOptions &
 export function tournamentCommand(program: Command): void {
   const command = program
     .command('tournament')
-    .description('pick the best app, by king of the hill')
+    .description('pick the best of several apps, prompts or models')
     .argument('[run...]', 'stored runs or files, in place of calling the apps')
     .option('--app <names>', 'only these apps (default: all in the config)', list)
     .option('--prompt <file>', "a prompt to try in the first app's settings; can be repeated", repeated)
@@ -20,19 +20,23 @@ export function tournamentCommand(program: Command): void {
       'try each app or prompt with each of these; MODEL@ENDPOINT for another endpoint',
       list,
     )
-    .option('--objective <expression>', 'whose mean decides (default: summary_total_score)')
+    .option('--objective <expression>', 'the expression whose mean decides (default: summary_total_score)')
     .option('--minimize', 'a lower mean is better')
     .option(
       '--constraint <rule>',
-      'such as "p10(text_toxicity_score) > 1"; can be repeated, and replaces the defaults',
+      'a rule that an app must meet, such as "mean(summary_latency_ms) <= 2000"; can be repeated (default: p10 above 1 for each of the four text metrics)',
       repeated,
     )
     .option('--promote', 'make the winner the baseline')
-    .option('--limit <count>', 'use only the first so many documents', number)
-    .option('--max-cost <amount>', 'stop, resumably, before all runs together cost more', number)
-    .option('--resume', "use the latest tournament's runs and settings")
-    .option('--fresh', 'use nothing of an unfinished tournament')
-    .option('--seed <number>', 'for the builtin summarizers', number);
+    .option('--limit <count>', 'use only this many documents, from the start (default: all)', number)
+    .option(
+      '--max-cost <amount>',
+      'stop before all runs together cost more than this; --resume continues',
+      number,
+    )
+    .option('--resume', "reuse the latest tournament's runs and settings, finished or not")
+    .option('--fresh', 'do not continue an unfinished tournament of the last 24 hours')
+    .option('--seed <number>', 'the seed of the builtin summarizers (default: random)', number);
   fileFlags(command).action(async (runs: string[], flags: TournamentFlags) => {
     const output = new Output(command);
     const { runTournament } = await import('../../commands/tournament.js');

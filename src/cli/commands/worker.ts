@@ -10,8 +10,15 @@ export function workerCommand(program: Command): void {
     .command('worker')
     .description('make the calls of "run --queue", until stopped')
     .argument('[url]', 'the same as --queue')
-    .option('--queue <url>', 'redis://HOST:PORT (default: SUMDRIFT_QUEUE)')
-    .option('--concurrency <n>', "the most calls at once (default: each endpoint's own)", number);
+    .option(
+      '--queue <url>',
+      'redis://[USER:PASSWORD@]HOST[:PORT][/DB], or rediss:// for TLS (default: SUMDRIFT_QUEUE)',
+    )
+    .option(
+      '--concurrency <n>',
+      'the most calls at once over all endpoints, and the ceiling of "auto" (default: each endpoint\'s own)',
+      number,
+    );
   command.action(async (url: string | undefined, flags: WorkerOptions) => {
     const output = new Output(command);
     const { startWorker } = await import('../../commands/worker.js');
