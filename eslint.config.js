@@ -7,7 +7,10 @@ export default tseslint.config(
   { ignores: ['dist/', '.sumdrift/'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
-  { files: ['tests/**/*.ts', 'bench/**/*.ts', '*.ts'], extends: [tseslint.configs.recommended] },
+  {
+    files: ['tests/**/*.ts', 'bench/**/*.ts', 'scripts/**/*.ts', '*.ts'],
+    extends: [tseslint.configs.recommended],
+  },
   {
     files: ['src/**/*.ts'],
     extends: [tseslint.configs.recommendedTypeChecked],

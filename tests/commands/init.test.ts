@@ -13,19 +13,20 @@ function init(options: InitOptions) {
   return { folder, ...JSON.parse(fs.readFileSync(path.join(folder, 'sumdrift.json'), 'utf8')) };
 }
 
-test.each(PROVIDER_NAMES)('--provider %s writes what docs/providers.md lists', async (provider) => {
+test.each(PROVIDER_NAMES)('--provider %s writes what the reference lists', async (provider) => {
   const row = fs
-    .readFileSync(path.join(ROOT, 'docs/providers.md'), 'utf8')
+    .readFileSync(path.join(ROOT, 'docs/reference/tables.md'), 'utf8')
     .split('\n')
     .find((line) => line.startsWith(`| \`${provider}\``))!;
-  const [, , url, key, format] = row.split('|').map((cell) => /`(.+)`/.exec(cell)?.[1]);
+  const [, , listed, key, format] = row.split('|').map((cell) => /`(.+)`/.exec(cell)?.[1]);
   const baseUrl = provider === 'azure' ? 'https://RESOURCE.openai.azure.com/' : undefined;
+  const url = listed ?? `${baseUrl}openai/v1`;
   const { folder, endpoints, judge } = init({ provider, baseUrl });
   expect(endpoints.main).toEqual({ base_url: url, api_key_env: key, concurrency: 'auto' });
   expect(judge).toEqual({ endpoint: 'main', model: 'small', format });
   // A dry run calls nothing.
   const { first_request } = await estimateRun({ cwd: folder, limit: 1, test: false });
-  expect(first_request?.url).toBe(`${url!.toLowerCase()}/chat/completions`);
+  expect(first_request?.url).toBe(`${url.toLowerCase()}/chat/completions`);
 });
 
 test("flags override a provider's row, and a server without a key gets none on any host", () => {
