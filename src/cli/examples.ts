@@ -3,8 +3,11 @@ import type { Command } from 'commander';
 /** What each command's `--help` and the reference show: command lines, by what they do. A test parses each. */
 export const EXAMPLES: Record<string, Record<string, string>> = {
   init: {
+    'Your documents, summarized and judged by a model':
+      'sumdrift init --documents tickets.csv --provider openai --model gpt-4o-mini',
+    'Your own program as the app, with a model as the judge':
+      'sumdrift init --documents articles/ --command "python3 app.py" \\\n  --provider ollama --model llama3.1',
     'A sample project that needs no key': 'sumdrift init my-project',
-    'A project that calls a model': 'sumdrift init my-project --provider openai --model gpt-4o-mini',
   },
   run: {
     'Check everything and estimate the cost, with no call': 'sumdrift run --dry-run',

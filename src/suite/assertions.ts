@@ -31,7 +31,7 @@ function ordering(symbol: string, words: string, holds: (gap: number) => boolean
       holds: (value: Value) => holds(compare(value, other)),
       symbols: `${symbol} ${other}`,
       words: `is ${words} ${other}`,
-      bounds: holds(1) ? [other, Infinity] : [-Infinity, other],
+      bounds: (holds(1) ? [other, Infinity] : [-Infinity, other]) as Check['bounds'],
       takes: 'number' as const,
     }))
     .describe(`The value is ${words} \`other\`.`);
