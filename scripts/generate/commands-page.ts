@@ -11,6 +11,7 @@ const RUN_NAMES = [
     'The baseline. Where one run is wanted: the last of its runs, or the first of an automatic baseline.',
   ],
   ['`day-07`', 'The run of that name. Names are unique.'],
+  ['`try`', 'The latest run that `sumdrift try` stored.'],
   ['`out/run.parquet`', 'A file. Two files need no project, and leave nothing behind.'],
   ['`3cc2ff`', 'The run whose id starts with these three or more characters.'],
 ];
@@ -19,7 +20,7 @@ const EXIT_CODES = [
   [`${EXIT.passed}`, 'Passed, perhaps with warnings.'],
   [
     `${EXIT.failed}`,
-    'A critical test failed, the judge failed a probe, the dataset drifted, or a tournament had no viable app. This outranks an errored test and unscored rows.',
+    'A critical test failed, a try is worse or mixed, the judge failed a probe, the dataset drifted, or a tournament had no viable app. This outranks an errored test and unscored rows.',
   ],
   [`${EXIT.badInput}`, 'Bad usage, config or input. One message names the file, the place and the remedy.'],
   [

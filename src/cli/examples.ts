@@ -14,6 +14,10 @@ export const EXAMPLES: Record<string, Record<string, string>> = {
     'Run, and write the verdict as a page': 'sumdrift run --html report.html',
     'Continue a run that was stopped': 'sumdrift run --resume',
   },
+  try: {
+    'Is this prompt better? On 20 documents, to keep it cheap': 'sumdrift try --prompt new.txt --limit 20',
+    'Would another model do?': 'sumdrift try --model gpt-4o-mini',
+  },
   rows: {
     'The five lowest scores of the latest run': 'sumdrift rows --sort summary_total_score --limit 5',
     'The rows that were not scored': `sumdrift rows --where "status != 'ok'"`,
@@ -30,6 +34,10 @@ export const EXAMPLES: Record<string, Record<string, string>> = {
   'baseline set': {
     'Accept a wanted change': 'sumdrift baseline set latest --reason "shorter summaries"',
     'Always test against the last three runs that passed': 'sumdrift baseline set passed:3',
+  },
+  'baseline extend': {
+    'Count the new and edited documents, with no call': 'sumdrift baseline extend --dry-run',
+    'Make the calls for them': 'sumdrift baseline extend',
   },
   tournament: {
     'Two prompts, each with two models':

@@ -26,7 +26,7 @@ test('--help starts with the everyday commands, and a subcommand shows its examp
   const { stdout } = await cli(folder, '--help', 0);
   const [firstGroup] = /^Every day:\n(?:.+\n)+/m.exec(stdout)!;
   expect(stdout.indexOf(firstGroup)).toBeLessThan(stdout.indexOf('  doctor'));
-  expect(firstGroup.match(/(?<=^ {2})\w+/gm)).toEqual(['init', 'run', 'rows', 'report']);
+  expect(firstGroup.match(/(?<=^ {2})\w+/gm)).toEqual(['init', 'run', 'try', 'rows', 'report']);
   expect((await cli(folder, 'baseline set --help', 0)).stdout).toContain(
     '\n  sumdrift baseline set passed:3\n',
   );
