@@ -10,6 +10,7 @@ const RUN_NAMES = [
     '`baseline`',
     'The baseline. Where one run is wanted: the last of its runs, or the first of an automatic baseline.',
   ],
+  ['`previous`, `previous~1`', 'The regular run before the latest one; the one before that.'],
   ['`day-07`', 'The run of that name. Names are unique.'],
   ['`try`', 'The latest run that `sumdrift try` stored.'],
   ['`out/run.parquet`', 'A file. Two files need no project, and leave nothing behind.'],
@@ -94,9 +95,10 @@ function commandSection(name: string, command: Command, shared: Set<string>): st
         asMarkdown(help.argumentDescription(argument)),
       ]),
     ),
-    ...byHeading(options.filter((option) => !isShared(option))).map((group) =>
-      flagTable(command, group, headingOf(group[0]) || 'flag'),
-    ),
+    ...byHeading(options.filter((option) => !isShared(option))).flatMap((group) => [
+      group[0].helpGroupHeading ?? '',
+      flagTable(command, group),
+    ]),
     notes ? fenced('text', notes) : '',
     byHeading(options.filter(isShared))
       .map((group) => {
@@ -107,10 +109,10 @@ function commandSection(name: string, command: Command, shared: Set<string>): st
   ];
 }
 
-function flagTable(command: Command, options: readonly Option[], heading = 'flag'): string {
+function flagTable(command: Command, options: readonly Option[]): string {
   const help = command.createHelp();
   return table(
-    [heading.toLowerCase(), 'meaning'],
+    ['flag', 'meaning'],
     options.map((option) => [
       code(option.flags),
       asMarkdown(help.optionDescription(option)) + (option.mandatory ? ' (required)' : ''),

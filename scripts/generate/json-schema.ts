@@ -61,12 +61,12 @@ export function forEditors(schema: Schema, comment: string): Schema {
 
 const literal = (value: unknown): string => code(JSON.stringify(value));
 
-export function defaultOf(schema: Schema): string {
+function defaultOf(schema: Schema): string {
   return 'default' in schema && JSON.stringify(schema.default) !== '{}' ? literal(schema.default) : '';
 }
 
 /** Such as "whole number from 1 to 1024 or `"auto"`". Null is left out, since it means the same as no key. */
-export function valuesOf(schema: Schema): string {
+function valuesOf(schema: Schema): string {
   if (schema.anyOf) {
     // Names that are only offered, beside any text, are listed on their own page.
     if (schema.anyOf.some((option) => 'const' in option && option.description)) return 'name';

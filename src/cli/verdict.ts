@@ -51,7 +51,7 @@ export function verdictFlags(command: Command): Command {
     .addOption(
       new Option(
         '--judge-check <when>',
-        "when to score the baseline's summaries again, to tell whether the app or the judge moved (default: for run, the config's or on_failure; test calls no model unless given this flag)",
+        "when to score the baseline's summaries again, to tell whether the app or the judge moved; run defaults to the config's judge_check or on_failure, and test calls no model without this flag",
       ).choices(['on_failure', 'always', 'never']),
     )
     .option('-v, --verbose', 'show every test and column')

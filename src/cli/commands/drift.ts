@@ -72,7 +72,7 @@ export function driftCommand(program: Command): void {
     .addOption(
       new Option(
         '--correction <name>',
-        "adjust the p-values for the number of columns (default: the config's, or none)",
+        "adjust the p-values for the number of columns; the default is the config's, or none",
       ).choices(CORRECTIONS),
     )
     .option('--alpha <p>', 'the significance level for every column, distances and text too', number)
