@@ -27,12 +27,12 @@ function compare(value: Value, threshold: number): number {
 function ordering(symbol: string, words: string, holds: (gap: number) => boolean): z.ZodType<Check> {
   return z
     .strictObject({ other: z.number().describe('The threshold.') })
-    .transform(({ other }) => ({
+    .transform(({ other }): Check => ({
       holds: (value: Value) => holds(compare(value, other)),
       symbols: `${symbol} ${other}`,
       words: `is ${words} ${other}`,
-      bounds: (holds(1) ? [other, Infinity] : [-Infinity, other]) as Check['bounds'],
-      takes: 'number' as const,
+      bounds: holds(1) ? [other, Infinity] : [-Infinity, other],
+      takes: 'number',
     }))
     .describe(`The value is ${words} \`other\`.`);
 }
