@@ -1,7 +1,7 @@
 // Finds the column that evidently identifies a table's rows. A wrong id pairs rows that have nothing to do with each
 // other, so unique values are never enough: the name or the look of the values must say "id" too.
 import { clip } from '../base/format.js';
-import type { Field } from '../table/column.js';
+import type { ColumnType, Field } from '../table/column.js';
 import type { TableSource } from '../table/options.js';
 import { textsOf } from '../table/table.js';
 import { nameWords } from './column-name.js';
@@ -20,6 +20,7 @@ export interface IdSearch {
   rejected: string[];
 }
 
+const ID_TYPES: readonly ColumnType[] = ['string', 'int', 'long'];
 const MAX_ID_LENGTH = 200;
 /** In a shorter table, the values of a category or a measurement can all differ by chance. */
 const MIN_ROWS_FOR_VALUES = 10;
@@ -49,7 +50,17 @@ interface Candidate extends Field {
   fault?: string;
 }
 
-export async function findIdColumns(source: TableSource, except: readonly string[] = []): Promise<IdSearch> {
+interface Hints {
+  /** Columns that are known to be something else. */
+  except?: readonly string[];
+  /** Columns that are the id of a like table, and so need no further sign. */
+  trusted?: readonly string[];
+}
+
+export async function findIdColumns(
+  source: TableSource,
+  { except = [], trusted = [] }: Hints,
+): Promise<IdSearch> {
   const candidates = source.fields
     .map((field, at): Candidate => ({
       ...field,
@@ -57,7 +68,7 @@ export async function findIdColumns(source: TableSource, except: readonly string
       isFirst: at === 0,
       rows: new Map(),
     }))
-    .filter((candidate) => !except.includes(candidate.name) && hasIdType(candidate));
+    .filter((candidate) => !except.includes(candidate.name) && ID_TYPES.includes(candidate.type));
   if (candidates.length > 0) await readValues(source, candidates);
   const found: IdColumn[] = [];
   const rejected: string[] = [];
@@ -65,7 +76,8 @@ export async function findIdColumns(source: TableSource, except: readonly string
   for (const candidate of candidates.toSorted((a, b) => rank(a) - rank(b))) {
     const { name, words, rows, fault } = candidate;
     if (fault === undefined) {
-      const sign = rows.size > 0 ? signOfId(candidate) : undefined;
+      if (rows.size === 0) continue;
+      const sign = signOfId(candidate) ?? (trusted.includes(name) && 'it is the id of an imported run');
       if (sign)
         found.push({ name, reason: `${sign}, and each row has its own`, values: new Set(rows.keys()) });
     } else if (isNamedId(words) || (THING_NAME.test(words) && areSingleWords([...rows.keys()])))
@@ -77,11 +89,6 @@ export async function findIdColumns(source: TableSource, except: readonly string
 const isNamedId = (words: string): boolean => OWN_ID.test(words) || ANY_ID.test(words);
 const areSingleWords = (values: readonly string[]): boolean =>
   values.length > 0 && values.every((value) => !/\s/.test(value.trim()));
-
-/** Ids such as `2.1` read as fractions, but so does every measurement. */
-function hasIdType({ type, words }: Candidate): boolean {
-  return type === 'string' || type === 'int' || type === 'long' || (type === 'float' && isNamedId(words));
-}
 
 async function readValues(source: TableSource, candidates: readonly Candidate[]): Promise<void> {
   for await (const batch of source.batches(candidates.map(({ name }) => name))) {

@@ -69,7 +69,7 @@ export async function chooseDocuments(
     return { config: configOf(reading), ...describeFolder(location, folder, options) };
 
   const named = [options.textColumn, options.idColumn].filter((name) => name !== undefined);
-  const source = await openTable(location, {
+  const source = await openDocumentTable(location, {
     ...reading,
     textColumns: [...named, DOCUMENT_COLUMN, ID_COLUMN],
   });
@@ -84,7 +84,7 @@ export async function chooseDocuments(
       problem: `"${text.name}" cannot be both the text and the id`,
       remedy: 'Name another column with --text-column or --id-column.',
     });
-  const search = givenId ? undefined : await findIdColumns(source, [text.name]);
+  const search = givenId ? undefined : await findIdColumns(source, { except: [text.name] });
   const id = givenId ?? search?.found[0];
   const columns = withoutUndefined({ text_column: text.name, id_column: id?.name });
   return {
@@ -130,6 +130,23 @@ function describeFolder(
         ]
       : [],
   };
+}
+
+/**
+ * A row that groups the columns, with gaps in it, can stand above the header. A run finds the header by the names in the
+ * config, but here none is known yet, so the first row is tried where it holds only names and the next a document.
+ */
+async function openDocumentTable(location: string, options: ReadOptions): Promise<TableSource> {
+  const source = await openTable(location, options);
+  if (!source.fields.some(({ name }) => /^column_\d+$/.test(name))) return source;
+  const rows: string[][] = [];
+  for await (const row of rowsOf(source))
+    if (rows.push(source.fields.map(({ name }) => String(row(name) ?? '').trim())) === 2) break;
+  const [first = [], second = []] = rows;
+  const isName = (cell: string): boolean => /^\D+$/.test(cell) && wordCount(cell) <= 3;
+  return first.every(isName) && second.some((cell) => wordCount(cell) > MAX_HEADER_WORDS)
+    ? openTable(location, { ...options, knownColumns: first })
+    : source;
 }
 
 async function requireRows(source: TableSource, file: string): Promise<void> {

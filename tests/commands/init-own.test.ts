@@ -147,6 +147,12 @@ test('an encoding is kept in the config, and a column that a run has too is rena
   expect(configOf(cwd).documents.encoding).toBe('latin1');
 });
 
+test('a row of group names above the header is passed over', async () => {
+  const cwd = scratch({ 'a.csv': `Details;Values;\n${TICKETS}` });
+  const { documents } = await createProject({ cwd, documents: 'a.csv' });
+  expect(documents).toMatchObject({ count: 12, text_column: 'Body', id_column: 'Ticket' });
+});
+
 test('a folder of files, for a project that is reached through a link', async () => {
   const cwd = scratch({ 'notes/a.txt': body(1), 'notes/b.md': 'Empty page.', 'deep/down/.keep': '' });
   fs.symlinkSync(path.join(cwd, 'deep/down'), path.join(cwd, 'link'));
