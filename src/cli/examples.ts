@@ -28,7 +28,8 @@ export const EXAMPLES: Record<string, Record<string, string>> = {
   demo: { 'Keep the project, to explore it afterwards': 'sumdrift demo my-demo' },
   test: {
     'Test the latest run again, after a change to the suite': 'sumdrift test',
-    'Two files, with no project': 'sumdrift test new.csv --baseline old.csv --row-id question_id',
+    'Two files, with no project':
+      'sumdrift test new.csv --baseline old.csv \\\n  --higher-is-better accuracy --lower-is-better hallucinations',
   },
   baseline: { 'What runs are tested against': 'sumdrift baseline' },
   'baseline set': {

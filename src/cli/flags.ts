@@ -38,6 +38,18 @@ export function fileFlags(command: Command): Command {
   return formatFlags(command);
 }
 
+/** For commands that hold a table's columns against another's, now or later. */
+export function directionFlags(command: Command): Command {
+  return command
+    .optionsGroup('Quality columns:')
+    .option(
+      '--higher-is-better <columns>',
+      'numeric columns in which a fall is a regression; with commas, or repeated',
+      list,
+    )
+    .option('--lower-is-better <columns>', 'numeric columns in which a rise is a regression', list);
+}
+
 /** For what a file does not say about itself. */
 export function formatFlags(command: Command): Command {
   return command

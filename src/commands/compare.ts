@@ -1,6 +1,7 @@
 import type * as z from 'zod';
 import { DOCUMENT_COLUMN, SUMMARY_COLUMN } from '../base/columns.js';
 import { InputError } from '../base/errors.js';
+import type { RunConfig } from '../config/run-config.js';
 import { flagQuery } from '../query/flag-query.js';
 import { type Frame, matchRows, requireRowId } from '../query/frame.js';
 import { type Query, runQuery } from '../query/query.js';
@@ -15,10 +16,12 @@ import { Sample } from '../stats/sample.js';
 import { qualityColumns } from '../suite/quality.js';
 import { wordCount } from '../text/words.js';
 import { comparabilityNotes } from '../verdict/comparability.js';
+import { directedColumns, directionsBetween } from '../workspace/directions.js';
+import { evidentId } from '../workspace/evident-id.js';
 import { noBaseline, openOne } from '../workspace/open-named-runs.js';
-import { loadFrame, requireColumns } from '../workspace/open-run.js';
+import { loadFrame, type OpenRun, requireColumns } from '../workspace/open-run.js';
 import { Workspace } from '../workspace/workspace.js';
-import { checkOptions, extend, readOptions, text, texts } from './options.js';
+import { checkOptions, directionShape, extend, readOptions, text, texts } from './options.js';
 
 const schema = extend(readOptions, {
   /** Default: `latest`. */
@@ -28,15 +31,49 @@ const schema = extend(readOptions, {
   where: text.optional(),
   /** Default: all that both have. */
   columns: texts.optional(),
+  ...directionShape,
 });
 export type CompareOptions = z.infer<typeof schema>;
 
 /** Compares two runs column by column. Only `test` gives a verdict. */
 export async function compareRuns(options: CompareOptions = {}): Promise<RunComparison> {
   checkOptions(schema, options);
-  const { run, runConfig, against } = await openOne(new Workspace(options), options.run, options);
+  const workspace = new Workspace(options);
+  const sides = await openPair(workspace, options);
+  const { run, other } = sides;
+  if (run.rowId.length > 0 && other.rowId.length > 0) return compareSides(sides, options, []);
+  const { rowId, notes } = await evidentId([run, other], directedColumns(options));
+  if (!rowId) return compareSides(sides, options, notes);
+  try {
+    return await compareSides(await openPair(workspace, { ...options, rowId }), options, notes);
+  } catch (error) {
+    // An id that nobody named must not be the reason for a refusal.
+    if (!(error instanceof InputError)) throw error;
+    return compareSides(sides, options, [
+      `Rows could not be paired by "${rowId.join('", "')}": ${error.detail.problem}.`,
+    ]);
+  }
+}
+
+interface Sides {
+  run: OpenRun;
+  other: OpenRun;
+  runConfig: RunConfig | undefined;
+}
+
+async function openPair(workspace: Workspace, options: CompareOptions): Promise<Sides> {
+  const { run, runConfig, against } = await openOne(workspace, options.run, options, { knownIdsOnly: true });
   const other = (await against(options.baseline === undefined ? [] : [options.baseline])).at(-1);
   if (!other) throw noBaseline(run);
+  return { run, other, runConfig };
+}
+
+async function compareSides(
+  { run, other, runConfig }: Sides,
+  options: CompareOptions,
+  idNotes: readonly string[],
+): Promise<RunComparison> {
+  const directed = directionsBetween(run, [other], runConfig, options);
   for (const side of [run, other]) requireColumns(side, options.columns ?? [], '--columns');
   const paired = run.rowId.length > 0 && other.rowId.length > 0;
   const query = flagQuery('--where', { filter: options.where }, run, [other]);
@@ -62,7 +99,7 @@ export async function compareRuns(options: CompareOptions = {}): Promise<RunComp
     });
   }
 
-  const quality = qualityColumns(run, runConfig).columns;
+  const quality = qualityColumns(run, directed.runConfig).columns;
   const skipped: string[] = [];
   const columns = names
     .filter((name) => theirs.has(name))
@@ -85,6 +122,8 @@ export async function compareRuns(options: CompareOptions = {}): Promise<RunComp
     columns,
     findings: columns.filter(isSignificant).map(finding),
     notes: [
+      ...idNotes,
+      ...directed.notes,
       ...(await comparabilityNotes({ run, frame: ours }, [{ run: other, frame: theirs }])),
       ...(skipped.length > 0
         ? [`Not compared, for want of values of one type on both sides: ${skipped.join(', ')}.`]

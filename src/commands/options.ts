@@ -12,6 +12,7 @@ import { REPORT_KINDS, type ReportKind } from '../publish/report-formats.js';
 import type { CallingOptions } from '../run/engines/engine.js';
 import type { TagFilter } from '../suite/plan.js';
 import type { SuiteOptions } from '../verdict/prepare.js';
+import type { DirectionOptions } from '../workspace/directions.js';
 import type { EditOptions } from '../workspace/edit-suite.js';
 import type { ListOptions } from '../workspace/history.js';
 import type { FileOptions } from '../workspace/open-run.js';
@@ -140,6 +141,8 @@ export const fileOptions = schemaOf<FileOptions>({
   sheet: text,
 });
 
+export const directionShape = { higherIsBetter: texts.optional(), lowerIsBetter: texts.optional() };
+
 /** For a command that can be given a file as a run. */
 export const readOptions = workspaceOptions.and(fileOptions);
 
@@ -172,7 +175,9 @@ export const callingOptions = schemaOf<CallingOptions>({
   progress: callback<() => void>(),
 });
 
-const suiteOptions = schemaOf<Omit<SuiteOptions, keyof FileOptions | keyof TagFilter>>({
+const suiteOptions = schemaOf<
+  Omit<SuiteOptions, keyof FileOptions | keyof TagFilter | keyof DirectionOptions>
+>({
   tests: z.union([text, z.array(object<TestSpec>())], 'a path or an array of tests'),
   baselines: texts,
   setBaseline: boolean,
@@ -188,5 +193,6 @@ const publishOptions = schemaOf<PublishOptions>({
 });
 
 /** What `run` and `test` share. */
-export const verdictOptions: z.ZodType<WorkspaceOptions & SuiteOptions & CallingOptions & PublishOptions> =
-  readOptions.and(tagOptions).and(suiteOptions).and(callingOptions).and(publishOptions);
+export const verdictOptions: z.ZodType<
+  WorkspaceOptions & Omit<SuiteOptions, keyof DirectionOptions> & CallingOptions & PublishOptions
+> = readOptions.and(tagOptions).and(suiteOptions).and(callingOptions).and(publishOptions);

@@ -122,10 +122,13 @@ export function matchRows(from: Frame, to: Frame): Int32Array {
   return new Int32Array(from.length).map((_, row) => rows.get(from.ids[row]!) ?? -1);
 }
 
+/** Rows must be paired, and a table has no id that is known. */
+export class NoRowId extends InputError {}
+
 export function requireRowId(shapes: readonly Shape[], purpose: string): void {
   const lacking = shapes.find((shape) => shape.rowId.length === 0);
   if (!lacking) return;
-  throw new InputError({
+  throw new NoRowId({
     file: lacking.name,
     problem: `${purpose} pairs rows by id, and this table has no id column`,
     remedy: `Name it with --row-id. The columns are: ${clip(lacking.fields.map(({ name }) => name).join(', '), 400)}.`,

@@ -92,6 +92,10 @@ export const runMetaSchema = z.object({
   closed_at: z.string(),
   rows: z.int(),
   row_id: z.array(z.string()),
+  /** Set where `import` found `row_id` by itself. Whether another run shares those ids is then still to be seen. */
+  row_id_guessed: z.boolean().optional(),
+  /** The directions that an import was given, by column. */
+  greater_is_better: z.record(z.string(), z.boolean()).optional(),
   /** Absent for an import, and where the summaries were made elsewhere. */
   app: appMetaSchema.optional(),
   judge: judgeMetaSchema.optional(),

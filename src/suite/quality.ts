@@ -6,6 +6,8 @@ import {
   STATUS_COLUMN,
   STATUS_REASON_COLUMN,
 } from '../base/columns.js';
+import { InputError } from '../base/errors.js';
+import { clip } from '../base/format.js';
 import type { RunConfig } from '../config/run-config.js';
 import { type Comparison, type Frame, matchRows, type Shape } from '../query/frame.js';
 import { pick, valueType } from '../query/values.js';
@@ -37,6 +39,32 @@ export const DECLINED: QualityColumn = { name: DECLINED_COLUMN, greaterIsBetter:
 
 export function hasNumbers(shape: Shape, name: string): boolean {
   return shape.fields.some((field) => field.name === name && valueType(field.type) !== 'string');
+}
+
+/** Those that could be measurements. */
+export function numericColumns(shape: Shape): string[] {
+  return shape.fields
+    .map(({ name }) => name)
+    .filter((name) => hasNumbers(shape, name) && !shape.rowId.includes(name));
+}
+
+/** The fault is the table's and not the suite's, so it names no place in a suite. */
+export class NoQualityColumn extends InputError {
+  /** `example` is a command that names the directions. */
+  constructor(run: Shape, example?: string) {
+    const numeric = numericColumns(run);
+    const advice = example
+      ? `Say which way is better in those that matter, for example:\n  ${example}`
+      : 'Import the table with --higher-is-better or --lower-is-better, or set "greater_is_better" in run_config.json.';
+    super({
+      file: run.name,
+      problem: 'no quality column is known: none is named *_score or has a direction',
+      remedy:
+        numeric.length > 0
+          ? `The numeric columns are: ${clip(numeric.join(', '), 400)}. ${advice}`
+          : 'No column holds numbers. Add scores to the table, or have a judge score its summaries with "sumdrift run --summaries FILE".',
+    });
+  }
 }
 
 /** Whether its `status` is the pipeline's. Other tables may have a `status`, but rarely its reason column too. */

@@ -1,21 +1,39 @@
+import { flagWords } from '../base/command-line.js';
 import { currentBaseline, isAutomatic, memberName, namedIds } from '../store/baseline.js';
 import { failedOnAnchorAlone, type NotableRow, type Verdict } from '../store/verdict.js';
 import { NOISY_RATE } from '../suite/noise.js';
-import type { SuiteChoice } from '../workspace/choose-suite.js';
-import type { OpenRun } from '../workspace/open-run.js';
+import { DIRECTION_OPTIONS, directedColumns, withDirections } from '../workspace/directions.js';
+import { FILE_OPTIONS, type OpenRun } from '../workspace/open-run.js';
+import { judgedColumns } from '../workspace/row-details.js';
 import type { Workspace } from '../workspace/workspace.js';
 import { FEW_PAIRS } from './coverage.js';
+import type { SuiteOptions } from './prepare.js';
 
 /** What to do next, each as "why: command". */
 export function advise(
   workspace: Workspace,
   verdict: Verdict,
   run: OpenRun,
-  { tests }: SuiteChoice,
+  options: SuiteOptions,
 ): string[] {
+  const { tests } = options;
   const advice: string[] = [];
   const add = (why: string, ...words: string[]): void =>
     void advice.push(`${why}: ${workspace.command(...words)}`);
+  // A later command must read the files, and pair their rows, as this one did.
+  const reading = run.stored && !verdict.baseline_ids.includes(null) ? (['rowId'] as const) : FILE_OPTIONS;
+  const testFlags = flagWords(options, [...reading, ...DIRECTION_OPTIONS]);
+  const seeRow = (why: string, id: string, row: NotableRow | undefined): void =>
+    add(
+      why,
+      'rows',
+      run.name,
+      '--id',
+      id,
+      ...baselineFlag(workspace, row),
+      ...flagWords(options, reading),
+      ...columnsFlag(run, options),
+    );
   const statuses = run.stored?.statuses ?? {};
   const failed = verdict.tests.filter(({ status }) => status === 'failed');
   const check = verdict.judge_check;
@@ -26,8 +44,7 @@ export function advise(
     add('Retry the rows that failed', 'run', '--resume');
   if (verdict.status === 'failed') {
     const [row] = failed.flatMap((test) => test.notable_rows ?? []);
-    if (row && run.rowId.length > 0)
-      add('See the worst row', 'rows', run.name, '--id', row.id, ...baselineFlag(workspace, row));
+    if (row && run.rowId.length > 0) seeRow('See the worst row', row.id, row);
     const noisy = failed.length > 0 && failed.every(({ noise }) => noise && noise.rate >= NOISY_RATE);
     if (noisy && run.stored)
       add('Noise alone often fails this; loosen it', 'suite', 'recalibrate', '--should', 'pass');
@@ -40,20 +57,13 @@ export function advise(
     if (verdict.became_baseline && run.stored?.limited_from && isAutomatic(setting))
       add('The first run of all documents takes its place', 'run');
     else if (verdict.became_baseline) add('Test a new run against it', 'run');
-    else if (!run.stored) add('Name a baseline', 'test', run.name, '--baseline', 'FILE');
+    else if (!run.stored) add('Name a baseline', 'test', run.name, '--baseline', 'FILE', ...testFlags);
     else if (verdict.status !== 'passed')
-      add('Restore the store, or start from this run', 'test', run.name, '--set-baseline');
+      add('Restore the store, or start from this run', 'test', run.name, '--set-baseline', ...testFlags);
   }
   const [collapsed] = verdict.collapsed?.ids ?? [];
   if (verdict.status !== 'failed' && collapsed !== undefined)
-    add(
-      'See the collapsed document',
-      'rows',
-      run.name,
-      '--id',
-      collapsed,
-      ...baselineFlag(workspace, verdict.collapsed!.rows[0]),
-    );
+    seeRow('See the collapsed document', collapsed, verdict.collapsed!.rows[0]);
   if (verdict.status === 'passed' && verdict.better && run.stored && !verdict.became_baseline)
     add(
       'To keep the gain, make it the baseline',
@@ -87,6 +97,13 @@ export function advise(
       ...(check.whole ? refreshWords(workspace, check.rejudged) : ['judge', 'check', '--refresh']),
     );
   return advice;
+}
+
+/** Where a run has scores, `rows` shows only those, and would miss the columns that flags made quality columns. */
+function columnsFlag(run: OpenRun, options: SuiteOptions): string[] {
+  const named = directedColumns(options);
+  const shown = judgedColumns(run, withDirections(undefined, run.meta?.greater_is_better));
+  return named.every((name) => shown.includes(name)) ? [] : ['--columns', named.join(',')];
 }
 
 /** Names the run that a row was shown beside, unless `rows` would take that one anyway. */

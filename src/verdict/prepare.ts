@@ -15,6 +15,7 @@ import { qualityColumns } from '../suite/quality.js';
 import type { GateComparison } from '../suite/statistics/statistic.js';
 import { buildTable } from '../table/table.js';
 import { chooseSuite, type SuiteChoice, type SuiteTarget } from '../workspace/choose-suite.js';
+import { directedColumns, type DirectionOptions, directionsBetween } from '../workspace/directions.js';
 import {
   type FileOptions,
   type LoadedRun,
@@ -26,7 +27,7 @@ import {
 import type { Workspace } from '../workspace/workspace.js';
 import { fitToMetrics } from './metric-tests.js';
 
-export interface SuiteOptions extends SuiteChoice, TagFilter, FileOptions {
+export interface SuiteOptions extends SuiteChoice, TagFilter, FileOptions, DirectionOptions {
   /** The runs to test against. Default: the store's baseline. */
   baselines?: readonly string[];
   /** Make the run the baseline if it passes. */
@@ -84,13 +85,14 @@ export async function prepareSuite(
   subject: RunToTest,
   options: SuiteOptions,
 ): Promise<Prepared> {
-  const { shape, runConfig, catalog } = subject;
-  const opening = { options, runConfig, like: shape, workspace };
+  const { shape, catalog } = subject;
+  const opening = { options, runConfig: subject.runConfig, like: shape, knownIdsOnly: true, workspace };
   // CI never makes a baseline by itself.
   const mayReplace = subject.limit !== undefined && !options.baselines?.length && !isCi(workspace.env);
   const outgrown = mayReplace ? catalog.outgrownBy(subject.limit) : undefined;
   const runs = await openRuns(outgrown ? [] : catalog.baselines(subject.stored, options.baselines), opening);
   runs.forEach(requireFitBaseline);
+  const { runConfig, notes } = directionsBetween(shape, runs, subject.runConfig, options);
   const context = {
     experiment: withScalars(shape, runConfig),
     baselines: runs.map((run) => withScalars(run, runConfig)),
@@ -111,11 +113,15 @@ export async function prepareSuite(
   const baselines: LoadedRun[] = [];
   for (const run of runs) baselines.push(await loadRun(run, columns, runConfig));
 
-  const notes = (outgrown ?? [])
-    .slice(0, 1)
-    .map(
-      ({ name, rows, limited_from: all }) =>
-        `The baseline ${name} had only ${formatInteger(rows)} of ${plural(all!, 'document')} (--limit), so this run was not tested against it.`,
+  for (const { name, rows, limited_from: all } of outgrown?.slice(0, 1) ?? [])
+    notes.push(
+      `The baseline ${name} had only ${formatInteger(rows)} of ${plural(all!, 'document')} (--limit), so this run was not tested against it.`,
+    );
+  const gated = findGate(tests)?.gate.columns ?? [];
+  const ungated = directedColumns(options).filter((name) => !gated.some((column) => column.name === name));
+  if (ungated.length > 0)
+    notes.push(
+      `No gate of this suite tests ${ungated.join(', ')}: a direction does not add a test to a suite.`,
     );
   const config = findGate(tests) && !subject.foreign ? workspace.project?.config : undefined;
   const start = catalog.baselineMoves(options.baselines)

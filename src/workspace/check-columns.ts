@@ -1,11 +1,14 @@
+import { DOCUMENT_COLUMN, SUMMARY_COLUMN } from '../base/columns.js';
 import { InputError } from '../base/errors.js';
 import { clip } from '../base/format.js';
 import { suggest } from '../base/suggest.js';
 import { type DeclaredColumn, type RunConfig, shippedRunConfig } from '../config/run-config.js';
 import type { Shape } from '../query/frame.js';
+import { qualityColumns } from '../suite/quality.js';
 import { type Cell, type ColumnType, isNumeric } from '../table/column.js';
 import { cellsOf, cellText } from '../table/table.js';
-import type { OpenRun } from './open-run.js';
+import { directedColumns, type DirectionOptions, withDirections } from './directions.js';
+import type { FileOptions, OpenRun } from './open-run.js';
 
 type DeclaredType = DeclaredColumn['type'];
 
@@ -98,24 +101,44 @@ export function defaultRunConfig(shape: Shape): RunConfig {
   };
 }
 
-/** A table that has nothing but ids in common with a project's run config is no run of that project. */
-function isForeign(shape: Shape, runConfig: RunConfig): boolean {
-  const declared = runConfig.columns.filter(({ name }) => !runConfig.row_id?.includes(name));
-  return (
-    declared.length > 0 && !declared.some(({ name }) => shape.fields.some((field) => field.name === name))
-  );
+/**
+ * A table that has nothing but ids in common with a project's run config is no run of that project. Nor is one that
+ * shares only the texts too, unless it has scores that were not named for it and so may be the project's, misspelled.
+ */
+function isForeign(run: OpenRun, runConfig: RunConfig, options: DirectionOptions): boolean {
+  const ownMeasures =
+    directedColumns(options).length > 0 ||
+    run.meta?.greater_is_better !== undefined ||
+    qualityColumns(run, undefined).columns.length === 0;
+  const lacksAllBut = (common: readonly string[]): boolean => {
+    const declared = runConfig.columns.filter(({ name }) => !common.includes(name));
+    return (
+      declared.length > 0 && !declared.some(({ name }) => run.fields.some((field) => field.name === name))
+    );
+  };
+  const ids = runConfig.row_id ?? [];
+  return lacksAllBut(ids) || (ownMeasures && lacksAllBut([...ids, DOCUMENT_COLUMN, SUMMARY_COLUMN]));
 }
 
-/** The run config that applies to a run, given the one that the workspace has. */
+/** The run config that a run must fit, given the one that the workspace has. */
 export function applicableRunConfig(
   run: OpenRun,
   found: RunConfig | undefined,
-  named: boolean,
+  options: FileOptions & DirectionOptions,
   notice: (message: string) => void,
 ): RunConfig | undefined {
   const fromPipeline = run.meta?.origin === 'pipeline';
   if (!found) return fromPipeline ? defaultRunConfig(run) : undefined;
-  if (named || fromPipeline || !isForeign(run, found)) return found;
-  notice(`${run.name} has none of the columns of ${found.file.name}, so its types are inferred.`);
+  if (options.runConfig !== undefined || fromPipeline || !isForeign(run, found, options)) return found;
+  notice(
+    `${run.name} has none of the columns of ${found.file.name} besides ids and texts, so its types are inferred.`,
+  );
   return undefined;
+}
+
+/** The applicable run config, with the directions that the run was imported with. */
+export function declarationsOf(
+  ...[run, ...rest]: Parameters<typeof applicableRunConfig>
+): RunConfig | undefined {
+  return withDirections(applicableRunConfig(run, ...rest), run.meta?.greater_is_better);
 }

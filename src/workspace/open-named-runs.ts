@@ -1,7 +1,16 @@
 import { InputError } from '../base/errors.js';
 import type { RunConfig } from '../config/run-config.js';
-import { applicableRunConfig } from './check-columns.js';
-import { type FileOptions, openBeside, type OpenRun, openRun, openRuns } from './open-run.js';
+import { declarationsOf } from './check-columns.js';
+import type { DirectionOptions } from './directions.js';
+import { evidentId } from './evident-id.js';
+import {
+  type FileOptions,
+  openBeside,
+  type OpenContext,
+  type OpenRun,
+  openRun,
+  openRuns,
+} from './open-run.js';
 import type { Workspace } from './workspace.js';
 
 export interface OpenedRuns {
@@ -20,9 +29,15 @@ export async function openNamed(
   const found = workspace.runConfig(options.runConfig);
   const context = { options, runConfig: found, workspace };
   const like = await openRun(first!, context);
+  const runs: OpenedRuns['runs'] = [like, ...(await openRuns(rest, { ...context, like }))];
+  if (like.meta?.row_id_guessed && !options.rowId?.length && like.rowId.join() === like.meta.row_id.join()) {
+    // The guess was made from one table alone, and holds only if the others bear it out.
+    const { rowId = [] } = await evidentId(runs.map((run) => ({ ...run, rowId: [] })));
+    for (const run of runs) run.rowId = rowId;
+  }
   return {
-    runs: [like, ...(await openRuns(rest, { ...context, like }))],
-    runConfig: applicableRunConfig(like, found, options.runConfig !== undefined, workspace.notice),
+    runs,
+    runConfig: declarationsOf(like, found, options, workspace.notice),
   };
 }
 
@@ -36,14 +51,15 @@ export interface OpenedRun {
 export async function openOne(
   workspace: Workspace,
   reference: string | undefined,
-  options: FileOptions,
+  options: FileOptions & DirectionOptions,
+  { knownIdsOnly }: Pick<OpenContext, 'knownIdsOnly'> = {},
 ): Promise<OpenedRun> {
   const found = workspace.runConfig(options.runConfig);
-  const context = { options, runConfig: found, workspace };
+  const context = { options, runConfig: found, knownIdsOnly, workspace };
   const run = await openRun((await workspace.catalog()).find(reference ?? 'latest'), context);
   return {
     run,
-    runConfig: applicableRunConfig(run, found, options.runConfig !== undefined, workspace.notice),
+    runConfig: declarationsOf(run, found, options, workspace.notice),
     against: async (references) =>
       openRuns((await workspace.catalog(references)).baselines(run.stored, references), {
         ...context,
@@ -69,7 +85,13 @@ export async function openSides(
   const catalog = await workspace.catalog(references);
   const location = catalog.find(reference);
   const locations = catalog.baselines(location.stored, references);
-  const context = { options, runConfig: workspace.runConfig(options.runConfig), workspace, keep: true };
+  const context = {
+    options,
+    runConfig: workspace.runConfig(options.runConfig),
+    workspace,
+    keep: true,
+    knownIdsOnly: true,
+  };
   const apart = locations.filter(({ file }) => file !== location.file);
   const [run, opened] = await openBeside(location, context, (like) => openRuns(apart, { ...context, like }));
   return { run, others: locations.map((other) => opened[apart.indexOf(other)] ?? run) };

@@ -21,6 +21,8 @@ export interface FileOptions extends Pick<ReadOptions, 'encoding' | 'decimal' | 
   runConfig?: string;
 }
 
+export const FILE_OPTIONS = ['rowId', 'runConfig', 'encoding', 'decimal', 'sheet'] as const;
+
 /** A run whose columns are known and whose rows are not yet read. */
 export interface OpenRun extends RunLocation, Shape {
   /** Of a stored run, or of a Parquet file that sumdrift exported. */
@@ -44,6 +46,8 @@ export interface OpenContext {
   expected?: readonly string[];
   /** Nearly every column will be read, so a file that must be parsed for its types is kept in memory. */
   keep?: boolean;
+  /** Passes over an id that `import` only guessed, for a command whose result such an id could change. */
+  knownIdsOnly?: boolean;
   workspace: Workspace;
 }
 
@@ -82,10 +86,12 @@ export async function openBeside<Others>(
 
 function idCandidates(
   own: RunMeta | undefined,
-  { options, runConfig, like }: OpenContext,
+  { options, runConfig, like, knownIdsOnly }: OpenContext,
 ): (readonly string[])[] {
   if (options.rowId?.length) return [options.rowId];
-  return [like?.rowId ?? [], own?.row_id ?? [], runConfig?.row_id ?? [], [ID_COLUMN]];
+  const ownId = own?.row_id ?? [];
+  const [known, guessed] = own?.row_id_guessed ? [[], knownIdsOnly ? [] : ownId] : [ownId, []];
+  return [like?.rowId ?? [], known, runConfig?.row_id ?? [], [ID_COLUMN], guessed];
 }
 
 function rowIdOf(

@@ -87,13 +87,13 @@ test('a table with no id serves for all that needs no pairing', async () => {
     ),
   ];
   const folder = scratch({
-    'a.csv': 'key,a_score\n007,1\n7,2\n',
-    'b.csv': 'key,a_score\n7,2\n007,3\n',
+    'a.csv': 'k,a_score\n007,1\n7,2\n',
+    'b.csv': 'k,a_score\n7,2\n007,3\n',
     't.json': tests,
   });
   await cli(folder, 'test a.csv --baseline b.csv --tests t.json');
   expect((await cli(folder, 'test a.csv --baseline b.csv', 2)).stderr).toContain('--row-id');
-  const [gate] = (await cli(folder, 'test a.csv --baseline b.csv --row-id key --json')).json.tests;
+  const [gate] = (await cli(folder, 'test a.csv --baseline b.csv --row-id k --json')).json.tests;
   expect(gate.columns[0]).toMatchObject({ pairs: 2, worse: 1, better: 0 });
 });
 

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { CompareOptions } from '../../commands/compare.js';
-import { fileFlags, list } from '../flags.js';
+import { directionFlags, fileFlags, list } from '../flags.js';
 import { Output } from '../output.js';
 
 export function compareCommand(program: Command): void {
@@ -12,16 +12,18 @@ export function compareCommand(program: Command): void {
     .option('--baseline <run>', 'the same as the second argument')
     .option('--where <expression>', 'only documents for which this is true')
     .option('--columns <names>', 'separated by commas (default: all that both have)', list);
-  fileFlags(command).action(async (run: string, baseline: string | undefined, flags: CompareOptions) => {
-    const output = new Output(command);
-    const { compareRuns } = await import('../../commands/compare.js');
-    const { renderComparison } = await import('../../report/terminal/explore.js');
-    const comparison = await compareRuns({
-      ...flags,
-      ...output.workspace,
-      run,
-      baseline: baseline ?? flags.baseline,
-    });
-    output.result(comparison, (style) => renderComparison(comparison, style));
-  });
+  fileFlags(directionFlags(command)).action(
+    async (run: string, baseline: string | undefined, flags: CompareOptions) => {
+      const output = new Output(command);
+      const { compareRuns } = await import('../../commands/compare.js');
+      const { renderComparison } = await import('../../report/terminal/explore.js');
+      const comparison = await compareRuns({
+        ...flags,
+        ...output.workspace,
+        run,
+        baseline: baseline ?? flags.baseline,
+      });
+      output.result(comparison, (style) => renderComparison(comparison, style));
+    },
+  );
 }

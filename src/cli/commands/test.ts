@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { whileCalling } from '../calling.js';
+import { directionFlags } from '../flags.js';
 import { Output } from '../output.js';
 import { printVerdict, publishOptions, suiteOptions, type VerdictFlags, verdictFlags } from '../verdict.js';
 
@@ -8,7 +9,7 @@ export function testCommand(program: Command): void {
     .command('test')
     .description('evaluate the suite on a stored run or a file')
     .argument('[run]', 'the experiment', 'latest');
-  verdictFlags(command).action(async (run: string, flags: VerdictFlags) => {
+  verdictFlags(directionFlags(command)).action(async (run: string, flags: VerdictFlags) => {
     const output = new Output(command);
     const { testRun } = await import('../../commands/test.js');
     const options = { ...suiteOptions(flags), ...output.workspace, ...publishOptions(output), run };

@@ -11,6 +11,7 @@ import {
   directionOf,
   hasNumbers,
   hasRowStatus,
+  NoQualityColumn,
   pointsPerUnit,
   type QualityColumn,
   qualityColumns,
@@ -121,13 +122,7 @@ function chooseColumns(
     columns = [
       ...new Map(found.flatMap((part) => part.columns).map((column) => [column.name, column])).values(),
     ];
-    if (columns.length === 0) {
-      throw context.fault(
-        [],
-        `${experiment.name} has no quality column for the regression gate`,
-        'Name numeric columns *_score, set "greater_is_better" on them in run_config.json, or list them in the gate\'s "columns".',
-      );
-    }
+    if (columns.length === 0) throw new NoQualityColumn(experiment);
     if (found[0]!.assumed)
       notes.push(
         `The gate took the ${plural(columns.length, 'column')} named *_score, with higher as better.`,

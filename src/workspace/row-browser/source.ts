@@ -8,7 +8,7 @@ import type { Verdict, VerdictStatus } from '../../store/verdict.js';
 import { readVerdict, verdictsByRun } from '../../store/verdicts.js';
 import { MAX_SEGMENTS, segmentValues } from '../../suite/gate/segments.js';
 import { hasNumbers, type QualityColumn, qualityColumns } from '../../suite/quality.js';
-import { applicableRunConfig } from '../check-columns.js';
+import { declarationsOf } from '../check-columns.js';
 import { loadFrame, type OpenRun, openRun, openRuns } from '../open-run.js';
 import { judgedColumns, reasonOf } from '../row-details.js';
 import type { Workspace } from '../workspace.js';
@@ -54,7 +54,7 @@ export async function openRowSource(workspace: Workspace, stored: RunMeta): Prom
 
   const context = { options: {}, runConfig: workspace.runConfig(), workspace };
   const run = await openRun(catalog.locate(stored), context);
-  const runConfig = applicableRunConfig(run, context.runConfig, false, note);
+  const runConfig = declarationsOf(run, context.runConfig, {}, note);
   const locations = baselinesOf(stored, verdict, catalog, note).filter(({ file }) => file !== run.file);
   const others = await openRuns(locations, { ...context, like: run });
   const baselines = others.filter(({ rowId }) => rowId.length > 0 && run.rowId.length > 0);
