@@ -33,7 +33,11 @@ export function pairs(value: string, earlier: Record<string, string> = {}): Reco
 export function fileFlags(command: Command): Command {
   command
     .optionsGroup('Reading files:')
-    .option('--row-id <column>', 'the columns that identify a row (default: raw_document_id)', list)
+    .option(
+      '--row-id <column>',
+      'the columns that identify a row (default: raw_document_id; in test, compare and import also an evident id)',
+      list,
+    )
     .option('--run-config <file>', "the declared columns (default: the project's run_config.json)");
   return formatFlags(command);
 }

@@ -102,7 +102,7 @@ export function writeProject(
       CONFIG_FILE,
       config ? `${JSON.stringify(config, null, 2)}\n` : shipped(CONFIG_FILE),
     ),
-    [RUN_CONFIG_FILE]: shipped(RUN_CONFIG_FILE),
+    [RUN_CONFIG_FILE]: withSchema(RUN_CONFIG_FILE, shipped(RUN_CONFIG_FILE)),
     [SUITE_FILE]: shipped(SUITE_FILE),
     ...((!config || config.documents === SAMPLES) && { [SAMPLES]: shipped(SAMPLES) }),
     [GITIGNORE]: IGNORE_RULES,

@@ -236,5 +236,8 @@ test('$schema names the copy in node_modules where there is one, and else the ru
   const schemaIn = (folder: string) => configOf(initProject({ folder }).folder).$schema;
   expect(schemaIn(above)).toBe(`./node_modules/sumdrift/${schema}`);
   expect(schemaIn(path.join(above, 'a/b'))).toBe(`../../node_modules/sumdrift/${schema}`);
-  expect(schemaIn(scratch())).toBe(pathToFileURL(path.join(ROOT, schema)).href);
+  const elsewhere = scratch();
+  expect(schemaIn(elsewhere)).toBe(pathToFileURL(path.join(ROOT, schema)).href);
+  const { $schema } = JSON.parse(fs.readFileSync(path.join(elsewhere, 'run_config.json'), 'utf8'));
+  expect(JSON.parse(fs.readFileSync(new URL($schema), 'utf8')).properties).toHaveProperty('row_id');
 });
