@@ -1,10 +1,7 @@
-import fs from 'node:fs';
-import path from 'node:path';
-import { DEFAULT_METRICS } from '../src/base/metrics.js';
 import { seededRandom, shuffle } from '../src/base/random.js';
-import { detectDrift, initProject, run } from '../src/index.js';
-import { referenceFile, scratch, startTable } from './support/measure.js';
-import { startEndpoint } from './support/workload.js';
+import { detectDrift, run } from '../src/index.js';
+import { referenceFile, startTable } from './support/measure.js';
+import { numberedProject, scoringEndpoint } from './support/scoring-endpoint.js';
 import { summevalWorld } from './support/worlds.js';
 
 const SIZE = 30;
@@ -23,25 +20,14 @@ export async function endToEnd(): Promise<void> {
   const random = seededRandom('end to end');
   let score = world(random);
   let ruined: number[] = [];
-  const endpoint = await startEndpoint(0, (request) => {
-    const document = Number(/Document (\d+)\./.exec(request)![1]);
-    const bad = request.includes('A ruined summary');
-    const ratings = score(document, bad).map((value, i) => [
-      DEFAULT_METRICS[i],
-      { reason: 'Sampled.', score: value },
-    ]);
-    const summary = ruined.includes(document) ? 'A ruined summary.' : 'A summary.';
-    const content = request.includes('You rate') ? JSON.stringify(Object.fromEntries(ratings)) : summary;
-    return JSON.stringify({ choices: [{ finish_reason: 'stop', message: { role: 'assistant', content } }] });
-  });
+  const endpoint = await scoringEndpoint(
+    (document, bad) => score(document, bad),
+    (document) => ruined.includes(document),
+  );
 
   const counts = { red: 0, warned: 0, drifted: 0, calls: 0, caught: 0 };
   for (let series = 0; series < SERIES; series++) {
-    const { folder: cwd } = initProject({ folder: scratch(), model: 'any', baseUrl: endpoint.url });
-    const rows = Array.from({ length: SIZE }, (_, i) =>
-      JSON.stringify({ raw_document_id: `d${i}`, raw_document: `Document ${i}.` }),
-    );
-    fs.writeFileSync(path.join(cwd, 'fixtures', 'documents.jsonl'), rows.join('\n'));
+    const cwd = numberedProject(SIZE, endpoint);
     [score, ruined] = [world(random), []];
     const place = { cwd, env: {} };
     await run(place);

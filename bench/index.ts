@@ -8,6 +8,7 @@ import { history } from './history.js';
 import { largeGate } from './large-gate.js';
 import { pipeline } from './pipeline.js';
 import { quietSummaries } from './summary-changes.js';
+import { tries } from './tries.js';
 import { verdicts } from './verdicts.js';
 import { badNights, quietNights } from './whole-verdict.js';
 import { workers } from './workers.js';
@@ -18,6 +19,7 @@ const BENCHMARKS: Record<string, () => Promise<void> | void> = {
   quiet: quietNights,
   bad: badNights,
   'end-to-end': endToEnd,
+  tries,
   summaries: quietSummaries,
   verdicts,
   history,

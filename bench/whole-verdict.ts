@@ -2,7 +2,7 @@ import { type Random, seededRandom, shuffle } from '../src/base/random.js';
 import { referenceFile, startTable, target } from './support/measure.js';
 import { Nights } from './support/nights.js';
 import { type Night, Project, SEGMENTS } from './support/project.js';
-import { repeatsWorld, type Scorer, summevalWorld, type World } from './support/worlds.js';
+import { repeatsWorld, type Scorer, shifted, summevalWorld, type World } from './support/worlds.js';
 
 const QUIET = { series: 200, nights: 10 };
 const OTHER = 200;
@@ -12,12 +12,6 @@ type Options = ConstructorParameters<typeof Project>[1];
 const percent = (share: number): string => `${(share * 100).toFixed(1)}%`;
 const meanOf = <T>(items: readonly T[], of: (item: T) => unknown): number =>
   items.reduce((sum, item) => sum + Number(of(item)), 0) / items.length;
-
-/** Each score moves a point with this chance: down, or up where it is negative. */
-const shifted = (scores: number[], loss: number, random: Random): number[] =>
-  scores.map((score) =>
-    random.uniform() < Math.abs(loss) ? Math.max(1, Math.min(5, score - Math.sign(loss))) : score,
-  );
 
 async function worlds(): Promise<{ summeval: World; repeats: World } | undefined> {
   const file = referenceFile('summeval-score-probabilities.csv');

@@ -5,7 +5,8 @@ import { initProject } from '../../src/commands/init.js';
 import { loadSuite, SUITE_FILE } from '../../src/config/suite-file.js';
 import { Frame } from '../../src/query/frame.js';
 import { REPEATS } from '../../src/suite/gate/recheck.js';
-import { type PlannedTest, planSuite } from '../../src/suite/plan.js';
+import { findGate, type PlannedTest, planSuite } from '../../src/suite/plan.js';
+import type { Gate } from '../../src/suite/statistics/statistic.js';
 import type { Field } from '../../src/table/column.js';
 import { assess, type Assessment, documentsToRecheck, plannedRecheck } from '../../src/verdict/assess.js';
 import { isQuietNight } from '../../src/verdict/grow-baseline.js';
@@ -30,7 +31,7 @@ const FIELDS: Field[] = [
   })),
 ];
 
-function frameOf(name: string, documents: readonly number[], scores: readonly number[][]): Frame {
+export function frameOf(name: string, documents: readonly number[], scores: readonly number[][]): Frame {
   const ids = documents.map(String);
   const read = (column: string) => {
     if (column === ID_COLUMN) return ids;
@@ -65,6 +66,8 @@ function initial(): { recheck: boolean; baselineRuns: number; anchor: boolean; t
   return { recheck, baselineRuns: baseline_runs, anchor: anchor === true, tests };
 }
 let settings: ReturnType<typeof initial> | undefined;
+
+export const initialGate = (): Gate => findGate((settings ??= initial()).tests)!.gate;
 
 /**
  * A project from `init`, night after night. The product's own code chooses the recheck and gives the verdict; only the

@@ -73,3 +73,9 @@ export function repeatsWorld(nights: Nights): World {
     };
   };
 }
+
+/** Each score moves a point with this chance: down, or up where it is negative. */
+export const shifted = (scores: number[], loss: number, random: Random): number[] =>
+  scores.map((score) =>
+    random.uniform() < Math.abs(loss) ? Math.max(1, Math.min(5, score - Math.sign(loss))) : score,
+  );
