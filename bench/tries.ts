@@ -2,8 +2,11 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { type Random, seededRandom } from '../src/base/random.js';
 import { run, showBaseline, tryVariant } from '../src/index.js';
+import type { Frame } from '../src/query/frame.js';
+import { gateStatistic } from '../src/stats/gate.js';
 import { Sample } from '../src/stats/sample.js';
-import { decide, type Decision } from '../src/try/decide.js';
+import { alignColumns, panelOf, turnedRound } from '../src/suite/gate/changes.js';
+import { decide, type Decision, gateForTries } from '../src/try/decide.js';
 import { Workspace } from '../src/workspace/workspace.js';
 import { referenceFile, startTable, target } from './support/measure.js';
 import { frameOf, initialGate } from './support/project.js';
@@ -12,6 +15,7 @@ import { shifted, summevalWorld, type World } from './support/worlds.js';
 
 const SIZE = 30;
 const TRIES = 200;
+const BASELINES = 100;
 
 /** How often `try` is right, on real judges' scores. Everything is seeded. */
 export async function tries(): Promise<void> {
@@ -19,6 +23,7 @@ export async function tries(): Promise<void> {
   if (!file) return console.log('\nSkipped the tries: SUMDRIFT_REFERENCE_DATA is not set.');
   const world = await summevalWorld(file);
   await ownPrompt(world);
+  unluckyBaselines(world);
   changedApps(world);
 }
 
@@ -53,6 +58,38 @@ async function ownPrompt(world: World): Promise<void> {
   }
 }
 
+/** The tries of one project share its baseline's luck. A try that is far from the threshold needs no permutations. */
+function unluckyBaselines(world: World): void {
+  const row = startTable(
+    'baseline runs',
+    'baselines',
+    `with under 95% of ${TRIES} tries unclear`,
+    'tries not unclear',
+  );
+  for (const runs of [1, 2, 3]) {
+    const random = seededRandom(`unlucky ${runs}`);
+    const gate = gateForTries(initialGate(), runs);
+    const wrong = Array.from({ length: BASELINES }, () => {
+      const score = world(random);
+      const draw = (): Frame => runOf(SIZE, (d) => score(d, false));
+      const baselines = Array.from({ length: runs }, draw);
+      return Array.from({ length: TRIES }, draw).filter((experiment) => {
+        const aligned = alignColumns({ experiment, baselines }, gate.columns);
+        const near = [aligned, turnedRound(aligned)].some((side) => gateStatistic(panelOf(side)) > 2.5);
+        return near && decide({ experiment, baselines }, gate).result !== 'unclear';
+      }).length;
+    });
+    const share = wrong.reduce((sum, count) => sum + count) / (BASELINES * TRIES);
+    const unlucky = wrong.filter((count) => count > 0.05 * TRIES).length;
+    row(...[runs, BASELINES, unlucky].map(String), `${(100 * share).toFixed(2)}%`);
+  }
+}
+
+function runOf(size: number, score: (document: number) => number[]): Frame {
+  const documents = [...Array(size).keys()];
+  return frameOf('run', documents, documents.map(score));
+}
+
 /** The product's decision alone, each try with a baseline of its own. */
 function changedApps(world: World): void {
   const row = startTable(
@@ -65,18 +102,18 @@ function changedApps(world: World): void {
     'worse with those',
   );
   for (const runs of [1, 3]) {
-    for (const loss of [0, 0.05, 0.1, 0.2, -0.2, -0.4]) {
+    for (const loss of [0.1, 0.2, 0.4, -0.4]) {
       const random = seededRandom(`tries ${runs} ${loss}`);
       const many = (size: number, count: number): Decision[] =>
         Array.from({ length: count }, () => oneTry(world, random, size, runs, loss));
       const share = (of: Decision[], result: string): string =>
         `${((100 * of.filter((one) => one.result === result).length) / of.length).toFixed(1)}%`;
-      const decisions = many(SIZE, loss === 0 ? 5 * TRIES : TRIES);
+      const decisions = many(SIZE, TRIES);
       const asked = new Sample(Float64Array.from(decisions, (one) => one.documents_needed ?? NaN));
       const median = asked.size > 0 && loss > 0 ? Math.round(asked.quantile(0.5)) : undefined;
       row(
         String(runs),
-        loss === 0 ? 'as before' : `a point ${loss > 0 ? 'lower' : 'higher'} with chance ${Math.abs(loss)}`,
+        `a point ${loss > 0 ? 'lower' : 'higher'} with chance ${Math.abs(loss)}`,
         ...['better', 'worse', 'mixed'].map((result) => share(decisions, result)),
         String(median ?? ''),
         median ? share(many(median, TRIES / 2), 'worse') : '',
@@ -87,13 +124,8 @@ function changedApps(world: World): void {
 
 function oneTry(world: World, random: Random, size: number, runs: number, loss: number): Decision {
   const score = world(random);
-  const documents = [...Array(size).keys()];
   const [experiment, ...baselines] = Array.from({ length: runs + 1 }, (_, i) =>
-    frameOf(
-      'run',
-      documents,
-      documents.map((d) => shifted(score(d, false), i === 0 ? loss : 0, random)),
-    ),
+    runOf(size, (d) => shifted(score(d, false), i === 0 ? loss : 0, random)),
   );
-  return decide({ experiment: experiment!, baselines }, initialGate());
+  return decide({ experiment: experiment!, baselines }, gateForTries(initialGate(), runs));
 }

@@ -13,7 +13,7 @@ export function namesake(workspace: Workspace, run: RunMeta | undefined): App {
   return workspace.apps.find(({ name }) => name === run?.app?.name) ?? workspace.app();
 }
 
-export function cannotReproduce(workspace: Workspace, run: RunMeta, why: string): InputError {
+function cannotReproduce(workspace: Workspace, run: RunMeta, why: string): InputError {
   return new InputError({
     file: run.name,
     problem: `this baseline run cannot be reproduced: ${why}`,

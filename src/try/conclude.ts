@@ -19,7 +19,7 @@ import { chooseSuite } from '../workspace/choose-suite.js';
 import { type LoadedRun, openRun, openRuns } from '../workspace/open-run.js';
 import type { Workspace } from '../workspace/workspace.js';
 import { advise } from './advice.js';
-import { decide, type Decision } from './decide.js';
+import { decide, type Decision, gateForTries } from './decide.js';
 import { EXPENSE_COLUMNS, expensesOf } from './expenses.js';
 import { mostMovedRows } from './moved-rows.js';
 import type { TryResult } from './result.js';
@@ -34,7 +34,7 @@ export function gateOfProject(
   const suite = chooseSuite(workspace, { shape: experiment, fromPipeline: true }, {});
   const tests = suite.tests.filter(({ spec }) => spec.statistic_name === GATE_STATISTIC);
   const context = { experiment, baselines, runConfig };
-  return gateFor(planSuite({ ...suite, tests }, context), context).gate;
+  return gateForTries(gateFor(planSuite({ ...suite, tests }, context), context).gate, baselines.length);
 }
 
 /** The result of a stored try. It follows from the stored runs, so it is not stored itself. */

@@ -22,10 +22,18 @@ export interface Decision extends Pick<TryResult, 'result' | 'p' | 'columns' | '
   lost: string[];
 }
 
+/** With this many baseline runs, a try has the gate's whole threshold. */
+const STEADY_RUNS = 3;
+
 /**
- * The gate's test of all documents, once for a drop and once for a gain. Each has half of the gate's threshold, so an
- * unchanged app is called anything but unclear no more often than a quiet night fails.
+ * The gate with the threshold of a try. All tries share one baseline, so a run in it that scored low by chance would make
+ * many of them "better". The threshold is halved for each run short of three, which keeps such baselines equally rare.
  */
+export function gateForTries(gate: Gate, baselineRuns: number): Gate {
+  return shareOf(gate, 2 ** -Math.max(0, STEADY_RUNS - baselineRuns));
+}
+
+/** The gate's test of all documents, once for a drop and once for a gain, each with half of the threshold. */
 export function decide(comparison: Comparison, gate: Gate): Decision {
   const half = shareOf(gate, 0.5);
   const aligned = alignColumns(comparison, gate.columns);

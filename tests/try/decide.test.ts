@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { seededRandom } from '../../src/base/random.js';
 import { documentsToDetect } from '../../src/stats/power.js';
-import { decide } from '../../src/try/decide.js';
+import { decide, gateForTries } from '../../src/try/decide.js';
 import { type Columns, frameOf } from '../support/suite.js';
 
 function decided(variant: Columns, baselines: Columns[], minEffect = 0) {
@@ -30,6 +30,11 @@ test('each direction has half of the threshold', () => {
   expect(few.p.better).toBeCloseTo(2 / 128, 2);
   expect(few.documents_needed).toBeGreaterThan(7);
   expect(decided({ a: all(5, 9) }, [{ a: all(4, 9) }]).result).toBe('better');
+});
+
+test('the threshold is halved for each baseline run short of three', () => {
+  const gate = { columns: [], alpha: 0.01, permutations: 1999, seed: 0, minEffect: () => 0 };
+  expect([1, 2, 3, 4].map((runs) => gateForTries(gate, runs).alpha)).toEqual([0.0025, 0.005, 0.01, 0.01]);
 });
 
 test('a real change below min_effect is unclear, and asks for no more documents', () => {
