@@ -39,6 +39,11 @@ const REFUSED: Record<Name, [object, string][]> = {
     [{ maxCost: -1 }, '--max-cost'],
     [{ fresh: true, resume: true }, '--fresh'],
   ],
+  tryVariant: [
+    [{ limit: 0 }, '--limit'],
+    [{ prompt: ['a.txt'] }, 'prompt'],
+  ],
+  extendBaseline: [[{ maxCost: -1 }, '--max-cost']],
   checkJudge: [[{ maxCost: Infinity }, '--max-cost']],
   probeJudge: [[{ limit: 9 }, '--limit']],
   estimateProbe: [[{ skip: ['typo'] }, '--skip']],

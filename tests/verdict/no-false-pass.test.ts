@@ -38,7 +38,7 @@ test('a pass names a score that has too few rows to fail', async () => {
 
 test('a baseline of a few rows, or a rule that fits no run, cannot vouch for a whole run', async () => {
   const { folder } = await simulatedProject({ count: 30 });
-  await cli(folder, 'run --limit 4 --name smoke');
+  await cli(folder, 'run --limit 4 --name smoke --set-baseline');
   expect((await cli(folder, 'run --name whole --include-tag Gate', 3)).stdout).toContain(
     'could compare only 4 of 30 rows',
   );

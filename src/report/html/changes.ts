@@ -121,6 +121,8 @@ function axisLimitOf(columns: readonly ColumnChange[]): number {
 
 function changeTable(columns: readonly ColumnChange[], scale: Scale, [down, up] = ['worse', 'better']): Html {
   const reach = percent(scale.reach);
+  // A judge that grew lenient is no good news.
+  const isGain = (column: ColumnChange): boolean => up === 'better' && relative(column, column.change) > 0;
   return html`<table class="changes">
     <thead>
       <tr>
@@ -138,7 +140,7 @@ function changeTable(columns: readonly ColumnChange[], scale: Scale, [down, up] 
     <tbody>
       ${columns.map(
         (column) =>
-          html`<tr class="${column.adjusted_p <= scale.alpha && 'moved'}">
+          html`<tr class="${column.adjusted_p <= scale.alpha && (isGain(column) ? 'moved gain' : 'moved')}">
             <th scope="row">
               ${name(column.name)}${!column.greater_is_better && html` <small>lower is better</small>`}
             </th>
