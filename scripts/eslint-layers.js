@@ -36,7 +36,10 @@ export default {
       if (typeof source?.value !== 'string' || !source.value.startsWith('.')) return;
       const to = folderOf(path.resolve(path.dirname(context.filename), source.value));
       if (to === from || rowOf(to) > rowOf(from)) return;
-      context.report({ node: source, message: `${from} may not import ${to}: see docs/architecture.md` });
+      context.report({
+        node: source,
+        message: `${from} may not import ${to}: see docs/method/architecture.md`,
+      });
     };
     return {
       Program(node) {

@@ -43,7 +43,7 @@ export class ReplyTally {
       .slice(0, SHOWN_ENDINGS)
       .map(
         ([ending, count]) =>
-          `The unknown finish_reason "${ending}" ended ${plural(count, 'call')}. Such a reply may not be whole, so it is not scored. See docs/replies.md.`,
+          `The unknown finish_reason "${ending}" ended ${plural(count, 'call')}. Such a reply may not be whole, so it is not scored. See docs/reference/errors.md.`,
       );
   }
 }

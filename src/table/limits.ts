@@ -1,4 +1,4 @@
-/** What the readers refuse. docs/input-files.md lists these. */
+/** What the readers refuse. docs/reference/input-files.md lists these. */
 import { InputError } from '../base/errors.js';
 import { formatInteger } from '../base/format.js';
 

@@ -1,4 +1,4 @@
-// `"concurrency": "auto"`. docs/concurrency.md gives the rules in prose.
+// `"concurrency": "auto"`. docs/guides/providers.md gives the rules in prose.
 import type { Clock } from '../waiting.js';
 import { headroom } from './headroom.js';
 import type { Limit, Outcome } from './limit.js';

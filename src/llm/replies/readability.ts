@@ -35,7 +35,7 @@ export class Readability {
     throw new StoppedError(
       `${origin} (${model}) is never readable: ${reason}`,
       unknownEnding
-        ? `Its replies end with the unknown finish_reason "${unknownEnding}". See docs/replies.md.`
+        ? `Its replies end with the unknown finish_reason "${unknownEnding}". See docs/reference/errors.md.`
         : cutOff
           ? `Its replies are cut off. Raise ${origin}.max_tokens.`
           : `Set ${origin}.model to a model that can write JSON.`,

@@ -1,4 +1,4 @@
-// The recheck: a few suspect documents are summarized and judged again. docs/gate.md says why its p is exact.
+// The recheck: a few suspect documents are summarized and judged again. docs/method/gate.md says why its p is exact.
 import { combinations, sampleCorrelation } from 'simple-statistics';
 import { ID_COLUMN } from '../../base/columns.js';
 import { type Random, seededRandom, shuffle } from '../../base/random.js';
