@@ -3,17 +3,10 @@ import { expect, test } from 'vitest';
 import { commandsByName, EXAMPLES } from '../../src/cli/examples.js';
 import { createProgram } from '../../src/cli/program.js';
 import { cli } from '../support/cli.js';
+import { commandCalledBy } from '../support/command-line.js';
 import { scratch } from '../support/scratch.js';
 
 const COMMANDS = [...commandsByName(createProgram())];
-
-/** The words of a command line, as a shell splits them. */
-function wordsOf(line: string): string[] {
-  return Array.from(
-    line.replaceAll('\\\n', '').matchAll(/"([^"]*)"|\S+/g),
-    ([word, quoted]) => quoted ?? word,
-  );
-}
 
 function helpOf(command: Command): string {
   let text = '';
@@ -40,12 +33,7 @@ test.each(COMMANDS)('the examples of %s parse, and call that command', async (na
   const lines = Object.values(EXAMPLES[name] ?? {});
   expect(lines).not.toEqual([]);
   for (const line of lines) {
-    const program = createProgram();
-    let called = '';
-    for (const [each, command] of commandsByName(program)) command.action(() => void (called = each));
-    const [bin, ...args] = wordsOf(line);
-    await program.parseAsync(args, { from: 'user' });
-    expect(`${bin} ${called} `.startsWith(`sumdrift ${name} `), line).toBe(true);
+    expect(`${await commandCalledBy(line)} `.startsWith(`${name} `), line).toBe(true);
   }
 });
 
