@@ -3,7 +3,6 @@ import path from 'node:path';
 import { validateAction, validateWorkflow } from '@action-validator/core';
 import { describe, expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { growBaseline } from '../../src/cli/action/baseline.js';
 import { prepare } from '../../src/cli/action/cache.js';
 import { finish } from '../../src/cli/action/finish.js';
 import { readRequest } from '../../src/cli/action/inputs.js';
@@ -12,6 +11,7 @@ import { writeResult } from '../../src/cli/action/result.js';
 import { runStep } from '../../src/cli/action/run.js';
 import { showBaseline } from '../../src/commands/baseline.js';
 import { run } from '../../src/commands/run.js';
+import { growBaseline } from '../../src/verdict/grow-baseline.js';
 import { Workspace } from '../../src/workspace/workspace.js';
 import { startServer } from '../support/chat-server.js';
 import { editConfig, ROOT } from '../support/cli.js';
@@ -243,7 +243,7 @@ describe('the step that runs', () => {
     const { folder: cwd, mood } = await simulatedProject({ ...SMALL, config: { baseline_runs: 3 } });
     const night = async (name: string, setBaseline?: boolean) => {
       const { verdict } = await run({ cwd, name, setBaseline, env: { CI: 'true' }, judgeCheck: 'never' });
-      await growBaseline(new Workspace({ cwd }), verdict!);
+      await growBaseline(new Workspace({ cwd }), verdict!, true);
       return verdict!.status;
     };
     await night('a', true);
