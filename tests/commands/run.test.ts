@@ -3,6 +3,7 @@ import path from 'node:path';
 import { DuckDBInstance } from '@duckdb/node-api';
 import { describe, expect, test } from 'vitest';
 import { SUMMARY_METRICS } from '../../src/base/metrics.js';
+import { storeRun } from '../support/baseline.js';
 import { cli, editConfig, jsonLines, readLines, ROOT, rowsOf } from '../support/cli.js';
 import { completion } from '../support/chat-server.js';
 import {
@@ -102,7 +103,7 @@ describe('run', () => {
 
   test('--summaries judges what was made elsewhere, from a run or beside the documents', async () => {
     const { folder, server } = await simulatedProject({ count: 4 });
-    await cli(folder, 'run --name made --no-test');
+    await storeRun(folder, { name: 'made', test: false }, 'stored');
     server.requests.length = 0;
     await cli(folder, 'run --summaries made --no-test');
     expect(server.requests.map(isJudging)).toEqual([true, true, true, true]);
@@ -120,7 +121,7 @@ describe('run', () => {
 
   test('changed documents and a changed judge are said', async () => {
     const { folder } = await simulatedProject({ count: 10 });
-    await cli(folder, 'run --name first');
+    await storeRun(folder, { name: 'first' });
     const rows = documents(9);
     rows[0].raw_document += ' More.';
     fs.writeFileSync(path.join(folder, 'documents.jsonl'), jsonLines(rows));
@@ -154,7 +155,7 @@ describe('baselines', () => {
 
   test('previous moves with each run, and the history is kept', async () => {
     const { folder } = await simulatedProject({ count: 8 });
-    await cli(folder, 'run --name a');
+    await storeRun(folder, { name: 'a' });
     await cli(folder, 'baseline set previous');
     await cli(folder, 'run --name b --meta branch=main');
     expect((await cli(folder, 'run --name c --json')).json.baseline).toEqual(['b']);
@@ -178,7 +179,7 @@ describe('baselines', () => {
 
   test('a run survives export and import with its metadata', async () => {
     const { folder } = await simulatedProject({ count: 5 });
-    await cli(folder, 'run --name origin');
+    await storeRun(folder, { name: 'origin' });
     await cli(folder, 'export origin -o out/run.parquet');
     const other = scratch();
     const imported = (await cli(other, ['import', path.join(folder, 'out/run.parquet'), '--json'])).json;

@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { testRun } from '../../src/index.js';
+import { storeRun } from '../support/baseline.js';
 import { completion, failure, type Seen, startServer } from '../support/chat-server.js';
 import { cli, editConfig, jsonLines, ROOT, rowsOf, spec } from '../support/cli.js';
 import { documents, isJudging, plantOf, simulatedProject, userText } from '../support/provider.js';
@@ -84,7 +85,7 @@ test('a classifier that is mostly unsure, a label that it cannot give, and chang
   ]);
   expect((await cli(folder, 'run --tests slip.json', 2)).stderr).toContain('Did you mean "incorrect"');
   label = 'correct';
-  await cli(folder, 'run --name first');
+  await storeRun(folder, { name: 'first' });
   fs.writeFileSync(
     path.join(folder, 'documents.jsonl'),
     jsonLines(rows.with(0, { ...rows[0], reference: 'Sugar.' })),
@@ -162,7 +163,7 @@ test('descriptors are stored, and a baseline that predates one, or its settings,
     count: 3,
     intercept: (request) => (isJudging(request) ? undefined : completion('Plant 7 made salt.')),
   });
-  await cli(folder, 'run --name old');
+  await storeRun(folder, { name: 'old' });
   const descriptors = {
     found: { type: 'regex', pattern: 'SALT', ignore_case: true },
     n: 'words',

@@ -4,6 +4,7 @@ import { pathToFileURL } from 'node:url';
 import { describe, expect, test } from 'vitest';
 import type { Verdict } from '../../src/store/verdict.js';
 import { writeReport } from '../../src/commands/report.js';
+import { storeRun } from '../support/baseline.js';
 import { openTab } from '../support/browser.js';
 
 import { cli, jsonLines, spec } from '../support/cli.js';
@@ -35,10 +36,10 @@ describe('the report command', () => {
   test('writes the latest verdict or that of a run, and exits 0 on a failure', async () => {
     const { folder, mood } = await simulatedProject();
     expect((await cli(folder, 'report', 2)).stderr).toContain('there is no verdict yet');
-    await cli(folder, 'run --name first');
+    await storeRun(folder, { name: 'first' });
     mood.damage = 1;
-    await cli(folder, 'run --name second', 1);
-    await cli(folder, 'run --name third --no-test');
+    await storeRun(folder, { name: 'second' }, 'failed');
+    await storeRun(folder, { name: 'third', test: false }, 'stored');
     expect((await cli(folder, 'report')).stdout).toBe('Wrote report.html\n');
     expect(read(folder)).toContain('<title>FAILED second against first');
     expect(read(folder)).toContain('id="history"');
@@ -58,7 +59,7 @@ describe('the report command', () => {
 
   test('stays under 1 MB when all 21 tests fail on 400 rows of long text', async () => {
     const { folder, mood } = await simulatedProject({ count: 400 });
-    await cli(folder, 'run');
+    await storeRun(folder);
     mood.damage = 1;
     const verdict: Verdict = (await cli(folder, 'run --json', 1)).json;
     // The longest texts that a verdict keeps, at three bytes a character.
@@ -135,11 +136,11 @@ describe('the report in a browser', () => {
   test("the judge's share and the app's are apart, and can be read with no script", async (context) => {
     const { page, expectQuiet } = await openTab(context, { javaScriptEnabled: false });
     const { folder, mood } = await simulatedProject({ count: 80 });
-    await cli(folder, 'run');
+    await storeRun(folder);
     // The judge takes one point from every score, and the app's summaries lose two more.
 
     Object.assign(mood, { harshness: 1, damage: 1 });
-    await cli(folder, 'run', 1);
+    await storeRun(folder, {}, 'failed');
     await cli(folder, 'report');
     await page.goto(urlOf(folder));
     expect(await page.innerText('h1')).toBe('The app got worse, and the judge moved');

@@ -3,6 +3,7 @@ import path from 'node:path';
 import { expect, test } from 'vitest';
 import { checkJudge, run, runTournament, StoppedError } from '../../src/index.js';
 import { tryLock } from '../../src/store/lock.js';
+import { storeRun } from '../support/baseline.js';
 import { cli, spec, start } from '../support/cli.js';
 import { simulate, simulatedProject } from '../support/provider.js';
 
@@ -59,8 +60,8 @@ test('the runs of a judge check share one budget where no usage is reported', as
 
 test('--set-baseline waits for the lock that prune holds', async () => {
   const { folder } = await simulatedProject({ count: 10 });
-  await cli(folder, 'run --name first');
-  await cli(folder, 'run --name second --no-test');
+  await storeRun(folder, { name: 'first' });
+  await storeRun(folder, { name: 'second', test: false }, 'stored');
   const settings = () => fs.readdirSync(path.join(folder, '.sumdrift', 'baselines'));
   const lock = tryLock(path.join(folder, '.sumdrift', 'locks', 'runs'))!;
   const waiting = start(folder, 'test second --set-baseline');

@@ -6,6 +6,12 @@ import { expect, onTestFinished } from 'vitest';
 export const ROOT = path.join(import.meta.dirname, '..', '..');
 export const BIN = path.join(ROOT, 'dist', 'bin', 'sumdrift.cjs');
 
+/**
+ * A test's process is too short-lived for V8's optimizer to repay the CPU time that it takes. With a larger heap
+ * from the start, it also loads its code with fewer garbage collections.
+ */
+const SHORT_LIVED = ['--no-opt', '--min-semi-space-size=32', '--initial-old-space-size=128'];
+
 export interface Finished {
   code: number | null;
   stdout: string;
@@ -38,12 +44,8 @@ export function launch(command: string[], cwd: string, env: Record<string, strin
 
 /** `args` is split at spaces, unless it is a list. */
 export function start(cwd: string, args: string | string[], env?: Record<string, string>) {
-  // A test's process is too short-lived for V8's optimizer to repay the CPU time that it takes.
-  return launch(
-    [process.execPath, '--no-opt', BIN, ...(typeof args === 'string' ? args.split(' ') : args)],
-    cwd,
-    env,
-  );
+  const words = typeof args === 'string' ? args.split(' ') : args;
+  return launch([process.execPath, ...SHORT_LIVED, BIN, ...words], cwd, env);
 }
 
 /** Runs the built CLI, and fails the test unless it exits with `code`. */

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { projectWithBaseline } from '../support/baseline.js';
+import { projectWithBaseline, storeRun } from '../support/baseline.js';
 import { completion, failure } from '../support/chat-server.js';
 import { cli, editConfig, spec } from '../support/cli.js';
 import { documents, isJudging, ratings, simulatedProject, trueScore } from '../support/provider.js';
@@ -114,9 +114,9 @@ describe('app or judge', () => {
 test('a baseline of the last runs that passed leaves a failed night out', async () => {
   const { folder, mood } = await withBaseline({ count: 40, config: { judge_check: 'never' } }, { noise: 0 });
   await cli(folder, 'baseline set passed:2');
-  await cli(folder, 'run --name second');
+  await storeRun(folder, { name: 'second' });
   mood.damage = 1;
-  await cli(folder, 'run --name bad', 1);
+  await storeRun(folder, { name: 'bad' }, 'failed');
   await cli(folder, 'test bad --baseline bad --include-tag Gate');
   mood.damage = 0;
   expect((await cli(folder, 'run --name third --json')).json.baseline).toEqual(['base', 'second']);
@@ -125,7 +125,7 @@ test('a baseline of the last runs that passed leaves a failed night out', async 
     'second-rejudged',
     'third-rejudged',
   ]);
-  await cli(folder, 'run --name fourth');
+  await storeRun(folder, { name: 'fourth' });
   expect((await cli(folder, 'baseline --json')).json).toMatchObject({
     rule: ['passed:2'],
     baseline: ['third-rejudged', 'fourth'],
@@ -166,7 +166,7 @@ test("judge audit takes the judge's agreement with itself from its samples", asy
     judge: { samples: 2 },
     files: { 'labels.csv': ['raw_document_id,Fluency', ...labels].join('\n') },
   });
-  await cli(folder, 'run');
+  await storeRun(folder);
   expect((await cli(folder, 'judge audit --labels labels.csv', 2)).stderr).toContain('--map');
   const { metrics, disagreements } = (
     await cli(folder, 'judge audit --labels labels.csv --map fluency=text_fluency --json')
