@@ -13,7 +13,7 @@ export function namesake(workspace: Workspace, run: RunMeta | undefined): App {
   return workspace.apps.find(({ name }) => name === run?.app?.name) ?? workspace.app();
 }
 
-function cannotReproduce(workspace: Workspace, run: RunMeta, why: string): InputError {
+export function cannotReproduce(workspace: Workspace, run: RunMeta, why: string): InputError {
   return new InputError({
     file: run.name,
     problem: `this baseline run cannot be reproduced: ${why}`,
@@ -63,16 +63,17 @@ export function requireSameEmbeddings(workspace: Workspace, { pipeline }: Job, r
     throw cannotReproduce(workspace, run, 'the embeddings have changed since');
 }
 
-/** A model's name can be an alias that has moved on, and only the replies show that. */
-export function requireSameModels(workspace: Workspace, added: RunMeta, run: RunMeta): void {
-  for (const role of ['app', 'judge'] as const) {
-    const before = run[role]?.reported_models ?? [];
-    const other = added[role]?.reported_models.find((model) => !before.includes(model));
+/** A model's name can be an alias that has moved on, and only the replies show that. Undefined where none has. */
+export function changedModel(
+  now: RunMeta,
+  then: RunMeta,
+  roles: readonly ('app' | 'judge')[] = ['app', 'judge'],
+): string | undefined {
+  for (const role of roles) {
+    const before = then[role]?.reported_models ?? [];
+    const other = now[role]?.reported_models.find((model) => !before.includes(model));
     if (before.length > 0 && other !== undefined)
-      throw cannotReproduce(
-        workspace,
-        run,
-        `the ${role} now answers as the model ${other}, and then it was ${before.join(', ')}`,
-      );
+      return `the ${role} now answers as the model ${other}, and then it was ${before.join(', ')}`;
   }
+  return undefined;
 }

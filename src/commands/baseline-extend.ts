@@ -10,7 +10,7 @@ import { planJob } from '../run/job.js';
 import { totalUsage } from '../run/ledger.js';
 import type { RunMeta } from '../store/run-meta.js';
 import { Workspace } from '../workspace/workspace.js';
-import { showBaseline } from './baseline.js';
+import { baselineView } from './baseline.js';
 import {
   appFunction,
   boolean,
@@ -53,7 +53,7 @@ export async function extendBaseline(options: ExtendBaselineOptions = {}): Promi
     ({ today, extensions } = await plan(workspace, options));
   }
   return {
-    ...(await showBaseline(options)),
+    ...(await baselineView(workspace)),
     documents: countCovered(today),
     extended: wanted,
     dry_run: options.dryRun === true,

@@ -7,7 +7,7 @@ import type { RunLocation } from '../store/catalog.js';
 import { unscoredRows } from '../store/run-meta.js';
 import { requireFitBaseline } from '../verdict/prepare.js';
 import { Workspace } from '../workspace/workspace.js';
-import { showBaseline } from './baseline.js';
+import { baselineView } from './baseline.js';
 import { importRun } from './import.js';
 import { checkOptions, extend, readOptions, text, texts } from './options.js';
 
@@ -59,5 +59,5 @@ export async function setBaseline(options: SetBaselineOptions): Promise<Baseline
     members.set(JSON.stringify(member), member);
   }
   await recordBaseline(workspace.store, [...members.values()], options.reason ?? 'set by hand');
-  return showBaseline(options);
+  return baselineView(workspace);
 }

@@ -11,6 +11,12 @@ export async function showBaseline(options: WorkspaceOptions = {}): Promise<Base
   checkOptions(workspaceOptions, options);
   // The notices about the documents and the judge are for the commands that use them.
   const workspace = new Workspace({ ...options, notice: undefined });
+  const runs = (await workspace.catalog()).baselines(undefined);
+  return { ...(await baselineView(workspace)), ...(await coverageOf(workspace, runs)) };
+}
+
+/** Without its coverage, for which every document must be read. */
+export async function baselineView(workspace: Workspace): Promise<BaselineView> {
   const history = baselineHistory(workspace.store).map(({ set_at, reason, members }) => ({
     set_at,
     reason,
@@ -23,7 +29,7 @@ export async function showBaseline(options: WorkspaceOptions = {}): Promise<Base
     rule: history.at(-1)?.rule ?? [],
     made_at,
     age_days: made_at === null ? null : daysBetween(made_at, new Date().toISOString()),
-    ...(await coverageOf(workspace, runs)),
+    documents: null,
     history: history.reverse(),
   };
 }

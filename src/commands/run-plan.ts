@@ -129,7 +129,7 @@ export async function planRun(given: RunOptions): Promise<PlannedRun> {
         catalog,
         stored,
         judge: describeJudge(pipeline).fingerprint,
-        limit: spec.limit ?? Infinity,
+        successor: { app: pipeline.app?.name, limit: spec.limit },
         deferred,
       },
       options,

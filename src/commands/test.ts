@@ -5,11 +5,11 @@ import { type PublishedVerdict, runAndPublish } from '../publish/publish.js';
 import { NoRowId } from '../query/frame.js';
 import { callingOf } from '../run/engines/engine.js';
 import type { Catalog } from '../store/catalog.js';
-import { regularRuns, type RunMeta, unfitAsBaseline } from '../store/run-meta.js';
 import type { Verdict } from '../store/verdict.js';
 import { verdictOn } from '../store/verdicts.js';
 import { NoQualityColumn, numericColumns } from '../suite/quality.js';
 import { draftVerdict } from '../verdict/decide.js';
+import { asSuccessor } from '../verdict/outgrown.js';
 import { loadRun, type Prepared, prepareSuite } from '../verdict/prepare.js';
 import { storedRecheck } from '../verdict/recheck.js';
 import { settleVerdict } from '../verdict/settle.js';
@@ -63,13 +63,6 @@ async function evaluate(workspace: Workspace, given: TestOptions): Promise<Verdi
     });
   }
   return settleVerdict(workspace, verdict, prepared, experiment, options);
-}
-
-/** Undefined for what is no night of the project, and so never takes a baseline's place. */
-function limitOf(run: RunMeta | undefined, { runs }: Catalog): number | undefined {
-  if (run?.origin !== 'pipeline' || unfitAsBaseline(run) || !regularRuns(runs).includes(run))
-    return undefined;
-  return run.limited_from === undefined ? Infinity : run.rows;
 }
 
 /**
@@ -166,7 +159,7 @@ async function prepare(
       catalog,
       stored: run.stored,
       judge: run.meta?.judge?.fingerprint,
-      limit: limitOf(run.stored, catalog),
+      successor: asSuccessor(run.stored, catalog),
     },
     options,
   );

@@ -7,7 +7,6 @@ import { InputError } from '../base/errors.js';
 import { formatInteger, plural } from '../base/format.js';
 import { type CoveredDocuments, coveredDocuments } from '../baseline/covered-documents.js';
 import { namesake, requireSameJudge } from '../baseline/same-setup.js';
-import { retryableRows } from '../run/assemble.js';
 import { callingOf } from '../run/engines/engine.js';
 import { idleJournals } from '../run/find-journal.js';
 import { planJob } from '../run/job.js';
@@ -16,10 +15,10 @@ import type { RunLocation } from '../store/catalog.js';
 import type { RunMeta } from '../store/run-meta.js';
 import { checkRunName, defaultRunName } from '../store/runs.js';
 import { timestamp } from '../store/store.js';
+import { worthRepeating } from '../try/advice.js';
 import { concludeTry, gateOfProject } from '../try/conclude.js';
 import type { TryResult } from '../try/result.js';
 import { requireFitBaseline } from '../verdict/prepare.js';
-import { maxUnscoredShare } from '../verdict/unscored.js';
 import { Workspace } from '../workspace/workspace.js';
 import {
   appChoice,
@@ -60,7 +59,6 @@ export async function tryVariant(options: TryOptions = {}): Promise<TryResult> {
   checkOptions(schema, options);
   const workspace = new Workspace(options);
   workspace.requireProject();
-  if (options.name !== undefined) await checkRunName(workspace.store, options.name);
   const locations = await baselineRuns(workspace, options.baselines);
   const stored = locations.map((location) => location.stored!);
   const app = variantOf(workspace, stored.at(-1)!, options);
@@ -72,6 +70,12 @@ export async function tryVariant(options: TryOptions = {}): Promise<TryResult> {
     baselines: options.baselines,
   };
 
+  const unfinished = idleJournals(
+    workspace,
+    (made) => !!made.tried && made.app?.fingerprint === app.meta.fingerprint,
+  );
+  if (options.name !== undefined && !unfinished.some(({ header }) => header.name === options.name))
+    await checkRunName(workspace.store, options.name);
   const whole = await planJob(workspace, spec);
   requireSameJudge(workspace, whole, stored);
   const today = await coveredDocuments(workspace, whole, locations);
@@ -92,15 +96,12 @@ export async function tryVariant(options: TryOptions = {}): Promise<TryResult> {
 
   const job = await planJob(workspace, { ...spec, accepts: (id) => ids.has(id) });
   const run = await runJob(workspace, job, callingOf(options), {
-    reusable: idleJournals(
-      workspace,
-      (made) => !!made.tried && made.app?.fingerprint === app.meta.fingerprint,
-    ),
+    reusable: unfinished,
     header: () => ({
       name: options.name ?? defaultRunName('try', timestamp()),
       tried: { against: stored.map(({ id }) => id), documents: comparable.length },
     }),
-    keepsJournal: (made) => retryableRows(made) > maxUnscoredShare(workspace, {}) * made.rows,
+    keepsJournal: (made) => worthRepeating(workspace, made),
   });
   return concludeTry(workspace, run);
 }

@@ -9,6 +9,7 @@ import { DOCUMENT_COLUMN, ID_COLUMN } from '../base/columns.js';
 import { InputError } from '../base/errors.js';
 import { shownPath } from '../base/files.js';
 import type { Fields } from '../base/json.js';
+import { namesSecret } from '../base/secrets.js';
 import type { Models } from './models.js';
 import { configPath, realFolder } from './paths.js';
 
@@ -65,6 +66,11 @@ export function commandApp(line: string, folder: string, cwd: string): NewApp {
     : script && !shell && !fs.existsSync(path.resolve(start, script))
       ? [`The command names ${script}, but there is no ${shownPath(path.resolve(start, script))} yet.`]
       : [];
+  const secret = words.map((word) => /^(\w+)=[^$]/.exec(word)?.[1]).find((name) => name && namesSecret(name));
+  if (secret)
+    notes.push(
+      `The config now holds the value of ${secret}. Move it to .env, or the environment, before you commit.`,
+    );
   return {
     kind: 'command',
     settings: {
@@ -73,7 +79,7 @@ export function commandApp(line: string, folder: string, cwd: string): NewApp {
       // Inside a shell's line, the fingerprint would not find the script.
       files: shell && isIn(start) ? [configPath(folder, path.resolve(start, script!))] : undefined,
     },
-    description: `your command${shell ? `, through ${command[0]}` : ''}; it gets each document on stdin, and prints the summary`,
+    description: `your command${shell ? `, through ${command[0]}` : ''}; it gets each document on stdin, and prints the summary as plain text`,
     notes,
   };
 }

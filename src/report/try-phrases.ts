@@ -30,7 +30,8 @@ export function tryFacts({ rows, usage }: TryResult): string[] {
 
 function evidence({ result, p, alpha, columns, documents_needed: needed }: TryResult): string[] {
   if (result === 'unclear') {
-    if (p.better <= alpha) return ['The scores are higher, but the doubts below leave that open.'];
+    if (Math.min(p.better, p.worse) <= alpha)
+      return ['The scores differ, but that cannot be put down to the variant.'];
     if (needed === null)
       return columns.every(({ change }) => change === 0) ? ['No mean score moved at all.'] : [];
     const count =

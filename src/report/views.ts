@@ -42,7 +42,7 @@ export interface BaselineView {
   /** When its oldest run was made, and how many whole days ago. Null where it has no run. */
   made_at: string | null;
   age_days: number | null;
-  /** How many of today's documents it has. Null where it has no run, or the documents cannot be read. */
+  /** How many of today's documents it has. Null after `set`, with no run, or where they cannot be read. */
   documents: DocumentCounts | null;
   documents_reason?: string;
   /** Newest first. */

@@ -114,3 +114,9 @@ export function retryableRows({ statuses, app, cut_short, rows }: RunMeta): numb
   const unreached = (cut_short?.documents ?? rows) - rows;
   return retryable.reduce((sum, status) => sum + (statuses?.[status] ?? 0), unreached);
 }
+
+/** With the rejected rows: a rejection in words that are not known may have been the account's, and not the document's. */
+export function failedRows(run: RunMeta): number {
+  const { rejected = 0, judge_rejected = 0 } = run.statuses ?? {};
+  return retryableRows(run) + rejected + judge_rejected;
+}

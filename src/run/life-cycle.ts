@@ -5,7 +5,7 @@ import { type JournalHeader, type JournalListing, listJournals, removeJournal } 
 import { isSideJob, type RunMeta } from '../store/run-meta.js';
 import { newId } from '../store/store.js';
 import type { Workspace } from '../workspace/workspace.js';
-import { closeRun, retryableRows } from './assemble.js';
+import { closeRun, failedRows } from './assemble.js';
 import type { Calling, Engine, Watcher } from './engines/engine.js';
 import { connectEngine } from './engines/table.js';
 import type { Job } from './job.js';
@@ -91,7 +91,7 @@ async function resumeJournal(
   extras: HeaderExtras,
 ): Promise<RunMeta | undefined> {
   const stored = (await workspace.catalog()).runs.find(({ id }) => id === header.id);
-  if (stored && !worthResuming(stored)) return stored;
+  if (stored && failedRows(stored) === 0) return stored;
   // A stored run is never changed: its retried rows make a new one.
   if (stored) Object.assign(header, { id: newId(), supersedes: [...(header.supersedes ?? []), stored.id] });
   if (header.queued && !extras.queued)
@@ -135,18 +135,12 @@ async function makeRun(
 function retireJournals(workspace: Workspace, { journal }: OpenJournal, run: RunMeta): void {
   for (const { closed, running, header, folder } of listJournals(workspace.store)) {
     if (
-      (closed || header.recheck) &&
+      (header.recheck || (closed && !header.tried && !header.addition)) &&
       !running &&
       header.app?.name === run.app?.name &&
       header.shard?.index === run.shard?.index
     )
       removeJournal(folder);
   }
-  if (!worthResuming(run)) journal.remove();
-}
-
-/** A rejection in words that are not known may have been the account's or the server's, and not the document's. */
-function worthResuming(run: RunMeta): boolean {
-  const { rejected = 0, judge_rejected = 0 } = run.statuses ?? {};
-  return retryableRows(run) + rejected + judge_rejected > 0;
+  if (failedRows(run) === 0) journal.remove();
 }

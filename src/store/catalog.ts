@@ -145,19 +145,6 @@ export class Catalog {
     );
   }
 
-  /**
-   * The automatic baseline's runs, where `--limit` cut them short and they give way to a run with this limit: one that
-   * has all of the documents, or so many that they could pair less than half.
-   */
-  outgrownBy(limit = Infinity): RunMeta[] | undefined {
-    const setting = currentBaseline(this.store);
-    if (!isAutomatic(setting)) return undefined;
-    const runs = this.#current(undefined).map(({ stored }) => stored!);
-    const givesWay = ({ limited_from: all, rows }: RunMeta): boolean =>
-      all !== undefined && (limit >= all || limit > 2 * rows);
-    return runs.every(givesWay) ? runs : undefined;
-  }
-
   /** Whether the baseline that `references` name, or else the store's, moves with each new run. */
   baselineMoves(references: readonly string[] = []): boolean {
     const stored = currentBaseline(this.store)?.members.some(({ kind }) => kind !== 'run') ?? false;

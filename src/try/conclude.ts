@@ -1,6 +1,7 @@
 import { STATUS_COLUMN } from '../base/columns.js';
 import { InputError, StoppedError } from '../base/errors.js';
 import { plural } from '../base/format.js';
+import { changedModel } from '../baseline/same-setup.js';
 import type { RunConfig } from '../config/run-config.js';
 import { GATE_STATISTIC } from '../config/suite-file.js';
 import type { Shape } from '../query/frame.js';
@@ -51,12 +52,14 @@ export async function concludeTry(workspace: Workspace, stored: RunMeta): Promis
     throw new StoppedError(`${stored.name} cannot be compared: ${error.message}`, `See why: ${why}`);
   }
   const { belowMinEffect, lost, ...found } = decision;
+  const otherJudge = changedModel(stored, baselines.at(-1)!.run.stored!, ['judge']);
   const doubts = [
+    ...(otherJudge ? [`The scores are not comparable with the baseline's: ${otherJudge}.`] : []),
     ...unscored.doubts,
     ...(lost.length > 0 ? [`The variant has no value of ${lost.join(', ')}.`] : []),
     ...(await replayedDoubts(workspace, [stored], baselines)),
   ];
-  const result = found.result === 'better' && doubts.length > 0 ? 'unclear' : found.result;
+  const result = otherJudge || (found.result === 'better' && doubts.length > 0) ? 'unclear' : found.result;
   const failed = result === 'worse' || result === 'mixed';
   const { differences = [], summary_changes = [] } = await explainChange(
     workspace,

@@ -37,7 +37,7 @@ export interface TryResult {
   summary_changes: SummaryChange[];
   /** What the try itself used. */
   usage: RunUsage | undefined;
-  /** With any of these, a variant is never called better. */
+  /** With any of these, a variant is never called better. Under another judge it is not called worse either. */
   doubts: string[];
   notes: string[];
   advice: string[];

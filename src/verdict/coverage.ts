@@ -9,7 +9,7 @@ import type { Prepared } from './prepare.js';
 export const FEW_PAIRS = 'The gate could compare only';
 
 /** The share of the experiment's scored rows that the gate must have been able to compare. */
-const LEAST_PAIRED = 0.5;
+export const LEAST_PAIRED = 0.5;
 
 /** What a gate that passed did not get to see. */
 export function coverageDoubts(

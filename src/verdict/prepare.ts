@@ -1,6 +1,5 @@
 import { STATUS_COLUMN } from '../base/columns.js';
 import { InputError } from '../base/errors.js';
-import { formatInteger, plural } from '../base/format.js';
 import { isCi } from '../config/env.js';
 import type { RunConfig } from '../config/run-config.js';
 import type { Config } from '../config/schema.js';
@@ -26,6 +25,7 @@ import {
 } from '../workspace/open-run.js';
 import type { Workspace } from '../workspace/workspace.js';
 import { fitToMetrics } from './metric-tests.js';
+import { outgrownBy, type Successor } from './outgrown.js';
 
 export interface SuiteOptions extends SuiteChoice, TagFilter, FileOptions, DirectionOptions {
   /** The runs to test against. Default: the store's baseline. */
@@ -44,7 +44,7 @@ export interface Prepared {
   gateLeftOut: boolean;
   runConfig: RunConfig | undefined;
   baselines: LoadedRun[];
-  /** The runs of a baseline from `--limit`, whose place this run takes if it passes. It is not tested against them. */
+  /** The runs of a baseline from `--limit`, whose place this run takes if it passes. */
   outgrown: RunMeta[] | undefined;
   /** What to read of the experiment. */
   columns: Set<string>;
@@ -76,8 +76,8 @@ interface RunToTest extends SuiteTarget, Pick<SuiteContext, 'deferred'> {
   stored: RunMeta | undefined;
   /** The fingerprint of its judge, where that is known. */
   judge: string | undefined;
-  /** Set on a night of the project: its `--limit`, or Infinity. */
-  limit?: number;
+  /** Set on a night of the project. */
+  successor?: Successor;
 }
 
 export async function prepareSuite(
@@ -88,9 +88,12 @@ export async function prepareSuite(
   const { shape, catalog } = subject;
   const opening = { options, runConfig: subject.runConfig, like: shape, knownIdsOnly: true, workspace };
   // CI never makes a baseline by itself.
-  const mayReplace = subject.limit !== undefined && !options.baselines?.length && !isCi(workspace.env);
-  const outgrown = mayReplace ? catalog.outgrownBy(subject.limit) : undefined;
-  const runs = await openRuns(outgrown ? [] : catalog.baselines(subject.stored, options.baselines), opening);
+  const mayReplace = !options.baselines?.length && !isCi(workspace.env);
+  const outgrown = mayReplace && subject.successor ? outgrownBy(catalog, subject.successor) : undefined;
+  const runs = await openRuns(
+    outgrown?.skipped ? [] : catalog.baselines(subject.stored, options.baselines),
+    opening,
+  );
   runs.forEach(requireFitBaseline);
   const { runConfig, notes } = directionsBetween(shape, runs, subject.runConfig, options);
   const context = {
@@ -113,10 +116,7 @@ export async function prepareSuite(
   const baselines: LoadedRun[] = [];
   for (const run of runs) baselines.push(await loadRun(run, columns, runConfig));
 
-  for (const { name, rows, limited_from: all } of outgrown?.slice(0, 1) ?? [])
-    notes.push(
-      `The baseline ${name} had only ${formatInteger(rows)} of ${plural(all!, 'document')} (--limit), so this run was not tested against it.`,
-    );
+  if (outgrown) notes.push(outgrown.note);
   const gated = findGate(tests)?.gate.columns ?? [];
   const ungated = directedColumns(options).filter((name) => !gated.some((column) => column.name === name));
   if (ungated.length > 0)
@@ -135,7 +135,9 @@ export async function prepareSuite(
     return present;
   });
   for (const name of segments) columns.add(name);
-  return { tests, gateLeftOut, runConfig, baselines, outgrown, columns, segments, anchor, notes };
+  // A run that skipped the gate has not shown itself as good as the baseline.
+  const replaced = outgrown?.skipped || !gateLeftOut ? outgrown?.runs : undefined;
+  return { tests, gateLeftOut, runConfig, baselines, outgrown: replaced, columns, segments, anchor, notes };
 }
 
 /** An anchor adds nothing where it is the whole baseline, and proves nothing where another judge scored it. */

@@ -47,7 +47,7 @@ export async function settleVerdict(
   if (
     run.stored &&
     !unfitAsBaseline(run.stored) &&
-    (options.setBaseline || (alone && !ci && (members.length === 0 || outgrown)))
+    (options.setBaseline || outgrown || (alone && !ci && members.length === 0))
   ) {
     if (verdict.status === 'passed' && alone && rule) {
       verdict.notes.push(`The baseline stays "${rule}", and this run is its first.`);

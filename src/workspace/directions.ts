@@ -7,7 +7,7 @@ import { JsonFile } from '../config/json-file.js';
 import type { DeclaredColumn, RunConfig } from '../config/run-config.js';
 import type { Shape } from '../query/frame.js';
 import type { RunMeta } from '../store/run-meta.js';
-import { hasNumbers, numericColumns, qualityColumns } from '../suite/quality.js';
+import { hasNumbers, hasRowStatus, numericColumns, qualityColumns } from '../suite/quality.js';
 
 export interface DirectionOptions {
   /** Numeric columns to test as quality columns, as if the run config declared `greater_is_better` on them. */
@@ -104,13 +104,18 @@ export function directionsBetween(
   const dropped = qualityColumns(run, runConfig)
     .columns.map(({ name }) => name)
     .filter((name) => !kept.includes(name));
-  return {
-    runConfig: directed,
-    notes:
-      dropped.length > 0
-        ? [`Only columns with a named direction count as quality, which leaves out ${dropped.join(', ')}.`]
-        : [],
-  };
+  // The judge's own scores are all higher for better, whatever their names.
+  const doubtful =
+    qualityColumns(run, directed).assumed && !hasRowStatus(run)
+      ? kept.filter((name) => LOWER.test(name))
+      : [];
+  const notes = [
+    dropped.length > 0 &&
+      `Only columns with a named direction count as quality, which leaves out ${dropped.join(', ')}.`,
+    doubtful.length > 0 &&
+      `Higher was taken as better in ${doubtful.join(', ')}. If that is wrong, name the directions with --lower-is-better and --higher-is-better.`,
+  ];
+  return { runConfig: directed, notes: notes.filter((note) => note !== false) };
 }
 
 const LOWER =

@@ -112,6 +112,7 @@ test('failed calls are tried again alone, and a document that fails twice is lef
   await expect(extendBaseline(place)).rejects.toThrow('the calls for 2 documents failed');
   expect((await showBaseline(place)).baseline).toEqual(['night-1']);
   failing.delete(10);
+  await run({ ...place, limit: 10 });
   server.requests.length = 0;
   expect((await extendBaseline(place)).documents).toMatchObject({ total: 14, covered: 13 });
   expect(server.requests.every((request) => isJudging(request) && plantOf(request) < 12)).toBe(true);
@@ -134,6 +135,11 @@ test('it refuses where the baseline cannot be reproduced', async () => {
     isJudging(request) ? undefined : completion('Topic 1.', { top: { model: 'successor' } });
   await refused('the app now answers as the model successor');
   expect((await showBaseline(place)).baseline).toEqual(['night-1']);
+  control.intercept = (request) => (plantOf(request) === 11 ? failure(400, 'not today') : undefined);
+  write(documents(11));
+  expect((await extendBaseline(place)).documents).toMatchObject({ covered: 11 });
+  write(documents(13));
+  await refused('the calls for 1 document failed');
   await setBaseline({ ...place, runs: ['previous'] });
   await refused('moves with each new run');
 });

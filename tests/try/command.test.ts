@@ -7,6 +7,7 @@ import {
   run,
   showBaseline,
   showRun,
+  testRun,
   tryVariant,
   writeReport,
 } from '../../src/index.js';
@@ -76,6 +77,7 @@ test('a try gives its result, and leaves the baseline, the history and the alert
   expect(stdout).toMatch(/^WORSE {2}try-.* against base\n/);
   expect(stdout).toMatch(/cost +2\.00 +3\.50 +\+75%[^]*Most harmed:\n {2}doc-3: \w+ 3 to 1/);
   expect(server.requests).toHaveLength(24 + 20);
+  expect((await testRun({ ...place, env: { HOOK: hook.url }, run: 'try' })).status).toBe('failed');
   expect([await state(), hook.requests]).toEqual([before, []]);
 
   expect((await listRows({ ...place, run: 'try' })).rows[0].summary_text).toBe('Bad <b>kiln</b>');
@@ -109,7 +111,7 @@ test('with too many rows unscored it is never better, and the same try pays only
   const usual = control.intercept!;
   control.intercept = (request) =>
     isJudging(request) && plantOf(request) < 2 ? failure(500, 'down') : usual(request);
-  const options = { ...place, prompt: 'good.txt' };
+  const options = { ...place, prompt: 'good.txt', name: 'v2' };
   expect(await tryVariant(options)).toMatchObject({
     result: 'unclear',
     status: 'inconclusive',
@@ -117,10 +119,23 @@ test('with too many rows unscored it is never better, and the same try pays only
   });
   await expect(run({ ...place, resume: true })).rejects.toThrow('there is no unfinished run');
   control.intercept = usual;
+  await run(place);
   server.requests.length = 0;
   expect((await tryVariant(options)).result).toBe('better');
   expect(server.requests).toHaveLength(2);
   expect(fs.readdirSync(path.join(place.cwd, '.sumdrift', 'journals'))).toEqual([]);
+});
+
+test('a judge that answers as another model decides nothing', async () => {
+  const { place, control } = await project();
+  const usual = control.intercept!;
+  control.intercept = (request) =>
+    isJudging(request)
+      ? completion(JSON.stringify(ratings(request, () => 5)), { top: { model: 'lenient' } })
+      : usual(request);
+  const { result, status, advice } = await tryVariant(place);
+  expect([result, status]).toEqual(['unclear', 'inconclusive']);
+  expect(advice.at(-1)).toContain('judge check --refresh');
 });
 
 test('bad input is refused before any call', async () => {

@@ -9,7 +9,7 @@ import type { Workspace } from '../../workspace/workspace.js';
 import type { RunContext } from '../publish.js';
 
 export interface AlertHistory {
-  /** An ad hoc test of a stored run that has a verdict already. */
+  /** An ad hoc test of a stored run that has a verdict already, or a test of a try. */
   adHocRetest: boolean;
   /** How the night before ended; for a run that is tested again, how its last test did. */
   previous: Outcome['status'] | undefined;
@@ -35,7 +35,9 @@ export async function readAlertHistory(
   const { runs } = await workspace.catalog();
   const at = runs.findIndex(({ id }) => id === verdict?.experiment_id);
   const app = currentRun?.app ?? runs[at]?.app?.name;
-  const night = runs.findLast((run, i) => (at < 0 || i <= at) && run.app?.name === app && own.has(run.id));
+  const night = runs.findLast(
+    (run, i) => (at < 0 || i <= at) && !run.tried && run.app?.name === app && own.has(run.id),
+  );
   const last = night && own.get(night.id);
 
   // A stopped job has no verdict, so its time is stored. The next pass then counts as a recovery.
@@ -44,7 +46,7 @@ export async function readAlertHistory(
   if (!verdict) writeAtomic(file, timestamp());
   const again = verdict !== undefined && own.has(verdict.experiment_id);
   return {
-    adHocRetest: again && verdict.ad_hoc === true,
+    adHocRetest: (again && verdict.ad_hoc === true) || runs[at]?.tried !== undefined,
     previous: stopped && !again ? 'stopped' : last?.status,
   };
 }
