@@ -162,3 +162,9 @@ test('a guessed id refuses nothing that works without one', async () => {
     baseline: 30,
   });
 });
+
+test('a *_score column whose name suggests that lower is better is pointed out', async () => {
+  const file = csv('qid,hallucination_score', (i) => [i, i % 3]);
+  const { notes } = await tested(scratch({ 'old.csv': file, 'new.csv': file }));
+  expect(notes).toContainEqual(expect.stringContaining('Higher was taken as better in hallucination_score'));
+});

@@ -43,8 +43,10 @@ test('from a semicolon CSV to a verdict against a baseline, with no file edited'
   const { recheck, baseline_runs, anchor, drift, document_formats } = configOf(ROOT);
   expect(rest).toMatchObject({ recheck, baseline_runs, anchor, drift, document_formats });
   await cli(folder, 'doctor');
-  await cli(folder, 'run');
-  expect((await cli(folder, 'run --json')).json.baseline).toHaveLength(1);
+  await cli(folder, 'run --limit 5');
+  await cli(folder, 'run --name full');
+  expect((await cli(folder, 'run --json')).json.baseline).toEqual(['full']);
+  expect((await cli(folder, 'try --json')).json.result).toBe('unclear');
   expect((await rowsOf(folder))[0]).toMatchObject({
     raw_document_id: '1001',
     raw_document: body(0),
@@ -193,6 +195,11 @@ describe('an app that is code', () => {
     expect(notes).toEqual([expect.stringContaining('names app.js, but there is no')]);
     expect(configOf(cwd).apps).toEqual({ summarizer: { command: ['node', 'app.js'] } });
     expect(configOf(cwd).judge).toMatchObject({ endpoint: 'main', model: 'j' });
+  });
+
+  test('a key in the command is pointed out', async () => {
+    const { notes } = await createProject({ cwd: scratch(), command: 'MY_API_KEY=abc123 cat' });
+    expect(notes).toEqual([expect.stringContaining('holds the value of MY_API_KEY')]);
   });
 
   const html = { 'content-type': 'text/html' };
