@@ -9,7 +9,7 @@ import { findGate, type PlannedTest, planSuite } from '../../src/suite/plan.js';
 import type { Gate } from '../../src/suite/statistics/statistic.js';
 import type { Field } from '../../src/table/column.js';
 import { assess, type Assessment, documentsToRecheck, plannedRecheck } from '../../src/verdict/assess.js';
-import { isQuietNight } from '../../src/verdict/grow-baseline.js';
+import { isQuietNight } from '../../src/baseline/grow.js';
 import { Workspace } from '../../src/workspace/workspace.js';
 import { scratch } from './measure.js';
 

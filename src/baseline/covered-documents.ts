@@ -4,7 +4,7 @@ import { BASELINE_SUMMARY } from '../judge/metrics.js';
 import type { Job } from '../run/job.js';
 import type { RunLocation } from '../store/catalog.js';
 import { placeholdersIn } from '../text/template.js';
-import { documentDigest, documentDigests, hasDocuments } from '../verdict/document-changes.js';
+import { documentDigest, documentDigests, hasDocuments } from './document-changes.js';
 import { loadFrame, type OpenRun, openRuns } from '../workspace/open-run.js';
 import type { Workspace } from '../workspace/workspace.js';
 

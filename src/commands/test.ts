@@ -9,7 +9,7 @@ import type { Verdict } from '../store/verdict.js';
 import { verdictOn } from '../store/verdicts.js';
 import { NoQualityColumn, numericColumns } from '../suite/quality.js';
 import { draftVerdict } from '../verdict/decide.js';
-import { asSuccessor } from '../verdict/outgrown.js';
+import { asSuccessor } from '../baseline/outgrown.js';
 import { loadRun, type Prepared, prepareSuite } from '../verdict/prepare.js';
 import { storedRecheck } from '../verdict/recheck.js';
 import { settleVerdict } from '../verdict/settle.js';

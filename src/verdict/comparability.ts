@@ -2,7 +2,7 @@ import { formatInteger, plural } from '../base/format.js';
 import { BUILTIN } from '../config/project.js';
 import type { RunMeta } from '../store/run-meta.js';
 import type { LoadedRun } from '../workspace/open-run.js';
-import { documentChanges, judgeInputs } from './document-changes.js';
+import { documentChanges, judgeInputs } from '../baseline/document-changes.js';
 
 /** Every way in which the two sides differ besides the app. No such comparison goes unremarked. */
 export async function comparabilityNotes(

@@ -1,4 +1,5 @@
 import { formatInteger, plural } from '../base/format.js';
+import { LEAST_PAIRED } from '../baseline/outgrown.js';
 import type { Frame } from '../query/frame.js';
 import type { TestResult } from '../store/verdict.js';
 import { findGate } from '../suite/plan.js';
@@ -7,9 +8,6 @@ import type { LoadedRun } from '../workspace/open-run.js';
 import type { Prepared } from './prepare.js';
 
 export const FEW_PAIRS = 'The gate could compare only';
-
-/** The share of the experiment's scored rows that the gate must have been able to compare. */
-export const LEAST_PAIRED = 0.5;
 
 /** What a gate that passed did not get to see. */
 export function coverageDoubts(

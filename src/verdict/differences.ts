@@ -7,7 +7,7 @@ import { isRepeatOf, type JudgeMeta, type RunMeta } from '../store/run-meta.js';
 import type { Difference, Verdict } from '../store/verdict.js';
 import type { LoadedRun } from '../workspace/open-run.js';
 import type { Workspace } from '../workspace/workspace.js';
-import { documentChanges } from './document-changes.js';
+import { documentChanges } from '../baseline/document-changes.js';
 import { readSummaryPairs, summaryChanges } from './summary-changes.js';
 
 const SHOWN_IDS = 10;

@@ -25,7 +25,7 @@ import {
 } from '../workspace/open-run.js';
 import type { Workspace } from '../workspace/workspace.js';
 import { fitToMetrics } from './metric-tests.js';
-import { outgrownBy, type Successor } from './outgrown.js';
+import { outgrownBy, type Successor } from '../baseline/outgrown.js';
 
 export interface SuiteOptions extends SuiteChoice, TagFilter, FileOptions, DirectionOptions {
   /** The runs to test against. Default: the store's baseline. */

@@ -13,7 +13,7 @@ import { saveVerdict } from '../store/verdicts.js';
 import type { LoadedRun } from '../workspace/open-run.js';
 import type { Workspace } from '../workspace/workspace.js';
 import { advise, refreshNotes } from './advice.js';
-import { growBaseline } from './grow-baseline.js';
+import { growBaseline } from '../baseline/grow.js';
 import type { Prepared, SuiteOptions } from './prepare.js';
 
 /** Applies the rules on making a baseline, adds what to do next, and stores the verdict. */

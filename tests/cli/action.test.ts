@@ -11,7 +11,7 @@ import { writeResult } from '../../src/cli/action/result.js';
 import { runStep } from '../../src/cli/action/run.js';
 import { showBaseline } from '../../src/commands/baseline.js';
 import { run } from '../../src/commands/run.js';
-import { growBaseline } from '../../src/verdict/grow-baseline.js';
+import { growBaseline } from '../../src/baseline/grow.js';
 import { Workspace } from '../../src/workspace/workspace.js';
 import { startServer } from '../support/chat-server.js';
 import { editConfig, ROOT } from '../support/cli.js';

@@ -14,7 +14,7 @@ import { renderVerdict } from '../../report/terminal/verdict.js';
 import { listJournals } from '../../store/journal.js';
 import { isSideJob, regularRuns } from '../../store/run-meta.js';
 import type { Verdict } from '../../store/verdict.js';
-import { growBaseline } from '../../verdict/grow-baseline.js';
+import { growBaseline } from '../../baseline/grow.js';
 import type { Workspace } from '../../workspace/workspace.js';
 import { EXIT } from '../exit.js';
 import { withWorkflowAdvice } from './advice.js';

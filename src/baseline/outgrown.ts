@@ -3,7 +3,9 @@ import { formatInteger, plural } from '../base/format.js';
 import { currentBaseline, isAutomatic } from '../store/baseline.js';
 import type { Catalog } from '../store/catalog.js';
 import { regularRuns, type RunMeta, unfitAsBaseline } from '../store/run-meta.js';
-import { LEAST_PAIRED } from './coverage.js';
+
+/** The share of the experiment's scored rows that the gate must have been able to compare. */
+export const LEAST_PAIRED = 0.5;
 
 /** A night of the project, stored or yet to be made. */
 export interface Successor {
