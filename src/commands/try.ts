@@ -97,8 +97,8 @@ export async function tryVariant(options: TryOptions = {}): Promise<TryResult> {
   const job = await planJob(workspace, { ...spec, accepts: (id) => ids.has(id) });
   const run = await runJob(workspace, job, callingOf(options), {
     reusable: unfinished,
-    header: () => ({
-      name: options.name ?? defaultRunName('try', timestamp()),
+    header: (earlier) => ({
+      name: options.name ?? earlier?.name ?? defaultRunName('try', timestamp()),
       tried: { against: stored.map(({ id }) => id), documents: comparable.length },
     }),
     keepsJournal: (made) => worthRepeating(workspace, made),

@@ -60,8 +60,12 @@ export class Catalog {
   /** A name, an id prefix, `latest`, `latest~N`, `baseline`, a path, or `try` for the latest try. */
   find(reference: string): RunLocation {
     if (reference === 'baseline') {
-      // An automatic baseline is known by its first run, so that the name does not move as it grows.
-      const run = this.baselines(undefined).at(isAutomatic(currentBaseline(this.store)) ? 0 : -1);
+      // An automatic baseline is known by its first run with the latest documents, so the name does not move as it grows.
+      const runs = this.baselines(undefined);
+      const documentsOf = (run: RunLocation | undefined): unknown => run?.stored?.documents?.fingerprint;
+      const run = isAutomatic(currentBaseline(this.store))
+        ? runs.find((member) => documentsOf(member) === documentsOf(runs.at(-1)))
+        : runs.at(-1);
       if (run) return run;
       throw this.#error('there is no baseline yet', 'Set one with "sumdrift baseline set RUN".');
     }

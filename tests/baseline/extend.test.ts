@@ -74,6 +74,7 @@ test('an edited document leaves every run, and the automatic baseline still grow
     (await listRows({ ...place, run: name })).rows.map((row) => row.raw_document_id);
   expect(await ids(baseline[0])).toEqual([2, 3, 4, 5, 6, 7, 8, 9].map((i) => `doc-${i}`));
   expect(await ids(baseline[1])).toEqual([2, 3, 4, 5, 6, 7, 8, 9, 1, 10, 11].map((i) => `doc-${i}`));
+  expect(await ids('baseline')).toHaveLength(11);
   expect(await testRun(place)).toMatchObject({ experiment: 'before', baseline, notes: [] });
   expect((await run({ ...place, name: 'after' })).verdict).toMatchObject({
     joined_baseline: true,
