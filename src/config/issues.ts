@@ -40,10 +40,17 @@ export function describeIssue(
       const fitting = issue.errors.find((branch) =>
         branch.some((part) => part.path.length > 0 || part.code !== 'invalid_type'),
       );
-      if (fitting) return describeIssue(fitting, schema, path);
       const types = issue.errors
         .flat()
-        .map((part) => (part.code === 'invalid_type' ? typeWords(part.expected) : ''));
+        .flatMap((part) =>
+          part.code === 'invalid_type' && part.path.length === 0 ? typeWords(part.expected) : [],
+        );
+      if (fitting) {
+        const found = describeIssue(fitting, schema, path);
+        const isKeyword =
+          fitting[0]!.code === 'invalid_value' && fitting[0]!.path.length === 0 && types.length > 0;
+        return isKeyword ? { ...found, remedy: `${found.remedy} Or write ${types.join(' or ')}.` } : found;
+      }
       return {
         path,
         problem: 'wrong kind of value',

@@ -15,6 +15,11 @@ test.for([
     /sumdrift\.json, line \d+, endpoints\.main\.concurency: unknown key.*\nDid you mean "concurrency"/,
   ],
   [
+    'a word where a number or a keyword belongs',
+    { endpoint: { concurrency: 'fast' } },
+    /auto\. Or write a number/,
+  ],
+  [
     'a key in the config',
     { endpoint: { api_key: 'sk-secret' } },
     /unknown key "api_key"\nKeep the key in the environment/,
