@@ -21,7 +21,7 @@ const EXIT_CODES = [
   [`${EXIT.passed}`, 'Passed, perhaps with warnings.'],
   [
     `${EXIT.failed}`,
-    'A critical test failed, a try is worse or mixed, the judge failed a probe, the dataset drifted, or a tournament had no viable app. This outranks an errored test and unscored rows.',
+    'A critical test failed, a try is worse or mixed, a check of `doctor` failed, the judge failed a probe, the dataset drifted, or a tournament had no viable app. This outranks an errored test and unscored rows.',
   ],
   [`${EXIT.badInput}`, 'Bad usage, config or input. One message names the file, the place and the remedy.'],
   [

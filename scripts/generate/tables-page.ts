@@ -56,7 +56,7 @@ function statistics(): string[] {
   const header = ['statistic', 'inputs', 'params', 'value'];
   return [
     '## Statistics',
-    'A test names one in `statistic_name`. Nulls are left out and counted, and a statistic with no values left is errored.',
+    'A test names one in `statistic_name`. Nulls are left out and counted, and a statistic with no values left is errored. No result depends on the order of rows.',
     table(header, rows(listed.filter(({ name }) => isKnown(`diff_${name}`)))),
     'Each statistic X above also has `diff_X` and `abs_diff_X`, which take two inputs and the params of X. They give X of the first input minus X of the second, and its absolute value.',
     'Every [drift method](#drift-methods) is a statistic of two inputs too. The other statistics follow; those with no inputs read whole runs.',

@@ -41,7 +41,7 @@ const schema = codeSchema
           .json()
           .optional()
           .describe(
-            "Any JSON. A string that is one `{column}` becomes that column's value, so a number stays a number; within a longer string it is text. Default: the whole row.",
+            "Any JSON. A string that is one `{column}` becomes that column's value, so a number stays a number; within a longer string it is text. Either way it is escaped. Default: the whole row.",
           ),
         summary: z
           .string()

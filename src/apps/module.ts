@@ -10,7 +10,7 @@ const schema = codeSchema
       .string()
       .min(1)
       .describe(
-        'The path of a JavaScript module whose default export takes the row, and returns a summary or an object with `summary_text`. It runs in up to `concurrency` Node processes, and must load within 60 seconds or a longer `timeout_seconds`.',
+        "The path of a JavaScript module whose default export takes the row, and returns a summary or an object with `summary_text`. It runs in up to `concurrency` Node processes, which start in the config's folder, load it once and take one document at a time. It must load within 60 seconds or a longer `timeout_seconds`, or the run is refused before any call.",
       ),
   })
   .meta({ title: 'Module app' });

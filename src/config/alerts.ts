@@ -10,7 +10,7 @@ const common = {
     .enum(['failure', 'change', 'always'])
     .default('failure')
     .describe(
-      "When to send. `failure`: the status is failed, inconclusive or stopped. `change`: the status differs from that of the app's previous run, recoveries included. `always`: every time.",
+      "When to send. `failure`: the status is failed, inconclusive or stopped, which is a run that got no verdict because of a quota, a refused key, `--max-cost` or a signal. `change`: the status differs from that of the app's previous run, recoveries included. `always`: every time.",
     ),
   include_text: z
     .boolean()
@@ -28,7 +28,9 @@ const common = {
     .positive()
     .max(120)
     .default(10)
-    .describe('The time allowed for each of the three attempts.'),
+    .describe(
+      'The time allowed for each of the three attempts. The pauses between them are 0.5 and 2 seconds, or `Retry-After` up to 10.',
+    ),
 };
 
 const address = {
@@ -50,7 +52,11 @@ const CHAT_TYPES = ['slack', 'discord', 'teams'] as const;
 
 const chatSchema = z
   .strictObject({
-    type: z.enum(CHAT_TYPES).describe('The chat service whose incoming webhook gets the alert.'),
+    type: z
+      .enum(CHAT_TYPES)
+      .describe(
+        "The chat service whose incoming webhook gets the alert. For Teams, make a workflow from its webhook template. A Discord address, or one at `webhook.office.com`, gets its service's format whatever this says.",
+      ),
     ...common,
     ...address,
   })

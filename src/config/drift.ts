@@ -31,7 +31,9 @@ const columnSchema = z.strictObject({
   lower: z
     .number()
     .optional()
-    .describe("The least value that is in range, for the data quality check. Default: the baseline's least."),
+    .describe(
+      "The least value that is in range, for the data quality check. Default: the baseline's least, and then only more outliers than chance explains are reported.",
+    ),
   upper: z
     .number()
     .optional()
@@ -55,15 +57,18 @@ export const columnDriftSchema = z.strictObject({
     .array(text)
     .min(1)
     .optional()
-    .describe('Compare only these columns. Default: all but ids, timestamps, lists and empty columns.'),
+    .describe(
+      'Compare only these columns. Default: all but ids, timestamps, lists and empty columns. Timestamps include seconds or milliseconds since 1970 under a name such as `ts` or `created_at`.',
+    ),
   exclude: z
     .array(text)
     .optional()
     .describe(
-      'Columns to leave out: names, or patterns in which `*` stands for any characters. A pattern spares the columns that other settings name.',
+      'Columns to leave out: names, or patterns in which `*` stands for any characters. A pattern spares the columns that other settings name. A name here need not be a column, but one in `--exclude` must be.',
     ),
   correction: z.enum(CORRECTIONS).optional().meta({
-    description: 'Adjusts the p-values for the number of columns. The adjusted p-value then decides.',
+    description:
+      'Adjusts the p-values for the number of columns. The adjusted p-value then decides. Distances and the AUCs of text are not affected unless `alpha` is set.',
     default: 'none',
   }),
   alpha: z
@@ -73,7 +78,7 @@ export const columnDriftSchema = z.strictObject({
     .nullable()
     .optional()
     .describe(
-      'One significance level for every column. It is the threshold of each test, and a distance or AUC must also have a corrected p-value below it. Default: off, as with null.',
+      'One significance level for every column. It is the threshold of each test that has none of its own, and a distance or AUC must also have a corrected p-value below it. Default: off, as with null.',
     ),
   seed: z.int().optional().meta({ description: 'The seed of the methods that draw at random.', default: 0 }),
 });

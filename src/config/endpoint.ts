@@ -68,13 +68,13 @@ export const endpointSchema = z.strictObject({
     .min(1)
     .optional()
     .describe(
-      'A program and its arguments, for a key that expires, in place of `api_key_env`. It runs with no shell, and has 60 seconds to print the key and nothing else. It runs before the first request, and again on a 401.',
+      'A program and its arguments, for a key that expires, in place of `api_key_env`. It runs with no shell, and has 60 seconds to print the key and nothing else. It runs before the first request, and again on a 401, after which the request is sent once more. If that or the command fails, the run stops.',
     ),
   concurrency: z
     .union([callsAtOnce, z.literal('auto')], { error: 'expected a whole number from 1 to 1024, or "auto"' })
     .default(8)
     .describe(
-      'The most requests in flight, summaries and judging together. `"auto"` finds the server\'s limit during the run. A call that waits to be retried does not count.',
+      'The most requests in flight, summaries and judging together. `"auto"` finds the server\'s limit during the run. A call that waits to be retried does not count. The limits a minute apply on top, and `"auto"` also reads the `x-ratelimit-*`, `ratelimit-*` and `anthropic-ratelimit-*` headers.',
     ),
   max_concurrency: callsAtOnce.optional().meta({
     description: 'The ceiling of `"concurrency": "auto"`. It has no effect on a number.',
@@ -84,7 +84,7 @@ export const endpointSchema = z.strictObject({
     .record(z.string(), z.string())
     .optional()
     .describe(
-      'Further HTTP headers. A value may hold `${VARIABLE}`, which is read from the environment or `.env`. Headers are never stored.',
+      'Further HTTP headers. A value may hold `${VARIABLE}`, which is read from the environment or `.env`. Headers are never stored, and a reply that repeats such a value is masked.',
     ),
   timeout_seconds: z
     .number()
@@ -128,14 +128,16 @@ export const endpointSchema = z.strictObject({
     ),
   batch: batchSchema
     .optional()
-    .describe('Limits for `run --batch`, which ignores `concurrency` and the limits a minute.'),
+    .describe(
+      'Limits for `run --batch`, which ignores `concurrency` and the limits a minute. `max_wait_seconds` bounds the wait for a full queue, an unknown status or a failing download. No redirect is followed.',
+    ),
   azure: z
     .strictObject({
       api_version: z
         .string()
         .min(1)
         .describe(
-          'The dated API version, such as `2024-10-21`. It is not sent to a `base_url` that ends in `/openai/v1`.',
+          "The dated API version, such as `2024-10-21`. It is not sent to a `base_url` that ends in `/openai/v1`. The judge's schemas go without `minimum` and `maximum`, which Azure refuses.",
         ),
       deployment: z
         .string()

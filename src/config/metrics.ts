@@ -12,7 +12,7 @@ export const UNKNOWN_LABEL = 'unknown';
 
 const shared = {
   criteria: text.describe(
-    "The question for the judge. It may name columns of the documents in braces, and `{baseline_summary}`, the baseline's summary of the same document. A row in which a named column is empty gets the status `judge_missing_input`.",
+    "The question for the judge. It may name columns of the documents, or fields of the app's answer, in braces. `{baseline_summary}` is the baseline's summary of the same document: where there is none, the metric is null. A row in which a named column is empty gets the status `judge_missing_input`.",
   ),
   document: z.boolean().default(true).describe('Whether the judge sees the document as well as the summary.'),
 };
@@ -77,7 +77,7 @@ export const customMetricSchema = z.discriminatedUnion(
         type: z
           .literal('faithfulness')
           .describe(
-            "The share, from 0 to 1, of the summary's claims that the document supports. It makes the columns `NAME_score`, `NAME_reason` and `NAME_checked`, the number of claims.",
+            "The share, from 0 to 1, of the summary's claims that the document supports. It makes the columns `NAME_score`, `NAME_reason` and `NAME_checked`, the number of claims. The reason has a line that starts with `✗` for each claim that did not count.",
           ),
       })
       .meta({ title: 'Faithfulness metric' }),
@@ -91,7 +91,7 @@ export const customMetricSchema = z.discriminatedUnion(
         facts: text
           .optional()
           .describe(
-            'The column of the documents that holds the key facts: a list, or one fact a line, at most 200. Without it the judge extracts three to eight, which later runs reuse.',
+            'The column of the documents that holds the key facts: a list, or one fact a line, at most 200. A row with none gets the status `judge_missing_input`. Without this key the judge extracts three to eight, in one call that sees no summary, and later runs reuse them.',
           ),
       })
       .meta({ title: 'Coverage metric' }),

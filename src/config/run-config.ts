@@ -9,14 +9,16 @@ const declaredSchema = z.strictObject({
   name: z.string().min(1).describe("The column's name."),
   type: z
     .enum(['int', 'long', 'float', 'double', 'boolean', 'string', 'category', 'list'])
-    .describe('The type of its values. Null fits every type.'),
+    .describe(
+      "The type of its values. Null fits every type. A declared field of an app's answer is null where it is absent or has another type.",
+    ),
   component: z.string().nullish().describe('The part of your system that makes it. It is a note for people.'),
   description: z.string().nullish().describe('A note for people.'),
   greater_is_better: z
     .boolean()
     .nullish()
     .describe(
-      'Which direction is better. The gate tests the columns that have this key; where none has it, those named `*_score`.',
+      "Which direction is better. The gate tests the columns that have this key; where none has it, those named `*_score`. The shipped file sets it on scores only, because latency follows the provider's load.",
     ),
 });
 export type DeclaredColumn = z.infer<typeof declaredSchema>;

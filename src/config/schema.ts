@@ -237,7 +237,7 @@ export const configSchema = z.strictObject({
     .max(20)
     .optional()
     .describe(
-      'Where to send word of a verdict. Addresses, passwords and header values are never printed or stored.',
+      'Where to send word of a verdict. Addresses, passwords and header values are never printed or stored. `doctor` checks these settings, and sends nothing.',
     ),
 });
 export type Config = z.infer<typeof configSchema>;

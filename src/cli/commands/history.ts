@@ -7,7 +7,11 @@ export function historyCommand(program: Command): void {
   const command = program
     .command('history')
     .description('show tests and metrics, run by run')
-    .option('--limit <count>', 'only this many of the latest runs (default: all)', number)
+    .option(
+      '--limit <count>',
+      'only this many of the latest runs (default: all, of which the terminal draws as many as fit)',
+      number,
+    )
     .option('--meta <key=value>', 'only runs stored with this label; can be repeated', pairs)
     .option('--app <name>', "only this app's runs")
     .option('--columns <names>', 'the columns to follow, separated by commas (default: the scores)', list)

@@ -35,8 +35,12 @@ export function judgeCommand(program: Command): void {
   const probe = judge
     .command('probe')
     .description('damage some summaries by rule; exit 1 if the judge does not notice')
-    .argument('[run]', 'whose summaries to damage', 'latest')
-    .option('--limit <count>', 'how many summaries get each damage (default: 30)', number)
+    .argument('[run]', "whose summaries to damage, at least 10; the config's judge scores them", 'latest')
+    .option(
+      '--limit <count>',
+      'how many summaries get each damage, from 10 to 1,000; ten times as many are searched for those that it fits (default: 30)',
+      number,
+    )
     .option('--seed <number>', 'chooses the summaries and the edits (default: 0)', number)
     .option(
       '--skip <damage>',
@@ -65,10 +69,14 @@ export function judgeCommand(program: Command): void {
   const audit = judge
     .command('audit')
     .description("measure the judge's agreement with people's ratings, and with itself")
-    .argument('[run]', "the run or file with the judge's scores", 'latest')
+    .argument(
+      '[run]',
+      "the run or file with the judge's scores; a file may be laid out as the labels are",
+      'latest',
+    )
     .requiredOption(
       '--labels <file>',
-      "people's ratings of the same summaries: the run's id, and either a column for each metric, or a metric (or dimension) column beside a score",
+      "people's ratings of the same summaries: the run's id, and either a column for each metric (_score may be left off), or a metric (or dimension) column beside a score",
     )
     .option('--where <expression>', 'only these rows of the run')
     .option('--labels-where <expression>', 'only these rows of the labels')

@@ -9,7 +9,11 @@ export function mergeCommand(program: Command): void {
     .description('join the shards of a run into one, ready for "test"')
     .argument('<run...>', 'every shard: stored, or exported as Parquet')
     .option('--name <name>', 'a name for the run (default: the app and the time)')
-    .option('--meta <key=value>', 'store this label with the run; can be repeated', pairs);
+    .option(
+      '--meta <key=value>',
+      'store this label with the run, beside those that all shards share; can be repeated',
+      pairs,
+    );
   command.action(async (runs: string[], flags: MergeOptions) => {
     const output = new Output(command);
     const { mergeShards } = await import('../../commands/merge.js');

@@ -9,7 +9,10 @@ export function powerCommand(program: Command): void {
     .description('estimate how small a drop in scores the gate catches')
     .argument('[run...]', 'two or more runs between which nothing changed (default: the latest such)')
     .option('--drop <size>', 'ask about a drop of this size in the mean', number)
-    .option('--column <name>', 'the column that drops (default: every score at once)')
+    .option(
+      '--column <name>',
+      'the column that drops (default: every score at once, in the same documents; a score from 0 to 1 drops by a quarter as much)',
+    )
     .option('--like <run>', 'ask about documents scoring as in this run')
     .option('--share <share>', 'the share of the documents that score as in --like (default: 1)', number)
     .option(

@@ -7,8 +7,15 @@ export function pruneCommand(program: Command): void {
   const command = program
     .command('prune')
     .description('remove old runs from the store, but never a baseline')
-    .option('--older-than <span>', 'remove runs older than this, such as 30d; the units are s, h, d and w')
-    .option('--keep <n>', 'keep this many of the latest runs, however old', number)
+    .option(
+      '--older-than <span>',
+      'remove runs, verdicts on files and idle journals older than this, such as 30d; the units are s, h, d and w',
+    )
+    .option(
+      '--keep <n>',
+      'keep this many of the latest runs in the history, however old, and any other run since the first of them',
+      number,
+    )
     .option('--dry-run', 'say what would be removed, and remove nothing');
   command.action(async (flags: PruneOptions) => {
     const output = new Output(command);

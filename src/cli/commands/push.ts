@@ -9,7 +9,7 @@ export function bucketFlags(command: Command): Command {
     .argument('[remote]', 's3://bucket/prefix (default: SUMDRIFT_REMOTE)')
     .option(
       '--endpoint-url <url>',
-      "a server other than Amazon's (default: AWS_ENDPOINT_URL_S3 or AWS_ENDPOINT_URL)",
+      "a server other than Amazon's; the bucket goes into the path (default: AWS_ENDPOINT_URL_S3 or AWS_ENDPOINT_URL)",
     )
     .option('--region <name>', "the bucket's region (default: AWS_REGION, AWS_DEFAULT_REGION or us-east-1)")
     .option('--timeout <seconds>', 'how long the server may stay silent (default: 60)', number)

@@ -18,10 +18,16 @@ export function runCommand(program: Command): void {
     .option('--meta <key=value>', 'store this with the run; can be repeated', pairs)
     .option('--summaries <run>', 'judge summaries made elsewhere')
     .option('--resume [run]', 'continue the latest unfinished run, or the named one')
-    .option('--dry-run', 'check everything, show the first request and estimate the cost')
+    .option(
+      '--dry-run',
+      'check everything, show the first request and estimate the cost; it needs no key and starts no app',
+    )
     .option('--max-cost <amount>', 'stop before the run costs more than this; --resume continues it', number)
     .option('--fail-fast', 'stop paying once a regression is certain')
-    .option('--shard <I/N>', 'only this part of the documents, stored for "merge"')
+    .option(
+      '--shard <I/N>',
+      'only this part of the documents, stored for "merge"; it can be resumed, and is never a baseline',
+    )
     .option('--batch', "make the calls through the endpoint's Batch API: slower, and cheaper")
     .option('--queue <url>', 'have workers make the calls, through the Redis at this address')
     .option(

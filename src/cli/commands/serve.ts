@@ -6,7 +6,11 @@ export function serveCommand(program: Command): void {
   const command = program
     .command('serve')
     .description('serve a read-only dashboard of the stored runs')
-    .option('--port <number>', 'the port to listen on; 0 takes any free one (default: 7466)', number)
+    .option(
+      '--port <number>',
+      'the port to listen on; 0 takes any free one, and a busy one exits 2 (default: 7466)',
+      number,
+    )
     .option('--host <address>', 'the address to listen on (default: 127.0.0.1)')
     .option(
       '--allow-host <name>',

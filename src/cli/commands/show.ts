@@ -8,7 +8,11 @@ export function showCommand(program: Command): void {
     .command('show')
     .description("show a run's metadata, and each column's statistics")
     .argument('[run]', 'the run or file to show', 'latest')
-    .option('--columns <names>', 'only these columns, separated by commas (default: all)', list);
+    .option(
+      '--columns <names>',
+      'only these columns, separated by commas; text is measured in words (default: all)',
+      list,
+    );
   fileFlags(command).action(async (run: string, flags: ShowOptions) => {
     const output = new Output(command);
     const { showRun } = await import('../../commands/show.js');

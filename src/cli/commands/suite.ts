@@ -17,7 +17,10 @@ export function suiteCommand(program: Command): void {
 function editCommand(suite: Command, name: string): Command {
   return suite
     .command(name)
-    .option('--tests <file>', "the suite (default: the project's test_payloads.json)")
+    .option(
+      '--tests <file>',
+      "the suite (default: the project's test_payloads.json; a new one starts with the tests that applied so far)",
+    )
     .option('--dry-run', 'show the change without writing it');
 }
 

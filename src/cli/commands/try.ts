@@ -13,7 +13,7 @@ export function tryCommand(program: Command): void {
     .option('--system-prompt <file>', "in place of the app's system prompt; an empty file means none")
     .option('--model <name>', "in place of the app's model; MODEL@ENDPOINT for another endpoint")
     .option('--app <name>', "an app of the config (default: the baseline's, as the config has it now)")
-    .option('--limit <count>', 'use only this many documents, from the start of the file', number)
+    .option('--limit <count>', 'use only the first so many of the documents that the baseline has', number)
     .option(
       '--baseline <run>',
       "hold it against this stored run, not the store's baseline; can be repeated",

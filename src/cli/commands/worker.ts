@@ -12,11 +12,11 @@ export function workerCommand(program: Command): void {
     .argument('[url]', 'the same as --queue')
     .option(
       '--queue <url>',
-      'redis://[USER:PASSWORD@]HOST[:PORT][/DB], or rediss:// for TLS (default: SUMDRIFT_QUEUE)',
+      'redis://[USER:PASSWORD@]HOST[:PORT][/DB], or rediss:// for TLS; the password is never stored or printed (default: SUMDRIFT_QUEUE)',
     )
     .option(
       '--concurrency <n>',
-      'the most calls at once over all endpoints, and the ceiling of "auto" (default: each endpoint\'s own)',
+      'the most calls at once over all endpoints, and the ceiling of "auto", which each worker finds anew for each run (default: each endpoint\'s own)',
       number,
     );
   command.action(async (url: string | undefined, flags: WorkerOptions) => {

@@ -90,7 +90,7 @@ export const DESCRIPTORS: readonly Descriptor[] = [
   },
   {
     ...ofText('readability', 'float', 1, (text) => readingEase(text)),
-    help: 'Flesch reading ease: higher is easier. It is null outside English.',
+    help: 'Flesch reading ease: higher is easier. It is null in another `language` than English, and for a text whose letters are mostly not Latin.',
     version: 2,
     englishOnly: true,
   },

@@ -206,6 +206,7 @@ export const QUALITY_STATISTICS: readonly Statistic[] = [
   schemaStatistic('lost_column_count', 'Lost columns', lostColumns),
   runStatistic({
     name: 'changed_type_count',
+    help: 'The number of columns whose type changed. `int`, `long` and `float` count as one type.',
     describe: () => 'the number of columns whose type changed',
     inputs: 0,
     params: NO_PARAMS,

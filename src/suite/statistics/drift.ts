@@ -20,7 +20,7 @@ function driftedColumns(
   return runStatistic({
     name,
     describe: () => `the ${words} of drifted columns`,
-    help: `The ${words} of columns that drifted, each by its own method. A column whose share of missing values changed counts as drifted. It does not read \`drift\` in the config.`,
+    help: `The ${words} of columns that drifted, each by its own method. A column whose share of missing values changed counts as drifted. The test is errored if columns with an unknown result would decide it. It does not read \`drift\` in the config.`,
     inputs: 0,
     params: columnDriftSchema,
     plan(settings, context) {
