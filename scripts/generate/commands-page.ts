@@ -8,7 +8,7 @@ const RUN_NAMES = [
   ['`latest`, `latest~2`', 'The run that was stored last; the second before it.'],
   [
     '`baseline`',
-    'The baseline. Where one run is wanted: the last of its runs, or the first of an automatic baseline.',
+    'The baseline. Where one run is wanted: the last of its runs, or in an automatic baseline the first that has the latest documents.',
   ],
   ['`previous`, `previous~1`', 'The regular run before the latest one; the one before that.'],
   ['`day-07`', 'The run of that name. Names are unique.'],
