@@ -1,6 +1,6 @@
 import type * as z from 'zod';
 import { InputError } from '../base/errors.js';
-import { plural } from '../base/format.js';
+import { formatInteger, plural } from '../base/format.js';
 import type { BaselineView } from '../report/views.js';
 import { type BaselineMember, fixedMember, movingMember, recordBaseline } from '../store/baseline.js';
 import type { RunLocation } from '../store/catalog.js';
@@ -54,6 +54,11 @@ export async function setBaseline(options: SetBaselineOptions): Promise<Baseline
       requireFitBaseline({ name: run.name, meta: run });
       const unscored = unscoredRows(run);
       if (unscored) workspace.notice(`${run.name} has ${plural(unscored, 'unscored row')} of ${run.rows}.`);
+      const all = run.limited_from ?? run.tried?.documents ?? run.rows;
+      if (run.rows < all)
+        workspace.notice(
+          `${run.name} has only ${formatInteger(run.rows)} of ${plural(all, 'document')} (--limit). To add the others: ${workspace.command('baseline', 'extend')}`,
+        );
       member = fixedMember(run);
     }
     members.set(JSON.stringify(member), member);

@@ -5,6 +5,7 @@ import {
   listRows,
   readHistory,
   run,
+  setBaseline,
   showBaseline,
   showRun,
   testRun,
@@ -85,6 +86,10 @@ test('a try gives its result, and leaves the baseline, the history and the alert
   const page = fs.readFileSync(file, 'utf8');
   expect(page).toContain('<h1>The variant is better</h1>');
   expect(page).toContain('Good &lt;b&gt;kiln');
+
+  const notices: string[] = [];
+  await setBaseline({ ...place, runs: ['try'], notice: (text) => notices.push(text) });
+  expect(notices).toEqual([expect.stringContaining('has only 10 of 12 documents')]);
 });
 
 test('the flags combine, and only documents that the baseline has are paid for', async () => {
