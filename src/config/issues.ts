@@ -48,7 +48,7 @@ export function describeIssue(
       if (fitting) {
         const found = describeIssue(fitting, schema, path);
         const isKeyword =
-          fitting[0]!.code === 'invalid_value' && fitting[0]!.path.length === 0 && types.length > 0;
+          fitting[0]!.code === 'invalid_value' && fitting[0].path.length === 0 && types.length > 0;
         return isKeyword ? { ...found, remedy: `${found.remedy} Or write ${types.join(' or ')}.` } : found;
       }
       return {
